@@ -1,0 +1,16 @@
+/* catenet: TCP/IP with no I/O of its own. This header brings in the whole API; stack.h is the place
+ * to start reading. */
+#ifndef CATENET_CATENET_H
+#define CATENET_CATENET_H
+
+#include <catenet/address.h>
+#include <catenet/common.h>
+#include <catenet/congestion.h>
+#include <catenet/counters.h>
+#include <catenet/interface.h>
+#include <catenet/packet.h>
+#include <catenet/stack.h>
+#include <catenet/tcp.h>
+#include <catenet/udp.h>
+
+#endif

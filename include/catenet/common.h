@@ -1,0 +1,86 @@
+/* Handles, time, errors, and the conventions that hold for the whole API.
+ *
+ * Structs that begin with `size` only ever grow at the end. Zero one, set `size` to its sizeof, and
+ * fill in what you need: zero in any field means the default, and so does NULL in place of a struct
+ * of options. A `size` of zero stands for the struct as the first release had it. A field that the
+ * library is too old to know must be zero, or the call fails with CN_ERR_UNSUPPORTED.
+ *
+ * Pointers must not be NULL unless a contract says so. The library keeps no pointer to an argument
+ * unless a contract says so. A stack and all that belongs to it are for one thread at a time;
+ * different stacks share nothing. */
+#ifndef CATENET_COMMON_H
+#define CATENET_COMMON_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+#define CN_LINKAGE extern "C"
+#else
+#define CN_LINKAGE extern
+#endif
+
+#if defined(__GNUC__)
+#define CN_API CN_LINKAGE __attribute__((visibility("default")))
+#else
+#define CN_API CN_LINKAGE
+#endif
+
+#define CN_VERSION "0.1.0"
+
+/* The version of the library in use, which may be later than CN_VERSION. */
+CN_API const char *cn_version(void);
+
+typedef struct cn_stack cn_stack;
+typedef struct cn_interface cn_interface;
+typedef struct cn_buffer cn_buffer;
+typedef struct cn_listener cn_listener;
+typedef struct cn_tcp cn_tcp;
+typedef struct cn_udp cn_udp;
+
+/* Microseconds on a clock of the caller's choice. A time earlier than one given before counts as
+ * that one. */
+typedef uint64_t cn_time;
+
+#define CN_MILLISECOND UINT64_C(1000)
+#define CN_SECOND UINT64_C(1000000)
+#define CN_NEVER UINT64_MAX
+
+/* Errors are negative, so a call that returns a count returns either that or one of these. */
+enum cn_error {
+    CN_OK = 0,
+    CN_ERR_AGAIN = -1,       /* not now; an event will say when */
+    CN_ERR_END = -2,         /* the peer has closed, and all that it sent has been read */
+    CN_ERR_INVALID = -3,     /* a bad argument */
+    CN_ERR_UNSUPPORTED = -4, /* a field or flag that this build does not know */
+    CN_ERR_NO_MEMORY = -5,   /* the budget is spent, or the allocator failed */
+    CN_ERR_STATE = -6,       /* the call makes no sense in the connection's state */
+    CN_ERR_IN_USE = -7,      /* the address, port or route is taken */
+    CN_ERR_NO_ADDRESS = -8,  /* the stack does not have that address, or any that would do */
+    CN_ERR_NO_ROUTE = -9,
+    CN_ERR_TOO_BIG = -10,
+    CN_ERR_CLOSING = -11, /* sending after our own close */
+    CN_ERR_ABORTED = -12, /* by our own side */
+    CN_ERR_REFUSED = -13,
+    CN_ERR_RESET = -14,
+    CN_ERR_TIMED_OUT = -15,
+    /* The rest are what ICMP can report. */
+    CN_ERR_NET_UNREACHABLE = -16,
+    CN_ERR_HOST_UNREACHABLE = -17,
+    CN_ERR_PROTOCOL_UNREACHABLE = -18,
+    CN_ERR_PROHIBITED = -19,
+    CN_ERR_TIME_EXCEEDED = -20,
+    CN_ERR_PARAMETER_PROBLEM = -21
+};
+
+/* A short phrase for any value; never NULL. */
+CN_API const char *cn_error_text(enum cn_error error);
+
+/* Bytes that belong to the stack, to be read in place. */
+struct cn_slice {
+    const void *data;
+    size_t length;
+};
+
+#endif

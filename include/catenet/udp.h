@@ -1,0 +1,60 @@
+/* UDP sockets. */
+#ifndef CATENET_UDP_H
+#define CATENET_UDP_H
+
+#include <catenet/address.h>
+
+enum cn_udp_flag {
+    /* Receive on every port that no other socket has. The local port must be given as 0. */
+    CN_UDP_EVERY_PORT = 1 << 0
+};
+
+struct cn_udp_options {
+    size_t size;
+    uint32_t flags; /* enum cn_udp_flag */
+    /* Memory that waiting datagrams may take; one is always let in. Default 256 KiB. */
+    uint32_t receive_buffer;
+};
+
+struct cn_datagram {
+    size_t size;
+    const void *data;
+    size_t length;
+    /* Where it arrived. In sending, optional: the way out, in place of a route. */
+    cn_interface *interface;
+    /* In sending, a zero address or port means the socket's own, or else the stack's choice. */
+    struct cn_endpoint local;
+    struct cn_endpoint remote;
+    uint32_t ttl; /* in sending, 0 means 64 */
+    uint32_t tos;
+};
+
+/* Opens a socket. `local` may be NULL, or leave its address open; port 0 draws a random one.
+ * Fails with CN_ERR_INVALID, CN_ERR_UNSUPPORTED, CN_ERR_NO_ADDRESS, CN_ERR_IN_USE or
+ * CN_ERR_NO_MEMORY. */
+CN_API enum cn_error cn_udp_open(cn_stack *stack, const struct cn_endpoint *local,
+                                 const struct cn_udp_options *options, cn_udp **udp);
+
+/* Frees the socket and what it has not read. */
+CN_API void cn_udp_close(cn_udp *udp);
+
+CN_API void cn_udp_set_context(cn_udp *udp, void *context);
+
+CN_API struct cn_endpoint cn_udp_endpoint(const cn_udp *udp);
+
+/* Copies one datagram into the stack, which fragments it if it must. An ICMP error that comes back
+ * is a CN_EVENT_TROUBLE. Fails with CN_ERR_INVALID, CN_ERR_UNSUPPORTED, CN_ERR_TOO_BIG,
+ * CN_ERR_NO_ROUTE, CN_ERR_NO_ADDRESS, or CN_ERR_NO_MEMORY, which cn_output may cure. */
+CN_API enum cn_error cn_udp_send(cn_udp *udp, const struct cn_datagram *datagram);
+
+/* The next datagram, in place, or NULL. It is valid until the next cn_udp_receive on this socket,
+ * or its close. */
+CN_API const struct cn_datagram *cn_udp_receive(cn_udp *udp);
+
+/* Tells `datagram->remote` by ICMP that what it sent to `datagram->local` did not get there.
+ * `reason` is CN_ERR_REFUSED or one of the ICMP errors; the datagram's data is not needed.
+ * Fails with CN_ERR_INVALID or CN_ERR_UNSUPPORTED. */
+CN_API enum cn_error cn_udp_refuse(cn_udp *udp, const struct cn_datagram *datagram,
+                                   enum cn_error reason);
+
+#endif

@@ -1,0 +1,179 @@
+#include "base/byte_queue.h"
+
+#include "base/bytes.h"
+#include "base/seq.h"
+#include "base/util.h"
+
+enum {
+    SMALLEST_BUFFER = 256,
+    SMALLEST_KEPT = 1024, /* below this a copy costs less than a buffer of its own */
+    MOST_WASTE = 4        /* a kept buffer is at most this many times its payload */
+};
+
+static void link_buffer(struct byte_queue *queue, struct cn_buffer *buffer, uint32_t offset,
+                        uint32_t length)
+{
+    buffer->next = NULL;
+    buffer->position = queue_end(queue);
+    buffer->offset = offset;
+    buffer->length = length;
+    buffer->queued = true;
+    *(queue->last ? &queue->last->next : &queue->first) = buffer;
+    queue->last = buffer;
+    queue->length += length;
+}
+
+static uint32_t tail_room(const struct byte_queue *queue)
+{
+    const struct cn_buffer *last = queue->last;
+    return last && !last->lent ? last->capacity - last->offset - last->length : 0;
+}
+
+static void copy_to_tail(struct byte_queue *queue, const uint8_t *data, uint32_t length)
+{
+    struct cn_buffer *last = queue->last;
+    memcpy(last->bytes + last->offset + last->length, data, length);
+    last->length += length;
+    queue->length += length;
+}
+
+struct cn_buffer *queue_new_buffer(const struct byte_queue *queue, struct memory *memory,
+                                   uint32_t capacity, enum need need)
+{
+    struct cn_buffer *buffer = buffer_new(memory, capacity, NEED_BULK);
+    if (buffer)
+        return buffer;
+    return buffer_new(memory, min32(capacity, QUEUE_PROGRESS_BUFFER),
+                      queue->length ? NEED_BULK : need);
+}
+
+/* Buffers double with the queue, so that a long one has few and a short one wastes little. */
+static bool grow(struct byte_queue *queue, struct memory *memory, uint32_t wanted, enum need need)
+{
+    uint32_t capacity = max32(max32(wanted, queue->length), SMALLEST_BUFFER);
+    struct cn_buffer *buffer =
+        queue_new_buffer(queue, memory, min32(capacity, QUEUE_LARGEST_BUFFER), need);
+    if (buffer)
+        link_buffer(queue, buffer, 0, 0);
+    return buffer != NULL;
+}
+
+static bool worth_keeping(const struct cn_buffer *buffer, uint32_t length)
+{
+    return length >= SMALLEST_KEPT && length >= buffer->capacity / MOST_WASTE;
+}
+
+static void keep(struct byte_queue *queue, struct payload payload)
+{
+    buffer_hold(payload.buffer);
+    link_buffer(queue, payload.buffer, (uint32_t)(payload.data - payload.buffer->bytes),
+                payload.length);
+}
+
+uint32_t queue_append(struct byte_queue *queue, struct memory *memory, struct payload payload,
+                      enum need need)
+{
+    uint32_t total = payload.length;
+    if (payload.buffer && !payload.buffer->queued && worth_keeping(payload.buffer, total)) {
+        keep(queue, payload);
+        return total;
+    }
+    while (payload.length && (tail_room(queue) || grow(queue, memory, payload.length, need))) {
+        uint32_t count = min32(payload.length, tail_room(queue));
+        copy_to_tail(queue, payload.data, count);
+        payload_skip(&payload, count);
+    }
+    return total - payload.length;
+}
+
+void queue_append_buffer(struct byte_queue *queue, struct cn_buffer *buffer, uint32_t length)
+{
+    struct payload payload = {buffer->bytes, length, buffer};
+    payload_skip(&payload, queue_append(queue, buffer->memory, payload, NEED_BULK));
+    if (payload.length)
+        keep(queue, payload);
+}
+
+void queue_splice(struct byte_queue *queue, struct byte_queue *other)
+{
+    /* Without this, single bytes that arrive in reverse order would each keep a buffer. */
+    while (other->first && other->first->length <= min32(tail_room(queue), SMALLEST_BUFFER)) {
+        copy_to_tail(queue, other->first->bytes + other->first->offset, other->first->length);
+        queue_consume(other, other->first->length);
+    }
+    if (!other->first)
+        return;
+    *(queue->last ? &queue->last->next : &queue->first) = other->first;
+    queue->last = other->last;
+    queue->length += other->length;
+    *other = (struct byte_queue){.start = queue_end(other)};
+}
+
+static struct cn_buffer *unlink_buffer(struct cn_buffer *buffer)
+{
+    struct cn_buffer *next = buffer->next;
+    buffer->queued = false;
+    buffer_drop(buffer);
+    return next;
+}
+
+void queue_consume(struct byte_queue *queue, uint32_t count)
+{
+    queue->start += count;
+    queue->length -= count;
+    while (queue->first && count >= queue->first->length) {
+        count -= queue->first->length;
+        queue->first = unlink_buffer(queue->first);
+    }
+    if (!queue->first) {
+        queue->last = NULL;
+        return;
+    }
+    queue->first->position += count;
+    queue->first->offset += count;
+    queue->first->length -= count;
+}
+
+void queue_truncate(struct byte_queue *queue, uint32_t length)
+{
+    struct cn_buffer **rest = &queue->first;
+    queue->length = length;
+    queue->last = NULL;
+    for (; length; rest = &queue->last->next) {
+        queue->last = *rest;
+        queue->last->length = min32(queue->last->length, length);
+        length -= queue->last->length;
+    }
+    while (*rest)
+        *rest = unlink_buffer(*rest);
+}
+
+struct cn_buffer *queue_seek(const struct byte_queue *queue, struct queue_cursor *cursor,
+                             uint32_t position)
+{
+    bool usable = cursor->buffer && seq_between(queue->start, cursor->position, position);
+    struct cn_buffer *buffer = usable ? cursor->buffer : queue->first;
+    while (position - buffer->position >= buffer->length)
+        buffer = buffer->next;
+    *cursor = (struct queue_cursor){buffer, position};
+    return buffer;
+}
+
+size_t queue_peek(const struct byte_queue *queue, struct cn_slice *slices, size_t max)
+{
+    size_t count = 0;
+    for (const struct cn_buffer *buffer = queue->first; buffer && count < max;
+         buffer = buffer->next)
+        slices[count++] = (struct cn_slice){buffer->bytes + buffer->offset, buffer->length};
+    return count;
+}
+
+void queue_copy(const struct byte_queue *queue, uint8_t *destination, uint32_t length)
+{
+    for (const struct cn_buffer *buffer = queue->first; length; buffer = buffer->next) {
+        uint32_t count = min32(length, buffer->length);
+        memcpy(destination, buffer->bytes + buffer->offset, count);
+        destination += count;
+        length -= count;
+    }
+}

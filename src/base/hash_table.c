@@ -1,0 +1,166 @@
+#include "base/hash_table.h"
+
+#include "base/bytes.h"
+#include "base/util.h"
+
+enum { MOST_IN_ONLY_HEAD = 4, SMALLEST_ARRAY = 16, MOVES_PER_CHANGE = 8 };
+
+void hash_key_init(struct hash_key *key, struct random *random)
+{
+    for (size_t i = 0; i < COUNT_OF(key->factors); i++)
+        key->factors[i] = random_next(random);
+}
+
+/* Multilinear hashing is strongly universal: without the key, nobody can choose inputs that
+ * collide. The last step only breaks up the lattice that consecutive ports would form. */
+uint32_t hash_bytes(const struct hash_key *key, const void *data, size_t length)
+{
+    uint64_t sum = key->factors[0];
+    for (size_t i = 0; i < length / 4; i++) {
+        uint32_t word;
+        memcpy(&word, (const uint8_t *)data + 4 * i, sizeof word);
+        sum += key->factors[i + 1] * word;
+    }
+    return (uint32_t)((sum ^ sum >> 32) * 0x9e3779b97f4a7c15 >> 32);
+}
+
+void hash_init(struct hash_table *table, struct memory *memory)
+{
+    *table = (struct hash_table){.memory = memory, .current = {&table->only_head, 1}};
+}
+
+static struct hash_link **head_in(const struct bucket_array *array, uint32_t hash)
+{
+    return &array->heads[hash & (array->size - 1)];
+}
+
+static uint32_t smaller_size(const struct hash_table *table)
+{
+    return min32(table->old.size, table->current.size);
+}
+
+static struct hash_link **head_for(const struct hash_table *table, uint32_t hash)
+{
+    bool unmoved = table->old.heads && (hash & (smaller_size(table) - 1)) >= table->moved;
+    return head_in(unmoved ? &table->old : &table->current, hash);
+}
+
+static void push(struct hash_link **head, struct hash_link *link)
+{
+    link->next = *head;
+    *head = link;
+}
+
+static void release_array(struct hash_table *table, struct bucket_array *array)
+{
+    if (array->heads != &table->only_head)
+        memory_release(table->memory, array->heads, array->size * sizeof(struct hash_link *));
+    *array = (struct bucket_array){0};
+}
+
+/* New buckets are cleared only as they are reached: clearing millions at once would be a pause. */
+static void move_next_bucket(struct hash_table *table)
+{
+    uint32_t stride = smaller_size(table);
+    for (uint32_t i = table->moved; i < table->current.size; i += stride)
+        table->current.heads[i] = NULL;
+    for (uint32_t i = table->moved; i < table->old.size; i += stride)
+        for (struct hash_link *link = table->old.heads[i], *next; link; link = next) {
+            next = link->next;
+            push(head_in(&table->current, link->hash), link);
+        }
+    if (++table->moved == stride)
+        release_array(table, &table->old);
+}
+
+static uint32_t best_size(const struct hash_table *table)
+{
+    uint32_t size = table->current.size;
+    if (size == 1)
+        return table->count > MOST_IN_ONLY_HEAD ? SMALLEST_ARRAY : 1;
+    if (table->count > size)
+        return size * 2;
+    return size > SMALLEST_ARRAY && table->count < size / 8 ? size / 2 : size;
+}
+
+static void resize_a_little(struct hash_table *table)
+{
+    uint32_t size = best_size(table);
+    if (!table->old.heads && size != table->current.size) {
+        struct hash_link **heads =
+            memory_allocate(table->memory, size * sizeof(struct hash_link *), NEED_NEW);
+        if (!heads)
+            return;
+        table->old = table->current;
+        table->current = (struct bucket_array){heads, size};
+        table->moved = 0;
+    }
+    for (unsigned i = 0; i < MOVES_PER_CHANGE && table->old.heads; i++)
+        move_next_bucket(table);
+}
+
+static void reset(struct hash_table *table)
+{
+    release_array(table, &table->old);
+    release_array(table, &table->current);
+    hash_init(table, table->memory);
+}
+
+void hash_add(struct hash_table *table, struct hash_link *link, uint32_t hash)
+{
+    link->hash = hash;
+    push(head_for(table, hash), link);
+    table->count++;
+    resize_a_little(table);
+}
+
+void hash_remove(struct hash_table *table, struct hash_link *link)
+{
+    struct hash_link **at = head_for(table, link->hash);
+    while (*at != link)
+        at = &(*at)->next;
+    *at = link->next;
+    if (--table->count)
+        resize_a_little(table);
+    else
+        reset(table);
+}
+
+static struct hash_link *skip_to(struct hash_link *link, uint32_t hash)
+{
+    while (link && link->hash != hash)
+        link = link->next;
+    return link;
+}
+
+struct hash_link *hash_first(const struct hash_table *table, uint32_t hash)
+{
+    return skip_to(*head_for(table, hash), hash);
+}
+
+struct hash_link *hash_next(const struct hash_link *link)
+{
+    return skip_to(link->next, link->hash);
+}
+
+struct hash_link *hash_walk(struct hash_table *table, const struct hash_link *link)
+{
+    while (table->old.heads)
+        move_next_bucket(table);
+    struct hash_link *next = link ? link->next : NULL;
+    uint32_t size = table->current.size;
+    for (uint32_t i = link ? (link->hash & (size - 1)) + 1 : 0; !next && i < size; i++)
+        next = table->current.heads[i];
+    return next;
+}
+
+struct hash_link *hash_take_all(struct hash_table *table)
+{
+    struct hash_link *all = NULL;
+    for (struct hash_link *link = hash_walk(table, NULL), *next; link; link = next) {
+        next = hash_walk(table, link);
+        push(&all, link);
+    }
+    reset(table);
+    return all;
+}

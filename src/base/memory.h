@@ -1,0 +1,46 @@
+/* The memory budget. Freed blocks are kept by size for reuse, so that steady traffic never reaches
+ * the caller's allocator. */
+#ifndef BASE_MEMORY_H
+#define BASE_MEMORY_H
+
+#include <catenet/stack.h>
+
+/* Why memory is wanted. The value is how many sixteenths of the budget may be in use afterwards, so
+ * that as it runs out, what matters least is refused first. */
+enum need {
+    NEED_BULK = 12,     /* more buffering, or state that a stranger can make us keep */
+    NEED_NEW = 14,      /* a new connection or socket */
+    NEED_PROGRESS = 15, /* a little data for a connection that holds none */
+    NEED_VITAL = 16     /* sending and acknowledging, which is what frees memory */
+};
+
+enum { SIZE_CLASSES = 96 };
+
+struct memory {
+    struct cn_memory source;
+    struct heap *heap; /* if the source is a fixed block */
+    size_t limit;
+    size_t used;
+    size_t spare_bytes;
+    void *spare[SIZE_CLASSES];
+};
+
+enum cn_error memory_init(struct memory *memory, const struct cn_memory *source);
+
+/* Gives the spare blocks back to their source. */
+void memory_trim(struct memory *memory);
+
+void *memory_allocate(struct memory *memory, size_t size, enum need need);
+void *memory_allocate_zeroed(struct memory *memory, size_t size, enum need need);
+
+/* `size` is what was asked for. NULL is ignored. */
+void memory_release(struct memory *memory, void *block, size_t size);
+
+/* What may still be had for this need. */
+static inline size_t memory_left(const struct memory *memory, enum need need)
+{
+    size_t allowed = memory->limit / NEED_VITAL * need;
+    return allowed > memory->used ? allowed - memory->used : 0;
+}
+
+#endif

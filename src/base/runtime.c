@@ -1,0 +1,42 @@
+#include "base/runtime.h"
+
+#include "base/bytes.h"
+
+void runtime_init(struct runtime *runtime, const struct memory *memory,
+                  const uint8_t seed[CN_SEED_SIZE])
+{
+    memset(runtime, 0, sizeof *runtime);
+    runtime->memory = *memory;
+    runtime->sum = sum_vector();
+    if (!runtime->sum)
+        runtime->sum = sum_portable;
+    list_init(&runtime->events);
+    random_init(&runtime->random, seed);
+    hash_key_init(&runtime->hash_key, &runtime->random);
+}
+
+void event_post(struct runtime *runtime, struct event_source *source, unsigned flags)
+{
+    source->flags |= (uint16_t)flags;
+    if (source->flags && source->kind != HANDLE_NONE && !link_in_list(&source->link))
+        list_append(&runtime->events, &source->link);
+}
+
+void event_post_error(struct runtime *runtime, struct event_source *source, unsigned flags,
+                      enum cn_error error)
+{
+    source->error = (int8_t)error;
+    event_post(runtime, source, flags);
+}
+
+void event_attach(struct runtime *runtime, struct event_source *source, enum handle_kind kind)
+{
+    source->kind = (uint8_t)kind;
+    event_post(runtime, source, 0);
+}
+
+void event_detach(struct event_source *source)
+{
+    source->kind = HANDLE_NONE;
+    link_remove(&source->link);
+}

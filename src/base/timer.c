@@ -1,0 +1,106 @@
+#include "base/timer.h"
+
+#include "base/util.h"
+
+/* Timers in one slot that wheel_deadline will look through for an exact answer. */
+enum { LONGEST_SCAN = 8 };
+
+struct place {
+    unsigned level, slot;
+};
+
+static struct place place_for(const struct timer_wheel *wheel, cn_time deadline)
+{
+    unsigned level = highest_bit((deadline ^ wheel->now) | 1) / WHEEL_BITS;
+    return (struct place){level, (unsigned)(deadline >> level * WHEEL_BITS) % WHEEL_SLOTS};
+}
+
+static struct place earliest_place(const struct timer_wheel *wheel)
+{
+    unsigned level = lowest_bit(wheel->occupied_levels);
+    return (struct place){level, lowest_bit(wheel->occupied[level])};
+}
+
+static cn_time start_of(const struct timer_wheel *wheel, struct place place)
+{
+    unsigned shift = place.level * WHEEL_BITS;
+    return (wheel->now >> shift >> WHEEL_BITS << WHEEL_BITS | place.slot) << shift;
+}
+
+static void link_timer(struct timer_wheel *wheel, struct timer *timer)
+{
+    struct place place = place_for(wheel, timer->deadline);
+    timer->previous = &wheel->slots[place.level][place.slot];
+    timer->next = *timer->previous;
+    if (timer->next)
+        timer->next->previous = &timer->next;
+    *timer->previous = timer;
+    wheel->occupied[place.level] |= (uint16_t)(1U << place.slot);
+    wheel->occupied_levels |= (uint16_t)(1U << place.level);
+}
+
+static void unlink_timer(struct timer_wheel *wheel, struct timer *timer, struct place place)
+{
+    *timer->previous = timer->next;
+    if (timer->next)
+        timer->next->previous = timer->previous;
+    timer->previous = NULL;
+    if (wheel->slots[place.level][place.slot])
+        return;
+    wheel->occupied[place.level] &= (uint16_t) ~(1U << place.slot);
+    if (!wheel->occupied[place.level])
+        wheel->occupied_levels &= (uint16_t) ~(1U << place.level);
+}
+
+void timer_set(struct timer_wheel *wheel, struct timer *timer, cn_time deadline)
+{
+    if (timer_running(timer)) {
+        if (timer->deadline == deadline)
+            return;
+        unlink_timer(wheel, timer, place_for(wheel, timer->deadline));
+    }
+    timer->deadline = max64(deadline, wheel->now);
+    if (deadline != CN_NEVER)
+        link_timer(wheel, timer);
+}
+
+cn_time wheel_deadline(const struct timer_wheel *wheel)
+{
+    if (!wheel->occupied_levels)
+        return CN_NEVER;
+    struct place place = earliest_place(wheel);
+    const struct timer *timer = wheel->slots[place.level][place.slot];
+    cn_time earliest = CN_NEVER;
+    for (unsigned seen = 0; timer && seen < LONGEST_SCAN; timer = timer->next, seen++)
+        earliest = min64(earliest, timer->deadline);
+    return timer ? start_of(wheel, place) : earliest;
+}
+
+/* The wheel's time has reached this slot, so its timers belong further down. */
+static void cascade(struct timer_wheel *wheel, struct place place)
+{
+    struct timer *timer;
+    while ((timer = wheel->slots[place.level][place.slot])) {
+        unlink_timer(wheel, timer, place);
+        link_timer(wheel, timer);
+    }
+}
+
+void wheel_advance(struct timer_wheel *wheel, cn_time now)
+{
+    while (wheel->occupied_levels) {
+        struct place place = earliest_place(wheel);
+        cn_time start = start_of(wheel, place);
+        if (start > now)
+            break;
+        wheel->now = start;
+        if (place.level > 0) {
+            cascade(wheel, place);
+            continue;
+        }
+        struct timer *timer = wheel->slots[0][place.slot];
+        unlink_timer(wheel, timer, place);
+        timer->expire(timer);
+    }
+    wheel->now = max64(wheel->now, now);
+}
