@@ -1,0 +1,89 @@
+#include "ip/interface.h"
+
+#include "base/sized.h"
+#include "ip/neighbour.h"
+#include "ip/own_address.h"
+#include "ip/reassembly.h"
+#include "ip/route.h"
+
+enum {
+    DEFAULT_MTU = 1500,
+    KNOWN_FLAGS =
+        CN_INTERFACE_CHECKSUM_OFFLOAD | CN_INTERFACE_SEGMENT_OFFLOAD | CN_INTERFACE_ANY_ADDRESS
+};
+
+void ip_layer_init(struct ip_layer *ip, struct runtime *runtime, bool source_routes)
+{
+    ip->runtime = runtime;
+    ip->source_routes = source_routes;
+    list_init(&ip->interfaces);
+    list_init(&ip->routes);
+    outbox_init(&ip->outbox);
+    neighbour_cache_init(ip);
+    reassembly_init(ip);
+}
+
+void ip_layer_destroy(struct ip_layer *ip)
+{
+    LIST_EACH (link, &ip->interfaces)
+        cn_interface_remove(CONTAINER_OF(link, cn_interface, link));
+    outbox_reclaim(ip);
+}
+
+static struct mac choose_mac(struct ip_layer *ip, const uint8_t wanted[6])
+{
+    enum { GROUP = 1, LOCAL = 2 };
+    struct mac mac;
+    memcpy(&mac, wanted, sizeof mac);
+    if (!mac_same(&mac, &(struct mac){{0}}))
+        return mac;
+    uint64_t bits = random_next(&ip->runtime->random);
+    store16(mac.bytes, (uint16_t)(bits >> 32));
+    store32(mac.bytes + 2, (uint32_t)bits);
+    mac.bytes[0] = (uint8_t)((mac.bytes[0] & ~GROUP) | LOCAL);
+    return mac;
+}
+
+enum cn_error interface_add(struct ip_layer *ip, const struct cn_interface_options *options,
+                            cn_interface **interface)
+{
+    struct cn_interface_options wanted;
+    enum cn_error error =
+        sized_read(&wanted, sizeof wanted, options, SIZE_THROUGH(struct cn_interface_options, mac));
+    if (error)
+        return error;
+    if (wanted.flags & ~(uint32_t)KNOWN_FLAGS || wanted.link > CN_LINK_ETHERNET)
+        return CN_ERR_UNSUPPORTED;
+    if (wanted.flags & CN_INTERFACE_SEGMENT_OFFLOAD)
+        wanted.flags |= CN_INTERFACE_CHECKSUM_OFFLOAD;
+    cn_interface made = {
+        .ip = ip,
+        .context = wanted.context,
+        .flags = wanted.flags,
+        .mtu = (uint16_t)or_default(wanted.mtu, DEFAULT_MTU),
+        .ethernet = wanted.link == CN_LINK_ETHERNET,
+        .mac = choose_mac(ip, wanted.mac),
+    };
+    if (made.mtu < IPV4_LEAST_MTU || mac_is_group(&made.mac))
+        return CN_ERR_INVALID;
+    *interface = memory_allocate(&ip->runtime->memory, sizeof made, NEED_NEW);
+    if (!*interface)
+        return CN_ERR_NO_MEMORY;
+    **interface = made;
+    list_init(&(*interface)->addresses);
+    list_append(&ip->interfaces, &(*interface)->link);
+    return CN_OK;
+}
+
+void cn_interface_remove(cn_interface *interface)
+{
+    struct ip_layer *ip = interface->ip;
+    reassembly_forget_interface(interface);
+    neighbour_forget_interface(interface);
+    outbox_forget_interface(interface);
+    route_forget_interface(interface);
+    interface_forget_addresses(interface);
+    link_remove(&interface->link);
+    memory_release(&ip->runtime->memory, interface, sizeof *interface);
+    ip->generation++;
+}

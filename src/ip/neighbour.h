@@ -1,0 +1,35 @@
+/* The neighbour cache. One state machine, that of RFC 4861 7.3, serves both ARP and IPv6. */
+#ifndef IP_NEIGHBOUR_H
+#define IP_NEIGHBOUR_H
+
+#include "ip/outbox.h"
+
+struct neighbour;
+
+/* What a message says about a neighbour. */
+struct neighbour_news {
+    const struct mac *mac; /* may be NULL */
+    bool create;           /* it asked for us, so we are about to need it */
+    bool solicited;        /* it answered us, so it is reachable */
+    bool override;
+};
+
+void neighbour_cache_init(struct ip_layer *ip);
+
+/* Finds or makes the entry; NULL without memory. It stays valid while `ip->generation` does. */
+struct neighbour *neighbour_get(cn_interface *interface, const struct cn_address *address);
+
+/* Posts the packet, or keeps it until the neighbour's address is known. */
+void neighbour_send(struct neighbour *neighbour, struct outgoing *out);
+
+/* False if the news is about nobody that we know. */
+bool neighbour_learn(cn_interface *interface, const struct cn_address *address,
+                     struct neighbour_news news);
+
+/* Advice from a transport, that it is or is not making progress (RFC 1122 3.3.1.4). */
+void neighbour_confirm(struct neighbour *neighbour);
+void neighbour_doubt(struct neighbour *neighbour);
+
+void neighbour_forget_interface(const cn_interface *interface);
+
+#endif

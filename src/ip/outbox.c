@@ -1,0 +1,111 @@
+#include "ip/outbox.h"
+
+enum { MOST_WAITING_FOR_REPLY = 4096 };
+
+struct outgoing *outgoing_new(struct ip_layer *ip, uint32_t room, uint32_t payload_slices,
+                              enum need need)
+{
+    size_t size = sizeof(struct outgoing) + (1 + payload_slices) * sizeof(struct cn_slice) +
+                  payload_slices * sizeof(struct cn_buffer *) + ETHERNET_HEADER + room;
+    struct outgoing *out = memory_allocate(&ip->runtime->memory, size, need);
+    if (!out) {
+        count(ip->runtime, CN_DROP_NO_MEMORY);
+        return NULL;
+    }
+    out->packet = (struct cn_packet){.slices = out->slices, .slice_count = 1};
+    out->allocated = (uint32_t)size;
+    out->front = (uint8_t *)out + size;
+    out->held = (struct cn_buffer **)(void *)(out->slices + 1 + payload_slices);
+    out->slices[0] = (struct cn_slice){out->front, 0};
+    return out;
+}
+
+struct outgoing *outgoing_new_reply(struct ip_layer *ip, uint32_t room)
+{
+    enum { SMALL = 256 };
+    if (ip->outbox.count < MOST_WAITING_FOR_REPLY)
+        return outgoing_new(ip, room, 0, room <= SMALL ? NEED_VITAL : NEED_BULK);
+    count(ip->runtime, CN_DROP_OUTPUT_FULL);
+    return NULL;
+}
+
+void outgoing_free(struct ip_layer *ip, struct outgoing *out)
+{
+    for (size_t i = 1; i < out->packet.slice_count; i++)
+        buffer_drop(out->held[i - 1]);
+    memory_release(&ip->runtime->memory, out, out->allocated);
+}
+
+void outgoing_free_all(struct ip_layer *ip, struct list *list)
+{
+    for (struct link *link; (link = list_pop(list));)
+        outgoing_free(ip, CONTAINER_OF(link, struct outgoing, link));
+}
+
+void outbox_init(struct outbox *outbox)
+{
+    list_init(&outbox->waiting);
+    list_init(&outbox->lent);
+}
+
+void outbox_post(cn_interface *interface, struct outgoing *out, uint16_t ethertype,
+                 const struct mac *to)
+{
+    if (interface->ethernet) {
+        struct ethernet_header header = {*to, interface->mac, ethertype};
+        ethernet_emit(outgoing_prepend(out, ETHERNET_HEADER), &header);
+    }
+    struct cn_offload *offload = &out->packet.offload;
+    if (offload->checksum != CN_CHECKSUM_PARTIAL)
+        offload->checksum_start = 0;
+    if (!offload->segment_size)
+        offload->header_length = 0;
+    out->packet.interface = interface;
+    out->packet.context = interface->context;
+    list_append(&interface->ip->outbox.waiting, &out->link);
+    interface->ip->outbox.count++;
+}
+
+const struct cn_packet *outbox_lend(struct ip_layer *ip)
+{
+    struct link *link = list_pop(&ip->outbox.waiting);
+    if (!link)
+        return NULL;
+    ip->outbox.count--;
+    list_append(&ip->outbox.lent, link);
+    const struct cn_packet *packet = &CONTAINER_OF(link, struct outgoing, link)->packet;
+    count(ip->runtime, CN_COUNT_PACKETS_OUT);
+    ip->runtime->counters[CN_COUNT_BYTES_OUT] += packet->length;
+    return packet;
+}
+
+void outbox_reclaim(struct ip_layer *ip)
+{
+    outgoing_free_all(ip, &ip->outbox.lent);
+}
+
+void outbox_forget_interface(const cn_interface *interface)
+{
+    struct ip_layer *ip = interface->ip;
+    LIST_EACH (link, &ip->outbox.waiting) {
+        struct outgoing *out = CONTAINER_OF(link, struct outgoing, link);
+        if (out->packet.interface != interface)
+            continue;
+        link_remove(link);
+        ip->outbox.count--;
+        outgoing_free(ip, out);
+        count(ip->runtime, CN_DROP_NO_ROUTE);
+    }
+}
+
+size_t cn_packet_copy(const struct cn_packet *packet, void *destination, size_t size)
+{
+    if (packet->length > size)
+        return 0;
+    uint8_t *at = destination;
+    for (size_t i = 0; i < packet->slice_count; i++) {
+        memcpy(at, packet->slices[i].data, packet->slices[i].length);
+        at += packet->slices[i].length;
+    }
+    return packet->length;
+}

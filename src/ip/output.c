@@ -1,0 +1,135 @@
+#include "ip/output.h"
+
+#include "ip/own_address.h"
+#include "ip/path_mtu.h"
+#include "ip/route.h"
+
+enum cn_error ip_path_find(struct ip_layer *ip, struct ip_path *path, cn_interface *only,
+                           const struct cn_address *source, const struct cn_address *destination)
+{
+    struct hop hop;
+    *path = (struct ip_path){0};
+    if (!route_find(ip, only, source, destination, &hop) ||
+        hop.interface->mtu < ip_least_mtu(destination)) {
+        count(ip->runtime, CN_DROP_NO_ROUTE);
+        return CN_ERR_NO_ROUTE;
+    }
+    if (hop.interface->ethernet && ip_is_host(ip, destination)) {
+        path->neighbour = neighbour_get(hop.interface, &hop.address);
+        if (!path->neighbour) {
+            count(ip->runtime, CN_DROP_NO_MEMORY);
+            return CN_ERR_NO_MEMORY;
+        }
+    }
+    path->interface = hop.interface;
+    path->generation = ip->generation;
+    return CN_OK;
+}
+
+void ip_put_checksum(const struct ip_path *path, struct outgoing *out, uint16_t pseudo_sum,
+                     uint16_t checksum_at, bool may_offload)
+{
+    struct cn_offload *offload = &out->packet.offload;
+    if (may_offload && path->interface->flags & CN_INTERFACE_CHECKSUM_OFFLOAD) {
+        store16(out->front + checksum_at, pseudo_sum);
+        offload->checksum = CN_CHECKSUM_PARTIAL;
+        offload->checksum_start = 0;
+        offload->checksum_offset = checksum_at;
+        return;
+    }
+    sum_function *sum_of = path->interface->ip->runtime->sum;
+    uint32_t sum = pseudo_sum;
+    for (size_t i = 0, done = 0; i < out->packet.slice_count; done += out->slices[i++].length) {
+        uint16_t part = sum_of(out->slices[i].data, out->slices[i].length);
+        sum += done % 2 ? sum_swap(part) : part;
+    }
+    store16(out->front + checksum_at, (uint16_t)~sum_fold(sum));
+}
+
+void ip_transmit(const struct ip_path *path, struct ip_header *header, struct outgoing *out)
+{
+    header->payload_length = (uint32_t)out->packet.length;
+    ip_emit(outgoing_prepend(out, ip_header_length(header)), header);
+    if (path->neighbour) {
+        neighbour_send(path->neighbour, out);
+        return;
+    }
+    struct mac group =
+        path->interface->ethernet ? mac_for_group(&header->destination) : MAC_BROADCAST;
+    outbox_post(path->interface, out,
+                header->source.family == CN_IPV4 ? ETHERTYPE_IPV4 : ETHERTYPE_IPV6, &group);
+}
+
+/* IPv4's 16 bits must not repeat soon, so they count up, from a secret start for each pair of hosts
+ * (RFC 6864 4.3, RFC 7739 5.3). IPv6's 32 can be random. */
+static uint32_t next_id(struct ip_layer *ip, const struct ip_header *header)
+{
+    if (header->source.family == CN_IPV6)
+        return (uint32_t)random_next(&ip->runtime->random);
+    uint8_t hosts[9] = {header->protocol};
+    memcpy(hosts + 1, header->source.bytes, 4);
+    memcpy(hosts + 5, header->destination.bytes, 4);
+    uint64_t secret = random_keyed(&ip->runtime->random, SECRET_SEQUENCE, hosts, sizeof hosts);
+    return (uint16_t)(secret + ip->id_counters[(secret >> 32) % ID_COUNTERS]++);
+}
+
+/* RFC 791 3.2, RFC 8200 4.5. All the pieces are made before any is sent: some would be no use. */
+static enum cn_error send_fragments(const struct ip_path *path, struct ip_header *header,
+                                    const struct cn_slice *message, uint32_t mtu)
+{
+    struct ip_layer *ip = path->interface->ip;
+    header->fragment = true;
+    uint32_t header_length = ip_header_length(header), step = (mtu - header_length) & ~7U;
+    struct list pieces;
+    list_init(&pieces);
+    for (uint32_t at = 0; at < message->length; at += step) {
+        uint32_t length = min32(step, (uint32_t)message->length - at);
+        struct outgoing *piece = outgoing_new(ip, header_length + length, 0, NEED_BULK);
+        if (!piece) {
+            outgoing_free_all(ip, &pieces);
+            return CN_ERR_NO_MEMORY;
+        }
+        memcpy(outgoing_prepend(piece, length), (const uint8_t *)message->data + at, length);
+        list_append(&pieces, &piece->link);
+    }
+    for (struct link *link; (link = list_pop(&pieces)); header->fragment_offset += (uint16_t)step) {
+        header->more_fragments = !list_empty(&pieces);
+        ip_transmit(path, header, CONTAINER_OF(link, struct outgoing, link));
+    }
+    count(ip->runtime, CN_COUNT_FRAGMENTED);
+    return CN_OK;
+}
+
+static void put_message_checksum(const struct ip_path *path, const struct ip_header *header,
+                                 struct outgoing *out, uint16_t checksum_at, bool whole)
+{
+    bool udp = header->protocol == PROTOCOL_UDP;
+    uint16_t pseudo = header->protocol == PROTOCOL_ICMP
+                          ? 0
+                          : ip_pseudo_sum(&header->source, &header->destination, header->protocol,
+                                          (uint32_t)out->packet.length);
+    ip_put_checksum(path, out, pseudo, checksum_at, udp && whole);
+    if (udp && load16(out->front + checksum_at) == 0) /* which would mean "none" (RFC 768) */
+        store16(out->front + checksum_at, 0xffff);
+}
+
+enum cn_error ip_send_message(struct ip_layer *ip, cn_interface *only, struct ip_header *header,
+                              struct outgoing *out, uint16_t checksum_at)
+{
+    struct ip_path path;
+    enum cn_error error = ip_path_find(ip, &path, only, &header->source, &header->destination);
+    if (!error) {
+        uint32_t mtu = path_mtu_limit(ip, &header->destination, path.interface->mtu);
+        bool whole = ip_header_length(header) + out->packet.length <= mtu;
+        put_message_checksum(&path, header, out, checksum_at, whole);
+        if (!whole || header->source.family == CN_IPV4)
+            header->id = next_id(ip, header);
+        if (whole) {
+            ip_transmit(&path, header, out);
+            return CN_OK;
+        }
+        error = send_fragments(&path, header, &out->slices[0], mtu);
+    }
+    outgoing_free(ip, out);
+    return error;
+}

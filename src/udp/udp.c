@@ -1,0 +1,264 @@
+#include "udp/udp.h"
+
+#include "base/sized.h"
+#include "ip/icmp_output.h"
+#include "ip/output.h"
+#include "ip/path_mtu.h"
+#include "ip/route.h"
+#include "wire/udp.h"
+
+enum { DEFAULT_RECEIVE_BUFFER = 256 << 10 };
+
+struct received {
+    struct link link;
+    struct cn_datagram datagram;
+    uint8_t bytes[];
+};
+
+struct cn_udp {
+    struct binding binding;
+    struct event_source events;
+    struct udp_layer *layer;
+    struct list queue;     /* of received */
+    struct received *lent; /* to the application, until its next cn_udp_receive */
+    size_t queued_bytes;
+    uint32_t receive_buffer;
+};
+
+static struct ip_layer *ip_of(const cn_udp *udp)
+{
+    return udp->layer->sockets.ip;
+}
+
+void udp_layer_init(struct udp_layer *layer, struct ip_layer *ip)
+{
+    binding_table_init(&layer->sockets, ip);
+}
+
+enum cn_error udp_open(struct udp_layer *layer, const struct cn_endpoint *local,
+                       const struct cn_udp_options *options, cn_udp **udp)
+{
+    struct memory *memory = &layer->sockets.ip->runtime->memory;
+    struct cn_udp_options wanted;
+    enum cn_error error = sized_read(&wanted, sizeof wanted, options,
+                                     SIZE_THROUGH(struct cn_udp_options, receive_buffer));
+    if (error || wanted.flags & ~(uint32_t)CN_UDP_EVERY_PORT)
+        return error ? error : CN_ERR_UNSUPPORTED;
+    cn_udp *made = memory_allocate_zeroed(memory, sizeof *made, NEED_NEW);
+    if (!made)
+        return CN_ERR_NO_MEMORY;
+    error = endpoint_import(&made->binding.pattern.local, local)
+                ? binding_add(&layer->sockets, &made->binding, wanted.flags & CN_UDP_EVERY_PORT)
+                : CN_ERR_INVALID;
+    if (error) {
+        memory_release(memory, made, sizeof *made);
+        return error;
+    }
+    made->layer = layer;
+    made->receive_buffer = or_default(wanted.receive_buffer, DEFAULT_RECEIVE_BUFFER);
+    made->events.kind = HANDLE_UDP;
+    list_init(&made->queue);
+    *udp = made;
+    return CN_OK;
+}
+
+static size_t size_of(const struct received *received)
+{
+    return sizeof *received + received->datagram.length;
+}
+
+const struct cn_datagram *cn_udp_receive(cn_udp *udp)
+{
+    if (udp->lent)
+        memory_release(&ip_of(udp)->runtime->memory, udp->lent, size_of(udp->lent));
+    struct link *link = list_pop(&udp->queue);
+    udp->lent = link ? CONTAINER_OF(link, struct received, link) : NULL;
+    if (!udp->lent)
+        return NULL;
+    udp->queued_bytes -= size_of(udp->lent);
+    return &udp->lent->datagram;
+}
+
+static void destroy(cn_udp *udp)
+{
+    while (cn_udp_receive(udp))
+        continue;
+    event_detach(&udp->events);
+    memory_release(&ip_of(udp)->runtime->memory, udp, sizeof *udp);
+}
+
+void cn_udp_close(cn_udp *udp)
+{
+    binding_remove(&udp->layer->sockets, &udp->binding);
+    destroy(udp);
+}
+
+void udp_layer_destroy(struct udp_layer *layer)
+{
+    for (struct hash_link *link = hash_take_all(&layer->sockets.by_port), *next; link;
+         link = next) {
+        next = link->next;
+        destroy(CONTAINER_OF(link, cn_udp, binding.link));
+    }
+}
+
+void cn_udp_set_context(cn_udp *udp, void *context)
+{
+    udp->events.context = context;
+}
+
+struct cn_endpoint cn_udp_endpoint(const cn_udp *udp)
+{
+    return udp->binding.pattern.local;
+}
+
+cn_udp *udp_of_event(struct event_source *source)
+{
+    return CONTAINER_OF(source, cn_udp, events);
+}
+
+/* Copies the caller's description, with the socket's own address and port where it gives none. */
+static enum cn_error import_datagram(const cn_udp *udp, struct cn_datagram *ours,
+                                     const struct cn_datagram *theirs)
+{
+    const struct cn_endpoint *bound = &udp->binding.pattern.local;
+    enum cn_error error =
+        sized_read(ours, sizeof *ours, theirs, SIZE_THROUGH(struct cn_datagram, tos));
+    if (error)
+        return error;
+    if (!endpoint_import(&ours->local, &ours->local) ||
+        !endpoint_import(&ours->remote, &ours->remote))
+        return CN_ERR_INVALID;
+    if (address_is_unspecified(&ours->local.address))
+        ours->local.address = bound->address;
+    ours->local.port = (uint16_t)or_default(ours->local.port, bound->port);
+    bool valid = !address_is_unspecified(&ours->remote.address) && ours->remote.port &&
+                 ours->local.port && ours->ttl <= UINT8_MAX && ours->tos <= UINT8_MAX;
+    return valid ? CN_OK : CN_ERR_INVALID;
+}
+
+enum cn_error cn_udp_send(cn_udp *udp, const struct cn_datagram *datagram)
+{
+    struct ip_layer *ip = ip_of(udp);
+    struct cn_datagram wanted;
+    enum cn_error error = import_datagram(udp, &wanted, datagram);
+    if (!error)
+        error = route_source(ip, wanted.interface, &wanted.local.address, &wanted.remote.address);
+    if (error)
+        return error;
+    struct ip_header header = {
+        .source = wanted.local.address,
+        .destination = wanted.remote.address,
+        .protocol = PROTOCOL_UDP,
+        .ttl = (uint8_t)or_default(wanted.ttl, IP_DEFAULT_TTL),
+        .tos = (uint8_t)wanted.tos,
+    };
+    if (wanted.length >
+        IP_LONGEST - UDP_HEADER - (header.source.family == CN_IPV4 ? IPV4_HEADER : 0U)) {
+        count(ip->runtime, CN_DROP_TOO_BIG);
+        return CN_ERR_TOO_BIG;
+    }
+    uint16_t length = (uint16_t)(UDP_HEADER + wanted.length);
+    struct outgoing *out = outgoing_new(ip, ip_header_length(&header) + length, 0, NEED_NEW);
+    if (!out)
+        return CN_ERR_NO_MEMORY;
+    uint8_t *message = outgoing_prepend(out, length);
+    udp_emit(message, &(struct udp_header){wanted.local.port, wanted.remote.port, length, 0});
+    if (wanted.length)
+        memcpy(message + UDP_HEADER, wanted.data, wanted.length);
+    return ip_send_message(ip, wanted.interface, &header, out, UDP_CHECKSUM_AT);
+}
+
+enum cn_error cn_udp_refuse(cn_udp *udp, const struct cn_datagram *datagram, enum cn_error reason)
+{
+    struct cn_datagram refused;
+    enum cn_error error = import_datagram(udp, &refused, datagram);
+    if (error)
+        return error;
+    struct flow flow = {refused.local, refused.remote};
+    uint32_t length_and_checksum = (uint32_t)(UDP_HEADER + refused.length) << 16;
+    bool sent = flow.local.address.family == flow.remote.address.family &&
+                icmp_refuse(ip_of(udp), &flow, PROTOCOL_UDP, length_and_checksum, reason);
+    return sent ? CN_OK : CN_ERR_INVALID;
+}
+
+static cn_udp *find(const struct udp_layer *layer, const struct flow *flow)
+{
+    struct binding *binding = binding_find(&layer->sockets, flow);
+    return binding ? CONTAINER_OF(binding, cn_udp, binding) : NULL;
+}
+
+static void enqueue(cn_udp *udp, const struct datagram *datagram, const struct flow *flow,
+                    size_t length)
+{
+    struct runtime *runtime = ip_of(udp)->runtime;
+    size_t size = sizeof(struct received) + length;
+    if (udp->queued_bytes && udp->queued_bytes + size > udp->receive_buffer) {
+        count(runtime, CN_DROP_UDP_QUEUE_FULL);
+        return;
+    }
+    struct received *received =
+        memory_allocate(&runtime->memory, size, udp->queued_bytes ? NEED_BULK : NEED_NEW);
+    if (!received) {
+        count(runtime, CN_DROP_NO_MEMORY);
+        return;
+    }
+    received->datagram = (struct cn_datagram){
+        .size = sizeof received->datagram,
+        .data = memcpy(received->bytes, datagram->payload.data + UDP_HEADER, length),
+        .length = length,
+        .interface = datagram->interface,
+        .local = flow->local,
+        .remote = flow->remote,
+        .ttl = datagram->header.ttl,
+        .tos = datagram->header.tos,
+    };
+    list_append(&udp->queue, &received->link);
+    udp->queued_bytes += size;
+    event_post(runtime, &udp->events, CN_EVENT_READABLE);
+}
+
+/* IPv4 may leave the checksum out; IPv6 may not (RFC 8200 8.1). */
+static bool checksum_good(const struct datagram *datagram, const struct udp_header *header)
+{
+    if (datagram->checksum_trusted)
+        return true;
+    if (header->checksum == 0)
+        return datagram->header.source.family == CN_IPV4;
+    return datagram_checksum_good(datagram, header->length);
+}
+
+void udp_input(struct udp_layer *layer, const struct datagram *datagram)
+{
+    struct runtime *runtime = layer->sockets.ip->runtime;
+    struct udp_header header;
+    if (!udp_parse(datagram->payload.data, datagram->payload.length, &header)) {
+        count(runtime, CN_DROP_UDP_MALFORMED);
+        return;
+    }
+    if (!checksum_good(datagram, &header)) {
+        count(runtime, CN_DROP_UDP_CHECKSUM);
+        return;
+    }
+    struct flow flow = datagram_flow(datagram, header.source_port, header.destination_port);
+    cn_udp *udp = find(layer, &flow);
+    if (udp) {
+        enqueue(udp, datagram, &flow, header.length - (size_t)UDP_HEADER);
+    } else {
+        count(runtime, CN_DROP_UDP_NO_PORT);
+        icmp_reject(datagram, CN_ERR_REFUSED);
+    }
+}
+
+void udp_report(struct udp_layer *layer, const struct ip_report *report)
+{
+    struct ip_layer *ip = layer->sockets.ip;
+    cn_udp *udp = find(layer, &report->flow);
+    if (!udp || report->error == CN_OK) {
+        count(ip->runtime, udp ? CN_DROP_ICMP_IGNORED : CN_DROP_ICMP_UNMATCHED);
+        return;
+    }
+    if (report->error == CN_ERR_TOO_BIG)
+        path_mtu_learn(ip, &report->flow.remote.address, report->mtu);
+    event_post_error(ip->runtime, &udp->events, CN_EVENT_TROUBLE, report->error);
+}
