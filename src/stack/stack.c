@@ -1,0 +1,203 @@
+/* The public handle: hands packets, time and events to the parts. */
+#include "base/sized.h"
+#include "ip/icmp_input.h"
+#include "ip/icmp_output.h"
+#include "ip/input.h"
+#include "ip/interface.h"
+#include "tcp/listener.h"
+#include "tcp/tcp.h"
+#include "udp/udp.h"
+
+struct cn_stack {
+    struct ip_layer ip;
+    struct tcp_layer tcp;
+    struct udp_layer udp;
+    struct cn_event event;
+    struct runtime runtime;
+};
+
+static enum cn_error import_options(struct cn_stack_options *ours,
+                                    const struct cn_stack_options *theirs)
+{
+    enum cn_error error = sized_read(ours, sizeof *ours, theirs,
+                                     SIZE_THROUGH(struct cn_stack_options, timestamp_tick_us));
+    if (error)
+        return error;
+    if (ours->flags & ~(uint32_t)(CN_STACK_SOURCE_ROUTES | CN_STACK_QUIET_TIME))
+        return CN_ERR_UNSUPPORTED;
+    /* MUST-40; RFC 6298 2.5; RFC 7323 5.4. */
+    return ours->ack_delay_ms < 500 && ours->min_rto_ms <= 60000 &&
+                   ours->timestamp_tick_us <= CN_SECOND
+               ? CN_OK
+               : CN_ERR_INVALID;
+}
+
+enum cn_error cn_stack_create(const struct cn_memory *memory, const uint8_t seed[CN_SEED_SIZE],
+                              const struct cn_stack_options *options, cn_stack **stack)
+{
+    struct cn_stack_options wanted;
+    struct memory budget;
+    enum cn_error error = import_options(&wanted, options);
+    if (error || (error = memory_init(&budget, memory)))
+        return error;
+    cn_stack *made = memory_allocate_zeroed(&budget, sizeof *made, NEED_BULK);
+    if (!made)
+        return CN_ERR_NO_MEMORY;
+    runtime_init(&made->runtime, &budget, seed);
+    ip_layer_init(&made->ip, &made->runtime, wanted.flags & CN_STACK_SOURCE_ROUTES);
+    tcp_layer_init(&made->tcp, &made->ip, &wanted);
+    udp_layer_init(&made->udp, &made->ip);
+    *stack = made;
+    return CN_OK;
+}
+
+void cn_stack_destroy(cn_stack *stack)
+{
+    if (!stack)
+        return;
+    udp_layer_destroy(&stack->udp);
+    tcp_layer_destroy(&stack->tcp);
+    ip_layer_destroy(&stack->ip);
+    struct memory budget = stack->runtime.memory;
+    memory_release(&budget, stack, sizeof *stack);
+    memory_trim(&budget);
+}
+
+static void set_time(cn_stack *stack, cn_time now)
+{
+    stack->runtime.now = max64(stack->runtime.now, now);
+    tcp_note_time(&stack->tcp);
+}
+
+static void deliver_report(cn_stack *stack, const struct ip_report *report)
+{
+    if (report->protocol == PROTOCOL_TCP)
+        tcp_report(&stack->tcp, report);
+    else if (report->protocol == PROTOCOL_UDP)
+        udp_report(&stack->udp, report);
+    else
+        count(&stack->runtime, CN_DROP_ICMP_UNMATCHED);
+}
+
+static void deliver(cn_stack *stack, const struct datagram *datagram)
+{
+    uint8_t protocol = datagram->header.protocol;
+    bool ipv4 = datagram->header.source.family == CN_IPV4;
+    struct ip_report report;
+    if (protocol == PROTOCOL_TCP) {
+        tcp_input(&stack->tcp, datagram);
+    } else if (protocol == PROTOCOL_UDP) {
+        udp_input(&stack->udp, datagram);
+    } else if (protocol == (ipv4 ? PROTOCOL_ICMP : PROTOCOL_ICMPV6)) {
+        if (icmp_input(datagram, &report))
+            deliver_report(stack, &report);
+    } else {
+        count(&stack->runtime, CN_DROP_IP_PROTOCOL);
+        if (ipv4 || protocol != PROTOCOL_NONE)
+            icmp_reject(datagram, CN_ERR_PROTOCOL_UNREACHABLE);
+    }
+}
+
+void cn_input(cn_interface *interface, cn_time now, const struct cn_frame *frames, size_t count)
+{
+    cn_stack *stack = CONTAINER_OF(interface->ip, cn_stack, ip);
+    set_time(stack, now);
+    for (const struct cn_frame *frame = frames; count > 0; frame++, count--) {
+        stack->runtime.counters[CN_COUNT_PACKETS_IN]++;
+        stack->runtime.counters[CN_COUNT_BYTES_IN] += frame->length;
+        struct datagram datagram;
+        if (ip_input(interface, frame, &datagram))
+            deliver(stack, &datagram);
+        ip_input_done(&datagram);
+    }
+}
+
+size_t cn_output(cn_stack *stack, cn_time now, const struct cn_packet **packets, size_t max)
+{
+    set_time(stack, now);
+    outbox_reclaim(&stack->ip);
+    wheel_advance(&stack->runtime.timers, stack->runtime.now);
+    for (struct ip_report report; icmp_next_undelivered(&stack->ip, &report);)
+        deliver_report(stack, &report);
+    size_t made = 0;
+    while (made < max) {
+        const struct cn_packet *packet = outbox_lend(&stack->ip);
+        if (packet)
+            packets[made++] = packet;
+        else if (!tcp_output(&stack->tcp))
+            break;
+    }
+    return made;
+}
+
+cn_time cn_deadline(const cn_stack *stack)
+{
+    if (stack->ip.outbox.count || !list_empty(&stack->tcp.awake) ||
+        !list_empty(&stack->runtime.events))
+        return stack->runtime.now;
+    return wheel_deadline(&stack->runtime.timers);
+}
+
+const struct cn_event *cn_next_event(cn_stack *stack)
+{
+    struct link *link = list_pop(&stack->runtime.events);
+    if (!link)
+        return NULL;
+    struct event_source *source = CONTAINER_OF(link, struct event_source, link);
+    stack->event = (struct cn_event){
+        .flags = source->flags,
+        .error = source->error,
+        .context = source->context,
+        .listener = source->kind == HANDLE_LISTENER ? listener_of_event(source) : NULL,
+        .tcp = source->kind == HANDLE_TCP ? CONTAINER_OF(source, cn_tcp, events) : NULL,
+        .udp = source->kind == HANDLE_UDP ? udp_of_event(source) : NULL,
+    };
+    source->flags = 0;
+    source->error = CN_OK;
+    return &stack->event;
+}
+
+size_t cn_memory_used(const cn_stack *stack)
+{
+    return stack->runtime.memory.used;
+}
+
+uint64_t cn_counter_value(const cn_stack *stack, enum cn_counter counter)
+{
+    return (size_t)counter < COUNTERS ? stack->runtime.counters[counter] : 0;
+}
+
+cn_buffer *cn_buffer_new(cn_stack *stack, size_t size)
+{
+    enum { LARGEST = 128 << 10 };
+    cn_buffer *buffer =
+        size <= LARGEST ? buffer_new(&stack->runtime.memory, (uint32_t)size, NEED_BULK) : NULL;
+    if (buffer)
+        buffer->lent = true;
+    return buffer;
+}
+
+enum cn_error cn_interface_add(cn_stack *stack, const struct cn_interface_options *options,
+                               cn_interface **interface)
+{
+    return interface_add(&stack->ip, options, interface);
+}
+
+enum cn_error cn_tcp_connect(cn_stack *stack, const struct cn_endpoint *local,
+                             const struct cn_endpoint *remote, const struct cn_tcp_options *options,
+                             cn_tcp **tcp)
+{
+    return tcp_connect(&stack->tcp, local, remote, options, tcp);
+}
+
+enum cn_error cn_tcp_listen(cn_stack *stack, const struct cn_endpoint *local,
+                            const struct cn_listen_options *options, cn_listener **listener)
+{
+    return listener_open(&stack->tcp, local, options, listener);
+}
+
+enum cn_error cn_udp_open(cn_stack *stack, const struct cn_endpoint *local,
+                          const struct cn_udp_options *options, cn_udp **udp)
+{
+    return udp_open(&stack->udp, local, options, udp);
+}

@@ -1,0 +1,36 @@
+/* The connection's side of the interface in catenet/congestion.h. */
+#ifndef TCP_CONGESTION_H
+#define TCP_CONGESTION_H
+
+#include "tcp/flight.h"
+#include "tcp/tcb.h"
+
+#define LARGEST_CWND (UINT32_C(1) << 30)
+
+static inline bool congestion_has_model(const cn_tcp *tcb)
+{
+    return tcb->options.congestion->flags & CN_CONGESTION_MODEL;
+}
+
+static inline enum cn_congestion_phase congestion_phase(const cn_tcp *tcb)
+{
+    return tcb->flight ? tcb->flight->recovery.phase : CN_PHASE_OPEN;
+}
+
+/* Once the MSS is known. */
+void congestion_start(cn_tcp *tcb);
+
+/* Changes the algorithm; false without memory. */
+bool congestion_replace(cn_tcp *tcb, const struct cn_congestion *algorithm);
+
+void congestion_signal(cn_tcp *tcb, enum cn_congestion_signal signal);
+void congestion_on_ack(cn_tcp *tcb, const struct cn_delivery *delivery);
+void congestion_on_loss(cn_tcp *tcb, const struct sent *sent);
+
+/* Before sending with nothing in flight. */
+void congestion_restart(cn_tcp *tcb);
+
+/* After sending, or finding that cwnd is in the way. */
+void congestion_note_usage(cn_tcp *tcb, bool blocked);
+
+#endif

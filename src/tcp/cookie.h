@@ -1,0 +1,17 @@
+/* SYN cookies (RFC 4987 3.6): a handshake that needs no memory, because our ISS holds what we must
+ * remember of the SYN. */
+#ifndef TCP_COOKIE_H
+#define TCP_COOKIE_H
+
+#include "tcp/layer.h"
+#include "tcp/segment.h"
+
+/* No cookie is older than this. */
+#define COOKIE_LIFETIME (128 * CN_SECOND)
+
+uint32_t cookie_make(const struct tcp_layer *layer, const struct segment *syn);
+
+/* If the segment acknowledges a cookie, rebuilds the SYN that it was made for. */
+bool cookie_redeem(const struct tcp_layer *layer, const struct segment *ack, struct segment *syn);
+
+#endif

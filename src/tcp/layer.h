@@ -1,0 +1,45 @@
+/* What the connections of one stack share. */
+#ifndef TCP_LAYER_H
+#define TCP_LAYER_H
+
+#include "ip/binding.h"
+
+struct tcp_settings {
+    uint32_t max_send_buffer, max_receive_buffer;
+    uint32_t initial_buffer;
+    uint32_t min_rto, ack_delay, timestamp_tick; /* in microseconds */
+    cn_time msl, orphan_timeout;
+};
+
+struct time_wait_table {
+    struct hash_table by_flow;
+    struct list by_age;
+    struct timer timer;
+};
+
+struct tcp_layer {
+    struct runtime *runtime;
+    struct ip_layer *ip;
+    struct tcp_settings settings;
+    struct hash_table connections;
+    struct binding_table listeners;
+    struct time_wait_table time_wait;
+    struct list awake; /* connections that may have something to send or to time */
+    struct list ended; /* connections in no table, whose handles are still held */
+    struct fast_open_cache *fast_open;
+    uint32_t unproven_fast_opens; /* PendingFastOpenRequests of RFC 7413 4.2 */
+    cn_time
+        quiet_until; /* CN_NEVER if there is to be a quiet time, and the clock is not yet known */
+};
+
+static inline uint32_t flow_hash(const struct tcp_layer *layer, const struct flow *flow)
+{
+    return hash_bytes(&layer->runtime->hash_key, flow, sizeof *flow);
+}
+
+static inline bool flow_same(const struct flow *a, const struct flow *b)
+{
+    return memcmp(a, b, sizeof *a) == 0;
+}
+
+#endif

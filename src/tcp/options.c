@@ -1,0 +1,67 @@
+#include "tcp/options.h"
+
+#include "base/sized.h"
+#include "tcp/congestion.h"
+#include "tcp/mtu.h"
+#include "tcp/window.h"
+
+enum {
+    KNOWN_FLAGS = CN_TCP_NO_DELAY | CN_TCP_KEEP_ALIVE | CN_TCP_NO_PACING | CN_TCP_NO_QUICK_ACK |
+                  CN_TCP_NO_REPORTS | CN_TCP_TRUST_ICMP | CN_TCP_NO_WINDOW_SCALE |
+                  CN_TCP_NO_TIMESTAMPS | CN_TCP_NO_SACK | CN_TCP_NO_ECN | CN_TCP_ASK_ECN |
+                  CN_TCP_FAST_OPEN | CN_TCP_CHECK_PRECEDENCE | CN_TCP_CHECK_SECURITY |
+                  CN_TCP_SOURCE_QUENCH
+};
+
+static enum cn_error check_algorithm(const struct cn_congestion *algorithm)
+{
+    struct cn_congestion copy;
+    enum cn_error error =
+        sized_read(&copy, sizeof copy, algorithm, SIZE_THROUGH(struct cn_congestion, on_loss));
+    if (error)
+        return error;
+    if (copy.flags & ~(uint32_t)(CN_CONGESTION_MODEL | CN_CONGESTION_NO_ECN))
+        return CN_ERR_UNSUPPORTED;
+    return copy.name && copy.on_signal && copy.on_ack ? CN_OK : CN_ERR_INVALID;
+}
+
+enum cn_error options_import(struct cn_tcp_options *ours, const struct cn_tcp_options *theirs)
+{
+    enum cn_error error = sized_read(ours, sizeof *ours, theirs, TCP_OPTIONS_FIRST_SIZE);
+    if (error)
+        return error;
+    ours->size = sizeof *ours;
+    if (ours->flags & ~(uint32_t)KNOWN_FLAGS || ours->reserved[0] || ours->reserved[1])
+        return CN_ERR_UNSUPPORTED;
+    if ((ours->max_segment && ours->max_segment < LEAST_MSS) ||
+        ours->send_buffer > LARGEST_BUFFER || ours->receive_buffer > LARGEST_BUFFER ||
+        (ours->flags & CN_TCP_NO_ECN && ours->flags & CN_TCP_ASK_ECN))
+        return CN_ERR_INVALID;
+    if (ours->congestion)
+        return check_algorithm(ours->congestion);
+    ours->congestion = cn_congestion_cubic();
+    return CN_OK;
+}
+
+enum cn_error cn_tcp_set_options(cn_tcp *tcb, const struct cn_tcp_options *options)
+{
+    struct cn_tcp_options wanted;
+    enum cn_error error = options_import(&wanted, options);
+    if (error)
+        return error;
+    if (!congestion_replace(tcb, wanted.congestion))
+        return CN_ERR_NO_MEMORY;
+    wanted.ipv4 = NULL;
+    tcb->options = wanted;
+    if (has_ended(tcb))
+        return CN_OK;
+    window_configure(tcb);
+    mtu_update_mss(tcb);
+    tcb_wake(tcb);
+    return CN_OK;
+}
+
+enum cn_error cn_tcp_get_options(const cn_tcp *tcb, struct cn_tcp_options *options)
+{
+    return sized_write(options, TCP_OPTIONS_FIRST_SIZE, &tcb->options, sizeof tcb->options);
+}

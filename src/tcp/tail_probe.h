@@ -1,0 +1,20 @@
+/* The Tail Loss Probe (RFC 8985 7): when ACKs stop, one more segment draws the SACK that lets RACK
+ * repair the tail without a timeout. */
+#ifndef TCP_TAIL_PROBE_H
+#define TCP_TAIL_PROBE_H
+
+#include "tcp/ack_info.h"
+#include "tcp/tcb.h"
+
+/* After new data is sent or acknowledged, and the retransmission timer is set. */
+void tail_probe_schedule(cn_tcp *tcb);
+
+void tail_probe_on_timer(cn_tcp *tcb);
+void tail_probe_sent(cn_tcp *tcb, bool is_retransmission);
+
+/* True if the ACK shows that the probe repaired a loss, which congestion control must answer. */
+bool tail_probe_repaired_loss(cn_tcp *tcb, const struct ack_info *ack);
+
+void tail_probe_cancel(cn_tcp *tcb);
+
+#endif

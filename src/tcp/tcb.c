@@ -1,0 +1,135 @@
+#include "tcp/tcb.h"
+
+#include "tcp/extras.h"
+#include "tcp/flight.h"
+#include "tcp/islands.h"
+
+static void wake_on_timer(struct timer *timer)
+{
+    tcb_wake(CONTAINER_OF(timer, cn_tcp, timer));
+}
+
+void tcb_init(cn_tcp *tcb, struct tcp_layer *layer, const struct flow *flow,
+              const struct cn_tcp_options *options)
+{
+    memset(tcb, 0, sizeof *tcb);
+    tcb->flow = *flow;
+    tcb->layer = layer;
+    tcb->options = *options;
+    tcb->timer.expire = wake_on_timer;
+    tcb->acks.due_at = CN_NEVER;
+    tcb->clocks.retransmit_at = tcb->clocks.retry_at = tcb->clocks.waiting_since = CN_NEVER;
+    tcb->clocks.sent_at = CN_NEVER;
+    tcb->clocks.heard_at = now_of(tcb);
+}
+
+cn_tcp *tcb_create(struct tcp_layer *layer, const struct flow *flow,
+                   const struct cn_tcp_options *options, enum cn_tcp_state state)
+{
+    struct memory *memory = &layer->runtime->memory;
+    uint32_t state_size = options->congestion->state_size;
+    cn_tcp *tcb = memory_allocate(memory, sizeof *tcb, NEED_NEW);
+    void *cc_state =
+        tcb && state_size ? memory_allocate_zeroed(memory, state_size, NEED_NEW) : NULL;
+    if (!tcb || (state_size && !cc_state)) {
+        memory_release(memory, tcb, sizeof *tcb);
+        return NULL;
+    }
+    tcb_init(tcb, layer, flow, options);
+    tcb->cc.state = cc_state;
+    tcb->state = (uint8_t)state;
+    hash_add(&layer->connections, &tcb->in_table, flow_hash(layer, flow));
+    tcb_wake(tcb);
+    return tcb;
+}
+
+cn_tcp *tcb_find(const struct tcp_layer *layer, const struct flow *flow)
+{
+    struct hash_link *link = hash_first(&layer->connections, flow_hash(layer, flow));
+    while (link && !flow_same(&CONTAINER_OF(link, cn_tcp, in_table)->flow, flow))
+        link = hash_next(link);
+    return link ? CONTAINER_OF(link, cn_tcp, in_table) : NULL;
+}
+
+void tcb_wake(cn_tcp *tcb)
+{
+    if (!link_in_list(&tcb->in_layer))
+        list_append(&tcb->layer->awake, &tcb->in_layer);
+}
+
+void tcb_settle_fast_open(cn_tcp *tcb)
+{
+    tcb->layer->unproven_fast_opens -= tcb->awaits_proof;
+    tcb->awaits_proof = false;
+}
+
+void tcb_end(cn_tcp *tcb, enum cn_tcp_state state, enum cn_error error)
+{
+    if (has_ended(tcb))
+        return;
+    tcb->state = (uint8_t)state;
+    tcb->error = (int8_t)error;
+    tcb_settle_fast_open(tcb);
+    hash_remove(&tcb->layer->connections, &tcb->in_table);
+    timer_set(&runtime_of(tcb)->timers, &tcb->timer, CN_NEVER);
+    queue_consume(&tcb->snd.queue, tcb->snd.queue.length);
+    flight_destroy(memory_of(tcb), &tcb->flight);
+    islands_destroy(memory_of(tcb), &tcb->rcv.islands);
+    /* A connection that has something to read stays in line, as it would if already accepted. */
+    if (tcb->backlog && !(tcb->ready && (tcb->rcv.queue.length || tcb->rcv.closed))) {
+        backlog_remove(tcb);
+        tcb->orphan = true;
+    }
+    tcb->events.flags &= (uint16_t)~CN_EVENT_TROUBLE;
+    event_post_error(runtime_of(tcb), &tcb->events,
+                     CN_EVENT_CLOSED | (error ? CN_EVENT_READABLE | CN_EVENT_WRITABLE : 0), error);
+    tcb_wake(tcb);
+}
+
+void tcb_report(cn_tcp *tcb, enum cn_error error)
+{
+    if (!opted(tcb, CN_TCP_NO_REPORTS))
+        event_post_error(runtime_of(tcb), &tcb->events, CN_EVENT_TROUBLE, error);
+}
+
+void tcb_destroy(cn_tcp *tcb)
+{
+    struct memory *memory = memory_of(tcb);
+    link_remove(&tcb->in_layer);
+    event_detach(&tcb->events);
+    backlog_remove(tcb);
+    queue_consume(&tcb->rcv.queue, tcb->rcv.queue.length);
+    cn_buffer_release(tcb->snd.reserved);
+    memory_release(memory, tcb->extras, sizeof *tcb->extras);
+    memory_release(memory, tcb->cc.state, tcb->options.congestion->state_size);
+    memory_release(memory, tcb, sizeof *tcb);
+}
+
+void backlog_add(struct backlog *backlog, cn_tcp *tcb)
+{
+    tcb->backlog = backlog;
+    list_append(&backlog->handshaking, &tcb->in_backlog);
+    backlog->handshakes++;
+}
+
+void backlog_make_ready(cn_tcp *tcb)
+{
+    struct backlog *backlog = tcb->backlog;
+    if (!backlog || tcb->ready)
+        return;
+    link_remove(&tcb->in_backlog);
+    backlog->handshakes--;
+    list_append(&backlog->ready, &tcb->in_backlog);
+    backlog->ready_count++;
+    tcb->ready = true;
+    event_post(runtime_of(tcb), backlog->events, CN_EVENT_INCOMING);
+}
+
+void backlog_remove(cn_tcp *tcb)
+{
+    if (!tcb->backlog)
+        return;
+    link_remove(&tcb->in_backlog);
+    (*(tcb->ready ? &tcb->backlog->ready_count : &tcb->backlog->handshakes))--;
+    tcb->backlog = NULL;
+}

@@ -1,0 +1,107 @@
+#include "tcp/transmit.h"
+
+enum { MOST_TEXT_SLICES = CN_MAX_SLICES - 1 };
+
+void envelope_init(struct envelope *envelope, const struct ip_path *path, const struct flow *flow)
+{
+    envelope->path = path;
+    envelope->ip = (struct ip_header){
+        .source = flow->local.address,
+        .destination = flow->remote.address,
+        .protocol = PROTOCOL_TCP,
+        .ttl = IP_DEFAULT_TTL,
+        .dont_fragment = true, /* RFC 1191 3; and so the ID may stay 0 (RFC 6864 4.1) */
+    };
+    envelope->pseudo_sum =
+        ip_pseudo_sum(&flow->local.address, &flow->remote.address, PROTOCOL_TCP, 0);
+}
+
+/* Returns how many slices the text takes, and cuts `length` down if they would be too many. */
+static uint32_t count_slices(const struct text_source *text, uint32_t *length)
+{
+    if (*length == 0)
+        return 0;
+    const struct cn_buffer *buffer = queue_seek(text->queue, text->cursor, text->position);
+    uint32_t slices = 1, covered = buffer->position + buffer->length - text->position;
+    for (; covered < *length && slices < MOST_TEXT_SLICES; slices++) {
+        buffer = buffer->next;
+        covered += buffer->length;
+    }
+    *length = min32(*length, covered);
+    return slices;
+}
+
+uint32_t transmit_reach(const struct text_source *text)
+{
+    uint32_t length = text->length;
+    (void)count_slices(text, &length);
+    return length;
+}
+
+static void attach_text(struct outgoing *out, const struct text_source *text)
+{
+    struct cn_buffer *buffer = text->cursor->buffer;
+    uint32_t skip = text->position - buffer->position;
+    for (uint32_t left = text->length; left; buffer = buffer->next, skip = 0) {
+        uint32_t length = min32(left, buffer->length - skip);
+        outgoing_refer(out, buffer, buffer->bytes + buffer->offset + skip, length);
+        left -= length;
+    }
+}
+
+static void finish(struct envelope *envelope, const struct tcp_header *header, struct outgoing *out)
+{
+    tcp_emit(outgoing_prepend(out, tcp_header_length(header)), header);
+    uint16_t pseudo_sum = sum_fold((uint64_t)envelope->pseudo_sum + out->packet.length);
+    ip_put_checksum(envelope->path, out, pseudo_sum, TCP_CHECKSUM_AT, true);
+    if (header->flags & TCP_RST)
+        count(envelope->path->interface->ip->runtime, CN_COUNT_TCP_RESETS_OUT);
+    ip_transmit(envelope->path, &envelope->ip, out);
+}
+
+void transmit(struct envelope *envelope, const struct tcp_header *header,
+              const struct text_source *text)
+{
+    uint32_t length = text ? text->length : 0, slices = count_slices(text, &length);
+    uint32_t room = ip_header_length(&envelope->ip) + tcp_header_length(header);
+    struct outgoing *out = outgoing_new(envelope->path->interface->ip, room, slices, NEED_VITAL);
+    if (!out)
+        return;
+    if (length) {
+        attach_text(out, text);
+        if (text->segment_size && length > text->segment_size) {
+            out->packet.offload.segment_size = text->segment_size;
+            out->packet.offload.family = (uint8_t)envelope->ip.source.family;
+        }
+    }
+    finish(envelope, header, out);
+}
+
+void transmit_reply(struct ip_layer *ip, const struct flow *flow, struct tcp_header *header)
+{
+    struct ip_path path;
+    if (ip_path_find(ip, &path, NULL, &flow->local.address, &flow->remote.address) != CN_OK)
+        return;
+    struct envelope envelope;
+    envelope_init(&envelope, &path, flow);
+    header->source_port = flow->local.port;
+    header->destination_port = flow->remote.port;
+    struct outgoing *out =
+        outgoing_new_reply(ip, ip_header_length(&envelope.ip) + tcp_header_length(header));
+    if (out)
+        finish(&envelope, header, out);
+}
+
+void transmit_reset_for(const struct segment *seg)
+{
+    if (has(seg, TCP_RST))
+        return;
+    struct tcp_header reset = {.flags = TCP_RST};
+    if (has(seg, TCP_ACK)) {
+        reset.seq = seg->header.ack;
+    } else {
+        reset.flags |= TCP_ACK;
+        reset.ack = seg->header.seq + segment_length(seg);
+    }
+    transmit_reply(seg->datagram->interface->ip, &seg->flow, &reset);
+}
