@@ -1,0 +1,21 @@
+# The command and the examples. They link the finished library, so they can use only its public API.
+
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(MNL REQUIRED IMPORTED_TARGET libmnl)
+
+file(GLOB host_sources CONFIGURE_DEPENDS src/host/*.c)
+add_library(catenet_host STATIC ${host_sources})
+target_include_directories(catenet_host PUBLIC src)
+target_compile_definitions(catenet_host PUBLIC _GNU_SOURCE)
+target_link_libraries(catenet_host PUBLIC catenet_static PkgConfig::MNL)
+
+file(GLOB command_sources CONFIGURE_DEPENDS src/gateway/*.c src/cli/*.c)
+add_executable(catenet ${command_sources})
+target_link_libraries(catenet PRIVATE catenet_host)
+
+foreach(example in_memory tun_echo)
+  add_executable(${example} examples/${example}.c)
+  target_compile_definitions(${example} PRIVATE _DEFAULT_SOURCE)
+  target_link_libraries(${example} PRIVATE catenet_shared)
+  set_target_properties(${example} PROPERTIES RUNTIME_OUTPUT_DIRECTORY examples)
+endforeach()

@@ -1,0 +1,8 @@
+/* The subcommands. Each takes the arguments from its own name on, and returns the exit status. */
+#ifndef CLI_COMMANDS_H
+#define CLI_COMMANDS_H
+
+int command_run(int argc, char **argv);
+int command_attach(int argc, char **argv);
+
+#endif

@@ -1,0 +1,23 @@
+/* The flags of all the subcommands, and their help. */
+#ifndef CLI_FLAGS_H
+#define CLI_FLAGS_H
+
+#include "cli/settings.h"
+
+enum subcommand { FOR_RUN = 1 << 0, FOR_ATTACH = 1 << 1 };
+
+struct usage {
+    enum subcommand subcommand;
+    const char *name;
+    const char *synopsis;  /* printed before the flags */
+    const char *examples;  /* and after them */
+    bool flags_come_first; /* the first operand ends them */
+};
+
+enum parse_result { PARSED, PARSE_FAILED, HELP_GIVEN };
+
+/* `argv[0]` is the subcommand's name. Afterwards `*operands` is a NULL-terminated list. */
+enum parse_result flags_parse(const struct usage *usage, int argc, char **argv,
+                              struct settings *settings, char ***operands);
+
+#endif

@@ -1,0 +1,139 @@
+/* catenet run: the program goes into new namespaces, and we stay outside as its gateway. */
+#include "cli/commands.h"
+#include "cli/flags.h"
+#include "gateway/gateway.h"
+#include "host/channel.h"
+#include "host/child.h"
+#include "host/log.h"
+#include "host/namespace.h"
+#include "host/tap.h"
+
+#include <fcntl.h>
+#include <stdio.h>
+#include <sys/prctl.h>
+#include <unistd.h>
+
+#define DEVICE "tap0"
+
+enum { EXIT_OUR_FAULT = 125 }; /* as env and docker have it, so as not to pass for CMD's status */
+
+static const struct usage usage = {
+    .subcommand = FOR_RUN,
+    .name = "run",
+    .synopsis =
+        "Usage: catenet run [FLAGS] -- CMD [ARG]...\n\n"
+        "Runs CMD in a private network, without root. CMD is 10.0.2.100 and fd00::100; its\n"
+        "gateway is 10.0.2.2 and its DNS server 10.0.2.3. The exit status is CMD's, or 125 if\n"
+        "catenet fails, 126 if CMD cannot be run, and 127 if it is not found.\n",
+    .examples = "  catenet run -- curl https://example.org/\n"
+                "  catenet run --host-loopback -- curl http://10.0.2.2:8000/\n"
+                "  catenet run --pcap clone.pcap -- git clone https://example.org/project.git\n",
+    .flags_come_first = true,
+};
+
+/* Without it the program can still use addresses, so a failure is only reported. */
+static void provide_resolv_conf(const struct network *network)
+{
+    struct resolv_conf host = {0};
+    char text[sizeof host.other_lines + 64], resolver[CN_ADDRESS_TEXT_SIZE];
+    resolv_conf_refresh(&host);
+    (void)snprintf(text, sizeof text, "nameserver %s\n%s",
+                   cn_address_format(&network->ipv4.resolver, resolver), host.other_lines);
+    (void)namespace_cover_file(RESOLV_CONF_PATH, text);
+}
+
+/* In the child. Our ids can be mapped only from outside, and the program starts only once the
+ * gateway has. Whichever side fails has said why. */
+static bool prepare_guest(const struct network *network, int channel)
+{
+    if (!namespace_create() || !channel_send(channel, -1) || !channel_receive(channel, NULL))
+        return false;
+    prctl(PR_SET_PDEATHSIG, SIGKILL); /* the one signal that we cannot pass on */
+    struct device_setup setup = network_guest_setup(network, DEVICE);
+    int tap = tap_open(&(struct tap_options){DEVICE, .ethernet = true, .offloads = true});
+    if (tap < 0 || !netlink_configure(&setup))
+        return false;
+    provide_resolv_conf(network);
+    return channel_send(channel, tap) && channel_receive(channel, NULL);
+}
+
+/* If we kept them, a pipe would not end when the program closes it. */
+static void leave_input_and_output(void)
+{
+    int null = open("/dev/null", O_RDWR | O_CLOEXEC);
+    if (null < 0)
+        return;
+    dup2(null, STDIN_FILENO);
+    dup2(null, STDOUT_FILENO);
+    close(null);
+}
+
+static void serve(const struct settings *settings, struct child *child, struct loop *loop,
+                  struct gateway *gateway)
+{
+    leave_input_and_output();
+    if (!gateway_serve(gateway, &child->exited))
+        complain("the program's network device has been deleted");
+    while (!child->exited)
+        (void)loop_wait(loop, CN_NEVER);
+    size_t unfinished = gateway_drain(gateway, settings->drain_timeout, &child->interrupted);
+    if (unfinished)
+        complain("reset %zu connection%s that had not finished when the program ended (see "
+                 "--drain-timeout)",
+                 unfinished, unfinished == 1 ? "" : "s");
+}
+
+static bool host_guest(const struct settings *settings, struct child *child, int channel,
+                       struct capture *capture)
+{
+    struct loop loop;
+    int tap;
+    if (!channel_receive(channel, NULL) || !namespace_map_ids(child->pid) ||
+        !channel_send(channel, -1) || !channel_receive(channel, &tap) || !loop_open(&loop))
+        return false;
+    struct gateway *gateway = gateway_open(&loop, &settings->network, tap, capture);
+    bool started = gateway && child_watch(child, &loop) && channel_send(channel, -1);
+    if (started)
+        serve(settings, child, &loop, gateway);
+    gateway_close(gateway);
+    loop_close(&loop);
+    return started;
+}
+
+static int run(const struct settings *settings, char *const *command)
+{
+    struct capture *capture = NULL;
+    if (settings->capture_path &&
+        !(capture = capture_open(settings->capture_path, CN_LINK_ETHERNET)))
+        return EXIT_OUR_FAULT;
+    struct child child;
+    int channel;
+    child_prepare(&child);
+    child.pid = channel_fork(&channel);
+    if (child.pid == 0) {
+        if (prepare_guest(&settings->network, channel))
+            child_exec(&child, command);
+        _exit(EXIT_OUR_FAULT);
+    }
+    bool ran = child.pid > 0 && host_guest(settings, &child, channel, capture);
+    capture_close(capture);
+    if (!ran && child.pid > 0)
+        child_kill(&child);
+    return ran ? child_pass_on_status(&child) : EXIT_OUR_FAULT;
+}
+
+int command_run(int argc, char **argv)
+{
+    struct settings settings = {.network = network_default(), .drain_timeout = 60 * CN_SECOND};
+    char **command;
+    enum parse_result result = flags_parse(&usage, argc, argv, &settings, &command);
+    if (result != PARSED)
+        return result == HELP_GIVEN ? 0 : EXIT_OUR_FAULT;
+    if (!command[0]) {
+        complain("no program to run: say 'catenet run -- CMD', such as 'catenet run -- curl "
+                 "https://example.org/'");
+        return EXIT_OUR_FAULT;
+    }
+    settings.network.has_ipv6 = settings.network.mtu >= NETWORK_LEAST_IPV6_MTU;
+    return run(&settings, command);
+}

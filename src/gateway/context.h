@@ -1,0 +1,24 @@
+/* What the parts of the gateway share. */
+#ifndef GATEWAY_CONTEXT_H
+#define GATEWAY_CONTEXT_H
+
+#include "gateway/network.h"
+#include "host/loop.h"
+
+#include <catenet/catenet.h>
+
+struct context {
+    struct loop *loop;
+    cn_stack *stack;
+    struct network network;
+    struct resolv_conf resolv_conf;
+};
+
+/* Where the guest's DNS queries go, by the host's resolv.conf as it is now. */
+static inline union socket_address context_name_server(struct context *context)
+{
+    resolv_conf_refresh(&context->resolv_conf);
+    return context->resolv_conf.servers[0];
+}
+
+#endif

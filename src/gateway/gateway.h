@@ -1,0 +1,27 @@
+/* The gateway: terminates the guest's flows in our stack, and carries them on over host sockets. */
+#ifndef GATEWAY_GATEWAY_H
+#define GATEWAY_GATEWAY_H
+
+#include "gateway/network.h"
+#include "host/capture.h"
+#include "host/loop.h"
+
+struct gateway;
+
+/* Takes over the TAP descriptor, even if it fails; then it complains and returns NULL. `capture`
+ * may be NULL. */
+struct gateway *gateway_open(struct loop *loop, const struct network *network, int tap,
+                             struct capture *capture);
+
+/* Resets what is unfinished. NULL is ignored. */
+void gateway_close(struct gateway *gateway);
+
+/* Serves until `*stop` is set by one of the loop's watches, or the guest's device is deleted;
+ * returns false in that case. */
+bool gateway_serve(struct gateway *gateway, const bool *stop);
+
+/* Once the guest's program has ended: goes on until what it sent has been handed to the host, for
+ * no longer than `timeout`. Returns how many connections were left unfinished. */
+size_t gateway_drain(struct gateway *gateway, cn_time timeout, const bool *stop);
+
+#endif

@@ -1,0 +1,102 @@
+#include "gateway/network.h"
+
+#include "base/util.h"
+
+#define UNIQUE_LOCAL(last)                                                                         \
+    {                                                                                              \
+        CN_IPV6,                                                                                   \
+        {                                                                                          \
+            0xfd, [14] = (last) >> 8, (last)&0xff                                                  \
+        }                                                                                          \
+    }
+
+static const struct cn_address ipv4_loopback = {CN_IPV4, {127, 0, 0, 1}};
+static const struct cn_address ipv6_loopback = {CN_IPV6, {[15] = 1}};
+
+struct network network_default(void)
+{
+    return (struct network){
+        .ipv4 = {cn_ipv4(10, 0, 2, 2), cn_ipv4(10, 0, 2, 3), cn_ipv4(10, 0, 2, 100), 24},
+        .ipv6 = {UNIQUE_LOCAL(0x2), UNIQUE_LOCAL(0x3), UNIQUE_LOCAL(0x100), 64},
+        .mtu = 1500,
+        .has_ipv6 = true,
+        .has_dns = true,
+    };
+}
+
+struct device_setup network_guest_setup(const struct network *network, const char *device)
+{
+    const struct subnet *ipv4 = &network->ipv4, *ipv6 = &network->ipv6;
+    return (struct device_setup){
+        .name = device,
+        .mtu = network->mtu,
+        .addresses = {{ipv4->guest, ipv4->gateway, ipv4->prefix_length},
+                      {ipv6->guest, ipv6->gateway, ipv6->prefix_length}},
+        .address_count = network->has_ipv6 ? 2 : 1,
+    };
+}
+
+static const struct subnet *subnet_for(const struct network *network,
+                                       const struct cn_address *address)
+{
+    return address->family == CN_IPV4 ? &network->ipv4 : &network->ipv6;
+}
+
+static const struct cn_address *loopback_for(const struct cn_address *address)
+{
+    return address->family == CN_IPV4 ? &ipv4_loopback : &ipv6_loopback;
+}
+
+bool network_is_resolver(const struct network *network, const struct cn_endpoint *endpoint)
+{
+    return network->has_dns && endpoint->port == DNS_PORT &&
+           cn_address_equal(&endpoint->address, &subnet_for(network, &endpoint->address)->resolver);
+}
+
+/* Whether it names the same other machine to the guest as it does to the host. The stack has
+ * dropped most of these already; the closed loopback should not depend on that. */
+static bool is_outside(const struct network *network, const struct cn_address *address)
+{
+    static const struct {
+        struct cn_address prefix;
+        uint8_t length;
+    } special[] = {
+        {{CN_IPV4, {0}}, 8},           {{CN_IPV4, {127}}, 8},
+        {{CN_IPV4, {224}}, 4},         {{CN_IPV4, {255, 255, 255, 255}}, 32},
+        {{CN_IPV6, {0}}, 80}, /* unspecified, loopback, and IPv4 in IPv6's clothes */
+        {{CN_IPV6, {0xfe, 0x80}}, 10}, {{CN_IPV6, {0xff}}, 8},
+    };
+    for (size_t i = 0; i < COUNT_OF(special); i++)
+        if (cn_address_in_prefix(address, &special[i].prefix, special[i].length))
+            return false;
+    const struct subnet *subnet = subnet_for(network, address);
+    return !cn_address_in_prefix(address, &subnet->gateway, subnet->prefix_length);
+}
+
+enum cn_error network_to_host(const struct network *network, const struct cn_endpoint *wanted,
+                              union socket_address *target)
+{
+    const struct cn_address *address = &wanted->address;
+    const struct subnet *subnet = subnet_for(network, address);
+    bool to_gateway = cn_address_equal(address, &subnet->gateway);
+    if (address->family == CN_IPV6 && !network->has_ipv6)
+        return CN_ERR_NET_UNREACHABLE;
+    if (to_gateway && network->host_loopback)
+        *target = socket_address_of(&(struct cn_endpoint){*loopback_for(address), wanted->port});
+    else if (is_outside(network, address))
+        *target = socket_address_of(wanted);
+    else
+        return to_gateway || cn_address_equal(address, &subnet->resolver) ? CN_ERR_REFUSED
+                                                                          : CN_ERR_HOST_UNREACHABLE;
+    return CN_OK;
+}
+
+bool network_from_host(const struct network *network, const union socket_address *sender,
+                       struct cn_endpoint *seen)
+{
+    *seen = endpoint_of(sender);
+    if (!cn_address_equal(&seen->address, loopback_for(&seen->address)))
+        return seen->address.family && is_outside(network, &seen->address);
+    seen->address = subnet_for(network, &seen->address)->gateway;
+    return network->host_loopback;
+}

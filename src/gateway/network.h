@@ -1,0 +1,38 @@
+/* The guest's private network, and what its addresses mean on the host. */
+#ifndef GATEWAY_NETWORK_H
+#define GATEWAY_NETWORK_H
+
+#include "host/netlink.h"
+#include "host/resolv_conf.h"
+
+struct subnet {
+    struct cn_address gateway, resolver, guest;
+    uint8_t prefix_length;
+};
+
+struct network {
+    struct subnet ipv4, ipv6;
+    uint16_t mtu;
+    bool has_ipv6;
+    bool has_dns;
+    bool host_loopback; /* the gateway's address stands for the host's loopback */
+};
+
+enum { NETWORK_LEAST_MTU = 68, NETWORK_LEAST_IPV6_MTU = 1280, NETWORK_MOST_MTU = 65521 };
+
+/* 10.0.2.0/24 and fd00::/64, with DNS, MTU 1500, and the host's loopback closed. */
+struct network network_default(void);
+
+struct device_setup network_guest_setup(const struct network *network, const char *device);
+
+bool network_is_resolver(const struct network *network, const struct cn_endpoint *endpoint);
+
+/* Where on the host a flow to `wanted` goes; or why it may not. Not for the resolver. */
+enum cn_error network_to_host(const struct network *network, const struct cn_endpoint *wanted,
+                              union socket_address *target);
+
+/* As whom the guest should see a sender. False if it must not hear from it. */
+bool network_from_host(const struct network *network, const union socket_address *sender,
+                       struct cn_endpoint *seen);
+
+#endif

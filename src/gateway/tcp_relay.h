@@ -1,0 +1,41 @@
+/* TCP: each of the guest's connections is joined to a socket on the host. */
+#ifndef GATEWAY_TCP_RELAY_H
+#define GATEWAY_TCP_RELAY_H
+
+#include "base/list.h"
+#include "gateway/context.h"
+
+struct tcp_relays {
+    struct context *context;
+    cn_listener *listener;
+    struct list all;
+    struct list ready;  /* something has happened at one end or the other */
+    struct list broken; /* the host's end has failed; oldest first */
+    cn_time last_upload;
+};
+
+/* What the guest has begun to send and we have not seen the end of. */
+struct uploads {
+    size_t open;    /* connections that the guest has not closed */
+    size_t blocked; /* of those, the ones that wait for the host to take more */
+};
+
+/* Complains on failure. */
+bool tcp_relays_open(struct tcp_relays *relays, struct context *context);
+
+/* Resets whatever is unfinished, so that nobody takes a cut stream for a whole one. */
+void tcp_relays_close(struct tcp_relays *relays);
+
+void tcp_relays_on_event(struct tcp_relays *relays, const struct cn_event *event);
+
+/* Moves data for the relays that are ready. */
+void tcp_relays_pump(struct tcp_relays *relays);
+
+/* After output: passes on the host's resets, once the data before them has left. */
+void tcp_relays_reset_broken(struct tcp_relays *relays);
+
+cn_time tcp_relays_deadline(const struct tcp_relays *relays);
+
+struct uploads tcp_relays_uploads(const struct tcp_relays *relays);
+
+#endif

@@ -1,0 +1,24 @@
+/* The wire between the guest's TAP device and our stack. */
+#ifndef GATEWAY_WIRE_H
+#define GATEWAY_WIRE_H
+
+#include "gateway/context.h"
+#include "host/capture.h"
+#include "host/tap.h"
+
+struct wire {
+    struct watch tap;
+    struct context *context;
+    cn_interface *interface;
+    struct capture *capture;     /* may be NULL */
+    bool gone;                   /* the device has been deleted */
+    char spare[TAP_BUFFER_SIZE]; /* to read into when the stack is short of memory */
+};
+
+/* Gives the stack its interface, addresses and routes. Complains on failure. */
+bool wire_open(struct wire *wire, struct context *context, int tap, struct capture *capture);
+
+/* Sends some of what the stack has for the guest, and returns whether there may be more. */
+bool wire_send(struct wire *wire);
+
+#endif

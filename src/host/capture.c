@@ -1,0 +1,112 @@
+#include "host/capture.h"
+
+#include "base/bytes.h"
+#include "base/checksum.h"
+#include "base/util.h"
+#include "host/log.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/time.h>
+
+#define PCAP_MAGIC 0xa1b2c3d4 /* times in microseconds, fields in our own byte order */
+enum { LINKTYPE_ETHERNET = 1, LINKTYPE_RAW = 101, SNAPSHOT_LENGTH = 128 << 10 };
+
+struct capture {
+    FILE *file;
+    const char *path;
+    bool failed;
+    uint8_t bytes[SNAPSHOT_LENGTH];
+};
+
+static void check(struct capture *capture, bool succeeded)
+{
+    if (!succeeded && !capture->failed)
+        complain("cannot write the capture %s: %m", capture->path);
+    capture->failed |= !succeeded;
+}
+
+static void put(struct capture *capture, const void *data, size_t length)
+{
+    check(capture, capture->failed || fwrite(data, 1, length, capture->file) == length);
+}
+
+struct capture *capture_open(const char *path, enum cn_link link)
+{
+    struct capture *capture = calloc(1, sizeof *capture);
+    if (!capture || !(capture->file = fopen(path, "we"))) {
+        complain("cannot create the capture %s: %m", path);
+        free(capture);
+        return NULL;
+    }
+    capture->path = path;
+    struct {
+        uint32_t magic;
+        uint16_t major, minor;
+        uint32_t unused[2], snapshot_length, link_type;
+    } header = {PCAP_MAGIC,
+                2,
+                4,
+                {0},
+                SNAPSHOT_LENGTH,
+                link == CN_LINK_ETHERNET ? LINKTYPE_ETHERNET : LINKTYPE_RAW};
+    put(capture, &header, sizeof header);
+    capture_flush(capture);
+    if (!capture->failed)
+        return capture;
+    capture_close(capture);
+    return NULL;
+}
+
+void capture_flush(struct capture *capture)
+{
+    if (capture && !capture->failed)
+        check(capture, fflush(capture->file) == 0);
+}
+
+void capture_close(struct capture *capture)
+{
+    if (capture)
+        check(capture, fclose(capture->file) == 0);
+    free(capture);
+}
+
+static void complete_checksum(uint8_t *bytes, size_t length, const struct cn_offload *offload)
+{
+    size_t field = (size_t)offload->checksum_start + offload->checksum_offset;
+    if (offload->checksum != CN_CHECKSUM_PARTIAL || field + 2 > length)
+        return;
+    uint64_t sum = 0;
+    for (size_t at = offload->checksum_start; at < length; at += 2)
+        sum += at + 1 < length ? load16(bytes + at) : (uint32_t)bytes[at] << 8;
+    uint16_t checksum = (uint16_t)~sum_fold(sum);
+    bool udp = offload->checksum_offset == 6; /* where 0 would mean "none" */
+    store16(bytes + field, checksum == 0 && udp ? 0xffff : checksum);
+}
+
+static void put_record(struct capture *capture, size_t length, const struct cn_offload *offload)
+{
+    struct timeval now;
+    gettimeofday(&now, NULL);
+    uint32_t header[] = {(uint32_t)now.tv_sec, (uint32_t)now.tv_usec, (uint32_t)length,
+                         (uint32_t)length};
+    complete_checksum(capture->bytes, length, offload);
+    put(capture, header, sizeof header);
+    put(capture, capture->bytes, length);
+}
+
+void capture_frame(struct capture *capture, const struct cn_frame *frame)
+{
+    if (!capture)
+        return;
+    size_t length = min_size(frame->length, sizeof capture->bytes);
+    memcpy(capture->bytes, frame->data, length);
+    put_record(capture, length, &frame->offload);
+}
+
+void capture_packet(struct capture *capture, const struct cn_packet *packet)
+{
+    if (capture)
+        put_record(capture, cn_packet_copy(packet, capture->bytes, sizeof capture->bytes),
+                   &packet->offload);
+}

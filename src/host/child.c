@@ -1,0 +1,124 @@
+#include "host/child.h"
+
+#include "base/util.h"
+#include "host/log.h"
+
+#include <errno.h>
+#include <sys/prctl.h>
+#include <sys/signalfd.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+/* All but those that report a fault of our own. */
+static sigset_t relayed_signals(void)
+{
+    static const int faults[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGTRAP, SIGSYS};
+    sigset_t set;
+    sigfillset(&set);
+    for (size_t i = 0; i < COUNT_OF(faults); i++)
+        sigdelset(&set, faults[i]);
+    return set;
+}
+
+void child_prepare(struct child *child)
+{
+    *child = (struct child){.signals.fd = -1};
+    sigset_t relayed = relayed_signals();
+    sigprocmask(SIG_BLOCK, &relayed, &child->original_mask);
+    /* If SIGCHLD were ignored, the child's status would be lost. */
+    sigaction(SIGCHLD, &(struct sigaction){.sa_handler = SIG_DFL}, &child->original_sigchld);
+}
+
+void child_exec(const struct child *child, char *const *command)
+{
+    sigaction(SIGCHLD, &child->original_sigchld, NULL);
+    sigprocmask(SIG_SETMASK, &child->original_mask, NULL);
+    execvp(command[0], command);
+    complain("cannot run '%s': %m", command[0]);
+    _exit(errno == ENOENT ? 127 : 126);
+}
+
+/* Has the signal do to us what it does by default. */
+static void take_signal(int number)
+{
+    sigset_t one;
+    sigemptyset(&one);
+    sigaddset(&one, number);
+    sigaction(number, &(struct sigaction){.sa_handler = SIG_DFL}, NULL);
+    (void)raise(number);
+    sigprocmask(SIG_UNBLOCK, &one, NULL);
+    sigprocmask(SIG_BLOCK, &one, NULL);
+}
+
+static void collect_status(struct child *child)
+{
+    for (int status;
+         !child->exited && waitpid(child->pid, &status, WNOHANG | WUNTRACED | WCONTINUED) > 0;) {
+        child->stopped = WIFSTOPPED(status);
+        child->exited = WIFEXITED(status) || WIFSIGNALED(status);
+        child->status = status;
+    }
+}
+
+/* The terminal signals the whole process group, so the child has those already; but a hang-up goes
+ * to the session leader alone. Nor does it need its own back. */
+static bool child_lacks(const struct child *child, const struct signalfd_siginfo *signal)
+{
+    if (signal->ssi_code == SI_KERNEL)
+        return signal->ssi_signo == SIGALRM ||
+               (signal->ssi_signo == SIGHUP && getsid(0) == getpid());
+    return (pid_t)signal->ssi_pid != child->pid && (pid_t)signal->ssi_pid != getpid();
+}
+
+static void handle_signal(struct child *child, const struct signalfd_siginfo *signal)
+{
+    int number = (int)signal->ssi_signo;
+    if (number == SIGCHLD)
+        collect_status(child);
+    else if (child->exited)
+        child->interrupted |=
+            number == SIGINT || number == SIGTERM || number == SIGQUIT || number == SIGHUP;
+    else if (child_lacks(child, signal))
+        kill(child->pid, number);
+    if (number == SIGTSTP || number == SIGTTIN || number == SIGTTOU)
+        child->stop_asked = number;
+}
+
+static void signals_ready(struct watch *watch, uint32_t events)
+{
+    (void)events;
+    struct child *child = CONTAINER_OF(watch, struct child, signals);
+    for (struct signalfd_siginfo signal; read(watch->fd, &signal, sizeof signal) == sizeof signal;)
+        handle_signal(child, &signal);
+    /* Only a stop that was meant for the job stops us: a debugger's must leave the network up. */
+    if (child->stopped && child->stop_asked) {
+        take_signal(child->stop_asked);
+        child->stop_asked = 0;
+    }
+}
+
+bool child_watch(struct child *child, struct loop *loop)
+{
+    sigset_t relayed = relayed_signals();
+    child->signals =
+        (struct watch){signalfd(-1, &relayed, SFD_NONBLOCK | SFD_CLOEXEC), signals_ready};
+    return (child->signals.fd >= 0 && loop_watch(loop, &child->signals, EPOLLIN)) ||
+           complain("cannot watch for signals: %m");
+}
+
+void child_kill(struct child *child)
+{
+    if (child->exited)
+        return;
+    kill(child->pid, SIGKILL);
+    child->exited = waitpid(child->pid, &child->status, 0) > 0;
+}
+
+int child_pass_on_status(const struct child *child)
+{
+    if (WIFEXITED(child->status))
+        return WEXITSTATUS(child->status);
+    prctl(PR_SET_DUMPABLE, 0); /* a core file of ours would replace the child's */
+    take_signal(WTERMSIG(child->status));
+    return 128 + WTERMSIG(child->status);
+}

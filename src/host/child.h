@@ -1,0 +1,37 @@
+/* Standing in for a child process, so that whoever started us sees it and not us: signals reach it,
+ * job control stops us both, and we end as it did. */
+#ifndef HOST_CHILD_H
+#define HOST_CHILD_H
+
+#include "host/loop.h"
+
+#include <signal.h>
+
+struct child {
+    struct watch signals;
+    pid_t pid;
+    sigset_t original_mask;
+    struct sigaction original_sigchld;
+    int status;     /* from waitpid */
+    int stop_asked; /* the stop signal that we have had, until the child stops too */
+    bool stopped;
+    bool exited;
+    bool interrupted; /* we were told to end, after the child had */
+};
+
+/* Before the fork: holds signals back, so that none is missed. */
+void child_prepare(struct child *child);
+
+/* In the child: restores the signals, and runs the program. Exits with 126 or 127 if it cannot. */
+_Noreturn void child_exec(const struct child *child, char *const *command);
+
+/* In the parent. Complains on failure. */
+bool child_watch(struct child *child, struct loop *loop);
+
+/* Ends the child if it has not ended, and waits for it. */
+void child_kill(struct child *child);
+
+/* Returns its exit status, or dies of the signal that killed it. */
+int child_pass_on_status(const struct child *child);
+
+#endif

@@ -1,0 +1,29 @@
+#include "host/log.h"
+
+#include <errno.h>
+#include <stdarg.h>
+#include <stdio.h>
+
+enum { LONGEST_MESSAGE = 1024 };
+
+bool complain(const char *format, ...)
+{
+    int saved_errno = errno;
+    char message[LONGEST_MESSAGE], line[4 * LONGEST_MESSAGE];
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+
+    char *out = line;
+    for (const unsigned char *in = (const unsigned char *)message; *in; in++) {
+        if (*in < ' ' || *in == 0x7f)
+            out += snprintf(out, sizeof "\\x00", "\\x%02x", *in);
+        else
+            *out++ = (char)*in;
+    }
+    *out = '\0';
+    (void)fprintf(stderr, "catenet: %s\n", line);
+    errno = saved_errno;
+    return false;
+}

@@ -1,0 +1,11 @@
+/* Messages for the user, on standard error. */
+#ifndef HOST_LOG_H
+#define HOST_LOG_H
+
+#include <stdbool.h>
+
+/* Writes one line, "catenet: ...". Control characters are escaped, so that a file name or a packet
+ * cannot forge a line or drive the terminal. Returns false, for callers that report a failure. */
+__attribute__((format(printf, 1, 2))) bool complain(const char *format, ...);
+
+#endif

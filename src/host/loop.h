@@ -1,0 +1,35 @@
+/* The event loop: descriptors, and one deadline. */
+#ifndef HOST_LOOP_H
+#define HOST_LOOP_H
+
+#include <catenet/common.h>
+#include <sys/epoll.h>
+
+/* `ready` may free its own watch, but no other. Closing the descriptor ends the watch. */
+struct watch {
+    int fd;
+    void (*ready)(struct watch *watch, uint32_t events);
+};
+
+struct loop {
+    int epoll;
+    struct watch timer;
+    cn_time timer_set_for;
+    cn_time now; /* as of the last wake-up */
+};
+
+bool loop_open(struct loop *loop);
+void loop_close(struct loop *loop);
+
+/* False with errno set. */
+bool loop_watch(struct loop *loop, struct watch *watch, uint32_t events);
+void loop_unwatch(struct loop *loop, struct watch *watch);
+
+/* Waits for a descriptor or the deadline, calls the watches that are ready, and returns how many.
+ */
+int loop_wait(struct loop *loop, cn_time deadline);
+
+/* Reads the clock into loop->now, and returns it. */
+cn_time loop_update_time(struct loop *loop);
+
+#endif

@@ -1,0 +1,135 @@
+#include "host/namespace.h"
+
+#include "host/log.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <linux/nsfs.h>
+#include <sched.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <sys/mount.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum { PROC_PATH_SIZE = 64, ID_MAP_SIZE = 4096 };
+
+bool namespace_create(void)
+{
+    if (unshare(CLONE_NEWUSER | CLONE_NEWNET | CLONE_NEWNS) == 0)
+        return true;
+    if (errno == ENOSPC)
+        return complain("cannot make a user namespace: they are switched off, or their limit is "
+                        "reached. As root, raise it: 'sysctl user.max_user_namespaces=16384' (and "
+                        "likewise max_net_namespaces)");
+    if (errno == EPERM)
+        return complain("cannot make a user namespace: %m. As root, allow them: 'sysctl "
+                        "kernel.unprivileged_userns_clone=1'. In a container, its seccomp profile "
+                        "must allow unshare; in a chroot they cannot be made");
+    return complain("cannot make a user namespace: %m. The kernel must be built with "
+                    "CONFIG_USER_NS and CONFIG_NET_NS");
+}
+
+static bool write_file(const char *path, int flags, const char *text)
+{
+    int fd = open(path, O_WRONLY | O_CLOEXEC | flags, 0644);
+    if (fd < 0)
+        return false;
+    bool written = write(fd, text, strlen(text)) == (ssize_t)strlen(text) &&
+                   (!(flags & O_CREAT) || fchmod(fd, 0644) == 0);
+    close(fd);
+    return written;
+}
+
+static const char *proc_path(char path[PROC_PATH_SIZE], pid_t pid, const char *name)
+{
+    (void)snprintf(path, PROC_PATH_SIZE, "/proc/%d/%s", (int)pid, name);
+    return path;
+}
+
+static bool write_proc(pid_t pid, const char *name, const char *text)
+{
+    char path[PROC_PATH_SIZE];
+    return write_file(proc_path(path, pid, name), 0, text);
+}
+
+/* Root may map every id that it has to itself, so that files keep their owners and su works. */
+static bool map_all_ids(pid_t pid, const char *name)
+{
+    char path[PROC_PATH_SIZE], line[128], map[ID_MAP_SIZE] = "";
+    FILE *ours = geteuid() == 0 ? fopen(proc_path(path, getpid(), name), "re") : NULL;
+    if (!ours)
+        return false;
+    for (size_t used = 0; used < sizeof map - sizeof line && fgets(line, sizeof line, ours);) {
+        char *at = line;
+        unsigned long first = strtoul(at, &at, 10);
+        (void)strtoul(at, &at, 10);
+        used += (size_t)snprintf(map + used, sizeof map - used, "%lu %lu %lu\n", first, first,
+                                 strtoul(at, &at, 10));
+    }
+    (void)fclose(ours);
+    return write_proc(pid, name, map);
+}
+
+static bool map_one_id(pid_t pid, const char *name, unsigned id)
+{
+    char map[64];
+    (void)snprintf(map, sizeof map, "%u %u 1\n", id, id);
+    return write_proc(pid, name, map);
+}
+
+bool namespace_map_ids(pid_t pid)
+{
+    bool users = map_all_ids(pid, "uid_map") || map_one_id(pid, "uid_map", geteuid());
+    if (users && (map_all_ids(pid, "gid_map") ||
+                  (write_proc(pid, "setgroups", "deny") && map_one_id(pid, "gid_map", getegid()))))
+        return true;
+    return complain("cannot map our user id into the new user namespace: %m. /proc must be "
+                    "mounted, and AppArmor must not restrict user namespaces (see sysctl "
+                    "kernel.apparmor_restrict_unprivileged_userns)");
+}
+
+bool namespace_enter(pid_t pid)
+{
+    char path[PROC_PATH_SIZE];
+    int net = open(proc_path(path, pid, "ns/net"), O_RDONLY | O_CLOEXEC);
+    if (net < 0 && errno == ENOENT)
+        return complain("there is no process %d", (int)pid);
+    if (net < 0)
+        return complain("cannot open %s: %m. The process must be your own", path);
+    /* Root needs no help; anyone else has the right only inside the owning user namespace. */
+    bool entered = setns(net, CLONE_NEWNET) == 0;
+    int owner = entered ? -1 : ioctl(net, NS_GET_USERNS);
+    if (owner >= 0 && setns(owner, CLONE_NEWUSER) == 0)
+        entered = setns(net, CLONE_NEWNET) == 0;
+    if (!entered)
+        complain(
+            "not permitted to enter the network namespace of process %d. Without root, it must "
+            "belong to a user namespace of yours, as after 'unshare --user --map-root-user --net'",
+            (int)pid);
+    close(owner);
+    close(net);
+    return entered;
+}
+
+/* A bind mount needs a file, and we want to leave none on any disk: it is made on a tmpfs that
+ * covers /dev for a moment. A symbolic link is itself covered, since what it names may not exist.
+ */
+bool namespace_cover_file(const char *path, const char *text)
+{
+    char target[PROC_PATH_SIZE];
+    int covered = open(path, O_PATH | O_NOFOLLOW | O_CLOEXEC);
+    (void)snprintf(target, sizeof target, "/proc/self/fd/%d", covered);
+    bool scratch =
+        covered >= 0 && mount("catenet", "/dev", "tmpfs", MS_NOSUID | MS_NODEV, "size=64k") == 0;
+    bool done = scratch && write_file("/dev/file", O_CREAT, text) &&
+                mount("/dev/file", target, NULL, MS_BIND, NULL) == 0;
+    if (!done)
+        complain("cannot give the program its own %s: %m", path);
+    if (scratch)
+        umount2("/dev", MNT_DETACH);
+    close(covered);
+    return done;
+}

@@ -1,0 +1,20 @@
+/* Making and entering namespaces. Each function complains on failure. */
+#ifndef HOST_NAMESPACE_H
+#define HOST_NAMESPACE_H
+
+#include <stdbool.h>
+#include <sys/types.h>
+
+/* Moves this process into new user, network and mount namespaces. */
+bool namespace_create(void);
+
+/* From outside: lets the process keep our user and group ids in the namespace that it has made. */
+bool namespace_map_ids(pid_t pid);
+
+/* Enters the process's network namespace, by way of the user namespace that owns it. */
+bool namespace_enter(pid_t pid);
+
+/* Covers `path` with a file that holds `text`, in this mount namespace alone. */
+bool namespace_cover_file(const char *path, const char *text);
+
+#endif

@@ -1,0 +1,125 @@
+#include "host/netlink.h"
+
+#include "host/log.h"
+#include "host/socket_address.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <libmnl/libmnl.h>
+#include <linux/rtnetlink.h>
+#include <net/if.h>
+#include <stdio.h>
+#include <unistd.h>
+
+struct session {
+    struct mnl_socket *socket;
+    unsigned sequence;
+    _Alignas(struct nlmsghdr) char buffer[8192];
+};
+
+static struct nlmsghdr *begin(struct session *session, uint16_t type, uint16_t flags)
+{
+    struct nlmsghdr *message = mnl_nlmsg_put_header(session->buffer);
+    message->nlmsg_type = type;
+    message->nlmsg_flags = NLM_F_REQUEST | NLM_F_ACK | flags;
+    message->nlmsg_seq = ++session->sequence;
+    return message;
+}
+
+static bool transact(struct session *session, const struct nlmsghdr *message)
+{
+    if (mnl_socket_sendto(session->socket, message, message->nlmsg_len) < 0)
+        return false;
+    ssize_t length = mnl_socket_recvfrom(session->socket, session->buffer, sizeof session->buffer);
+    return length >= 0 &&
+           mnl_cb_run(session->buffer, (size_t)length, session->sequence,
+                      mnl_socket_get_portid(session->socket), NULL, NULL) != MNL_CB_ERROR;
+}
+
+static bool raise_link(struct session *session, const char *name, uint16_t mtu)
+{
+    struct nlmsghdr *message = begin(session, RTM_NEWLINK, 0);
+    struct ifinfomsg *link = mnl_nlmsg_put_extra_header(message, sizeof *link);
+    link->ifi_change = link->ifi_flags = IFF_UP;
+    mnl_attr_put_strz(message, IFLA_IFNAME, name);
+    if (mtu)
+        mnl_attr_put_u32(message, IFLA_MTU, mtu);
+    return transact(session, message) || complain("cannot bring %s up: %m", name);
+}
+
+static void put_address(struct nlmsghdr *message, uint16_t type, const struct cn_address *address)
+{
+    mnl_attr_put(message, type, address->family == CN_IPV4 ? 4 : 16, address->bytes);
+}
+
+static bool add_address(struct session *session, unsigned index,
+                        const struct device_address *wanted)
+{
+    struct nlmsghdr *message = begin(session, RTM_NEWADDR, NLM_F_CREATE | NLM_F_REPLACE);
+    struct ifaddrmsg *address = mnl_nlmsg_put_extra_header(message, sizeof *address);
+    address->ifa_family = (uint8_t)socket_family(&wanted->address);
+    address->ifa_prefixlen = wanted->prefix_length;
+    address->ifa_flags = wanted->address.family == CN_IPV6 ? IFA_F_NODAD : 0;
+    address->ifa_index = index;
+    put_address(message, IFA_LOCAL, &wanted->address);
+    return transact(session, message);
+}
+
+static bool add_default_route(struct session *session, unsigned index,
+                              const struct cn_address *gateway)
+{
+    struct nlmsghdr *message = begin(session, RTM_NEWROUTE, NLM_F_CREATE);
+    struct rtmsg *route = mnl_nlmsg_put_extra_header(message, sizeof *route);
+    route->rtm_family = (uint8_t)socket_family(gateway);
+    route->rtm_table = RT_TABLE_MAIN;
+    route->rtm_protocol = RTPROT_BOOT;
+    route->rtm_type = RTN_UNICAST;
+    put_address(message, RTA_GATEWAY, gateway);
+    mnl_attr_put_u32(message, RTA_OIF, index);
+    return transact(session, message) || errno == EEXIST;
+}
+
+/* The link has only us on it, and detection would leave the link-local address unusable for a
+ * second. Where /proc/sys is read-only, that second remains. */
+static void skip_duplicate_detection(const char *name)
+{
+    char path[64 + IFNAMSIZ];
+    (void)snprintf(path, sizeof path, "/proc/sys/net/ipv6/conf/%s/accept_dad", name);
+    int fd = open(path, O_WRONLY | O_CLOEXEC);
+    if (fd < 0)
+        return;
+    (void)dprintf(fd, "0\n");
+    close(fd);
+}
+
+static bool configure(struct session *session, const struct device_setup *setup)
+{
+    skip_duplicate_detection(setup->name);
+    if (!raise_link(session, "lo", 0) || !raise_link(session, setup->name, setup->mtu))
+        return false;
+    unsigned index = if_nametoindex(setup->name);
+    for (const struct device_address *each = setup->addresses;
+         each < setup->addresses + setup->address_count; each++) {
+        char text[CN_ADDRESS_TEXT_SIZE];
+        if (add_address(session, index, each) && add_default_route(session, index, &each->gateway))
+            continue;
+        bool kernel_lacks_ipv6 = each->address.family == CN_IPV6 &&
+                                 (errno == EOPNOTSUPP || errno == EAFNOSUPPORT || errno == EACCES);
+        if (!kernel_lacks_ipv6)
+            return complain("cannot give %s the address %s and a default route: %m", setup->name,
+                            cn_address_format(&each->address, text));
+    }
+    return true;
+}
+
+bool netlink_configure(const struct device_setup *setup)
+{
+    struct session session = {.socket = mnl_socket_open2(NETLINK_ROUTE, SOCK_CLOEXEC)};
+    if (!session.socket)
+        return complain("cannot open a netlink socket: %m");
+    bool done = mnl_socket_bind(session.socket, 0, MNL_SOCKET_AUTOPID) == 0
+                    ? configure(&session, setup)
+                    : complain("cannot bind a netlink socket: %m");
+    mnl_socket_close(session.socket);
+    return done;
+}

@@ -1,0 +1,24 @@
+/* The host's /etc/resolv.conf. */
+#ifndef HOST_RESOLV_CONF_H
+#define HOST_RESOLV_CONF_H
+
+#include "host/socket_address.h"
+
+#include <sys/stat.h>
+
+#define RESOLV_CONF_PATH "/etc/resolv.conf"
+
+enum { DNS_PORT = 53, MOST_NAME_SERVERS = 3 /* as in glibc and musl */ };
+
+/* Zeroed, it has not been read yet. */
+struct resolv_conf {
+    union socket_address servers[MOST_NAME_SERVERS];
+    size_t server_count;    /* at least 1, once it has been read */
+    char other_lines[1024]; /* search, domain and options, each with its newline */
+    struct stat as_read;
+};
+
+/* Reads the file if it has changed. With no file or no server in it, the server is this host. */
+void resolv_conf_refresh(struct resolv_conf *conf);
+
+#endif

@@ -1,0 +1,31 @@
+/* Between the library's endpoints and errors and those of the sockets API. */
+#ifndef HOST_SOCKET_ADDRESS_H
+#define HOST_SOCKET_ADDRESS_H
+
+#include <catenet/address.h>
+#include <netinet/in.h>
+
+union socket_address {
+    struct sockaddr any;
+    struct sockaddr_in ipv4;
+    struct sockaddr_in6 ipv6;
+};
+
+static inline int socket_family(const struct cn_address *address)
+{
+    return address->family == CN_IPV4 ? AF_INET : AF_INET6;
+}
+
+static inline socklen_t socket_address_length(const union socket_address *address)
+{
+    return address->any.sa_family == AF_INET ? sizeof address->ipv4 : sizeof address->ipv6;
+}
+
+union socket_address socket_address_of(const struct cn_endpoint *endpoint);
+struct cn_endpoint endpoint_of(const union socket_address *address);
+
+/* What the network would have told a sender whose socket failed with this errno; CN_ERR_TIMED_OUT
+ * if it would have said nothing. */
+enum cn_error network_error_of(int error);
+
+#endif

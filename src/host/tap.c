@@ -1,0 +1,111 @@
+#include "host/tap.h"
+
+#include "host/log.h"
+
+#include <catenet/address.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <linux/if_tun.h>
+#include <linux/virtio_net.h>
+#include <net/if.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <sys/uio.h>
+#include <unistd.h>
+
+#define CLONE_DEVICE "/dev/net/tun"
+
+static int open_clone_device(void)
+{
+    int fd = open(CLONE_DEVICE, O_RDWR | O_NONBLOCK | O_CLOEXEC);
+    if (fd >= 0)
+        return fd;
+    if (errno == EACCES)
+        complain("cannot open " CLONE_DEVICE
+                 ": %m. Most systems let everyone use it: as root, run 'chmod 666 " CLONE_DEVICE
+                 "'");
+    else if (errno == ENOENT || errno == ENODEV || errno == ENXIO || errno == EPERM)
+        complain("cannot open " CLONE_DEVICE ": %m. As root, run 'modprobe tun'; a container must "
+                                             "be started with '--device " CLONE_DEVICE "'");
+    else
+        complain("cannot open " CLONE_DEVICE ": %m");
+    return -1;
+}
+
+static const char *advice_for(int error)
+{
+    if (error == EPERM)
+        return ". That needs CAP_NET_ADMIN in the namespace, which a security module such as "
+               "AppArmor may withhold (see sysctl kernel.apparmor_restrict_unprivileged_userns)";
+    if (error == EBUSY)
+        return ". Another program is serving it; choose another name";
+    return error == EINVAL ? ". The name is not valid, or belongs to another kind of device" : "";
+}
+
+int tap_open(const struct tap_options *options)
+{
+    struct ifreq request = {
+        .ifr_flags = (short)((options->ethernet ? IFF_TAP : IFF_TUN) | IFF_NO_PI | IFF_VNET_HDR)};
+    size_t length = strlen(options->name);
+    if (length == 0 || length >= sizeof request.ifr_name) {
+        complain("'%s' cannot be a device's name, which has 1 to %zu characters", options->name,
+                 sizeof request.ifr_name - 1);
+        return -1;
+    }
+    memcpy(request.ifr_name, options->name, length);
+    int tap = open_clone_device();
+    if (tap < 0)
+        return -1;
+    /* A persistent device keeps the header size that its last user set. */
+    int header_size = sizeof(struct virtio_net_hdr);
+    unsigned long offloads = options->offloads ? TUN_F_CSUM | TUN_F_TSO4 | TUN_F_TSO6 : 0;
+    if (ioctl(tap, TUNSETIFF, &request) || ioctl(tap, TUNSETVNETHDRSZ, &header_size) ||
+        ioctl(tap, TUNSETOFFLOAD, offloads)) {
+        complain("cannot make the device %s: %m%s", options->name, advice_for(errno));
+        close(tap);
+        return -1;
+    }
+    return tap;
+}
+
+bool tap_read(int tap, void *buffer, struct cn_frame *frame)
+{
+    struct virtio_net_hdr header = {0};
+    ssize_t length = read(tap, buffer, TAP_BUFFER_SIZE);
+    if (length < 0)
+        return false;
+    *frame = (struct cn_frame){.data = (char *)buffer + sizeof header};
+    if ((size_t)length < sizeof header || length > TAP_BUFFER_SIZE) /* the stack will count it */
+        return true;
+    memcpy(&header, buffer, sizeof header);
+    frame->length = (size_t)length - sizeof header;
+    frame->offload.segment_size = header.gso_type == VIRTIO_NET_HDR_GSO_NONE ? 0 : header.gso_size;
+    if (header.flags & VIRTIO_NET_HDR_F_NEEDS_CSUM) {
+        frame->offload.checksum = CN_CHECKSUM_PARTIAL;
+        frame->offload.checksum_start = header.csum_start;
+        frame->offload.checksum_offset = header.csum_offset;
+    } else if (header.flags & VIRTIO_NET_HDR_F_DATA_VALID) {
+        frame->offload.checksum = CN_CHECKSUM_VERIFIED;
+    }
+    return true;
+}
+
+bool tap_write(int tap, const struct cn_packet *packet)
+{
+    const struct cn_offload *offload = &packet->offload;
+    struct virtio_net_hdr header = {
+        .flags = offload->checksum == CN_CHECKSUM_PARTIAL ? VIRTIO_NET_HDR_F_NEEDS_CSUM : 0,
+        .hdr_len = offload->header_length,
+        .gso_size = offload->segment_size,
+        .csum_start = offload->checksum_start,
+        .csum_offset = offload->checksum_offset,
+    };
+    if (offload->segment_size)
+        header.gso_type =
+            offload->family == CN_IPV4 ? VIRTIO_NET_HDR_GSO_TCPV4 : VIRTIO_NET_HDR_GSO_TCPV6;
+    struct iovec pieces[1 + CN_MAX_SLICES];
+    pieces[0] = (struct iovec){&header, sizeof header};
+    for (size_t i = 0; i < packet->slice_count; i++)
+        pieces[1 + i] = (struct iovec){(void *)packet->slices[i].data, packet->slices[i].length};
+    return writev(tap, pieces, 1 + (int)packet->slice_count) >= 0;
+}

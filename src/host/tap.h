@@ -1,0 +1,27 @@
+/* TUN and TAP devices, with a virtio-net header in front of each packet to describe its offloads.
+ */
+#ifndef HOST_TAP_H
+#define HOST_TAP_H
+
+#include <catenet/packet.h>
+
+/* A virtio header, and the longest frame, with room for a VLAN tag. */
+enum { TAP_BUFFER_SIZE = 10 + CN_MAX_PACKET + 4 };
+
+struct tap_options {
+    const char *name;
+    bool ethernet;
+    bool offloads;
+};
+
+/* Opens or makes the device in the current network namespace. Returns a non-blocking descriptor, or
+ * complains and returns -1. */
+int tap_open(const struct tap_options *options);
+
+/* Reads one packet into TAP_BUFFER_SIZE bytes. False with errno set if there is none. */
+bool tap_read(int tap, void *buffer, struct cn_frame *frame);
+
+/* False with errno set. */
+bool tap_write(int tap, const struct cn_packet *packet);
+
+#endif
