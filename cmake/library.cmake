@@ -1,7 +1,8 @@
 # libcatenet, static and shared.
 
 file(GLOB library_sources CONFIGURE_DEPENDS
-     src/base/*.c src/wire/*.c src/ip/*.c src/tcp/*.c src/tcp/cc/*.c src/udp/*.c src/stack/*.c)
+     src/base/*.c src/wire/*.c src/ip/*.c src/tcp/*.c src/tcp/cc/*.c src/udp/*.c src/stack/*.c
+     src/sim/*.c)
 
 add_library(catenet_objects OBJECT ${library_sources})
 target_include_directories(catenet_objects PUBLIC include src)

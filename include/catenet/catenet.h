@@ -9,6 +9,8 @@
 #include <catenet/counters.h>
 #include <catenet/interface.h>
 #include <catenet/packet.h>
+#include <catenet/path.h>
+#include <catenet/sim.h>
 #include <catenet/stack.h>
 #include <catenet/tcp.h>
 #include <catenet/udp.h>

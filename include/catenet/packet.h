@@ -57,7 +57,8 @@ CN_API void cn_input(cn_interface *interface, cn_time now, const struct cn_frame
 
 /* Runs the timers that are due, stores up to `max` packets, and returns how many. Call it until it
  * returns 0, or for as long as the links have room: TCP makes its segments on demand. The packets
- * stay valid until the next cn_output, whatever else is called meanwhile. */
+ * stay valid until the next cn_output, whatever else is called meanwhile. With a `max` of 0,
+ * `packets` may be NULL. */
 CN_API size_t cn_output(cn_stack *stack, cn_time now, const struct cn_packet **packets, size_t max);
 
 /* Copies a packet into one piece, for a link that cannot gather. Returns its length, or 0 if it is

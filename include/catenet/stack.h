@@ -21,7 +21,7 @@ struct cn_memory {
     size_t size;
     /* The most that the stack will hold, itself included. With a block, this is the block's size;
      * otherwise the default is 256 MiB. Buffers stop growing at 3/4 of it and new connections are
-     * refused at 7/8; the rest keeps established ones going. */
+     * refused at 13/16; the rest keeps established ones going. */
     size_t limit;
     void *block; /* kept until the stack is destroyed */
     /* Returns memory aligned as malloc's is, or NULL; the stack survives any failure. */

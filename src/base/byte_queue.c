@@ -41,10 +41,9 @@ struct cn_buffer *queue_new_buffer(const struct byte_queue *queue, struct memory
                                    uint32_t capacity, enum need need)
 {
     struct cn_buffer *buffer = buffer_new(memory, capacity, NEED_BULK);
-    if (buffer)
-        return buffer;
-    return buffer_new(memory, min32(capacity, QUEUE_PROGRESS_BUFFER),
-                      queue->length ? NEED_BULK : need);
+    for (uint32_t less = QUEUE_PROGRESS_BUFFER; !buffer && less >= SMALLEST_BUFFER; less /= 2)
+        buffer = buffer_new(memory, min32(capacity, less), queue->length ? NEED_BULK : need);
+    return buffer;
 }
 
 /* Buffers double with the queue, so that a long one has few and a short one wastes little. */

@@ -81,11 +81,6 @@ static void release_spares(struct memory *memory, size_t keep)
                                    class_size(size_class));
 }
 
-void memory_trim(struct memory *memory)
-{
-    release_spares(memory, 0);
-}
-
 static void *allocate_from_source(struct memory *memory, size_t cost)
 {
     size_t room = memory->limit - memory->used - cost;
@@ -93,7 +88,7 @@ static void *allocate_from_source(struct memory *memory, size_t cost)
         release_spares(memory, room);
     void *block = memory->source.allocate(memory->source.context, cost);
     if (!block)
-        memory_trim(memory); /* so that the next attempt has a better chance */
+        release_spares(memory, 0); /* so that the next attempt has a better chance */
     return block;
 }
 
@@ -147,4 +142,11 @@ void memory_release(struct memory *memory, void *block, size_t size)
     memory->spare[size_class] = block;
     memory->spare_bytes += cost;
     ASAN_POISON_MEMORY_REGION(block, cost);
+}
+
+void memory_release_owner(const struct memory *memory, void *owner, size_t size)
+{
+    struct memory survivor = *memory;
+    memory_release(&survivor, owner, size);
+    release_spares(&survivor, 0);
 }

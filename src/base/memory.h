@@ -8,10 +8,11 @@
 /* Why memory is wanted. The value is how many sixteenths of the budget may be in use afterwards, so
  * that as it runs out, what matters least is refused first. */
 enum need {
-    NEED_BULK = 12,     /* more buffering, or state that a stranger can make us keep */
-    NEED_NEW = 14,      /* a new connection or socket */
-    NEED_PROGRESS = 15, /* a little data for a connection that holds none */
-    NEED_VITAL = 16     /* sending and acknowledging, which is what frees memory */
+    NEED_BULK = 12,    /* more buffering, or state that a stranger can make us keep */
+    NEED_NEW = 13,     /* a new connection or socket */
+    NEED_SEND = 14,    /* a little data for an empty send queue, and the record of sending it */
+    NEED_RECEIVE = 15, /* a little data for an empty receive queue, which frees memory at the peer */
+    NEED_VITAL = 16    /* packets, without which nothing is ever freed */
 };
 
 enum { SIZE_CLASSES = 96 };
@@ -27,14 +28,14 @@ struct memory {
 
 enum cn_error memory_init(struct memory *memory, const struct cn_memory *source);
 
-/* Gives the spare blocks back to their source. */
-void memory_trim(struct memory *memory);
-
 void *memory_allocate(struct memory *memory, size_t size, enum need need);
 void *memory_allocate_zeroed(struct memory *memory, size_t size, enum need need);
 
 /* `size` is what was asked for. NULL is ignored. */
 void memory_release(struct memory *memory, void *block, size_t size);
+
+/* The last release of all: that of the block in which `memory` itself lies. */
+void memory_release_owner(const struct memory *memory, void *owner, size_t size);
 
 /* What may still be had for this need. */
 static inline size_t memory_left(const struct memory *memory, enum need need)

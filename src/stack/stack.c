@@ -58,9 +58,7 @@ void cn_stack_destroy(cn_stack *stack)
     udp_layer_destroy(&stack->udp);
     tcp_layer_destroy(&stack->tcp);
     ip_layer_destroy(&stack->ip);
-    struct memory budget = stack->runtime.memory;
-    memory_release(&budget, stack, sizeof *stack);
-    memory_trim(&budget);
+    memory_release_owner(&stack->runtime.memory, stack, sizeof *stack);
 }
 
 static void set_time(cn_stack *stack, cn_time now)

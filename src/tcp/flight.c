@@ -57,9 +57,9 @@ static void resize(struct scoreboard *board, struct sent *sent, uint32_t start, 
 }
 
 static struct sent *new_record(struct scoreboard *board, struct memory *memory, uint32_t start,
-                               uint32_t end, const struct stamp *stamp)
+                               uint32_t end, const struct stamp *stamp, enum need need)
 {
-    struct sent *sent = memory_allocate(memory, sizeof *sent, NEED_VITAL);
+    struct sent *sent = memory_allocate(memory, sizeof *sent, need);
     if (sent) {
         *sent = (struct sent){.range = {.start = start, .end = end}, .stamp = *stamp};
         board->records++;
@@ -106,17 +106,17 @@ struct sent *board_add(struct scoreboard *board, struct memory *memory, uint32_t
         resize(board, sent, sent->range.start, end);
         return sent;
     }
-    sent = new_record(board, memory, start, end, stamp);
+    sent = new_record(board, memory, start, end, stamp, board->records ? NEED_SEND : NEED_VITAL);
     if (sent)
         launch(board, sent);
     return sent;
 }
 
-/* Returns the part from `at` on. */
+/* Returns the part from `at` on. A sender with nothing flying must be able to send again. */
 static struct sent *split(struct scoreboard *board, struct memory *memory, struct sent *sent,
                           uint32_t at)
 {
-    struct sent *rest = new_record(board, memory, at, sent->range.end, &sent->stamp);
+    struct sent *rest = new_record(board, memory, at, sent->range.end, &sent->stamp, board->flying_bytes ? NEED_SEND : NEED_VITAL);
     if (rest) {
         rest->cursor = sent->cursor;
         resize(board, sent, sent->range.start, at);
@@ -197,7 +197,7 @@ void board_start_over(struct scoreboard *board, struct memory *memory, uint32_t 
     delete_all(board, memory);
     struct stamp unknown = {
         .order = board->next_order - 1, .retransmitted = true, .app_limited = true};
-    struct sent *all = new_record(board, memory, start, end, &unknown);
+    struct sent *all = new_record(board, memory, start, end, &unknown, NEED_VITAL);
     if (all)
         enter(board, all, NULL);
 }

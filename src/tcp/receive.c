@@ -44,7 +44,7 @@ static void take_out_of_order(cn_tcp *tcb, struct segment *seg)
 static void take_in_order(cn_tcp *tcb, struct segment *seg)
 {
     struct receive_space *rcv = &tcb->rcv;
-    uint32_t taken = queue_append(&rcv->queue, memory_of(tcb), seg->text, NEED_PROGRESS);
+    uint32_t taken = queue_append(&rcv->queue, memory_of(tcb), seg->text, NEED_RECEIVE);
     if (taken < seg->text.length) {
         count(runtime_of(tcb), CN_DROP_NO_MEMORY);
         segment_clear(seg, TCP_FIN | TCP_PSH);

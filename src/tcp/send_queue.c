@@ -64,7 +64,7 @@ ptrdiff_t cn_tcp_send(cn_tcp *tcb, const void *data, size_t length, uint32_t fla
         return error;
     rate_check_app_limited(tcb);
     struct payload payload = {data, (uint32_t)min_size(length, room(tcb)), NULL};
-    uint32_t taken = queue_append(&tcb->snd.queue, memory_of(tcb), payload, NEED_PROGRESS);
+    uint32_t taken = queue_append(&tcb->snd.queue, memory_of(tcb), payload, NEED_SEND);
     if (taken < length)
         wait_for_room(tcb, taken < payload.length);
     if (taken == 0 && length)
@@ -88,7 +88,7 @@ ptrdiff_t cn_tcp_reserve(cn_tcp *tcb, size_t length, void **space)
         return error;
     uint32_t size = (uint32_t)min_size(length, min32(room(tcb), QUEUE_LARGEST_BUFFER));
     struct cn_buffer *buffer =
-        size ? queue_new_buffer(&tcb->snd.queue, memory_of(tcb), size, NEED_PROGRESS) : NULL;
+        size ? queue_new_buffer(&tcb->snd.queue, memory_of(tcb), size, NEED_SEND) : NULL;
     if (!buffer) {
         wait_for_room(tcb, size > 0);
         return CN_ERR_AGAIN;

@@ -27,7 +27,7 @@ static uint32_t window_from(const cn_tcp *tcb, uint32_t seq)
 static uint32_t fit(const cn_tcp *tcb, uint32_t seq, uint32_t wanted, uint32_t limit)
 {
     bool fin = tcb->snd.closed && seq + wanted == send_end(tcb);
-    return wanted - fin <= limit ? wanted : limit / tcb->snd.mss * tcb->snd.mss;
+    return excess(wanted, fin) <= limit ? wanted : limit / tcb->snd.mss * tcb->snd.mss;
 }
 
 /* What congestion control and the pacer make of a wish to send. */

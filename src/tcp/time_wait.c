@@ -90,13 +90,13 @@ static struct time_wait *allocate(struct tcp_layer *layer)
 {
     struct memory *memory = &layer->runtime->memory;
     bool full = layer->time_wait.by_flow.count > memory->limit / 8 / sizeof(struct time_wait);
-    struct time_wait *record = full ? NULL : memory_allocate(memory, sizeof *record, NEED_PROGRESS);
+    struct time_wait *record = full ? NULL : memory_allocate(memory, sizeof *record, NEED_SEND);
     if (record)
         return record;
     count(layer->runtime, CN_COUNT_TCP_TIME_WAIT_CUT_SHORT);
     if (oldest(layer))
         destroy(layer, oldest(layer));
-    return memory_allocate(memory, sizeof *record, NEED_PROGRESS);
+    return memory_allocate(memory, sizeof *record, NEED_SEND);
 }
 
 void time_wait_enter(cn_tcp *tcb)

@@ -38,6 +38,12 @@ static uint32_t available(const cn_tcp *tcb, uint8_t scale)
     return min32(room >> scale, UINT16_MAX) << scale;
 }
 
+/* What the peer can count on, which a scale may make less than we would accept. */
+static uint32_t visible_window(const cn_tcp *tcb)
+{
+    return receive_window(tcb) >> tcb->rcv.scale << tcb->rcv.scale;
+}
+
 /* RFC 9293 3.8.6.2.2: the right edge moves only by a useful amount. */
 static bool worth_opening(const cn_tcp *tcb, uint32_t window)
 {
@@ -45,9 +51,9 @@ static bool worth_opening(const cn_tcp *tcb, uint32_t window)
     if (tcb->rcv.queue.length == 0) /* there is no more to wait for */
         useful = min32(useful, window / 2);
     /* Without SACK, an ACK that changes the window would not count as a duplicate (RFC 5681 2). */
-    if (tcb->rcv.islands && !uses(tcb, CN_FEATURE_SACK))
-        return false;
-    return excess(window, receive_window(tcb)) >= max32(useful, 1);
+    if (tcb->rcv.islands && !uses(tcb, CN_FEATURE_SACK) && visible_window(tcb))
+ return false;
+    return excess(window, visible_window(tcb)) >= max32(useful, 1);
 }
 
 uint16_t window_offer(cn_tcp *tcb)
@@ -109,6 +115,6 @@ bool window_note_read(cn_tcp *tcb)
 {
     tune(tcb);
     uint32_t window = available(tcb, tcb->rcv.scale);
-    return window / 2 >= receive_window(tcb) && worth_opening(tcb, window) &&
+    return window / 2 >= visible_window(tcb) && worth_opening(tcb, window) &&
            (receive_window(tcb) < UINT16_MAX / 2 || tcb->acks.last_sent == tcb->rcv.nxt);
 }

@@ -1,0 +1,43 @@
+/* A network of stacks on a virtual clock. The simulator does the work of the loop in stack.h, and
+ * your code only answers events:
+ *
+ *     while ((event = cn_sim_run(sim, 60 * CN_SECOND)))
+ *         receive, send, accept, close...;
+ *
+ * Time passes only inside cn_sim_run, and jumps over whatever is idle. */
+#ifndef CATENET_SIM_H
+#define CATENET_SIM_H
+
+#include <catenet/path.h>
+
+typedef struct cn_sim cn_sim;
+
+/* Sees each packet as it leaves an interface. It must not call the library's other functions. */
+typedef void cn_sim_observer(void *context, cn_time now, const struct cn_packet *packet);
+
+/* Fails with CN_ERR_INVALID, CN_ERR_UNSUPPORTED or CN_ERR_NO_MEMORY. */
+CN_API enum cn_error cn_sim_create(const struct cn_memory *memory, cn_sim **sim);
+
+/* Frees only the simulator: the stacks and paths stay yours. NULL is ignored. */
+CN_API void cn_sim_destroy(cn_sim *sim);
+
+/* The stack must last for as long as the simulator is run. Fails with CN_ERR_IN_USE or
+ * CN_ERR_NO_MEMORY. */
+CN_API enum cn_error cn_sim_add(cn_sim *sim, cn_stack *stack);
+
+/* What leaves `from` goes along `path` to `to`; call it again for the other direction. All three
+ * must last for as long as the simulator is run. Packets from an interface with no wire are lost.
+ * Fails with CN_ERR_IN_USE if `from` or `path` is wired already, or CN_ERR_NO_MEMORY. */
+CN_API enum cn_error cn_sim_wire(cn_sim *sim, cn_interface *from, cn_path *path, cn_interface *to);
+
+/* `observer` may be NULL. */
+CN_API void cn_sim_observe(cn_sim *sim, cn_sim_observer *observer, void *context);
+
+/* Runs until a stack has an event, and returns that, as cn_next_event would. Returns NULL when the
+ * clock has reached `until`; or, if that is CN_NEVER, when nothing more can happen. */
+CN_API const struct cn_event *cn_sim_run(cn_sim *sim, cn_time until);
+
+/* The clock, which starts at 0. */
+CN_API cn_time cn_sim_now(const cn_sim *sim);
+
+#endif

@@ -1,0 +1,167 @@
+#include "base/list.h"
+#include "base/memory.h"
+
+#include <catenet/sim.h>
+
+struct member {
+    struct link link;
+    cn_stack *stack;
+};
+
+struct wire {
+    struct link link;
+    cn_interface *from, *to;
+    cn_path *path;
+};
+
+struct cn_sim {
+    cn_time now;
+    struct list members, wires;
+    cn_sim_observer *observer;
+    void *observer_context;
+    struct memory memory;
+};
+
+enum cn_error cn_sim_create(const struct cn_memory *memory, cn_sim **sim)
+{
+    struct memory budget;
+    enum cn_error error = memory_init(&budget, memory);
+    if (error)
+        return error;
+    cn_sim *made = memory_allocate(&budget, sizeof *made, NEED_VITAL);
+    if (!made)
+        return CN_ERR_NO_MEMORY;
+    *made = (cn_sim){.memory = budget};
+    list_init(&made->members);
+    list_init(&made->wires);
+    *sim = made;
+    return CN_OK;
+}
+
+void cn_sim_destroy(cn_sim *sim)
+{
+    if (!sim)
+        return;
+    LIST_EACH (link, &sim->members)
+        memory_release(&sim->memory, CONTAINER_OF(link, struct member, link), sizeof(struct member));
+    LIST_EACH (link, &sim->wires)
+        memory_release(&sim->memory, CONTAINER_OF(link, struct wire, link), sizeof(struct wire));
+    memory_release_owner(&sim->memory, sim, sizeof *sim);
+}
+
+static cn_stack *stack_of(const struct link *link)
+{
+    return CONTAINER_OF(link, struct member, link)->stack;
+}
+
+enum cn_error cn_sim_add(cn_sim *sim, cn_stack *stack)
+{
+    LIST_EACH (link, &sim->members)
+        if (stack_of(link) == stack)
+            return CN_ERR_IN_USE;
+    struct member *member = memory_allocate(&sim->memory, sizeof *member, NEED_VITAL);
+    if (!member)
+        return CN_ERR_NO_MEMORY;
+    member->stack = stack;
+    list_append(&sim->members, &member->link);
+    return CN_OK;
+}
+
+static const struct wire *find_wire(const cn_sim *sim, const cn_interface *from, const cn_path *path)
+{
+    LIST_EACH (link, &sim->wires) {
+        const struct wire *wire = CONTAINER_OF(link, struct wire, link);
+        if (wire->from == from || wire->path == path)
+            return wire;
+    }
+    return NULL;
+}
+
+enum cn_error cn_sim_wire(cn_sim *sim, cn_interface *from, cn_path *path, cn_interface *to)
+{
+    if (find_wire(sim, from, path))
+        return CN_ERR_IN_USE;
+    struct wire *wire = memory_allocate(&sim->memory, sizeof *wire, NEED_VITAL);
+    if (!wire)
+        return CN_ERR_NO_MEMORY;
+    *wire = (struct wire){.from = from, .to = to, .path = path};
+    list_append(&sim->wires, &wire->link);
+    return CN_OK;
+}
+
+void cn_sim_observe(cn_sim *sim, cn_sim_observer *observer, void *context)
+{
+    sim->observer = observer;
+    sim->observer_context = context;
+}
+
+cn_time cn_sim_now(const cn_sim *sim)
+{
+    return sim->now;
+}
+
+static void transmit(cn_sim *sim, cn_stack *stack)
+{
+    for (const struct cn_packet *packet; cn_output(stack, sim->now, &packet, 1);) {
+        const struct wire *wire = find_wire(sim, packet->interface, NULL);
+        if (sim->observer)
+            sim->observer(sim->observer_context, sim->now, packet);
+        if (wire)
+            cn_path_send(wire->path, sim->now, packet);
+    }
+}
+
+static cn_time next_deadline(const cn_sim *sim)
+{
+    cn_time next = CN_NEVER;
+    LIST_EACH (link, &sim->members)
+        next = min64(next, cn_deadline(stack_of(link)));
+    LIST_EACH (link, &sim->wires)
+        next = min64(next, cn_path_deadline(CONTAINER_OF(link, struct wire, link)->path));
+    return next;
+}
+
+static void deliver(cn_sim *sim)
+{
+    LIST_EACH (link, &sim->wires) {
+        const struct wire *wire = CONTAINER_OF(link, struct wire, link);
+        for (const struct cn_frame *frame; (frame = cn_path_receive(wire->path, sim->now));)
+            cn_input(wire->to, sim->now, frame, 1);
+    }
+}
+
+static const struct cn_event *next_event(const cn_sim *sim)
+{
+    const struct cn_event *event = NULL;
+    LIST_EACH (link, &sim->members)
+        if ((event = cn_next_event(stack_of(link))))
+            break;
+    return event;
+}
+
+/* The caller may now use any stack, so each must know the time. */
+static const struct cn_event *pause_with(cn_sim *sim, const struct cn_event *event)
+{
+    LIST_EACH (link, &sim->members)
+        (void)cn_output(stack_of(link), sim->now, NULL, 0);
+    return event;
+}
+
+const struct cn_event *cn_sim_run(cn_sim *sim, cn_time until)
+{
+    for (;;) {
+        const struct cn_event *event = next_event(sim);
+        if (event)
+            return pause_with(sim, event);
+        LIST_EACH (link, &sim->members)
+            if (cn_deadline(stack_of(link)) <= sim->now)
+                transmit(sim, stack_of(link));
+        cn_time next = next_deadline(sim);
+        if (next == CN_NEVER || next > max64(until, sim->now)) {
+            sim->now = until == CN_NEVER ? sim->now : max64(sim->now, until);
+            return pause_with(sim, NULL);
+        }
+        sim->now = max64(sim->now, next);
+        deliver(sim);
+    }
+}
