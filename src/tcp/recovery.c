@@ -124,7 +124,8 @@ static bool advance_phase(cn_tcp *tcb, const struct ack_info *ack)
 
 void recovery_on_ack(cn_tcp *tcb, struct ack_info *ack)
 {
-    bool sack = uses(tcb, CN_FEATURE_SACK);
+    bool sack = uses(tcb, CN_FEATURE_SACK),
+         after_timeout = congestion_phase(tcb) == CN_PHASE_TIMEOUT;
     if (!sack)
         newreno_count(tcb, ack);
     bool may_grow = advance_phase(tcb, ack);
@@ -136,7 +137,7 @@ void recovery_on_ack(cn_tcp *tcb, struct ack_info *ack)
     answer_ecn(tcb, ack);
 
     /* RFC 3465 2.3: after a timeout, an ACK may cover data that arrived long ago. */
-    if (!sack && congestion_phase(tcb) == CN_PHASE_TIMEOUT)
+    if (!sack && after_timeout)
         ack->delivery.acked = min32(ack->delivery.acked, tcb->snd.mss);
     if (ack->delivery.acked && may_grow)
         congestion_on_ack(tcb, &ack->delivery);

@@ -43,7 +43,8 @@ static void wait_for_room(cn_tcp *tcb, bool starved)
 {
     tcb->snd.wants_room = true;
     tcb->snd.starved = starved;
-    tcb_wake(tcb);
+    if (starved) /* for the timer */
+        tcb_wake(tcb);
 }
 
 static void note_queued(cn_tcp *tcb, uint32_t flags)

@@ -1,0 +1,61 @@
+/* The stack under test, and the peer that the script plays. */
+#ifndef DRILL_WORLD_H
+#define DRILL_WORLD_H
+
+#include "drill/script.h"
+#include "support/ledger.h"
+
+enum { MOST_SOCKETS = 64, MOST_LABELS = 256 };
+
+struct socket {
+    bool open;
+    int64_t label;
+    cn_listener *listener;
+    cn_tcp *tcp;
+    struct cn_tcp_options options;
+    uint16_t port; /* 0 until it is bound */
+    uint64_t written, read;
+    bool nonblocking, reuse_address, reading_shut, error_taken;
+    int64_t linger_on, linger_seconds;
+};
+
+/* A segment that the stack has sent, and the script has not yet expected. */
+struct captured {
+    struct captured *next;
+    cn_time time;
+    const char *fault;
+    struct test_packet packet;
+};
+
+/* How the script's numbers stand for the real ones, in the connection that is under test. */
+struct numbering {
+    bool knows_ours, knows_peers;
+    uint32_t our_isn, our_scripted_isn, peer_isn;
+    bool ours_may_change; /* a new connection may have begun */
+    bool syn_was_last;
+    uint32_t last_syn; /* from the peer */
+    struct {
+        uint32_t label, real;
+    } timestamps[MOST_LABELS];
+    size_t timestamp_count;
+    uint8_t cookie_label[18], cookie[18]; /* whole options */
+};
+
+struct world {
+    const struct drill_options *options;
+    struct verdict *verdict;
+    int line;
+    cn_time now;
+    struct ledger ledger;
+    cn_stack *stack;
+    cn_interface *interface;
+    struct cn_endpoint local, remote;
+    struct numbering numbering;
+    struct captured *captured, **captured_end;
+    struct socket sockets[MOST_SOCKETS];
+    struct socket *under_test;
+};
+
+#define FAIL(world, ...) verdict_set((world)->verdict, (world)->line, __VA_ARGS__)
+
+#endif
