@@ -8,11 +8,12 @@
 /* Why memory is wanted. The value is how many sixteenths of the budget may be in use afterwards, so
  * that as it runs out, what matters least is refused first. */
 enum need {
-    NEED_BULK = 12,    /* more buffering, or state that a stranger can make us keep */
-    NEED_NEW = 13,     /* a new connection or socket */
-    NEED_SEND = 14,    /* a little data for an empty send queue, and the record of sending it */
-    NEED_RECEIVE = 15, /* a little data for an empty receive queue, which frees memory at the peer */
-    NEED_VITAL = 16    /* packets, without which nothing is ever freed */
+    NEED_BULK = 12, /* more buffering, or state that a stranger can make us keep */
+    NEED_NEW = 13,  /* a new connection or socket */
+    NEED_SEND = 14, /* a little data for an empty send queue, and the record of sending it */
+    NEED_RECEIVE =
+        15,         /* a little data for an empty receive queue, which frees memory at the peer */
+    NEED_VITAL = 16 /* packets, without which nothing is ever freed */
 };
 
 enum { SIZE_CLASSES = 96 };

@@ -26,7 +26,7 @@ static int open_clone_device(void)
                  "'");
     else if (errno == ENOENT || errno == ENODEV || errno == ENXIO || errno == EPERM)
         complain("cannot open " CLONE_DEVICE ": %m. As root, run 'modprobe tun'; a container must "
-                                             "be started with '--device " CLONE_DEVICE "'");
+                 "be started with '--device " CLONE_DEVICE "'");
     else
         complain("cannot open " CLONE_DEVICE ": %m");
     return -1;

@@ -50,16 +50,21 @@ static bool happens(cn_path *path, uint32_t chance)
 enum cn_error cn_path_set_options(cn_path *path, const struct cn_path_options *options)
 {
     struct cn_path_options wanted;
-    enum cn_error error = sized_read(&wanted, sizeof wanted, options, SIZE_THROUGH(struct cn_path_options, corrupt));
+    enum cn_error error =
+        sized_read(&wanted, sizeof wanted, options, SIZE_THROUGH(struct cn_path_options, corrupt));
     if (error)
         return error;
     if (wanted.flags & ~(uint32_t)CN_PATH_CUT || wanted.link > CN_LINK_ETHERNET)
         return CN_ERR_UNSUPPORTED;
-    if (max32(max32(wanted.loss, wanted.reorder), max32(wanted.duplicate, wanted.corrupt)) > CN_CERTAIN ||
-        max64(max64(wanted.delay, wanted.jitter), wanted.reorder_delay) > LONGEST_TIME || wanted.rate > FASTEST_RATE)
+    if (max32(max32(wanted.loss, wanted.reorder), max32(wanted.duplicate, wanted.corrupt)) >
+            CN_CERTAIN ||
+        max64(max64(wanted.delay, wanted.jitter), wanted.reorder_delay) > LONGEST_TIME ||
+        wanted.rate > FASTEST_RATE)
         return CN_ERR_INVALID;
     if (!wanted.queue)
-        wanted.queue = max32(saturate32(wanted.rate / 8 / NANOSECONDS * 2 * wanted.delay / NANOSECONDS), LEAST_QUEUE);
+        wanted.queue =
+            max32(saturate32(wanted.rate / 8 / NANOSECONDS * 2 * wanted.delay / NANOSECONDS),
+                  LEAST_QUEUE);
     if (!wanted.reorder_delay)
         wanted.reorder_delay = max64(wanted.delay / 4, CN_MILLISECOND);
     path->options = wanted;
@@ -67,7 +72,8 @@ enum cn_error cn_path_set_options(cn_path *path, const struct cn_path_options *o
     return CN_OK;
 }
 
-enum cn_error cn_path_create(const struct cn_memory *memory, uint64_t seed, const struct cn_path_options *options, cn_path **path)
+enum cn_error cn_path_create(const struct cn_memory *memory, uint64_t seed,
+                             const struct cn_path_options *options, cn_path **path)
 {
     struct memory budget;
     enum cn_error error = memory_init(&budget, memory);
@@ -158,8 +164,10 @@ static void mark(cn_path *path, uint8_t *packet, const struct ip_header *header)
 static void alter(cn_path *path, struct transit *transit, cn_time waited)
 {
     bool marks = path->options.mark_after && waited > path->options.mark_after;
-    bool corrupts = happens(path, path->options.corrupt) && transit->frame.offload.checksum == CN_CHECKSUM_PRESENT;
-    size_t skipped = link_header(path, transit->frame.length), length = transit->frame.length - skipped;
+    bool corrupts = happens(path, path->options.corrupt) &&
+                    transit->frame.offload.checksum == CN_CHECKSUM_PRESENT;
+    size_t skipped = link_header(path, transit->frame.length),
+           length = transit->frame.length - skipped;
     uint8_t *packet = transit->bytes + skipped;
     struct ip_header header;
     if (!(marks || corrupts) || !ip_parse(packet, length, &header))
@@ -178,10 +186,12 @@ static void dispatch(cn_path *path, struct transit *transit, cn_time left_at)
     const struct cn_path_options *options = &path->options;
     enum lane lane = happens(path, options->reorder) ? LATE : ON_TIME;
     cn_time delay = options->delay + (options->jitter ? draw(path) % (2 * options->jitter + 1) : 0);
-    transit->arrives = left_at + delay - min64(delay, options->jitter) + (lane == LATE ? options->reorder_delay : 0);
+    transit->arrives = left_at + delay - min64(delay, options->jitter) +
+                       (lane == LATE ? options->reorder_delay : 0);
     struct link *before = list_last(&path->lanes[lane]);
     if (before)
-        transit->arrives = max64(transit->arrives, CONTAINER_OF(before, struct transit, link)->arrives);
+        transit->arrives =
+            max64(transit->arrives, CONTAINER_OF(before, struct transit, link)->arrives);
     list_append(&path->lanes[lane], &transit->link);
     path->status.reordered += lane == LATE;
 }
@@ -194,12 +204,17 @@ static void carry(cn_path *path, cn_time now, const struct cn_packet *packet)
         path->status.lost++;
         return;
     }
-    struct transit *transit = left_at == CN_NEVER ? NULL : memory_allocate(&path->memory, sizeof *transit + packet->length, NEED_VITAL);
+    struct transit *transit =
+        left_at == CN_NEVER
+            ? NULL
+            : memory_allocate(&path->memory, sizeof *transit + packet->length, NEED_VITAL);
     if (!transit) {
         path->status.overflowed++;
         return;
     }
-    transit->frame = (struct cn_frame){transit->bytes, cn_packet_copy(packet, transit->bytes, packet->length), NULL, packet->offload};
+    transit->frame =
+        (struct cn_frame){transit->bytes, cn_packet_copy(packet, transit->bytes, packet->length),
+                          NULL, packet->offload};
     alter(path, transit, waited);
     dispatch(path, transit, left_at);
 }
@@ -221,7 +236,10 @@ void cn_path_send(cn_path *path, cn_time now, const struct cn_packet *packet)
 void cn_path_send_frame(cn_path *path, cn_time now, const struct cn_frame *frame)
 {
     struct cn_slice all = {frame->data, frame->length};
-    cn_path_send(path, now, &(struct cn_packet){.slices = &all, .slice_count = 1, .length = frame->length, .offload = frame->offload});
+    cn_path_send(
+        path, now,
+        &(struct cn_packet){
+            .slices = &all, .slice_count = 1, .length = frame->length, .offload = frame->offload});
 }
 
 static struct transit *next_to_arrive(const cn_path *path)
@@ -255,11 +273,13 @@ const struct cn_frame *cn_path_receive(cn_path *path, cn_time now)
         path->status.lost++;
     }
     path->status.delivered++;
-    path->status.delivered_bytes += path->lent->frame.length - link_header(path, path->lent->frame.length);
+    path->status.delivered_bytes +=
+        path->lent->frame.length - link_header(path, path->lent->frame.length);
     return &path->lent->frame;
 }
 
 enum cn_error cn_path_status(const cn_path *path, struct cn_path_status *status)
 {
-    return sized_write(status, SIZE_THROUGH(struct cn_path_status, marked), &path->status, sizeof path->status);
+    return sized_write(status, SIZE_THROUGH(struct cn_path_status, marked), &path->status,
+                       sizeof path->status);
 }

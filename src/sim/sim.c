@@ -43,7 +43,8 @@ void cn_sim_destroy(cn_sim *sim)
     if (!sim)
         return;
     LIST_EACH (link, &sim->members)
-        memory_release(&sim->memory, CONTAINER_OF(link, struct member, link), sizeof(struct member));
+        memory_release(&sim->memory, CONTAINER_OF(link, struct member, link),
+                       sizeof(struct member));
     LIST_EACH (link, &sim->wires)
         memory_release(&sim->memory, CONTAINER_OF(link, struct wire, link), sizeof(struct wire));
     memory_release_owner(&sim->memory, sim, sizeof *sim);
@@ -67,7 +68,8 @@ enum cn_error cn_sim_add(cn_sim *sim, cn_stack *stack)
     return CN_OK;
 }
 
-static const struct wire *find_wire(const cn_sim *sim, const cn_interface *from, const cn_path *path)
+static const struct wire *find_wire(const cn_sim *sim, const cn_interface *from,
+                                    const cn_path *path)
 {
     LIST_EACH (link, &sim->wires) {
         const struct wire *wire = CONTAINER_OF(link, struct wire, link);

@@ -116,7 +116,8 @@ struct sent *board_add(struct scoreboard *board, struct memory *memory, uint32_t
 static struct sent *split(struct scoreboard *board, struct memory *memory, struct sent *sent,
                           uint32_t at)
 {
-    struct sent *rest = new_record(board, memory, at, sent->range.end, &sent->stamp, board->flying_bytes ? NEED_SEND : NEED_VITAL);
+    struct sent *rest = new_record(board, memory, at, sent->range.end, &sent->stamp,
+                                   board->flying_bytes ? NEED_SEND : NEED_VITAL);
     if (rest) {
         rest->cursor = sent->cursor;
         resize(board, sent, sent->range.start, at);

@@ -16,6 +16,9 @@ struct islands {
     uint32_t count;
     uint32_t fin; /* the sequence number of a FIN that came early */
     bool has_fin;
+    /* timestamps.c: nothing that belongs in a hole is older than `floor`. */
+    bool has_floor;
+    uint32_t floor, next_floor, next_floor_from;
 };
 
 /* What became of a segment. */
