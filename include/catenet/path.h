@@ -1,6 +1,6 @@
 /* One direction of an imperfect link: a queue in front of a line of limited rate, then delay, loss
- * and other mishaps. It is as free of I/O as the stack, and the same seed gives the same fate to the
- * same packets. */
+ * and other mishaps. It is as free of I/O as the stack, and the same seed gives the same fate to
+ * the same packets. */
 #ifndef CATENET_PATH_H
 #define CATENET_PATH_H
 
@@ -24,9 +24,11 @@ struct cn_path_options {
     uint32_t link;  /* enum cn_link; an Ethernet header counts for neither rate nor queue */
     uint64_t rate;  /* bits a second; 0 is unlimited */
     cn_time delay;  /* times are at most an hour */
-    /* Each packet's delay varies evenly by up to this much either way, but none overtakes another. */
+    /* Each packet's delay varies evenly by up to this much either way, but none overtakes another.
+     */
     cn_time jitter;
-    /* How much later a reordered packet arrives. Default: a quarter of the delay, and at least 1 ms. */
+    /* How much later a reordered packet arrives. Default: a quarter of the delay, and at least 1
+     * ms. */
     cn_time reorder_delay;
     /* An ECN-capable packet that must queue for longer than this is marked. Default: none is. */
     cn_time mark_after;
@@ -34,7 +36,8 @@ struct cn_path_options {
      * 32 KiB. */
     uint32_t queue;
     uint32_t loss;
-    uint32_t loss_burst; /* how many packets are lost in a row, on average; `loss` stays the share */
+    uint32_t
+        loss_burst; /* how many packets are lost in a row, on average; `loss` stays the share */
     uint32_t reorder;
     uint32_t duplicate;
     uint32_t corrupt; /* one bit of an IP packet is flipped */
@@ -56,7 +59,8 @@ CN_API enum cn_error cn_path_create(const struct cn_memory *memory, uint64_t see
 /* NULL is ignored. */
 CN_API void cn_path_destroy(cn_path *path);
 
-/* Packets that are on their way keep their times. Fails with CN_ERR_INVALID or CN_ERR_UNSUPPORTED. */
+/* Packets that are on their way keep their times. Fails with CN_ERR_INVALID or CN_ERR_UNSUPPORTED.
+ */
 CN_API enum cn_error cn_path_set_options(cn_path *path, const struct cn_path_options *options);
 
 /* These two copy a packet into the path. A super-segment is treated as one packet, and one whose

@@ -1,8 +1,8 @@
 /* The seeded simulation: simulation [COUNT [FIRST_SEED]].
  *
- * For each seed, every byte must arrive once and in order unless an application is told of a failure;
- * only a harsh link or a user who quits may cause one; nothing may stall; and all memory must come
- * back. A single seed is run with a trace of its segments. */
+ * For each seed, every byte must arrive once and in order unless an application is told of a
+ * failure; only a harsh link or a user who quits may cause one; nothing may stall; and all memory
+ * must come back. A single seed is run with a trace of its segments. */
 #include "simulation/user.h"
 #include "support/packet.h"
 
@@ -32,11 +32,13 @@ static void observe(void *context, cn_time now, const struct cn_packet *packet)
     struct run *run = context;
     enum side side = packet->interface == run->pair.hosts[CLIENT].interface ? CLIENT : SERVER;
     static struct test_packet seen;
-    if ((run->saw_iss && !run->tracing) || packet_decode(packet, run->scenario->plan.link, &seen) || seen.protocol != TEST_TCP)
+    if ((run->saw_iss && !run->tracing) || packet_decode(packet, run->scenario->plan.link, &seen) ||
+        seen.protocol != TEST_TCP)
         return;
     char text[PACKET_TEXT_SIZE];
     if (run->tracing)
-        printf("%12.6f %s %s\n", (double)(now - run->start) / CN_SECOND, side == CLIENT ? "client" : "   server", packet_describe(&seen, text));
+        printf("%12.6f %s %s\n", (double)(now - run->start) / CN_SECOND,
+               side == CLIENT ? "client" : "   server", packet_describe(&seen, text));
     if (seen.flags & TEST_SYN && side == run->scenario->wrapping_side && !run->saw_iss) {
         run->saw_iss = true;
         run->iss = seen.seq;
@@ -46,7 +48,8 @@ static void observe(void *context, cn_time now, const struct cn_packet *packet)
 static void set_paths(struct run *run, bool perfect, bool cut)
 {
     for (enum side side = 0; side < SIDES; side++) {
-        struct cn_path_options options = perfect ? (struct cn_path_options){0} : run->scenario->plan.hosts[side].path;
+        struct cn_path_options options =
+            perfect ? (struct cn_path_options){0} : run->scenario->plan.hosts[side].path;
         options.link = run->scenario->plan.link;
         options.flags = cut ? CN_PATH_CUT : 0;
         MUST(cn_path_set_options(run->pair.hosts[side].path, &options));
@@ -58,7 +61,8 @@ static void connect_from(struct run *run, enum side side, uint16_t port, uint16_
 {
     struct host *hosts = run->pair.hosts;
     cn_tcp *tcp;
-    MUST(cn_tcp_connect(hosts[side].stack, &(struct cn_endpoint){.port = port}, &(struct cn_endpoint){hosts[!side].endpoint.address, to_port},
+    MUST(cn_tcp_connect(hosts[side].stack, &(struct cn_endpoint){.port = port},
+                        &(struct cn_endpoint){hosts[!side].endpoint.address, to_port},
                         &run->scenario->intents[side].options, &tcp));
     user_start(&run->users[side], tcp, cn_sim_now(run->pair.sim));
 }
@@ -80,7 +84,10 @@ static void crowd_backlog(struct run *run)
 {
     const struct host *server = &run->pair.hosts[SERVER];
     static struct test_packet syn;
-    syn = (struct test_packet){.source = server->endpoint, .destination = server->endpoint, .protocol = TEST_TCP, .flags = TEST_SYN};
+    syn = (struct test_packet){.source = server->endpoint,
+                               .destination = server->endpoint,
+                               .protocol = TEST_TCP,
+                               .flags = TEST_SYN};
     syn.source.address.bytes[run->scenario->plan.ipv6 ? 15 : 3] = 99;
     packet_inject(server->interface, run->scenario->plan.link, cn_sim_now(run->pair.sim), &syn);
 }
@@ -88,12 +95,15 @@ static void crowd_backlog(struct run *run)
 static void open_connection(struct run *run)
 {
     const struct scenario *scenario = run->scenario;
-    struct cn_listen_options options = {.tcp = &scenario->intents[SERVER].options, .backlog = 1,
-                                        .flags = scenario->opening == HELD_SYN ? CN_LISTEN_HOLD_SYN : 0};
+    struct cn_listen_options options = {.tcp = &scenario->intents[SERVER].options,
+                                        .backlog = 1,
+                                        .flags =
+                                            scenario->opening == HELD_SYN ? CN_LISTEN_HOLD_SYN : 0};
     if (scenario->opening == SIMULTANEOUS_OPEN)
         connect_from(run, SERVER, PAIR_PORT, CLIENT_PORT);
     else
-        MUST(cn_tcp_listen(run->pair.hosts[SERVER].stack, &run->pair.hosts[SERVER].endpoint, &options, &run->listener));
+        MUST(cn_tcp_listen(run->pair.hosts[SERVER].stack, &run->pair.hosts[SERVER].endpoint,
+                           &options, &run->listener));
     if (scenario->opening == SYN_COOKIE)
         crowd_backlog(run);
     connect_from(run, CLIENT, CLIENT_PORT, PAIR_PORT);
@@ -111,7 +121,9 @@ static void begin(struct run *run, const struct scenario *scenario, cn_time star
     set_paths(run, false, false);
     cn_sim_observe(run->pair.sim, observe, run);
     for (enum side side = 0; side < SIDES; side++)
-        run->users[side] = (struct user){.intent = &scenario->intents[side], .dice = {~scenario->plan.seed * SIDES + side}, .acts_at = CN_NEVER};
+        run->users[side] = (struct user){.intent = &scenario->intents[side],
+                                         .dice = {~scenario->plan.seed * SIDES + side},
+                                         .acts_at = CN_NEVER};
     open_connection(run);
     for (enum side side = 0; side < SIDES; side++)
         run->pair.hosts[side].ledger.fail_one_in = scenario->intents[side].fail_one_in;
@@ -140,7 +152,8 @@ static cn_time next_link_change(const struct run *run)
 static bool step(struct run *run)
 {
     struct user *user = &run->users[run->users[SERVER].acts_at < run->users[CLIENT].acts_at];
-    cn_time link_changes = next_link_change(run), until = user->acts_at < link_changes ? user->acts_at : link_changes;
+    cn_time link_changes = next_link_change(run),
+            until = user->acts_at < link_changes ? user->acts_at : link_changes;
     cn_time end = run->start + LONGEST_RUN;
     const struct cn_event *event = cn_sim_run(run->pair.sim, until < end ? until : end);
     cn_time now = cn_sim_now(run->pair.sim);
@@ -169,7 +182,9 @@ static const char *judge_side(const struct run *run, enum side side)
         return "data was said to be delivered, and was not";
     if (user->released && !user->quit && !user->saw_end && !user->error)
         return "a stream was cut, and the user was not told";
-    return excused || (user->saw_end && user->received == peer->intent->total) ? NULL : "it failed on a fair link";
+    return excused || (user->saw_end && user->received == peer->intent->total)
+               ? NULL
+               : "it failed on a fair link";
 }
 
 static const char *finish(struct run *run, bool judged)
@@ -186,7 +201,9 @@ static const char *finish(struct run *run, bool judged)
         if (!fault && cn_memory_used(host->stack) > host->empty_size + run->kept[side])
             fault = "memory did not come back";
     }
-    return pair_close(&run->pair, &run->scenario->plan) || fault ? fault : "memory leaked, or exceeded its limit";
+    return pair_close(&run->pair, &run->scenario->plan) || fault
+               ? fault
+               : "memory leaked, or exceeded its limit";
 }
 
 /* The ISS follows the clock, so a rehearsal shows when to start in order to get the wanted one. */
@@ -212,8 +229,10 @@ static bool passes(uint64_t seed, bool tracing)
         continue;
     const char *fault = finish(&run, true);
     if (fault)
-        printf("seed %" PRIu64 ": %s (client: %s; server: %s). Replay it with: simulation 1 %" PRIu64 "\n", seed, fault,
-               cn_error_text(run.users[CLIENT].error), cn_error_text(run.users[SERVER].error), seed);
+        printf("seed %" PRIu64
+               ": %s (client: %s; server: %s). Replay it with: simulation 1 %" PRIu64 "\n",
+               seed, fault, cn_error_text(run.users[CLIENT].error),
+               cn_error_text(run.users[SERVER].error), seed);
     return !fault;
 }
 
@@ -221,13 +240,15 @@ static volatile uint64_t current_seed;
 
 static void report_crash(int number)
 {
-    (void)dprintf(STDOUT_FILENO, "seed %" PRIu64 " crashed or hung\n", current_seed); /* NOLINT: we are dying anyway */
+    (void)dprintf(STDOUT_FILENO, "seed %" PRIu64 " crashed or hung\n",
+                  current_seed); /* NOLINT: we are dying anyway */
     _exit(128 + number);
 }
 
 int main(int argc, char **argv)
 {
-    uint64_t count = argc > 1 ? strtoull(argv[1], NULL, 10) : 3000, first = argc > 2 ? strtoull(argv[2], NULL, 10) : 1;
+    uint64_t count = argc > 1 ? strtoull(argv[1], NULL, 10) : 3000,
+             first = argc > 2 ? strtoull(argv[2], NULL, 10) : 1;
     uint64_t failed = 0;
     (void)setvbuf(stdout, NULL, _IOLBF, 0);
     (void)signal(SIGABRT, report_crash);

@@ -26,7 +26,8 @@ static struct cn_path_options draw_path(struct dice *dice, bool harsh)
 static struct host_plan draw_host(struct dice *dice, const struct scenario *scenario)
 {
     static const uint16_t mtus[] = {1280, 1500, 1500, 9000, 65535, 296, 576};
-    static const uint32_t offloads[] = {0, 0, CN_INTERFACE_CHECKSUM_OFFLOAD, CN_INTERFACE_SEGMENT_OFFLOAD};
+    static const uint32_t offloads[] = {0, 0, CN_INTERFACE_CHECKSUM_OFFLOAD,
+                                        CN_INTERFACE_SEGMENT_OFFLOAD};
     struct host_plan host = {0};
     host.path = draw_path(dice, scenario->harsh);
     host.interface.mtu = mtus[dice_range(dice, 0, scenario->plan.ipv6 ? 4 : 6)];
@@ -42,16 +43,20 @@ static struct host_plan draw_host(struct dice *dice, const struct scenario *scen
 
 const struct cn_congestion *draw_congestion(struct dice *dice)
 {
-    const struct cn_congestion *all[] = {cn_congestion_reno(), cn_congestion_cubic(), cn_congestion_bbr()};
+    const struct cn_congestion *all[] = {cn_congestion_reno(), cn_congestion_cubic(),
+                                         cn_congestion_bbr()};
     return all[dice_range(dice, 0, 2)];
 }
 
 static struct intent draw_intent(struct dice *dice, const struct scenario *scenario)
 {
-    static const uint32_t flags[] = {CN_TCP_NO_DELAY, CN_TCP_NO_PACING, CN_TCP_NO_QUICK_ACK, CN_TCP_NO_WINDOW_SCALE,
-                                     CN_TCP_NO_TIMESTAMPS, CN_TCP_NO_SACK, CN_TCP_ASK_ECN};
+    static const uint32_t flags[] = {
+        CN_TCP_NO_DELAY,      CN_TCP_NO_PACING, CN_TCP_NO_QUICK_ACK, CN_TCP_NO_WINDOW_SCALE,
+        CN_TCP_NO_TIMESTAMPS, CN_TCP_NO_SACK,   CN_TCP_ASK_ECN};
     /* Keep-alives end a connection whose other end has given up in silence. */
-    struct intent intent = {.options = {.flags = CN_TCP_KEEP_ALIVE, .keep_alive_idle_ms = 600 * 1000, .keep_alive_count = 20}};
+    struct intent intent = {.options = {.flags = CN_TCP_KEEP_ALIVE,
+                                        .keep_alive_idle_ms = 600 * 1000,
+                                        .keep_alive_count = 20}};
     for (size_t i = 0; i < sizeof flags / sizeof *flags; i++)
         intent.options.flags |= dice_one_in(dice, 4) ? flags[i] : 0;
     intent.options.flags |= scenario->opening == FAST_OPEN ? CN_TCP_FAST_OPEN : 0;
@@ -60,7 +65,8 @@ static struct intent draw_intent(struct dice *dice, const struct scenario *scena
     intent.options.receive_buffer = maybe(dice, 3, 100, 300000);
     intent.options.max_segment = (uint16_t)maybe(dice, 5, 88, 2000);
     intent.options.user_timeout_ms = scenario->harsh ? maybe(dice, 2, 1000, 100000) : 3600 * 1000;
-    intent.total = dice_one_in(dice, 2) ? dice_range(dice, 0, 150000) : dice_skewed(dice, 0, 400000);
+    intent.total =
+        dice_one_in(dice, 2) ? dice_range(dice, 0, 150000) : dice_skewed(dice, 0, 400000);
     intent.longest_pause = dice_skewed(dice, 0, 2000000);
     intent.largest_call = dice_skewed(dice, 1 + intent.total / 200, 100000);
     intent.quit_after = maybe(dice, 12, 1, 200);
@@ -75,7 +81,8 @@ struct scenario scenario_draw(uint64_t seed)
     scenario.plan.ipv6 = dice_one_in(&dice, 2);
     scenario.plan.link = dice_one_in(&dice, 3) ? CN_LINK_ETHERNET : CN_LINK_IP;
     scenario.harsh = dice_one_in(&dice, 6);
-    scenario.opening = dice_one_in(&dice, 2) ? PLAIN_OPEN : dice_range(&dice, HELD_SYN, SIMULTANEOUS_OPEN);
+    scenario.opening =
+        dice_one_in(&dice, 2) ? PLAIN_OPEN : dice_range(&dice, HELD_SYN, SIMULTANEOUS_OPEN);
     for (enum side side = 0; side < SIDES; side++) {
         scenario.plan.hosts[side] = draw_host(&dice, &scenario);
         scenario.intents[side] = draw_intent(&dice, &scenario);
@@ -85,7 +92,8 @@ struct scenario scenario_draw(uint64_t seed)
     scenario.wrapping_side = dice_range(&dice, CLIENT, SERVER);
     if (dice_one_in(&dice, 2)) {
         uint32_t boundary = dice_one_in(&dice, 2) ? 0 : UINT32_C(1) << 31;
-        scenario.wanted_iss = boundary - dice_range(&dice, 0, scenario.intents[scenario.wrapping_side].total + 2);
+        scenario.wanted_iss =
+            boundary - dice_range(&dice, 0, scenario.intents[scenario.wrapping_side].total + 2);
     }
     return scenario;
 }

@@ -14,7 +14,9 @@ static void plan_next_call(struct user *user, cn_time now)
     if (!user->tcp || !has_work)
         user->acts_at = CN_NEVER;
     else if (user->acts_at == CN_NEVER)
-        user->acts_at = now + (dice_one_in(&user->dice, 4) ? dice_skewed(&user->dice, 0, user->intent->longest_pause) : 0);
+        user->acts_at = now + (dice_one_in(&user->dice, 4)
+                                   ? dice_skewed(&user->dice, 0, user->intent->longest_pause)
+                                   : 0);
 }
 
 void user_start(struct user *user, cn_tcp *tcp, cn_time now)
@@ -56,7 +58,8 @@ static void send_some(struct user *user)
     static uint8_t data[LARGEST_CALL];
     size_t length = dice_range(&user->dice, 1, user->intent->largest_call);
     length = length < user->intent->total - user->sent ? length : user->intent->total - user->sent;
-    uint32_t flags = (dice_one_in(&user->dice, 5) ? CN_SEND_MORE : 0U) | (dice_one_in(&user->dice, 50) ? CN_SEND_URGENT : 0U);
+    uint32_t flags = (dice_one_in(&user->dice, 5) ? CN_SEND_MORE : 0U) |
+                     (dice_one_in(&user->dice, 50) ? CN_SEND_URGENT : 0U);
     ptrdiff_t sent;
     if (dice_one_in(&user->dice, 3)) {
         sent = send_in_place(user, length, flags);
@@ -90,7 +93,8 @@ static ptrdiff_t receive_in_place(struct user *user, size_t most)
     ptrdiff_t count = cn_tcp_peek(user->tcp, slices, 3);
     size_t taken = 0;
     for (ptrdiff_t i = 0; i < count; taken += slices[i++].length)
-        require(user, pattern_matches(slices[i].data, user->received + taken, slices[i].length), "wrong bytes were peeked at");
+        require(user, pattern_matches(slices[i].data, user->received + taken, slices[i].length),
+                "wrong bytes were peeked at");
     taken = taken < most ? taken : most;
     require(user, cn_tcp_consume(user->tcp, taken) == CN_OK, "consuming failed");
     return count < 0 ? count : (ptrdiff_t)taken;
@@ -105,9 +109,11 @@ static void receive_some(struct user *user)
         length = receive_in_place(user, most);
     } else {
         length = cn_tcp_receive(user->tcp, data, most, NULL);
-        require(user, length < 0 || pattern_matches(data, user->received, (size_t)length), "wrong bytes were received");
+        require(user, length < 0 || pattern_matches(data, user->received, (size_t)length),
+                "wrong bytes were received");
     }
-    require(user, length != 0 && (length < 0 || !user->saw_end), "an empty read, or one after the end");
+    require(user, length != 0 && (length < 0 || !user->saw_end),
+            "an empty read, or one after the end");
     user->received += length > 0 ? (uint64_t)length : 0;
     user->saw_end |= length == CN_ERR_END;
     user->may_receive = length > 0;
@@ -119,7 +125,8 @@ static void change_options(struct user *user)
     MUST(cn_tcp_get_options(user->tcp, &options));
     options.flags ^= CN_TCP_NO_DELAY;
     options.congestion = draw_congestion(&user->dice);
-    options.receive_buffer = dice_one_in(&user->dice, 2) ? dice_skewed(&user->dice, 100, 300000) : 0;
+    options.receive_buffer =
+        dice_one_in(&user->dice, 2) ? dice_skewed(&user->dice, 100, 300000) : 0;
     options.send_buffer = dice_one_in(&user->dice, 2) ? dice_skewed(&user->dice, 100, 300000) : 0;
     enum cn_error error = cn_tcp_set_options(user->tcp, &options);
     require(user, error == CN_OK || error == CN_ERR_NO_MEMORY, "good options were refused");
@@ -149,7 +156,8 @@ void user_act(struct user *user, cn_time now)
         send_or_close(user);
     }
     /* Some leave as soon as they have done their part, and the stack must finish for them. */
-    if (user->tcp && !user->may_receive && (user->is_over || (user->closed && user->saw_end && dice_one_in(&user->dice, 2))))
+    if (user->tcp && !user->may_receive &&
+        (user->is_over || (user->closed && user->saw_end && dice_one_in(&user->dice, 2))))
         release(user);
     plan_next_call(user, now);
 }

@@ -11,7 +11,8 @@ union header {
 static void *allocate(void *context, size_t size)
 {
     struct ledger *ledger = context;
-    if (++ledger->calls == ledger->fail_call || (ledger->fail_one_in && dice_one_in(&ledger->dice, ledger->fail_one_in)))
+    if (++ledger->calls == ledger->fail_call ||
+        (ledger->fail_one_in && dice_one_in(&ledger->dice, ledger->fail_one_in)))
         return NULL;
     union header *header = malloc(sizeof *header + size);
     if (!header)
@@ -37,5 +38,9 @@ static void release(void *context, void *memory, size_t size)
 
 struct cn_memory ledger_memory(struct ledger *ledger, size_t limit)
 {
-    return (struct cn_memory){.size = sizeof(struct cn_memory), .limit = limit, .allocate = allocate, .release = release, .context = ledger};
+    return (struct cn_memory){.size = sizeof(struct cn_memory),
+                              .limit = limit,
+                              .allocate = allocate,
+                              .release = release,
+                              .context = ledger};
 }

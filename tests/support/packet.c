@@ -36,8 +36,10 @@ static bool is_ipv4(const struct test_packet *packet)
 static const uint8_t *final_destination(const struct test_packet *packet)
 {
     const uint8_t *end = packet->ip_options + packet->ip_options_length;
-    for (const uint8_t *option = packet->ip_options; option < end && *option; option += *option == 1 || !option[1] ? 1 : option[1])
-        if ((*option == 131 || *option == 137) && option[2] <= option[1] && option + option[1] <= end)
+    for (const uint8_t *option = packet->ip_options; option < end && *option;
+         option += *option == 1 || !option[1] ? 1 : option[1])
+        if ((*option == 131 || *option == 137) && option[2] <= option[1] &&
+            option + option[1] <= end)
             return option + option[1] - 4;
     return packet->destination.address.bytes;
 }
@@ -47,10 +49,13 @@ static uint16_t pseudo_sum(const struct test_packet *packet, size_t length)
     size_t size = is_ipv4(packet) ? 4 : 16;
     if (packet->protocol == TEST_ICMP)
         return 0;
-    return plain_sum(plain_sum(packet->protocol + (uint32_t)length, packet->source.address.bytes, size), final_destination(packet), size);
+    return plain_sum(
+        plain_sum(packet->protocol + (uint32_t)length, packet->source.address.bytes, size),
+        final_destination(packet), size);
 }
 
-/* Returns the header's length, and where its checksum goes; 0 for a protocol that we do not know. */
+/* Returns the header's length, and where its checksum goes; 0 for a protocol that we do not know.
+ */
 static size_t transport_shape(const struct test_packet *packet, size_t *checksum_at)
 {
     bool icmp = packet->protocol == TEST_ICMP || packet->protocol == TEST_ICMPV6;
@@ -64,7 +69,8 @@ static size_t transport_shape(const struct test_packet *packet, size_t *checksum
 
 static size_t build_transport(const struct test_packet *packet, uint8_t *out)
 {
-    size_t checksum_at, header = transport_shape(packet, &checksum_at), length = header + packet->payload_length;
+    size_t checksum_at, header = transport_shape(packet, &checksum_at),
+                        length = header + packet->payload_length;
     memset(out, 0, length);
     if (packet->payload)
         memcpy(out + header, packet->payload, packet->payload_length);
@@ -91,11 +97,17 @@ static size_t build_transport(const struct test_packet *packet, uint8_t *out)
 
 static size_t build_ipv4(const struct test_packet *packet, uint8_t *out)
 {
-    size_t header = 20 + packet->ip_options_length, length = header + build_transport(packet, out + header);
-    put_number(out, 4, (uint32_t)(0x40 | header / 4) << 24 | (uint32_t)packet->tos << 16 | (uint16_t)length);
+    size_t header = 20 + packet->ip_options_length,
+           length = header + build_transport(packet, out + header);
+    put_number(out, 4,
+               (uint32_t)(0x40 | header / 4) << 24 | (uint32_t)packet->tos << 16 |
+                   (uint16_t)length);
     put_number(out + 4, 2, packet->id);
-    put_number(out + 6, 2, (uint32_t)packet->dont_fragment << 14 | (uint32_t)packet->more_fragments << 13 | packet->fragment_offset / 8);
-    put_number(out + 8, 4, (packet->ttl ? packet->ttl : 64U) << 24 | (uint32_t)packet->protocol << 16);
+    put_number(out + 6, 2,
+               (uint32_t)packet->dont_fragment << 14 | (uint32_t)packet->more_fragments << 13 |
+                   packet->fragment_offset / 8);
+    put_number(out + 8, 4,
+               (packet->ttl ? packet->ttl : 64U) << 24 | (uint32_t)packet->protocol << 16);
     memcpy(out + 12, packet->source.address.bytes, 4);
     memcpy(out + 16, packet->destination.address.bytes, 4);
     memcpy(out + 20, packet->ip_options, packet->ip_options_length);
@@ -105,7 +117,8 @@ static size_t build_ipv4(const struct test_packet *packet, uint8_t *out)
 
 static size_t build_ipv6(const struct test_packet *packet, uint8_t *out)
 {
-    size_t header = packet->is_fragment ? 48 : 40, length = header + build_transport(packet, out + header);
+    size_t header = packet->is_fragment ? 48 : 40,
+           length = header + build_transport(packet, out + header);
     put_number(out, 4, 6U << 28 | (uint32_t)packet->tos << 20);
     put_number(out + 4, 2, (uint32_t)length - 40);
     out[6] = packet->is_fragment ? 44 : packet->protocol;
@@ -113,7 +126,9 @@ static size_t build_ipv6(const struct test_packet *packet, uint8_t *out)
     memcpy(out + 8, packet->source.address.bytes, 16);
     memcpy(out + 24, packet->destination.address.bytes, 16);
     if (packet->is_fragment) {
-        put_number(out + 40, 4, (uint32_t)packet->protocol << 24 | packet->fragment_offset | packet->more_fragments);
+        put_number(out + 40, 4,
+                   (uint32_t)packet->protocol << 24 | packet->fragment_offset |
+                       packet->more_fragments);
         put_number(out + 44, 4, packet->id);
     }
     return length;
@@ -124,23 +139,28 @@ size_t packet_build(const struct test_packet *packet, enum cn_link link, uint8_t
     static const uint8_t zero[6], stack_mac[6] = STACK_MAC, peer_mac[6] = PEER_MAC;
     size_t at = link == CN_LINK_ETHERNET ? 14 : 0;
     if (at) {
-        memcpy(out, memcmp(packet->destination_mac, zero, 6) == 0 ? stack_mac : packet->destination_mac, 6);
+        memcpy(out,
+               memcmp(packet->destination_mac, zero, 6) == 0 ? stack_mac : packet->destination_mac,
+               6);
         memcpy(out + 6, peer_mac, 6);
         put_number(out + 12, 2, is_ipv4(packet) ? 0x0800 : 0x86dd);
     }
     return at + (is_ipv4(packet) ? build_ipv4 : build_ipv6)(packet, out + at);
 }
 
-void packet_inject(cn_interface *interface, enum cn_link link, cn_time now, const struct test_packet *packet)
+void packet_inject(cn_interface *interface, enum cn_link link, cn_time now,
+                   const struct test_packet *packet)
 {
     static uint8_t bytes[PACKET_ROOM];
-    cn_input(interface, now, &(struct cn_frame){.data = bytes, .length = packet_build(packet, link, bytes)}, 1);
+    cn_input(interface, now,
+             &(struct cn_frame){.data = bytes, .length = packet_build(packet, link, bytes)}, 1);
 }
 
 static const char *decode_ipv4(const uint8_t *in, size_t length, struct test_packet *packet)
 {
     size_t header = (size_t)(in[0] & 15) * 4;
-    if (header < 20 || header > length || get_number(in + 2, 2) != length || plain_sum(0, in, header) != 0xffff)
+    if (header < 20 || header > length || get_number(in + 2, 2) != length ||
+        plain_sum(0, in, header) != 0xffff)
         return "a bad IPv4 header";
     packet->source.address = cn_ipv4(in[12], in[13], in[14], in[15]);
     packet->destination.address = cn_ipv4(in[16], in[17], in[18], in[19]);
@@ -178,7 +198,8 @@ static const char *decode_ipv6(const uint8_t *in, size_t length, struct test_pac
     return NULL;
 }
 
-static const char *decode_transport(const struct cn_offload *offload, const uint8_t *start, struct test_packet *packet)
+static const char *decode_transport(const struct cn_offload *offload, const uint8_t *start,
+                                    struct test_packet *packet)
 {
     const uint8_t *in = packet->payload;
     size_t length = packet->payload_length, checksum_at;
@@ -191,8 +212,10 @@ static const char *decode_transport(const struct cn_offload *offload, const uint
     if (header == 0 || header > length)
         return header ? "a short transport header" : NULL;
     bool partial = offload->checksum == CN_CHECKSUM_PARTIAL;
-    if (partial ? get_number(in + checksum_at, 2) != pseudo_sum(packet, length) || start + offload->checksum_start != in || offload->checksum_offset != checksum_at
-                : plain_sum(pseudo_sum(packet, length), in, length) != 0xffff)
+    if (partial
+            ? get_number(in + checksum_at, 2) != pseudo_sum(packet, length) ||
+                  start + offload->checksum_start != in || offload->checksum_offset != checksum_at
+            : plain_sum(pseudo_sum(packet, length), in, length) != 0xffff)
         return "a bad checksum";
     packet->source.port = (uint16_t)get_number(in, 2);
     packet->destination.port = (uint16_t)get_number(in + 2, 2);
@@ -211,15 +234,18 @@ static const char *decode_transport(const struct cn_offload *offload, const uint
     return NULL;
 }
 
-const char *packet_decode(const struct cn_packet *sent, enum cn_link link, struct test_packet *packet)
+const char *packet_decode(const struct cn_packet *sent, enum cn_link link,
+                          struct test_packet *packet)
 {
     static uint8_t bytes[CN_MAX_PACKET];
-    size_t length = cn_packet_copy(sent, bytes, sizeof bytes), at = link == CN_LINK_ETHERNET ? 14 : 0;
+    size_t length = cn_packet_copy(sent, bytes, sizeof bytes),
+           at = link == CN_LINK_ETHERNET ? 14 : 0;
     *packet = (struct test_packet){0};
     if (length < at + 20)
         return "a short packet";
     memcpy(packet->destination_mac, bytes, at ? 6 : 0);
-    const char *fault = (bytes[at] >> 4 == 4 ? decode_ipv4 : decode_ipv6)(bytes + at, length - at, packet);
+    const char *fault =
+        (bytes[at] >> 4 == 4 ? decode_ipv4 : decode_ipv6)(bytes + at, length - at, packet);
     if (fault)
         return fault;
     packet->payload_length = (size_t)(bytes + length - packet->payload);
@@ -244,10 +270,14 @@ static void describe_option(FILE *out, const uint8_t *option)
     static const char *const names[] = {"eol", "nop", "mss", "wscale", "sackOK", "sack"};
     uint8_t kind = option[0];
     if (kind == OPTION_TIMESTAMPS) {
-        (void)fprintf(out, "TS val %u ecr %u", get_number(option + 2, 4), get_number(option + 6, 4));
+        (void)fprintf(out, "TS val %u ecr %u", get_number(option + 2, 4),
+                      get_number(option + 6, 4));
         return;
     }
-    (void)fputs(kind <= OPTION_SACK ? names[kind] : kind == OPTION_FAST_OPEN ? "FO " : "unknown ", out);
+    (void)fputs(kind <= OPTION_SACK        ? names[kind]
+                : kind == OPTION_FAST_OPEN ? "FO "
+                                           : "unknown ",
+                out);
     if (kind == OPTION_MSS || kind == OPTION_SCALE)
         (void)fprintf(out, " %u", get_number(option + 2, option_size(option) - 2));
     for (size_t at = 2; kind == OPTION_SACK && at + 8 <= option_size(option); at += 8)
@@ -264,7 +294,8 @@ const char *packet_describe(const struct test_packet *packet, char text[PACKET_T
     for (const char *letter = "FSRPUEW."; *letter; letter++)
         if (packet->flags >> (strchr(FLAG_LETTERS, *letter) - FLAG_LETTERS) & 1)
             (void)fputc(*letter, out);
-    (void)fprintf(out, "%s %u:%u(%zu)", packet->flags ? "" : "-", packet->seq, packet->seq + (uint32_t)packet->payload_length, packet->payload_length);
+    (void)fprintf(out, "%s %u:%u(%zu)", packet->flags ? "" : "-", packet->seq,
+                  packet->seq + (uint32_t)packet->payload_length, packet->payload_length);
     if (packet->flags & TEST_ACK)
         (void)fprintf(out, " ack %u", packet->ack);
     (void)fprintf(out, " win %u", packet->window);

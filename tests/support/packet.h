@@ -6,8 +6,26 @@
 #include <catenet/catenet.h>
 
 enum { TEST_ICMP = 1, TEST_TCP = 6, TEST_UDP = 17, TEST_ICMPV6 = 58 };
-enum { TEST_FIN = 1, TEST_SYN = 2, TEST_RST = 4, TEST_PSH = 8, TEST_ACK = 16, TEST_URG = 32, TEST_ECE = 64, TEST_CWR = 128 };
-enum { OPTION_END, OPTION_NOP, OPTION_MSS, OPTION_SCALE, OPTION_SACK_OK, OPTION_SACK, OPTION_TIMESTAMPS = 8, OPTION_FAST_OPEN = 34 };
+enum {
+    TEST_FIN = 1,
+    TEST_SYN = 2,
+    TEST_RST = 4,
+    TEST_PSH = 8,
+    TEST_ACK = 16,
+    TEST_URG = 32,
+    TEST_ECE = 64,
+    TEST_CWR = 128
+};
+enum {
+    OPTION_END,
+    OPTION_NOP,
+    OPTION_MSS,
+    OPTION_SCALE,
+    OPTION_SACK_OK,
+    OPTION_SACK,
+    OPTION_TIMESTAMPS = 8,
+    OPTION_FAST_OPEN = 34
+};
 enum { PACKET_TEXT_SIZE = 400, PACKET_ROOM = CN_MAX_PACKET + 128 };
 
 /* The letters of the TCP flags, from the lowest bit up. */
@@ -36,8 +54,14 @@ struct test_packet {
     size_t payload_length;
 };
 
-#define STACK_MAC {2, 0, 0, 0, 0, 1}
-#define PEER_MAC {2, 0, 0, 0, 0, 2}
+#define STACK_MAC                                                                                  \
+    {                                                                                              \
+        2, 0, 0, 0, 0, 1                                                                           \
+    }
+#define PEER_MAC                                                                                   \
+    {                                                                                              \
+        2, 0, 0, 0, 0, 2                                                                           \
+    }
 
 uint32_t get_number(const uint8_t *at, size_t size);
 void put_number(uint8_t *at, size_t size, uint32_t value);
@@ -48,11 +72,13 @@ uint16_t plain_sum(uint32_t sum, const uint8_t *data, size_t length);
 /* Writes at most PACKET_ROOM bytes, and returns how many. A TTL of 0 means 64. */
 size_t packet_build(const struct test_packet *packet, enum cn_link link, uint8_t *out);
 
-void packet_inject(cn_interface *interface, enum cn_link link, cn_time now, const struct test_packet *packet);
+void packet_inject(cn_interface *interface, enum cn_link link, cn_time now,
+                   const struct test_packet *packet);
 
 /* Checks the lengths and the checksums. Returns NULL, or what is wrong. The payload is valid until
  * the next call. */
-const char *packet_decode(const struct cn_packet *sent, enum cn_link link, struct test_packet *packet);
+const char *packet_decode(const struct cn_packet *sent, enum cn_link link,
+                          struct test_packet *packet);
 
 /* The TCP option of this kind, from its kind byte on, or NULL. */
 const uint8_t *packet_option(const struct test_packet *packet, uint8_t kind);

@@ -16,9 +16,11 @@ ptrdiff_t must_succeed(ptrdiff_t result, const char *call)
 static void open_host(struct host *host, enum side side, const struct pair_plan *plan)
 {
     const struct host_plan *own = &plan->hosts[side];
-    struct cn_memory memory = ledger_memory(&host->ledger, own->memory_limit), path_memory = cn_hosted_memory(1 << 30);
+    struct cn_memory memory = ledger_memory(&host->ledger, own->memory_limit),
+                     path_memory = cn_hosted_memory(1 << 30);
     if (own->fixed_block)
-        memory = (struct cn_memory){.limit = own->memory_limit, .block = host->block = malloc(own->memory_limit)};
+        memory = (struct cn_memory){.limit = own->memory_limit,
+                                    .block = host->block = malloc(own->memory_limit)};
     uint8_t seed[CN_SEED_SIZE];
     pattern_fill(seed, (plan->seed * SIDES + side) * sizeof seed, sizeof seed);
     MUST(cn_stack_create(&memory, seed, &own->stack, &host->stack));
@@ -29,7 +31,8 @@ static void open_host(struct host *host, enum side side, const struct pair_plan 
     interface.link = path.link = plan->link;
     memcpy(interface.mac, side == SERVER ? (uint8_t[])STACK_MAC : (uint8_t[])PEER_MAC, 6);
     struct cn_address ipv6 = {CN_IPV6, {0x20, 0x01, 0x0d, 0xb8, [15] = (uint8_t)(1 + side)}};
-    host->endpoint = (struct cn_endpoint){plan->ipv6 ? ipv6 : cn_ipv4(192, 0, 2, (uint8_t)(1 + side)), PAIR_PORT};
+    host->endpoint = (struct cn_endpoint){
+        plan->ipv6 ? ipv6 : cn_ipv4(192, 0, 2, (uint8_t)(1 + side)), PAIR_PORT};
     MUST(cn_interface_add(host->stack, &interface, &host->interface));
     MUST(cn_address_add(host->interface, &host->endpoint.address, 24));
     MUST(cn_path_create(&path_memory, plan->seed * SIDES + side, &path, &host->path));
@@ -45,7 +48,8 @@ void pair_open(struct pair *pair, const struct pair_plan *plan)
         MUST(cn_sim_add(pair->sim, pair->hosts[side].stack));
     }
     for (enum side side = 0; side < SIDES; side++)
-        MUST(cn_sim_wire(pair->sim, pair->hosts[side].interface, pair->hosts[side].path, pair->hosts[!side].interface));
+        MUST(cn_sim_wire(pair->sim, pair->hosts[side].interface, pair->hosts[side].path,
+                         pair->hosts[!side].interface));
 }
 
 bool pair_close(struct pair *pair, const struct pair_plan *plan)
@@ -74,9 +78,11 @@ void pair_connect(struct pair *pair, const struct cn_tcp_options *options, cn_tc
 {
     const struct cn_endpoint *service = &pair->hosts[SERVER].endpoint;
     cn_listener *listener;
-    MUST(cn_tcp_listen(pair->hosts[SERVER].stack, service, &(struct cn_listen_options){.tcp = options}, &listener));
+    MUST(cn_tcp_listen(pair->hosts[SERVER].stack, service,
+                       &(struct cn_listen_options){.tcp = options}, &listener));
     MUST(cn_tcp_connect(pair->hosts[CLIENT].stack, NULL, service, options, &ends[CLIENT]));
-    for (const struct cn_event *event; (event = cn_sim_run(pair->sim, CN_NEVER)) && event->listener != listener;)
+    for (const struct cn_event *event;
+         (event = cn_sim_run(pair->sim, CN_NEVER)) && event->listener != listener;)
         continue;
     MUST(cn_tcp_accept(listener, &ends[SERVER]));
     cn_listener_close(listener);

@@ -1,4 +1,5 @@
-/* Two stacks and the two paths between them, in a simulator. Mistakes in setting up end the program. */
+/* Two stacks and the two paths between them, in a simulator. Mistakes in setting up end the
+ * program. */
 #ifndef SUPPORT_PAIR_H
 #define SUPPORT_PAIR_H
 
@@ -52,7 +53,8 @@ bool pair_close(struct pair *pair, const struct pair_plan *plan);
 /* Runs for a while, ignoring events. */
 void pair_run(struct pair *pair, cn_time duration);
 
-/* Opens a connection, and lets its handshake finish. `options` are for both ends, and may be NULL. */
+/* Opens a connection, and lets its handshake finish. `options` are for both ends, and may be NULL.
+ */
 void pair_connect(struct pair *pair, const struct cn_tcp_options *options, cn_tcp *ends[SIDES]);
 
 struct cn_tcp_status status_of(const cn_tcp *tcp);

@@ -1,0 +1,72 @@
+"""Every test runs in network and mount namespaces of its own, which have no way out."""
+import os
+import resource
+import shutil
+import socket
+import tempfile
+from pathlib import Path
+
+import pytest
+
+import harness
+from harness import CLONE_NEWNET, CLONE_NEWNS, CLONE_NEWUSER, HOST4, HOST6, sh, system_call
+
+IS_REAL_ROOT = os.geteuid() == 0
+NOBODY = 65534
+
+
+def pytest_configure():
+    if not IS_REAL_ROOT:
+        user, group = os.geteuid(), os.getegid()
+        system_call("unshare", CLONE_NEWUSER)
+        Path("/proc/self/setgroups").write_text("deny")
+        Path("/proc/self/uid_map").write_text(f"0 {user} 1")
+        Path("/proc/self/gid_map").write_text(f"0 {group} 1")
+    os.environ["PATH"] += ":/usr/sbin:/sbin"
+    for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
+        del os.environ[name]
+    socket.setdefaulttimeout(harness.TIMEOUT)
+    most = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
+    resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
+
+
+def make_private_etc(directory):
+    """An /etc in which the test can replace resolv.conf in any way, as the host's tools do."""
+    sh(f"""mkdir {directory}/real-etc {directory}/etc
+           mount --rbind /etc {directory}/real-etc""")
+    for entry in Path("/etc").iterdir():
+        target = os.readlink(entry) if entry.is_symlink() else directory / "real-etc" / entry.name
+        if entry.name != "resolv.conf":
+            (directory / "etc" / entry.name).symlink_to(target)
+    (directory / "etc/resolv.conf").write_text("nameserver 127.0.0.53\n")
+    sh(f"mount --bind {directory}/etc /etc")
+
+
+@pytest.fixture(autouse=True)
+def world():
+    directory = Path(tempfile.mkdtemp(prefix="catenet-test-"))
+    system_call("unshare", CLONE_NEWNET | CLONE_NEWNS)
+    sh(f"""mount --make-rprivate /
+           mount -t tmpfs -o mode=1777 test {directory}
+           ip link set lo up
+           ip address add {HOST4}/32 dev lo
+           ip address add {HOST6}/128 dev lo nodad""")
+    make_private_etc(directory)
+    made = harness.World(directory)
+    try:
+        with made.cleanup:
+            yield made
+    finally:
+        sh(f"umount --lazy /etc {directory}")
+        directory.rmdir()
+
+
+@pytest.fixture
+def as_nobody(world):
+    """The start of a command line that runs catenet as a user who is not root."""
+    if not IS_REAL_ROOT:
+        harness.cannot_run("only root can become another user")
+    sh("mount -t tmpfs test /dev/net; mknod -m 666 /dev/net/tun c 10 200")
+    world.cleanup.callback(sh, "umount --lazy /dev/net")
+    program = shutil.copy(harness.CATENET, world.directory)
+    return ["setpriv", f"--reuid={NOBODY}", f"--regid={NOBODY}", "--clear-groups", program]

@@ -1,0 +1,70 @@
+"""`catenet attach`, on a namespace that someone else has made."""
+import os
+
+import pytest
+
+from harness import CATENET, HOST4, HOST6, TIMEOUT, Guest, execute
+
+
+def attach(world, *flags, catenet=(CATENET,), keep=()):
+    holder = world.start(*catenet[:-1], "unshare", "--user", "--map-root-user", "--net",
+                         "sh", "-c", "echo made; exec cat")
+    holder.stdout.readline()
+    reading, writing = os.pipe()
+    gateway = world.start(*catenet, "attach", holder.pid, "tap0", f"--ready-fd={writing}", *flags,
+                          pass_fds=[writing, *keep])
+    os.close(writing)
+    with open(reading) as ready:
+        assert ready.read() == "1"
+    return Guest(world, gateway, holder.pid)
+
+
+@pytest.mark.parametrize("user", ["root", "nobody"])
+def test_it_configures_and_serves_until_told_to_stop(world, request, user):
+    catenet = request.getfixturevalue("as_nobody") if user == "nobody" else [CATENET]
+    guest = attach(world, "--configure", "--mtu", "9000", "-6", catenet=catenet)
+    assert "mtu 9000" in guest.run("ip", "link", "show", "tap0").stdout
+    for host in (HOST4, HOST6):
+        inside, outside = guest.pair(host)
+        inside.send(b"hello")
+        assert outside.recv(10) == b"hello"
+    guest.gateway.terminate()
+    assert guest.gateway.wait(TIMEOUT) == 0
+    for end in (inside, outside):
+        with pytest.raises(ConnectionResetError):
+            end.recv(1)
+
+
+def test_without_configure_the_device_is_left_to_the_caller(world):
+    guest = attach(world)
+    assert "inet" not in guest.run("ip", "address", "show", "tap0").stdout
+    guest.run("sh", "-c", "ip link set tap0 up; ip address add 10.0.2.15/24 dev tap0")
+    port = world.listen("127.0.0.1").getsockname()[1]
+    assert guest.connect("10.0.2.2", port).getsockname()[0] == "10.0.2.15"
+
+
+def test_the_loopback_can_be_closed(world):
+    port = world.listen("127.0.0.1").getsockname()[1]
+    with pytest.raises(ConnectionRefusedError):
+        attach(world, "-c", "--disable-host-loopback").connect("10.0.2.2", port)
+
+
+def test_it_exits_on_hang_up_and_not_on_data(world):
+    reading, writing = os.pipe()
+    guest = attach(world, "-c", "-e", reading, keep=[reading])
+    os.close(reading)
+    os.write(writing, b"x")
+    guest.pair()
+    os.close(writing)
+    assert guest.gateway.wait(TIMEOUT) == 0
+
+
+def test_it_exits_when_its_device_is_deleted(world):
+    guest = attach(world, "-c")
+    guest.run("ip", "link", "delete", "tap0")
+    assert guest.gateway.wait(TIMEOUT) == 0
+
+
+def test_a_namespace_that_is_not_ours_is_explained(world, as_nobody):
+    result = execute(*as_nobody, "attach", os.getpid(), "tap0")
+    assert result.returncode == 1 and "must be your own" in result.stderr

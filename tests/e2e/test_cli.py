@@ -1,0 +1,53 @@
+"""Help, and errors that name their cause and their cure."""
+import pytest
+
+from harness import CATENET, execute, output_of, sh
+
+
+@pytest.mark.parametrize("command", [[], ["run"], ["attach"]])
+def test_help_has_examples(command):
+    assert "Examples:\n  " in output_of(CATENET, *command, "--help")
+
+
+@pytest.mark.parametrize("arguments, status, words", [
+    ([], 2, "Usage:"),
+    (["curl"], 2, "'curl' is not a command"),
+    (["run"], 125, "no program to run"),
+    (["run", "--mtu", "jumbo", "true"], 125, "--mtu: 'jumbo' is not a whole number from 68 to"),
+    (["run", "--mtu=65522", "true"], 125, "from 68 to 65521"),
+    (["run", "--mtu=-1", "true"], 125, "from 68 to 65521"),
+    (["run", "--mtu"], 125, "--mtu needs a value"),
+    (["run", "--host-loopback=no", "true"], 125, "--host-loopback takes no value"),
+    (["run", "--drain-timeout=5", "true"], 125, "such as 500ms"),
+    (["run", "--frob\x1b[2J\n", "true"], 125, "'--frob\\x1b[2J\\x0a' is not a flag"),
+    (["run", "--pcap=/no/such/x", "true"], 125, "/no/such/x: No such file"),
+    (["run", "--pcap=/dev/full", "true"], 125, "No space left"),
+    (["run", "/no/such/program"], 127, "cannot run '/no/such/program'"),
+    (["run", "/etc/passwd"], 126, "Permission denied"),
+    (["attach", "1"], 1, "needs a process and a device"),
+    (["attach", "me", "tap0"], 1, "PID: 'me'"),
+    (["attach", "2147483647", "tap0"], 1, "there is no process"),
+    (["attach", "-r", "99", "1", "tap0"], 1, "descriptor 99 is not open"),
+    (["attach", "-6", "-m", "576", "1", "tap0"], 1, "IPv6 needs at least 1280"),
+])
+def test_mistakes_are_explained(arguments, status, words):
+    result = execute(CATENET, *arguments)
+    assert (result.returncode, result.stdout) == (status, "")
+    assert words in result.stderr
+
+
+def test_the_programs_flags_are_its_own():
+    assert output_of(CATENET, "run", "--mtu", " 1400 ", "echo", "--mtu", "x") == "--mtu x\n"
+
+
+def test_without_user_namespaces():
+    result = execute("unshare", "--user", "--map-root-user", "sh", "-c",
+                     f"echo 0 > /proc/sys/user/max_user_namespaces; exec {CATENET} run true")
+    assert result.returncode == 125 and "sysctl user.max_user_namespaces" in result.stderr
+
+
+@pytest.mark.parametrize("damage, cure", [("chmod 600", "chmod 666"), ("rm", "modprobe tun")])
+def test_without_the_tun_device(as_nobody, damage, cure):
+    sh(f"{damage} /dev/net/tun")  # the test's own node
+    result = execute(*as_nobody, "run", "true")
+    assert result.returncode == 125 and "/dev/net/tun" in result.stderr and cure in result.stderr

@@ -1,0 +1,83 @@
+"""The script runner itself: it must fail what is wrong, and skip what it does not understand."""
+import pytest
+
+from harness import BUILD, execute
+
+GOOD = """--mtu=1040
+0 socket(..., SOCK_STREAM, IPPROTO_TCP) = 3
++0 bind(3, ..., ...) = 0
++0 listen(3, 1) = 0
++0...0.2 accept(3, ..., ...) = 4
+0.1 < S 17:17(0) win 9000 <mss 1000,nop,wscale 1>
++0 > S. 0:0(0) ack 18 win 65535 <mss 1000,nop,wscale 9>
++0.1 < . 1:1(0) ack 1 win 9000
++ 0.00 write (4, ...,
+              1500) = 1500 (both segments)
++0 > P. 1:1501(1500) ack 1
++0.2~+0.4 > . 1:1001(1000) ack 1
+* > . 1:1001(1000) ack 1
++0 %{ assert tcpi_unacked == 2, "a; b"; assert tcpi_state != TCPI_CLOSE
+      assert tcpi_snd_cwnd < 2 }%
++0 %{ }%
++0 fcntl(4, F_GETFL) = 0x2 (flags O_RDWR)
++0 getsockopt(4, SOL_SOCKET, SO_ERROR, [0], [4]) = 0
+"""
+
+
+def verdict(world, text, *flags):
+    path = world.directory / "script.pkt"
+    path.write_bytes(text if isinstance(text, bytes) else text.encode())
+    result = execute(BUILD / "drill", *flags, path)
+    assert result.returncode == (0 if result.stdout.startswith("PASS") else 1)
+    return result.stdout.replace(str(path), "FILE").strip()
+
+
+@pytest.mark.parametrize("text", [GOOD, "\ufeff" + GOOD.replace("\n", "\r\n"),
+                                  GOOD.replace("\n", " // note\n").replace(" = ", "\t=")])
+def test_a_good_script_passes_however_it_is_saved(world, text):
+    assert verdict(world, text, "--mtu=1500") == "PASS FILE"
+
+
+@pytest.mark.parametrize("right, wrong, line", [
+    ("ack 18", "ack 1", 7), ("win 65535", "win 1", 7), ("wscale 9", "wscale 8", 7),
+    ("<mss 1000,nop,wscale 9>", "", 7), ("> P. 1:1501(1500)", "> . 1:1501(1500)", 11),
+    ("> P. 1:1501(1500)", "> [ect0] P. 1:1501(1500)", 11), ("1:1501(1500)", "1:1601(1600)", 11),
+    ("+0.2~+0.4", "+0.1~+0.2", 12), ("+0.2~+0.4", "+0.4", 12), ("+0...0.2", "+0...0.1", 5),
+    ("+0...0.2", "+0...0.3", 5), ("+0...0.2", "+0", 5), ("= 1500", "= -1 EPIPE", 9),
+    ("unacked == 2", "unacked == 3", 14), ("cwnd < 2", "cwnd > 1", 15), ("[0]", "[EPIPE]", 18),
+    ("+0 getsockopt", "+9 getsockopt", 18), ("fcntl(4", "fcntl(9", 17),
+])
+def test_each_difference_fails_at_its_line(world, right, wrong, line):
+    said = verdict(world, GOOD.replace(right, wrong))
+    assert said.startswith(f"FAIL FILE:{line}: expected ") and ", got " in said
+
+
+@pytest.mark.parametrize("right, other", [
+    ("win 65535", "win 1"), ("<mss 1000,nop,wscale 9>", "<wscale 2,mss 1000,eol>"),
+    ("> P. 1:1501", "> . 1:1501"), ("+0 getsockopt", "+9 getsockopt"),
+])
+def test_loose_forgives_what_it_should(world, right, other):
+    assert verdict(world, GOOD.replace(right, other), "--loose") == "PASS FILE"
+
+
+@pytest.mark.parametrize("right, wrong", [("win 65535", "win 0"), ("<mss 1000,nop,wscale 9>", "<>"),
+                                          ("<mss 1000,nop,wscale 9>", "<mss 999,wscale 9>")])
+def test_loose_forgives_no_more(world, right, wrong):
+    assert verdict(world, GOOD.replace(right, wrong), "--loose").startswith("FAIL FILE:7:")
+
+
+@pytest.mark.parametrize("addition", [
+    "+0 `sysctl -w x=1`", "`true`", "+0 sendfile(4, 5, [0], 10) = 10", "+0 < . 1:1(0) <md5 00>",
+    "+0 %{ print(tcpi_rtt) }%", "+0 %{ assert tcpi_reordering == 3 }%", "+0 < . 1:5(3)",
+    "+0 setsockopt(4, SOL_TCP, TCP_CORK, [1], 4) = 0", "+0 read(4) = 0", "+0 < icmp redirect",
+])
+def test_the_unknown_is_skipped_and_never_half_run(world, addition):
+    would_fail = GOOD.replace("ack 18", "ack 1")
+    assert verdict(world, would_fail + addition).startswith("SKIP FILE: line 19: ")
+
+
+def test_files_that_are_no_scripts(world):
+    assert verdict(world, "--frob=1\n" + GOOD).startswith("SKIP")
+    assert verdict(world, "// nothing\n").startswith("SKIP")
+    assert "UTF-16" in verdict(world, GOOD.encode("utf-16"))
+    assert execute(BUILD / "drill", "/no/such/file").stdout.startswith("FAIL")

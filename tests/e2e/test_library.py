@@ -1,0 +1,65 @@
+"""The built library, and its examples."""
+import os
+import re
+import socket
+
+import pytest
+
+from harness import BUILD, ROOT, Background, output_of, read_all, sh, wait_for
+
+
+@pytest.fixture(scope="module")
+def plain_build():
+    """The sanitizers add imports and globals of their own."""
+    return ROOT / "build"
+
+
+def test_it_imports_nothing_but_mem_functions(plain_build):
+    imports = output_of("nm", "--undefined-only", "--format=just-symbols",
+                        plain_build / "libcatenet.a").split()
+    assert imports and set(imports) <= {"memcpy", "memmove", "memset", "memcmp"}
+
+
+def test_it_has_no_writable_globals(plain_build):
+    sections = re.findall(r"^(\.\S+) +([1-9]\d*)", output_of("size", "-A", plain_build / "libcatenet.a"), re.M)
+    assert any(name == ".text" for name, _ in sections)
+    assert not [name for name, _ in sections
+                if re.match(r"\.t?(data|bss)", name) and not name.startswith(".data.rel.ro")]
+
+
+@pytest.mark.parametrize("library, flag", [("libcatenet.a", "--extern-only"),
+                                           ("libcatenet.so", "--dynamic")])
+def test_it_exports_exactly_what_its_headers_declare(plain_build, library, flag):
+    declared = {name for header in (ROOT / "include/catenet").iterdir()
+                for name in re.findall(r"^CN_API [^(;]*?(cn_\w+)\(", header.read_text(), re.M)}
+    assert set(output_of("nm", flag, "--defined-only", "--format=just-symbols",
+                         plain_build / library).split()) == declared
+
+
+def test_the_neon_checksum_under_emulation(world):
+    program = world.directory / "checksum_check"
+    output_of("aarch64-linux-gnu-gcc", "-O2", "-static", f"-I{ROOT}/src", "-o", program,
+              ROOT / "tests/tools/checksum_check.c", *(ROOT / "src/base").glob("checksum*.c"))
+    assert output_of("qemu-aarch64", program, timeout=120) == "0 mistakes\n"
+
+
+def test_the_examples_are_short():
+    for example in ("in_memory", "tun_echo"):
+        assert len((ROOT / f"examples/{example}.c").read_text().splitlines()) < 100
+
+
+def test_the_in_memory_example():
+    assert output_of(BUILD / "examples/in_memory").splitlines() == [
+        "server received: hello, catenet", "client closed: success"]
+
+
+def test_the_tun_echo_example(world):
+    sh("ip tuntap add tun0 mode tun; ip addr add 192.0.2.1/24 dev tun0; ip link set tun0 up")
+    world.start(BUILD / "examples/tun_echo")
+    wait_for(lambda: "LOWER_UP" in sh("ip link show tun0"), "the example to open its device")
+    for data in (b"hello", os.urandom(5 << 20)):
+        with socket.create_connection(("192.0.2.2", 7)) as connection:
+            reading = Background(read_all, connection)
+            connection.sendall(data)
+            connection.shutdown(socket.SHUT_WR)
+            assert reading.result() == data

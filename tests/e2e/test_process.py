@@ -1,0 +1,176 @@
+"""`catenet run` stands in for its program: identity, terminal, signals, status, and last words."""
+import os
+import pty
+import signal
+import subprocess
+import time
+
+import pytest
+
+from harness import (CATENET, HOST4, HOST6, PYTHON, TIMEOUT, Background, execute, output_of,
+                     read_all, wait_for)
+
+
+def state_of(pid):
+    try:
+        with open(f"/proc/{pid}/stat") as stat:
+            return stat.read().rsplit(")", 1)[1].split()[0]
+    except (FileNotFoundError, ProcessLookupError):
+        return "gone"
+
+
+def test_the_program_keeps_its_ids_and_gains_no_capabilities(as_nobody):
+    assert output_of(*as_nobody, "run", "sh", "-c", "id -u; id -g; grep CapEff /proc/self/status"
+                     ).split() == ["65534", "65534", "CapEff:", "0" * 16]
+
+
+def test_the_program_starts_as_it_would_have_without_us():
+    show = ("grep -E '^Sig(Blk|Ign)' /proc/self/status; ulimit -n; umask; pwd; ls /proc/self/fd; "
+            "echo $GREETING; cat")
+    setting = ["env", "--ignore-signal=HUP", "--block-signal=USR1", "GREETING=hello", "prlimit",
+               "--nofile=500:"]
+    assert (output_of(*setting, CATENET, "run", "--", "bash", "-c", show, input="text")
+            == output_of(*setting, "bash", "-c", show, input="text"))
+
+
+@pytest.mark.parametrize("script, status", [("exit 0", 0), ("exit 42", 42),
+                                            ("kill -TERM $$", -signal.SIGTERM),
+                                            ("kill -KILL $$", -signal.SIGKILL)])
+def test_the_exit_status_is_the_programs(script, status):
+    assert execute("env", "--ignore-signal=CHLD", CATENET, "run", "sh", "-c", script
+                   ).returncode == status
+
+
+@pytest.mark.parametrize("name", ["HUP", "INT", "TERM", "USR1", "WINCH"])
+def test_signals_reach_the_program(world, name):
+    catenet = world.start(CATENET, "run", "sh", "-c",
+                          f"trap 'exit 7' {name}; echo ready; while :; do sleep 0.02; done")
+    catenet.stdout.readline()
+    catenet.send_signal(getattr(signal, f"SIG{name}"))
+    assert catenet.wait(TIMEOUT) == 7
+
+
+def test_killing_us_kills_the_program_and_resets_its_connections(world):
+    guest = world.guest()
+    inside, outside = guest.pair()
+    guest.gateway.kill()
+    guest.gateway.wait()
+    wait_for(lambda: state_of(guest.pid) in ("Z", "gone"), "the program to die")
+    with pytest.raises(ConnectionResetError):
+        outside.recv(1)
+
+
+def test_the_terminal_is_the_programs_with_job_control(world):
+    master, slave = pty.openpty()
+    world.cleanup.callback(os.close, master)
+    world.start("setsid", "--ctty", "bash", "--norc", "-i", stdin=slave, stdout=slave, stderr=slave)
+    os.close(slave)
+    os.set_blocking(master, False)
+
+    def exchange(typed, expected):
+        seen = bytearray()
+
+        def has_appeared():
+            try:
+                seen.extend(os.read(master, 4096))
+            except BlockingIOError:
+                pass
+            return expected in seen
+        os.write(master, typed)
+        wait_for(has_appeared, f"{expected} on the terminal")
+
+    program = world.directory / "program.py"
+    program.write_text("import os, signal, sys\n"
+                       "hits = []\n"
+                       "signal.signal(signal.SIGINT, lambda *_: print('hit', hits.append(1)))\n"
+                       "signal.signal(signal.SIGCONT, lambda *_: print('resumed'))\n"
+                       "print('terminal', os.isatty(0), os.tcgetpgrp(0) == os.getpgrp())\n"
+                       "input()\n"
+                       "sys.exit(40 + len(hits))\n")
+    exchange(f"{CATENET} run -- {PYTHON} {program}\n".encode(), b"terminal True True")
+    exchange(b"\x03", b"hit None")
+    exchange(b"\x1a", b"Stopped")
+    exchange(b"fg; echo status $?\n", b"resumed")
+    exchange(b"\n", b"status 41")  # one interrupt, not two
+
+
+def test_a_pipe_ends_when_the_program_closes_it(world):
+    catenet = world.start(CATENET, "run", "sh", "-c", "echo last; exec >&-; exec cat > /dev/null")
+    assert Background(catenet.stdout.read).result() == "last\n"
+
+
+def read_slowly(listener):
+    with listener.accept()[0] as connection:
+        time.sleep(0.02)
+        return len(read_all(connection))
+
+
+def test_what_was_written_just_before_exit_arrives_whole(world):
+    listener = world.listen()
+    script = f"head -c 16M /dev/zero > /dev/tcp/{HOST4}/{listener.getsockname()[1]}; exit 3"
+    for _ in range(100):
+        reading = Background(read_slowly, listener)
+        result = execute(CATENET, "run", "bash", "-c", script)
+        assert (result.returncode, result.stderr, reading.result()) == (3, "", 16 << 20)
+
+
+@pytest.mark.parametrize("host", [HOST4, HOST6])
+def test_a_datagram_sent_just_before_exit_arrives(world, host):
+    server = world.bind_udp(host)
+    for _ in range(50):
+        output_of(CATENET, "run", "bash", "-c",
+                  f"echo -n last > /dev/udp/{host}/{server.getsockname()[1]}")
+        assert server.recv(100) == b"last"
+
+
+FILL_AND_EXIT = """
+import socket, sys
+s = socket.create_connection((sys.argv[1], int(sys.argv[2])))
+s.settimeout(0.3)
+sent = 0
+try:
+    while True:
+        sent += s.send(bytes(65536))
+except TimeoutError:
+    print(sent, flush=True)
+"""
+
+
+def test_a_reader_that_pauses_for_seconds_is_waited_for(world):
+    listener = world.listen()
+    catenet = world.start(CATENET, "run", PYTHON, "-c", FILL_AND_EXIT, *listener.getsockname())
+    sent = int(catenet.stdout.readline())
+    time.sleep(2)
+    assert len(read_all(world.keep(listener.accept()[0]))) == sent
+    assert catenet.wait(TIMEOUT) == 0
+
+
+@pytest.mark.parametrize("interrupted", [False, True])
+def test_giving_up_on_a_reader_resets_it_and_says_so(world, interrupted):
+    listener = world.listen()
+    catenet = world.start(CATENET, "run", "--drain-timeout", "1h" if interrupted else " 200 MS",
+                          PYTHON, "-c", FILL_AND_EXIT, *listener.getsockname(),
+                          stderr=subprocess.PIPE)
+    catenet.stdout.readline()
+    if interrupted:
+        wait_for(lambda: not open(f"/proc/{catenet.pid}/task/{catenet.pid}/children").read(),
+                 "the program to end")
+        catenet.terminate()
+    assert catenet.wait(TIMEOUT) == 0
+    assert "reset 1 connection that had not finished" in catenet.stderr.read()
+    with pytest.raises(ConnectionResetError):
+        read_all(world.keep(listener.accept()[0]))
+
+
+def test_a_process_left_behind_does_not_hold_us_up(world):
+    port = world.listen().getsockname()[1]
+    catenet = world.start(CATENET, "run", "--drain-timeout=1h", "bash", "-c",
+                          f"exec 3<> /dev/tcp/{HOST4}/{port}; cat <&3 > /dev/null 2>&1 &")
+    assert catenet.wait(TIMEOUT) == 0
+
+
+def test_ipv6_is_usable_from_the_first_instruction(world):
+    port = world.listen(HOST6).getsockname()[1]
+    for _ in range(200):
+        script = f"exec 3<> /dev/tcp/{HOST6}/{port}; ip -6 address show tentative"
+        assert output_of(CATENET, "run", "bash", "-ec", script) == ""

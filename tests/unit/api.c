@@ -1,0 +1,150 @@
+/* The conventions of the public API. */
+#include "unit/rig.h"
+
+#include <arpa/inet.h>
+
+static const uint8_t seed[CN_SEED_SIZE];
+
+TEST(every_value_has_a_text)
+{
+    assert_string_equal(cn_version(), CN_VERSION);
+    for (int error = CN_OK; error >= CN_ERR_PARAMETER_PROBLEM; error--)
+        assert_string_not_equal(cn_error_text(error), cn_error_text(1));
+    assert_string_equal(cn_error_text(INT32_MIN), "unknown error");
+    int counters = 0;
+    for (const char *name; (name = cn_counter_name((enum cn_counter)counters)); counters++)
+        assert_int_equal(strncmp(name, "drop_", 5) == 0, counters >= CN_DROP_NO_MEMORY);
+    assert_true(counters > CN_DROP_TCP_QUIET_TIME);
+    assert_string_equal(cn_tcp_state_name(CN_TCP_FIN_WAIT_2), "FIN-WAIT-2");
+}
+
+TEST(a_newer_struct_is_taken_only_if_its_new_fields_are_zero)
+{
+    struct rig *rig = rig_open((struct rig_plan){0});
+    struct {
+        struct cn_udp_options known;
+        uint64_t added;
+    } newer = {.known.size = sizeof newer};
+    cn_udp *udp;
+    assert_ok(cn_udp_open(rig->stack, NULL, &newer.known, &udp));
+    newer.added = 1;
+    assert_int_equal(cn_udp_open(rig->stack, NULL, &newer.known, &udp), CN_ERR_UNSUPPORTED);
+    assert_int_equal(
+        cn_udp_open(rig->stack, NULL, &(struct cn_udp_options){.flags = 1U << 30}, &udp),
+        CN_ERR_UNSUPPORTED);
+    assert_int_equal(cn_udp_open(rig->stack, NULL, &(struct cn_udp_options){.size = 4}, &udp),
+                     CN_ERR_INVALID);
+
+    struct {
+        struct cn_tcp_status known;
+        uint64_t added;
+    } status = {.known.size = sizeof status, .added = 7};
+    assert_ok(cn_tcp_status(rig_accept(rig, (struct cn_tcp_options){0}), &status.known));
+    assert_int_equal(status.known.state, CN_TCP_ESTABLISHED);
+    assert_int_equal(status.known.size, sizeof status);
+    assert_int_equal(status.added, 0);
+    rig_close(rig);
+}
+
+TEST(bad_arguments_are_refused)
+{
+    static char block[64];
+    struct rig *rig = rig_open((struct rig_plan){.mtu = 576});
+    struct cn_memory memory = ledger_memory(&rig->ledger, 0);
+    struct cn_address ipv6 = address("2001:db8::1"), group = address("224.0.0.9");
+    cn_stack *stack;
+    cn_interface *interface;
+    cn_tcp *tcp;
+    assert_int_equal(cn_stack_create(&(struct cn_memory){0}, seed, NULL, &stack), CN_ERR_INVALID);
+    assert_int_equal(cn_stack_create(&(struct cn_memory){.block = block, .limit = sizeof block},
+                                     seed, NULL, &stack),
+                     CN_ERR_NO_MEMORY);
+    assert_int_equal(
+        cn_stack_create(&memory, seed, &(struct cn_stack_options){.ack_delay_ms = 500}, &stack),
+        CN_ERR_INVALID);
+    assert_int_equal(
+        cn_interface_add(rig->stack, &(struct cn_interface_options){.mtu = 67}, &interface),
+        CN_ERR_INVALID);
+    assert_int_equal(
+        cn_interface_add(rig->stack, &(struct cn_interface_options){.mac = {1}}, &interface),
+        CN_ERR_INVALID);
+    assert_int_equal(cn_address_add(rig->interface, &ipv6, 64),
+                     CN_ERR_INVALID); /* the MTU is too small */
+    assert_int_equal(cn_address_add(rig->interface, &group, 24), CN_ERR_INVALID);
+    assert_int_equal(cn_address_add(rig->interface, &rig->remote.address, 33), CN_ERR_INVALID);
+    assert_int_equal(cn_address_add(rig->interface, &rig->local.address, 24), CN_ERR_IN_USE);
+    assert_int_equal(cn_route_add(rig->interface, &group, 4, &ipv6), CN_ERR_INVALID);
+    assert_int_equal(cn_tcp_connect(rig->stack, NULL, &rig->remote,
+                                    &(struct cn_tcp_options){.max_segment = 1}, &tcp),
+                     CN_ERR_INVALID);
+    assert_null(cn_buffer_new(rig->stack, SIZE_MAX));
+    rig_close(rig);
+}
+
+/* libc is the judge, on strings made of the pieces that addresses have. */
+TEST(addresses_are_read_and_written_as_libc_does)
+{
+    static const char *const pieces[] = {"0",   "0",  "1",    "fF",     "2001", "12345",   ":",
+                                         ":",   ":",  ":",    "::",     ".",    "1.2.3.4", "255",
+                                         "256", "01", "0:0:", "a:b:c:", "g"};
+    struct dice dice = {1};
+    unsigned valid = 0;
+    for (int round = 0; round < 300000; round++) {
+        char text[128], ours[CN_ADDRESS_TEXT_SIZE], theirs[INET6_ADDRSTRLEN], *end = text;
+        for (uint32_t count = dice_range(&dice, 1, 9); count > 0; count--)
+            end = stpcpy(end, pieces[dice_range(&dice, 0, sizeof pieces / sizeof *pieces - 1)]);
+        struct cn_address parsed;
+        uint8_t bytes[16] = {0};
+        int family = strchr(text, ':') ? AF_INET6 : AF_INET;
+        bool good = inet_pton(family, text, bytes) == 1;
+        if (good != (cn_address_parse(text, &parsed) == CN_OK))
+            fail_msg("'%s' is %s address", text, good ? "an" : "no");
+        if (!good)
+            continue;
+        valid++;
+        assert_memory_equal(parsed.bytes, bytes, sizeof bytes);
+        inet_ntop(family, bytes, theirs, sizeof theirs);
+        if (family == AF_INET || !strchr(theirs, '.'))
+            assert_string_equal(cn_address_format(&parsed, ours), theirs);
+    }
+    assert_true(valid > 5000);
+    struct cn_address spaced = address(" 192.0.2.1\r\n"), plain = cn_ipv4(192, 0, 2, 1);
+    assert_true(cn_address_equal(&spaced, &plain));
+}
+
+static void note_packet(void *context, cn_time now, const struct cn_packet *packet)
+{
+    static uint8_t bytes[CN_MAX_PACKET];
+    struct dice *digest = context;
+    size_t length = cn_packet_copy(packet, bytes, sizeof bytes);
+    for (size_t i = 0; i < length; i++)
+        digest->state = dice_next(digest) + bytes[i] + now;
+}
+
+static uint64_t digest_of_transfer(uint64_t seed_number)
+{
+    struct pair_plan plan = {.seed = seed_number, .link = CN_LINK_ETHERNET};
+    plan.hosts[CLIENT].path =
+        (struct cn_path_options){.delay = 10000, .loss = 50000, .jitter = 2000};
+    struct dice digest = {0};
+    struct pair pair;
+    cn_tcp *ends[SIDES];
+    pair_open(&pair, &plan);
+    cn_sim_observe(pair.sim, note_packet, &digest);
+    pair_connect(&pair, NULL, ends);
+    send_pattern(ends[CLIENT], 0, 100000, 0);
+    pair_run(&pair, 60 * CN_SECOND);
+    assert_int_equal(status_of(ends[SERVER]).unread, 100000);
+    assert_true(pair_close(&pair, &plan));
+    return digest.state;
+}
+
+TEST(the_same_seed_gives_the_same_bytes)
+{
+    assert_int_equal(digest_of_transfer(1), digest_of_transfer(1));
+    assert_int_not_equal(digest_of_transfer(1), digest_of_transfer(2));
+}
+
+MAIN(RUN(every_value_has_a_text), RUN(a_newer_struct_is_taken_only_if_its_new_fields_are_zero),
+     RUN(bad_arguments_are_refused), RUN(addresses_are_read_and_written_as_libc_does),
+     RUN(the_same_seed_gives_the_same_bytes))

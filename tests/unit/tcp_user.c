@@ -1,0 +1,230 @@
+/* The user calls and reports that the sockets API has no words for. */
+#include "unit/rig.h"
+
+static void expect_receive(cn_tcp *tcp, size_t size, ptrdiff_t length, uint32_t flags)
+{
+    static uint8_t data[1 << 17];
+    uint32_t got;
+    assert_int_equal(cn_tcp_receive(tcp, data, size, &got), length);
+    assert_int_equal(got, flags);
+}
+
+static void inject_urgent(struct rig *rig, uint32_t seq, size_t length, uint16_t pointer)
+{
+    struct test_packet segment = rig_segment(rig, TEST_ACK | TEST_URG, seq, 1, length);
+    segment.urgent = pointer;
+    rig_inject(rig, segment);
+}
+
+TEST(the_user_learns_of_urgent_data_and_how_much_is_left)
+{
+    struct rig *rig = rig_open((struct rig_plan){0});
+    cn_tcp *tcp = rig_accept(rig, (struct cn_tcp_options){0});
+    inject_urgent(rig, 1, 100, 250);
+    assert_int_equal(rig_events(rig, NULL), CN_EVENT_URGENT | CN_EVENT_READABLE);
+    inject_urgent(rig, 101, 100, 150); /* the same pointer */
+    inject_urgent(rig, 201, 100, 10);  /* one that recedes */
+    assert_int_equal(rig_events(rig, NULL), CN_EVENT_READABLE);
+    expect_receive(tcp, 50, 50, CN_RECEIVED_URGENT);
+    assert_int_equal(status_of(tcp).urgent, 200);
+    expect_receive(tcp, 1000, 200, 0);
+    expect_receive(tcp, 1000, 50, 0);
+    assert_int_equal(status_of(tcp).urgent, 0);
+    rig_close(rig);
+}
+
+TEST(an_urgent_pointer_gets_through_a_closed_window)
+{
+    struct rig *rig = rig_open((struct rig_plan){0});
+    cn_tcp *tcp = rig_accept(rig, (struct cn_tcp_options){.receive_buffer = 1000});
+    rig_inject(rig, rig_segment(rig, TEST_ACK, 1, 1, 1000));
+    assert_int_equal(rig_take(rig)->window, 0);
+    (void)rig_events(rig, NULL);
+    inject_urgent(rig, 1001, 1, 5);
+    assert_int_equal(rig_events(rig, NULL), CN_EVENT_URGENT);
+    inject_urgent(rig, 1000, 0, 9); /* on a window probe */
+    assert_int_equal(rig_events(rig, NULL), CN_EVENT_URGENT);
+    assert_int_equal(status_of(tcp).urgent, 1008);
+    rig_close(rig);
+}
+
+TEST(urgent_data_may_be_longer_than_the_pointer_can_say)
+{
+    static uint8_t data[1 << 17];
+    struct pair_plan plan = {.hosts[CLIENT].interface.flags = CN_INTERFACE_SEGMENT_OFFLOAD};
+    struct pair pair;
+    cn_tcp *ends[SIDES];
+    pair_open(&pair, &plan);
+    pair_connect(&pair, NULL, ends);
+    send_pattern(ends[CLIENT], 0, 100000, CN_SEND_URGENT);
+    send_pattern(ends[CLIENT], 100000, 10, 0);
+    pair_run(&pair, CN_SECOND);
+    assert_int_equal(status_of(ends[SERVER]).urgent, 100000);
+    assert_int_equal(cn_tcp_receive(ends[SERVER], data, sizeof data, NULL), 100000);
+    assert_true(pair_close(&pair, &plan));
+}
+
+TEST(push_is_passed_to_the_reader)
+{
+    struct rig *rig = rig_open((struct rig_plan){0});
+    cn_tcp *tcp = rig_accept(rig, (struct cn_tcp_options){0});
+    rig_inject(rig, rig_segment(rig, TEST_ACK, 1, 1, 100));
+    expect_receive(tcp, 1000, 100, 0);
+    rig_inject(rig, rig_segment(rig, TEST_ACK | TEST_PSH, 101, 1, 100));
+    expect_receive(tcp, 60, 60, 0);
+    expect_receive(tcp, 1000, 40, CN_RECEIVED_PUSH);
+    rig_inject(rig, rig_segment(rig, TEST_ACK | TEST_FIN, 201, 1, 10));
+    expect_receive(tcp, 1000, 10, CN_RECEIVED_PUSH);
+    expect_receive(tcp, 1000, CN_ERR_END, 0);
+    rig_close(rig);
+}
+
+TEST(flush_discards_what_is_beyond_the_window)
+{
+    struct rig *rig = rig_open((struct rig_plan){0});
+    cn_tcp *tcp = rig_accept(rig, (struct cn_tcp_options){0});
+    send_pattern(tcp, 0, 100000, 0);
+    (void)rig_discard(rig);
+    assert_int_equal(cn_tcp_flush(tcp), 100000 - 65535);
+    assert_int_equal(cn_tcp_flush(tcp), 0);
+    assert_int_equal(status_of(tcp).unsent + status_of(tcp).unacknowledged, 65535);
+    rig_close(rig);
+}
+
+TEST(the_user_is_warned_at_r1_unless_reports_are_off)
+{
+    for (int quiet = 0; quiet < 2; quiet++) {
+        struct rig *rig = rig_open((struct rig_plan){0});
+        struct cn_tcp_options options = {.flags = CN_TCP_NO_SACK | (quiet ? CN_TCP_NO_REPORTS : 0U),
+                                         .user_timeout_ms = UINT32_MAX};
+        cn_tcp *tcp = rig_accept(rig, options);
+        enum cn_error error = CN_OK;
+        send_pattern(tcp, 0, 10, 0);
+        for (int retransmissions = 0; retransmissions < 50; retransmissions++) {
+            (void)rig_await(rig);
+            assert_int_equal(rig_events(rig, &error),
+                             retransmissions == 3 && !quiet ? CN_EVENT_TROUBLE : 0);
+        }
+        assert_int_equal(error, quiet ? CN_OK : CN_ERR_TIMED_OUT);
+        assert_int_equal(status_of(tcp).state, CN_TCP_ESTABLISHED); /* R2 is never */
+        rig_close(rig);
+    }
+}
+
+TEST(an_unanswered_syn_is_reported_at_r1_too)
+{
+    struct rig *rig = rig_open((struct rig_plan){0});
+    cn_tcp *tcp;
+    assert_ok(cn_tcp_connect(rig->stack, NULL, &rig->remote, NULL, &tcp));
+    for (int retransmissions = 0; retransmissions < 4; retransmissions++) {
+        (void)rig_await(rig);
+        assert_int_equal(rig_events(rig, NULL), retransmissions == 3 ? CN_EVENT_TROUBLE : 0);
+    }
+    rig_close(rig);
+}
+
+TEST(icmp_errors_reach_the_user_and_hard_ones_abort_if_trusted)
+{
+    static const struct {
+        uint8_t type, code;
+        enum cn_error error;
+    } soft[] = {{3, 0, CN_ERR_NET_UNREACHABLE},
+                {3, 1, CN_ERR_HOST_UNREACHABLE},
+                {3, 5, CN_ERR_HOST_UNREACHABLE},
+                {11, 0, CN_ERR_TIME_EXCEEDED},
+                {12, 0, CN_ERR_PARAMETER_PROBLEM}};
+    struct rig *rig = rig_open((struct rig_plan){0});
+    cn_tcp *tcp = rig_accept(rig, (struct cn_tcp_options){.flags = CN_TCP_TRUST_ICMP});
+    enum cn_error error;
+    send_pattern(tcp, 0, 10, 0);
+    struct test_packet sent = *rig_take(rig);
+    for (size_t i = 0; i < sizeof soft / sizeof *soft; i++) {
+        rig_inject_error(rig, (struct test_packet){.type = soft[i].type, .code = soft[i].code},
+                         sent);
+        assert_int_equal(rig_events(rig, &error), CN_EVENT_TROUBLE);
+        assert_int_equal(error, soft[i].error);
+    }
+    rig_inject_error(rig, (struct test_packet){.type = 3, .code = 2}, sent);
+    assert_true(rig_events(rig, &error) & CN_EVENT_CLOSED);
+    assert_int_equal(error, CN_ERR_PROTOCOL_UNREACHABLE);
+    rig_close(rig);
+}
+
+TEST(ttl_and_tos_are_the_users_and_can_change)
+{
+    for (int ipv6 = 0; ipv6 < 2; ipv6++) {
+        struct rig *rig = rig_open((struct rig_plan){.ipv6 = ipv6});
+        cn_tcp *tcp = rig_accept(rig, (struct cn_tcp_options){.ttl = 7, .tos = 0xb8});
+        assert_true(rig->taken.ttl == 7 && rig->taken.tos == 0xb8);
+        assert_ok(cn_tcp_set_options(tcp, &(struct cn_tcp_options){.tos = 0x23}));
+        struct test_packet data = rig_segment(rig, TEST_ACK, 1, 1, 10);
+        data.tos = 0x48;
+        rig_inject(rig, data);
+        assert_true(rig_take(rig)->ttl == 64 && rig->taken.tos == 0x20);
+        assert_int_equal(status_of(tcp).received_tos, 0x48);
+        rig_close(rig);
+    }
+}
+
+static void fixed_on_signal(struct cn_sender *sender, enum cn_congestion_signal signal)
+{
+    if (signal == CN_SIGNAL_START)
+        sender->cwnd = 3 * sender->mss;
+}
+
+static void fixed_on_ack(struct cn_sender *sender, const struct cn_delivery *delivery)
+{
+    uint32_t *acked = sender->state;
+    *acked += delivery->acked;
+    sender->cwnd = *acked < 6000 ? 3 * sender->mss : 0;
+}
+
+TEST(an_embedder_can_supply_the_congestion_control)
+{
+    static const struct cn_congestion fixed = {
+        sizeof fixed, "fixed", sizeof(uint32_t), 0, fixed_on_signal, fixed_on_ack, NULL};
+    struct rig *rig = rig_open((struct rig_plan){0});
+    cn_tcp *tcp = rig_accept(rig, (struct cn_tcp_options){.congestion = &fixed});
+    send_pattern(tcp, 0, 50000, 0);
+    for (uint32_t round = 1; round <= 2; round++) {
+        assert_int_equal(rig_discard(rig), 3);
+        rig_inject(rig, rig_segment(rig, TEST_ACK, 1, 1 + 3000 * round, 0));
+    }
+    assert_int_equal(rig_discard(rig), 1); /* whatever it says, one segment is the least */
+    assert_string_equal(status_of(tcp).congestion->name, "fixed");
+    assert_int_equal(
+        cn_tcp_set_options(
+            tcp, &(struct cn_tcp_options){.congestion = &(struct cn_congestion){.name = "none"}}),
+        CN_ERR_INVALID);
+    assert_ok(cn_tcp_set_options(tcp, NULL));
+    assert_string_equal(status_of(tcp).congestion->name, "cubic");
+    rig_close(rig);
+}
+
+TEST(a_reset_is_never_an_end_of_stream_and_an_end_stays_one)
+{
+    for (int ended = 0; ended < 2; ended++) {
+        struct rig *rig = rig_open((struct rig_plan){0});
+        cn_tcp *tcp = rig_accept(rig, (struct cn_tcp_options){0});
+        rig_inject(rig,
+                   rig_segment(rig, ended ? TEST_ACK | TEST_FIN | TEST_PSH : TEST_ACK | TEST_PSH, 1,
+                               1, 10));
+        rig_inject(rig, rig_segment(rig, TEST_RST, ended ? 12 : 11, 0, 0));
+        expect_receive(tcp, 100, 10, CN_RECEIVED_PUSH);
+        for (int again = 0; again < 2; again++)
+            expect_receive(tcp, 100, ended ? CN_ERR_END : CN_ERR_RESET, 0);
+        assert_int_equal(cn_tcp_send(tcp, "x", 1, 0), CN_ERR_RESET);
+        rig_close(rig);
+    }
+}
+
+MAIN(RUN(the_user_learns_of_urgent_data_and_how_much_is_left),
+     RUN(an_urgent_pointer_gets_through_a_closed_window),
+     RUN(urgent_data_may_be_longer_than_the_pointer_can_say), RUN(push_is_passed_to_the_reader),
+     RUN(flush_discards_what_is_beyond_the_window),
+     RUN(the_user_is_warned_at_r1_unless_reports_are_off),
+     RUN(an_unanswered_syn_is_reported_at_r1_too),
+     RUN(icmp_errors_reach_the_user_and_hard_ones_abort_if_trusted),
+     RUN(ttl_and_tos_are_the_users_and_can_change),
+     RUN(an_embedder_can_supply_the_congestion_control),
+     RUN(a_reset_is_never_an_end_of_stream_and_an_end_stays_one))

@@ -1,0 +1,134 @@
+#include "unit/rig.h"
+
+static cn_udp *open_at(struct rig *rig, struct cn_endpoint local, struct cn_udp_options options)
+{
+    cn_udp *udp;
+    assert_ok(cn_udp_open(rig->stack, &local, &options, &udp));
+    return udp;
+}
+
+TEST(datagrams_of_every_size_cross_whole)
+{
+    static uint8_t data[65536];
+    pattern_fill(data, 0, sizeof data);
+    for (int ipv6 = 0; ipv6 < 2; ipv6++) {
+        struct pair_plan plan = {.ipv6 = ipv6, .link = CN_LINK_ETHERNET};
+        const size_t largest = ipv6 ? 65527 : 65507,
+                     sizes[] = {largest, 0, 1, 1452, 1453, 1472, 1473};
+        struct pair pair;
+        cn_udp *ends[SIDES];
+        pair_open(&pair, &plan);
+        for (enum side side = 0; side < SIDES; side++)
+            assert_ok(
+                cn_udp_open(pair.hosts[side].stack, &pair.hosts[side].endpoint, NULL, &ends[side]));
+        struct cn_datagram datagram = {.data = data,
+                                       .length = largest + 1,
+                                       .remote = pair.hosts[SERVER].endpoint,
+                                       .ttl = 9,
+                                       .tos = 0xb8};
+        assert_int_equal(cn_udp_send(ends[CLIENT], &datagram), CN_ERR_TOO_BIG);
+        for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++) {
+            datagram.length = sizes[i];
+            assert_ok(cn_udp_send(ends[CLIENT], &datagram));
+            assert_ptr_equal(cn_sim_run(pair.sim, CN_NEVER)->udp, ends[SERVER]);
+            const struct cn_datagram *got = cn_udp_receive(ends[SERVER]);
+            assert_true(got->length == sizes[i] && pattern_matches(got->data, 0, got->length) &&
+                        got->ttl == 9 && got->tos == 0xb8);
+            assert_memory_equal(&got->remote, &pair.hosts[CLIENT].endpoint, sizeof got->remote);
+        }
+        assert_true(pair_close(&pair, &plan));
+    }
+}
+
+TEST(the_closest_socket_gets_the_datagram)
+{
+    struct rig *rig = rig_open((struct rig_plan){0});
+    cn_udp *sockets[] = {
+        open_at(rig, rig->local, (struct cn_udp_options){0}),
+        open_at(rig, (struct cn_endpoint){.port = 80}, (struct cn_udp_options){0}),
+        open_at(rig, (struct cn_endpoint){0}, (struct cn_udp_options){.flags = CN_UDP_EVERY_PORT}),
+    };
+    cn_udp *again;
+    assert_int_equal(cn_udp_open(rig->stack, &rig->local, NULL, &again), CN_ERR_IN_USE);
+    assert_int_equal(cn_udp_open(rig->stack, &rig->remote, NULL, &again), CN_ERR_NO_ADDRESS);
+    for (size_t i = 0; i < 3; i++) {
+        rig_inject(rig, (struct test_packet){.protocol = TEST_UDP});
+        assert_ptr_equal(cn_next_event(rig->stack)->udp, sockets[i]);
+        cn_udp_close(sockets[i]);
+    }
+    rig_inject(rig, (struct test_packet){.protocol = TEST_UDP});
+    assert_true(rig_take(rig)->type == 3 && rig->taken.code == 3);
+    rig_close(rig);
+}
+
+TEST(only_ipv4_may_leave_the_checksum_out)
+{
+    for (int ipv6 = 0; ipv6 < 2; ipv6++) {
+        struct rig *rig = rig_open((struct rig_plan){.ipv6 = ipv6});
+        cn_udp *udp = open_at(rig, rig->local, (struct cn_udp_options){0});
+        struct test_packet packet = rig_fill(rig, (struct test_packet){.protocol = TEST_UDP});
+        uint8_t bytes[100];
+        size_t length = packet_build(&packet, CN_LINK_IP, bytes);
+        put_number(bytes + length - 2, 2, 0);
+        rig_inject_bytes(rig, bytes, length);
+        assert_int_equal(cn_udp_receive(udp) == NULL, ipv6);
+        /* So one that comes to zero is sent as all ones. */
+        for (uint32_t word = 0; word <= UINT16_MAX; word++) {
+            assert_ok(cn_udp_send(udp, &(struct cn_datagram){.data = &(uint16_t){(uint16_t)word},
+                                                             .length = 2,
+                                                             .remote = rig->remote}));
+            assert_int_not_equal(rig_take(rig)->value & 0xffff, 0);
+        }
+        rig_close(rig);
+    }
+}
+
+TEST(a_full_queue_drops_and_counts)
+{
+    struct rig *rig = rig_open((struct rig_plan){0});
+    cn_udp *udp = open_at(rig, rig->local, (struct cn_udp_options){.receive_buffer = 3500});
+    for (int i = 0; i < 10; i++)
+        rig_inject(rig, (struct test_packet){.protocol = TEST_UDP, .payload_length = 1000});
+    rig_expect_count(rig, CN_DROP_UDP_QUEUE_FULL, 7);
+    assert_non_null(cn_udp_receive(udp));
+    rig_close(rig);
+}
+
+TEST(too_big_is_reported_and_remembered_for_ten_minutes)
+{
+    static const uint8_t data[1400];
+    struct rig *rig = rig_open((struct rig_plan){.ipv6 = true});
+    cn_udp *udp = open_at(rig, rig->local, (struct cn_udp_options){0});
+    struct cn_datagram datagram = {.data = data, .length = sizeof data, .remote = rig->remote};
+    enum cn_error error = CN_OK;
+    assert_ok(cn_udp_send(udp, &datagram));
+    rig_inject_error(rig, (struct test_packet){.type = 2, .value = 1300}, *rig_take(rig));
+    assert_int_equal(rig_events(rig, &error), CN_EVENT_TROUBLE);
+    assert_int_equal(error, CN_ERR_TOO_BIG);
+    assert_ok(cn_udp_send(udp, &datagram));
+    assert_int_equal(rig_discard(rig), 2);
+    rig_pass(rig, 600 * CN_SECOND);
+    assert_ok(cn_udp_send(udp, &datagram));
+    assert_int_equal(rig_discard(rig), 1);
+    rig_close(rig);
+}
+
+TEST(a_host_without_an_address_can_broadcast_and_be_answered)
+{
+    struct rig *rig = rig_open((struct rig_plan){.link = CN_LINK_ETHERNET});
+    cn_udp *udp = open_at(rig, (struct cn_endpoint){.port = 67}, (struct cn_udp_options){0});
+    struct cn_address all = address("255.255.255.255");
+    rig_inject(rig, (struct test_packet){.protocol = TEST_UDP,
+                                         .destination_mac = {255, 255, 255, 255, 255, 255},
+                                         .source = {address("0.0.0.0"), 68},
+                                         .destination = {all, 67}});
+    assert_ok(cn_udp_send(udp, &(struct cn_datagram){.interface = cn_udp_receive(udp)->interface,
+                                                     .remote = {all, 68}}));
+    assert_int_equal(rig_take(rig)->destination_mac[0], 255);
+    rig_close(rig);
+}
+
+MAIN(RUN(datagrams_of_every_size_cross_whole), RUN(the_closest_socket_gets_the_datagram),
+     RUN(only_ipv4_may_leave_the_checksum_out), RUN(a_full_queue_drops_and_counts),
+     RUN(too_big_is_reported_and_remembered_for_ten_minutes),
+     RUN(a_host_without_an_address_can_broadcast_and_be_answered))
