@@ -36,7 +36,7 @@ lint:
 	@scripts/install-packages build test lint
 	@cmake -S . -B build --log-level=WARNING -DCATENET_TESTS=ON $(CMAKE_FLAGS)
 	@clang-format --dry-run --Werror $(SOURCES)
-	@printf '%s\n' $(filter %.c,$(SOURCES)) | xargs -P $(JOBS) -n 8 clang-tidy -p build --quiet \
+	@printf '%s\n' $(filter %.c,$(SOURCES)) | xargs -P $(JOBS) -n 1 clang-tidy -p build --quiet \
 	    --extra-arg=-fno-caret-diagnostics --extra-arg=-Wno-ignored-optimization-argument
 	$(PYTHON) -m flake8
 

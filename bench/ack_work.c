@@ -25,6 +25,7 @@ static void hold_open(struct cn_sender *sender, enum cn_congestion_signal signal
 {
     (void)signal;
     sender->cwnd = MOST_SEGMENTS * MSS;
+    sender->pacing_rate = UINT64_C(100000000000);
 }
 
 static void ignore(struct cn_sender *sender, const struct cn_delivery *delivery)

@@ -13,9 +13,12 @@ struct list {
 };
 
 /* The body may remove `item`, but no other. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): `item` is a name that is being declared */
 #define LIST_EACH(item, list)                                                                      \
     for (struct link *item = (list)->ends.next, *item##_next = (item)->next;                       \
          (item) != &(list)->ends; (item) = item##_next, item##_next = (item)->next)
+
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 static inline void list_init(struct list *list)
 {

@@ -175,7 +175,7 @@ static void alter(cn_path *path, struct transit *transit, cn_time waited)
     if (marks)
         mark(path, packet, &header);
     if (corrupts) {
-        uint64_t bit = draw(path) % (length * 8);
+        uint64_t bit = draw(path) % max64((uint64_t)length * 8, 1);
         packet[bit / 8] ^= (uint8_t)(1U << bit % 8);
         path->status.corrupted++;
     }

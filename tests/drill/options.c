@@ -1,6 +1,7 @@
 /* The options of the command line, and of a script's first lines. */
 #include "drill/script.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -56,7 +57,7 @@ bool drill_option_take(struct drill_options *options, const char *text)
     char copy[128], *rest;
     if (strncmp(text, "--", 2) != 0 || strlen(text) >= sizeof copy)
         return false;
-    memcpy(copy, text + 2, strlen(text) - 1);
+    (void)snprintf(copy, sizeof copy, "%s", text + 2);
     const char *name = strtok_r(copy, separators, &rest),
                *value = name ? strtok_r(NULL, separators, &rest) : NULL;
     if (name && !value && strcmp(name, "loose") == 0)

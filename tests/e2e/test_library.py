@@ -21,7 +21,8 @@ def test_it_imports_nothing_but_mem_functions(plain_build):
 
 
 def test_it_has_no_writable_globals(plain_build):
-    sections = re.findall(r"^(\.\S+) +([1-9]\d*)", output_of("size", "-A", plain_build / "libcatenet.a"), re.M)
+    sizes = output_of("size", "-A", plain_build / "libcatenet.a")
+    sections = re.findall(r"^(\.\S+) +([1-9]\d*)", sizes, re.M)
     assert any(name == ".text" for name, _ in sections)
     assert not [name for name, _ in sections
                 if re.match(r"\.t?(data|bss)", name) and not name.startswith(".data.rel.ro")]

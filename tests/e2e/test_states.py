@@ -43,15 +43,19 @@ def ignored_after_fin(**exceptions):
     return outcomes((SILENT, SAME), **exceptions)
 
 
+TEXT_IS_TAKEN = ignored_after_fin(SYN_RECV=(ACK_OF_TEXT, "ESTABLISHED"),
+                                  ESTABLISHED=(ACK_OF_TEXT, SAME), FIN_WAIT1=(ACK_OF_TEXT, SAME),
+                                  FIN_WAIT2=(ACK_OF_TEXT, SAME))
+
 # 3.10.7.4. {rcv} is RCV.NXT, {nxt} SND.NXT and {una} SND.UNA.
 SEGMENTS = {
     "rst-exact": ("R {rcv}:{rcv}(0)", outcomes((SILENT, "CLOSE"))),
     "rst-ack-exact": ("R. {rcv}:{rcv}(0) ack 5000", outcomes((SILENT, "CLOSE"))),
-    "rst-syn-fin-exact": ("FSR {raw}:{raw}(0)", outcomes((SILENT, "CLOSE"))),
+    "rst-syn-fin-exact": ("FSR {rcv}:{rcv}(0)", outcomes((SILENT, "CLOSE"))),
     "rst-in-window": ("R 500:500(0)", outcomes((ACK, SAME))),
     "rst-left-of-window": ("R {old}:{old}(0)", outcomes((SILENT, SAME))),
     "rst-right-of-window": ("R 900000:900000(0)", outcomes((SILENT, SAME))),
-    "syn-exact": ("S {raw}:{raw}(0)", outcomes((ACK, SAME))),
+    "syn-exact": ("S {rcv}:{rcv}(0)", outcomes((ACK, SAME))),
     "syn-in-window": ("S 500:500(0)", outcomes((ACK, SAME))),
     "syn-ack-outside": ("S. 900000:900000(0) ack {nxt}", outcomes((ACK, SAME))),
     "no-flags": ("- {rcv}:{after_text}(100)", outcomes((SILENT, SAME))),
@@ -70,18 +74,14 @@ SEGMENTS = {
                    outcomes((SILENT, SAME), SYN_RECV=(SILENT, "ESTABLISHED"),
                             FIN_WAIT1=(SILENT, "FIN_WAIT2"), CLOSING=(SILENT, "TIME_WAIT"),
                             LAST_ACK=(SILENT, "CLOSE"))),
-    "text": ("P. {rcv}:{after_text}(100) ack 1",
-             ignored_after_fin(SYN_RECV=(ACK_OF_TEXT, "ESTABLISHED"), ESTABLISHED=(ACK_OF_TEXT, SAME),
-                               FIN_WAIT1=(ACK_OF_TEXT, SAME), FIN_WAIT2=(ACK_OF_TEXT, SAME))),
-    "urgent-text": ("U. {rcv}:{after_text}(100) ack 1 urg 50",
-                    ignored_after_fin(SYN_RECV=(ACK_OF_TEXT, "ESTABLISHED"),
-                                      ESTABLISHED=(ACK_OF_TEXT, SAME), FIN_WAIT1=(ACK_OF_TEXT, SAME),
-                                      FIN_WAIT2=(ACK_OF_TEXT, SAME))),
+    "text": ("P. {rcv}:{after_text}(100) ack 1", TEXT_IS_TAKEN),
+    "urgent-text": ("U. {rcv}:{after_text}(100) ack 1 urg 50", TEXT_IS_TAKEN),
     "text-beyond-a-hole": (". 500:600(100) ack 1",
                            ignored_after_fin(SYN_RECV=(ACK, "ESTABLISHED"), ESTABLISHED=(ACK, SAME),
                                              FIN_WAIT1=(ACK, SAME), FIN_WAIT2=(ACK, SAME))),
     "fin": ("F. {rcv}:{rcv}(0) ack 1",
-            ignored_after_fin(SYN_RECV=(ACK_OF_FIN, "CLOSE_WAIT"), FIN_WAIT1=(ACK_OF_FIN, "CLOSING"),
+            ignored_after_fin(SYN_RECV=(ACK_OF_FIN, "CLOSE_WAIT"),
+                              FIN_WAIT1=(ACK_OF_FIN, "CLOSING"),
                               ESTABLISHED=(ACK_OF_FIN, "CLOSE_WAIT"),
                               FIN_WAIT2=(ACK_OF_FIN, "TIME_WAIT"))),
     "fin-with-ack-of-all": ("F. {rcv}:{rcv}(0) ack {nxt}",
@@ -104,7 +104,8 @@ UNSYNCHRONIZED = {
             ("S. 0:0(0) ack 18 <...>", "SYN_RECV")),
     "syn-text-fin": ("FS 17:27(10)", "R. 0:0(0) ack 29", "S. 0:0(0) ack 18 <...>",
                      ("S. 0:0(0) ack 18 <...>", "SYN_RECV")),
-    "syn-good-ack": ("S. 17:17(0) ack 1", "R 1:1(0)", "R 1:1(0)", (". 1:1(0) ack 1", "ESTABLISHED")),
+    "syn-good-ack": ("S. 17:17(0) ack 1", "R 1:1(0)", "R 1:1(0)",
+                     (". 1:1(0) ack 1", "ESTABLISHED")),
     "syn-fin-good-ack": ("FS. 17:17(0) ack 1", "R 1:1(0)", "R 1:1(0)",
                          (". 1:1(0) ack 2", "CLOSE_WAIT")),
     "syn-ack-of-iss": ("S. 17:17(0) ack 0", "R 0:0(0)", "R 0:0(0)", ("R 0:0(0)", SAME)),
@@ -142,7 +143,8 @@ CALLS = [
     ("close", ["ESTABLISHED"], "shutdown(4, SHUT_WR) = 0", FIN, "FIN_WAIT1"),
     ("close", ["CLOSE_WAIT"], "shutdown(4, SHUT_WR) = 0", FIN, "LAST_ACK"),
     ("close", CLOSED_FOR_SENDING, "shutdown(4, SHUT_WR) = 0", SILENT, SAME),
-    ("abort", [*UNCONNECTED, "SYN_SENT", "CLOSING", "LAST_ACK", "TIME_WAIT"], ABORT, SILENT, "gone"),
+    ("abort", [*UNCONNECTED, "SYN_SENT", "CLOSING", "LAST_ACK", "TIME_WAIT"], ABORT, SILENT,
+     "gone"),
     ("abort", ["SYN_RECV", *SENDING, "FIN_WAIT1", "FIN_WAIT2"], ABORT, RESET, "gone"),
 ]
 
@@ -150,7 +152,7 @@ CALLS = [
 def run_script(world, state, action, reply, next_state):
     _, una, nxt, rcv = STATES.get(state, (None, 0, 1, 1))
     lines = [f"+0.01 {action}", *([f"+0 > {reply}"] if reply else [])]
-    numbers = dict(una=una, nxt=nxt, rcv=rcv, raw=rcv, old=rcv - 1, after_fin=rcv + 1,
+    numbers = dict(una=una, nxt=nxt, rcv=rcv, old=rcv - 1, after_fin=rcv + 1,
                    after_text=rcv + 100)
     script = f"{OPENINGS[state]}+0 %{{ assert tcpi_state == TCPI_{state} }}%\n"
     script += "\n".join(lines).format(**numbers)

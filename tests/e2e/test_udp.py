@@ -23,7 +23,8 @@ def test_datagrams_of_any_size_cross_both_ways(world, host):
 
 
 def test_one_guest_socket_has_one_mapping(world):
-    first, second, inside = world.bind_udp(), world.bind_udp(), world.guest().make_socket(HOST4, UDP)
+    first, second = world.bind_udp(), world.bind_udp()
+    inside = world.guest().make_socket(HOST4, UDP)
     for server in (first, second):
         inside.sendto(b"hello", server.getsockname())
     assert first.recvfrom(10)[1] == second.recvfrom(10)[1]

@@ -236,13 +236,12 @@ static bool passes(uint64_t seed, bool tracing)
     return !fault;
 }
 
-static volatile uint64_t current_seed;
+static char last_words[64];
+static volatile size_t last_words_length;
 
 static void report_crash(int number)
 {
-    (void)dprintf(STDOUT_FILENO, "seed %" PRIu64 " crashed or hung\n",
-                  current_seed); /* NOLINT: we are dying anyway */
-    _exit(128 + number);
+    _exit(write(STDOUT_FILENO, last_words, last_words_length) < 0 ? EXIT_FAILURE : 128 + number);
 }
 
 int main(int argc, char **argv)
@@ -258,7 +257,8 @@ int main(int argc, char **argv)
     (void)signal(SIGFPE, report_crash);
 #endif
     for (uint64_t seed = first; seed < first + count; seed++) {
-        current_seed = seed;
+        last_words_length = (size_t)snprintf(last_words, sizeof last_words,
+                                             "seed %" PRIu64 " crashed or hung\n", seed);
         alarm(120);
         failed += !passes(seed, count == 1);
     }

@@ -101,7 +101,7 @@ TEST(the_user_is_warned_at_r1_unless_reports_are_off)
         enum cn_error error = CN_OK;
         send_pattern(tcp, 0, 10, 0);
         for (int retransmissions = 0; retransmissions < 50; retransmissions++) {
-            (void)rig_await(rig);
+            assert_true(rig_await(rig)->dont_fragment && rig->taken.id == 0);
             assert_int_equal(rig_events(rig, &error),
                              retransmissions == 3 && !quiet ? CN_EVENT_TROUBLE : 0);
         }
