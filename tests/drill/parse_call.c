@@ -83,6 +83,17 @@ static bool parse_argument(struct scanner *scanner, struct argument *argument)
            parse_field(scanner, &argument->second) && need_symbol(scanner, "}");
 }
 
+static bool skip_remark(struct scanner *scanner)
+{
+    struct scanner before = *scanner;
+    int depth = 0;
+    do {
+        depth += (*scanner->at == '(') - (*scanner->at == ')');
+        scanner->line += *scanner->at++ == '\n';
+    } while (depth > 0 && *scanner->at);
+    return depth == 0 || scan_unknown(&before, "closed by a ')'");
+}
+
 static bool parse_outcome(struct scanner *scanner, struct call *call)
 {
     int64_t error = 0;
@@ -90,14 +101,7 @@ static bool parse_outcome(struct scanner *scanner, struct call *call)
         (scan_peek(scanner) == 'E' && !parse_value(scanner, &error)))
         return false;
     call->error = (int)error;
-    if (scan_peek(scanner) == '(')
-        for (int depth = 0; *scanner->at && *scanner->at != '\n';) {
-            depth += (*scanner->at == '(') - (*scanner->at == ')');
-            scanner->at++;
-            if (depth == 0)
-                break;
-        }
-    return true;
+    return scan_peek(scanner) != '(' || skip_remark(scanner);
 }
 
 bool parse_call(struct scanner *scanner, struct call *call)

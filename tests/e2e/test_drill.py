@@ -23,6 +23,16 @@ GOOD = """--mtu=1040
 +0 getsockopt(4, SOL_SOCKET, SO_ERROR, [0], [4]) = 0
 """
 
+OPEN = """0 socket(..., SOCK_STREAM, IPPROTO_TCP) = 3
++0 setsockopt(3, SOL_TCP, TCP_NODELAY, [1], 4) = 0
++0 bind(3, ..., ...) = 0
++0 listen(3, 1) = 0
++0 < S 0:0(0) win 65535 <mss 1000,sackOK,nop,nop>
++0 > S. 0:0(0) ack 1 <...>
++0.1 < . 1:1(0) ack 1 win 65535
++0 accept(3, ..., ...) = 4
+"""
+
 
 def verdict(world, text, *flags):
     path = world.directory / "script.pkt"
@@ -81,3 +91,9 @@ def test_files_that_are_no_scripts(world):
     assert verdict(world, "// nothing\n").startswith("SKIP")
     assert "UTF-16" in verdict(world, GOOD.encode("utf-16"))
     assert execute(BUILD / "drill", "/no/such/file").stdout.startswith("FAIL")
+
+
+def test_ignored_text_may_span_lines_but_must_end(world):
+    call = OPEN + "+0 fcntl(4, F_GETFL) = 2 (flags\n (O_RDWR)"
+    assert verdict(world, call + ")\n+0 close(9) = 0").startswith("FAIL FILE:11:")
+    assert verdict(world, call + "\n+0 close(9) = 0").startswith("SKIP FILE: line 9:")
