@@ -5,8 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { LONGEST_TEXT = 65535 - 20 - 20 - 40 };
-
 struct option {
     uint8_t bytes[2 + 40];
     size_t length;
@@ -195,6 +193,12 @@ static bool parse_icmp(struct scanner *scanner, bool ipv6, struct scripted_packe
            (parse_range(scanner, packet) && need_symbol(scanner, "]"));
 }
 
+/* IPv4's length field counts its own header, and IPv6's does not. */
+static size_t longest_text(const struct scripted_packet *packet, bool ipv6)
+{
+    return UINT16_MAX - (ipv6 ? 0U : 20U) - 20 - (packet->options_length + 3) / 4 * 4;
+}
+
 bool parse_packet(struct scanner *scanner, bool ipv6, struct event *event)
 {
     event->kind = *scanner->at++ == '<' ? INJECT : EXPECT;
@@ -204,6 +208,6 @@ bool parse_packet(struct scanner *scanner, bool ipv6, struct event *event)
         return parse_icmp(scanner, ipv6, &event->packet);
     }
     return parse_segment(scanner, &event->packet) &&
-           (event->kind == EXPECT || event->packet.length <= LONGEST_TEXT ||
+           (event->kind == EXPECT || event->packet.length <= longest_text(&event->packet, ipv6) ||
             verdict_set(scanner->verdict, event->line, "too long for an IP packet"));
 }

@@ -97,3 +97,14 @@ def test_ignored_text_may_span_lines_but_must_end(world):
     call = OPEN + "+0 fcntl(4, F_GETFL) = 2 (flags\n (O_RDWR)"
     assert verdict(world, call + ")\n+0 close(9) = 0").startswith("FAIL FILE:11:")
     assert verdict(world, call + "\n+0 close(9) = 0").startswith("SKIP FILE: line 9:")
+
+
+@pytest.mark.parametrize("version, options, most", [
+    ("ipv4", "", 65495), ("ipv4", "<nop>", 65491), ("ipv6", "", 65515), ("ipv6", "<nop>", 65511),
+])
+def test_an_injection_may_fill_an_ip_packet(world, version, options, most):
+    def inject(length):
+        return verdict(world, OPEN + f"""+0 < . 1:{length + 1}({length}) ack 1 {options}
+            * > . 1:1(0) ack {length + 1}""", f"--ip_version={version}")
+    assert inject(most) == "PASS FILE"
+    assert inject(most + 1).startswith("SKIP")
