@@ -5,7 +5,7 @@
 #include <inttypes.h>
 #include <string.h>
 
-enum unit { AS_IT_IS, WHOLE_SEGMENTS, STARTED_SEGMENTS, LESS_TIMESTAMPS };
+enum unit { AS_IT_IS, STATE, WHOLE_SEGMENTS, STARTED_SEGMENTS, LESS_TIMESTAMPS };
 
 #define FIELD(member) offsetof(struct cn_tcp_status, member)
 
@@ -14,7 +14,7 @@ static const struct status_field {
     size_t offset;
     enum unit unit;
 } fields[] = {
-    {"tcpi_state", FIELD(state), AS_IT_IS},
+    {"tcpi_state", FIELD(state), STATE},
     {"tcpi_snd_mss", FIELD(send_mss), AS_IT_IS},
     {"tcpi_advmss", FIELD(receive_mss), LESS_TIMESTAMPS},
     {"tcpi_snd_cwnd", FIELD(cwnd), WHOLE_SEGMENTS},
@@ -36,26 +36,47 @@ const struct status_field *status_field_named(const char *name)
     return NULL;
 }
 
+/* In the order of Linux's numbers, which start at 1. */
+static const struct {
+    enum cn_tcp_state ours;
+    const char *name, *bsd_name;
+} states[] = {
+    {CN_TCP_ESTABLISHED, "ESTABLISHED", ""},
+    {CN_TCP_SYN_SENT, "SYN_SENT", ""},
+    {CN_TCP_SYN_RECEIVED, "SYN_RECV", "SYN_RECEIVED"},
+    {CN_TCP_FIN_WAIT_1, "FIN_WAIT1", "FIN_WAIT_1"},
+    {CN_TCP_FIN_WAIT_2, "FIN_WAIT2", "FIN_WAIT_2"},
+    {CN_TCP_TIME_WAIT, "TIME_WAIT", ""},
+    {CN_TCP_CLOSED, "CLOSE", "CLOSED"},
+    {CN_TCP_CLOSE_WAIT, "CLOSE_WAIT", ""},
+    {CN_TCP_LAST_ACK, "LAST_ACK", ""},
+    {CN_TCP_LISTEN, "LISTEN", ""},
+    {CN_TCP_CLOSING, "CLOSING", ""},
+};
+
+enum { STATES = sizeof states / sizeof *states };
+
+static int64_t state_number(uint32_t ours)
+{
+    int64_t number = 1;
+    while (number < STATES && states[number - 1].ours != ours)
+        number++;
+    return number;
+}
+
+static const char *state_text(int64_t number)
+{
+    return number >= 1 && number <= STATES ? cn_tcp_state_name(states[number - 1].ours) : "unknown";
+}
+
 bool state_named(const char *name, int64_t *state)
 {
-    static const char *const names[][2] = {
-        {"CLOSE", "CLOSED"},
-        {"LISTEN", ""},
-        {"SYN_SENT", ""},
-        {"SYN_RECV", "SYN_RECEIVED"},
-        {"ESTABLISHED", ""},
-        {"FIN_WAIT1", "FIN_WAIT_1"},
-        {"FIN_WAIT2", "FIN_WAIT_2"},
-        {"CLOSE_WAIT", ""},
-        {"CLOSING", ""},
-        {"LAST_ACK", ""},
-        {"TIME_WAIT", ""},
-    };
     const char *bare = strncmp(name, "TCPI_", 5) == 0  ? name + 5
                        : strncmp(name, "TCP_", 4) == 0 ? name + 4
                                                        : "";
-    for (*state = CN_TCP_CLOSED; *bare && *state <= CN_TCP_TIME_WAIT; ++*state)
-        if (strcmp(bare, names[*state][0]) == 0 || strcmp(bare, names[*state][1]) == 0)
+    for (*state = 1; *bare && *state <= STATES; ++*state)
+        if (strcmp(bare, states[*state - 1].name) == 0 ||
+            strcmp(bare, states[*state - 1].bsd_name) == 0)
             return true;
     return false;
 }
@@ -65,6 +86,8 @@ static int64_t value_of(const struct status_field *field, struct cn_tcp_status s
     uint32_t value;
     status.lost += status.retransmitting; /* Linux counts data as lost until it is acknowledged */
     memcpy(&value, (const char *)&status + field->offset, sizeof value);
+    if (field->unit == STATE)
+        return state_number(value);
     if (field->unit == LESS_TIMESTAMPS && status.features & CN_FEATURE_TIMESTAMPS)
         return value - 12;
     if (field->unit == WHOLE_SEGMENTS)
@@ -88,10 +111,9 @@ void assertion_check(struct world *world, const struct assertion *assertion)
                  : value == assertion->value
                      ? comparison[1] == '='
                      : comparison[0] == (value < assertion->value ? '<' : '>');
-    if (!holds && assertion->field->offset == FIELD(state))
-        FAIL(world, "expected tcpi_state %s %s, got %s", comparison,
-             cn_tcp_state_name((enum cn_tcp_state)assertion->value),
-             cn_tcp_state_name((enum cn_tcp_state)value));
+    if (!holds && assertion->field->unit == STATE)
+        FAIL(world, "expected tcpi_state %s %s, got %s", comparison, state_text(assertion->value),
+             state_text(value));
     else if (!holds)
         FAIL(world, "expected %s %s %" PRId64 ", got %" PRId64, assertion->field->name, comparison,
              assertion->value, value);

@@ -108,3 +108,12 @@ def test_an_injection_may_fill_an_ip_packet(world, version, options, most):
             * > . 1:1(0) ack {length + 1}""", f"--ip_version={version}")
     assert inject(most) == "PASS FILE"
     assert inject(most + 1).startswith("SKIP")
+
+
+def test_states_have_the_numbers_of_linux(world):
+    assert verdict(world, OPEN + """+0 %{ assert tcpi_state == 1; assert tcpi_state < TCPI_LISTEN }%
+        +0 shutdown(4, SHUT_WR) = 0
+        +0 > F. 1:1(0) ack 1
+        +0 %{ assert tcpi_state == 4; assert tcpi_state == TCPI_FIN_WAIT1 }%""") == "PASS FILE"
+    assert verdict(world, OPEN + "+0 %{ assert tcpi_state == 4 }%").endswith(
+        "expected tcpi_state == FIN-WAIT-1, got ESTABLISHED")
