@@ -92,6 +92,7 @@ static bool retry(struct world *world, struct blocked_call *blocked)
 static void settle(struct runner *runner)
 {
     for (bool active = true; active && !has_failed(runner);) {
+        sockets_watch(&runner->world);
         segments_capture(&runner->world);
         while (cn_next_event(runner->world.stack))
             continue;
@@ -101,14 +102,17 @@ static void settle(struct runner *runner)
     }
 }
 
-/* When the first of the blocked calls will be overdue. */
-static cn_time next_overdue(const struct runner *runner)
+/* When the first of the blocked calls will stop waiting, or be overdue. */
+static cn_time next_call_due(const struct runner *runner)
 {
     cn_time time = CN_NEVER;
     for (const struct blocked_call *blocked = runner->blocked;
-         blocked < runner->blocked + MOST_BLOCKED; blocked++)
+         blocked < runner->blocked + MOST_BLOCKED; blocked++) {
         if (blocked->event && blocked->window.latest < time)
             time = blocked->window.latest;
+        if (blocked->event && blocked->attempt.until && blocked->attempt.until < time)
+            time = blocked->attempt.until;
+    }
     return time;
 }
 
@@ -118,8 +122,8 @@ static bool step(struct runner *runner, cn_time until)
     struct world *world = &runner->world;
     if (world->now >= until || has_failed(runner))
         return false;
-    cn_time next = cn_deadline(world->stack), overdue = next_overdue(runner);
-    next = overdue < next ? overdue : next;
+    cn_time next = cn_deadline(world->stack), due = next_call_due(runner);
+    next = due < next ? due : next;
     world->now = next < until ? next : until;
     settle(runner);
     return true;
@@ -241,7 +245,7 @@ bool script_run(const struct script *script, struct verdict *verdict)
     open_world(&runner.world);
     for (size_t i = 0; i < script->count && !has_failed(&runner); i++)
         run_event(&runner, &script->events[i]);
-    while (next_overdue(&runner) != CN_NEVER && step(&runner, next_overdue(&runner)))
+    while (next_call_due(&runner) != CN_NEVER && step(&runner, next_call_due(&runner)))
         continue;
     close_world(&runner.world);
     return !has_failed(&runner);

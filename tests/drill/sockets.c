@@ -125,9 +125,28 @@ static int64_t call_connect(struct world *world, struct attempt *attempt)
     return error ? -error : attempt->started ? 0 : -EISCONN;
 }
 
+/* Returns whether close must go on waiting. As in Linux, O_NONBLOCK makes no difference. */
+static bool linger(const struct world *world, struct attempt *attempt)
+{
+    struct socket *socket = attempt->socket;
+    if (!socket->tcp || !socket->linger_on || !socket->linger_seconds ||
+        status_of(socket->tcp).unread)
+        return false;
+    if (!socket->lingering) {
+        socket->lingering = true;
+        attempt->until = world->now + (uint32_t)socket->linger_seconds * CN_SECOND;
+        (void)cn_tcp_close(socket->tcp);
+    }
+    uint32_t state = status_of(socket->tcp).state;
+    return world->now < attempt->until && state != CN_TCP_FIN_WAIT_2 && state != CN_TCP_TIME_WAIT &&
+           state != CN_TCP_CLOSED;
+}
+
 static int64_t call_close(struct world *world, struct attempt *attempt)
 {
     struct socket *socket = attempt->socket;
+    if (linger(world, attempt))
+        return WOULD_BLOCK;
     if (socket->listener)
         cn_listener_close(socket->listener);
     if (socket->tcp && socket->linger_on && socket->linger_seconds == 0)
@@ -282,10 +301,23 @@ bool call_is_understood(const struct call *call, size_t argument_count)
 
 int64_t call_try(struct world *world, struct attempt *attempt)
 {
+    const struct call_type *type = attempt->call->type;
+    if (attempt->until)
+        return type->make(world, attempt);
     attempt->socket = NULL;
     for (struct socket *socket = world->sockets; socket < world->sockets + MOST_SOCKETS; socket++)
-        if (socket->open && socket->label == argument(attempt, 0))
+        if (socket->open && !socket->lingering && socket->label == argument(attempt, 0))
             attempt->socket = socket;
-    const struct call_type *type = attempt->call->type;
     return attempt->socket || type->make == call_socket ? type->make(world, attempt) : -EBADF;
+}
+
+void sockets_watch(struct world *world)
+{
+    for (struct socket *socket = world->sockets; socket < world->sockets + MOST_SOCKETS; socket++) {
+        if (!socket->tcp)
+            continue;
+        struct cn_tcp_status status = status_of(socket->tcp);
+        if (socket->lingering && status.unread) /* nobody is left to read it */
+            cn_tcp_abort(socket->tcp);
+    }
 }

@@ -9,7 +9,8 @@ struct attempt {
     const struct call *call;
     struct socket *socket; /* that of its first argument */
     bool started;
-    int64_t done; /* bytes written so far */
+    int64_t done;  /* bytes written so far */
+    cn_time until; /* when it stops waiting of its own accord, or 0 */
 };
 
 /* A call gives its result, or a negative errno, or this. */
@@ -20,5 +21,8 @@ bool call_is_understood(const struct call *call, size_t argument_count);
 const char *call_name(const struct call *call);
 
 int64_t call_try(struct world *world, struct attempt *attempt);
+
+/* Does what a kernel would between the arrival of a packet and the answer to it. */
+void sockets_watch(struct world *world);
 
 #endif

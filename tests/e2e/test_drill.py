@@ -117,3 +117,16 @@ def test_states_have_the_numbers_of_linux(world):
         +0 %{ assert tcpi_state == 4; assert tcpi_state == TCPI_FIN_WAIT1 }%""") == "PASS FILE"
     assert verdict(world, OPEN + "+0 %{ assert tcpi_state == 4 }%").endswith(
         "expected tcpi_state == FIN-WAIT-1, got ESTABLISHED")
+
+
+@pytest.mark.parametrize("linger, rest", [
+    (5, "+0...0.1 close(4) = 0\n+0 > F. 1:1(0) ack 1\n+0 close(4) = -1 EBADF\n"
+        "+0.05 < . 1:1(0) ack 1\n+0.05 < . 1:1(0) ack 2"),
+    (1, "+0...1 close(4) = 0\n+0 > F. 1:1(0) ack 1\n* > F. 1:1(0) ack 1\n* > F. 1:1(0) ack 1"),
+    (5, "+0...0.1 close(4) = 0\n+0 > F. 1:1(0) ack 1\n+0.1 < R 1:1(0)"),
+    (5, "+0...0.1 close(4) = 0\n+0 > F. 1:1(0) ack 1\n+0.1 < P. 1:2(1) ack 1\n+0 > R. 2:2(0)"),
+    (5, "+0 < P. 1:2(1) ack 1\n+0 > . 1:1(0) ack 2\n+0 close(4) = 0\n+0 > R. 1:1(0)"),
+], ids=["acknowledged", "time ends", "reset", "late data", "unread data"])
+def test_close_lingers(world, linger, rest):
+    option = f"+0 setsockopt(4, SOL_SOCKET, SO_LINGER, {{onoff=1, linger={linger}}}, 8) = 0\n"
+    assert verdict(world, OPEN + option + rest) == "PASS FILE"
