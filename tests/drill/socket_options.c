@@ -30,11 +30,13 @@ int errno_for(enum cn_error error)
     return error == CN_OK ? 0 : numbers[-error] ? numbers[-error] : EINVAL;
 }
 
-int socket_take_error(struct socket *socket)
+int socket_take_error(const struct world *world, struct socket *socket, int64_t expected)
 {
     enum cn_error error =
         socket->tcp && !socket->error_taken ? status_of(socket->tcp).error : CN_OK;
     socket->error_taken |= error != CN_OK;
+    if (error == CN_ERR_RESET && socket->last_state == CN_TCP_CLOSE_WAIT)
+        return world->options->loose && expected == ECONNRESET ? ECONNRESET : EPIPE;
     return errno_for(error);
 }
 
@@ -53,7 +55,7 @@ static uint32_t flag_for(int64_t option)
 }
 
 /* False for an option that we do not know. */
-static bool read_option(struct socket *socket, int64_t option, int64_t *value)
+static bool read_option(const struct socket *socket, int64_t option, int64_t *value)
 {
     const struct cn_tcp_options *options = &socket->options;
     struct cn_tcp_status status = {.send_mss = options->max_segment ? options->max_segment : 536U,
@@ -63,7 +65,7 @@ static bool read_option(struct socket *socket, int64_t option, int64_t *value)
         status = status_of(socket->tcp);
     const int64_t values[][2] = {
         {AT_SOCKET(SO_REUSEADDR), socket->reuse_address},
-        {AT_SOCKET(SO_ERROR), option == AT_SOCKET(SO_ERROR) ? socket_take_error(socket) : 0},
+        {AT_SOCKET(SO_ERROR), 0},
         {AT_SOCKET(SO_RCVBUF), status.receive_buffer},
         {AT_SOCKET(SO_SNDBUF), status.send_buffer},
         {AT_SOCKET(SO_LINGER), socket->linger_on},
@@ -94,6 +96,8 @@ int64_t call_getsockopt(struct world *world, struct attempt *attempt)
     const struct argument *expected = &attempt->call->arguments[3];
     int64_t option = option_of(attempt->call), value;
     (void)read_option(attempt->socket, option, &value);
+    if (option == AT_SOCKET(SO_ERROR))
+        value = socket_take_error(world, attempt->socket, expected->value);
     bool ignored =
         world->options->loose && (option == AT_SOCKET(SO_RCVBUF) || option == AT_SOCKET(SO_SNDBUF));
     if (!ignored &&

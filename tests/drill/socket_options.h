@@ -11,7 +11,8 @@ int64_t call_getsockopt(struct world *world, struct attempt *attempt);
 
 int errno_for(enum cn_error error);
 
-/* The errno that ended the connection, the first time that it is asked for; otherwise 0. */
-int socket_take_error(struct socket *socket);
+/* The errno that ended the connection, the first time that it is asked for; otherwise 0.
+ * Where stacks differ, --loose gives the one that is `expected`. */
+int socket_take_error(const struct world *world, struct socket *socket, int64_t expected);
 
 #endif

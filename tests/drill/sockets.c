@@ -121,7 +121,7 @@ static int64_t call_connect(struct world *world, struct attempt *attempt)
     }
     if (socket->tcp && is_opening(socket))
         return socket->nonblocking ? -EALREADY : WOULD_BLOCK;
-    int error = socket_take_error(socket);
+    int error = socket_take_error(world, socket, attempt->call->error);
     return error ? -error : attempt->started ? 0 : -EISCONN;
 }
 
@@ -184,7 +184,7 @@ static int64_t call_receive(struct world *world, struct attempt *attempt)
     if (count == CN_ERR_AGAIN)
         return socket->reading_shut ? 0 : wait_or_not(attempt, argument(attempt, 3));
     if (count < 0)
-        return count == CN_ERR_END ? 0 : -socket_take_error(socket);
+        return count == CN_ERR_END ? 0 : -socket_take_error(world, socket, attempt->call->error);
     size_t length = 0;
     for (ptrdiff_t i = 0; i < count; length += slices[i++].length)
         if (!pattern_matches(slices[i].data, socket->read + length, slices[i].length))
@@ -199,7 +199,6 @@ static int64_t call_receive(struct world *world, struct attempt *attempt)
 
 static int64_t call_send(struct world *world, struct attempt *attempt)
 {
-    (void)world;
     static uint8_t data[CHUNK];
     struct socket *socket = attempt->socket;
     int64_t wanted = argument(attempt, 2), flags = argument(attempt, 3);
@@ -219,7 +218,7 @@ static int64_t call_send(struct world *world, struct attempt *attempt)
         return WOULD_BLOCK;
     if (attempt->done || sent == CN_ERR_AGAIN)
         return attempt->done ? attempt->done : -EAGAIN;
-    int error = socket_take_error(socket);
+    int error = socket_take_error(world, socket, attempt->call->error);
     return error ? -error : -EPIPE;
 }
 
@@ -317,6 +316,8 @@ void sockets_watch(struct world *world)
         if (!socket->tcp)
             continue;
         struct cn_tcp_status status = status_of(socket->tcp);
+        if (status.state != CN_TCP_CLOSED)
+            socket->last_state = status.state;
         if (socket->lingering && status.unread) /* nobody is left to read it */
             cn_tcp_abort(socket->tcp);
     }

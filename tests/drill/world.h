@@ -16,7 +16,8 @@ struct socket {
     uint16_t port; /* 0 until it is bound */
     uint64_t written, read;
     bool nonblocking, reuse_address, reading_shut, error_taken;
-    bool lingering; /* in close: it has lost its label, but not yet its connection */
+    uint32_t last_state; /* before CLOSED */
+    bool lingering;      /* in close: it has lost its label, but not yet its connection */
     int64_t linger_on, linger_seconds;
 };
 

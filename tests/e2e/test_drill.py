@@ -130,3 +130,16 @@ def test_states_have_the_numbers_of_linux(world):
 def test_close_lingers(world, linger, rest):
     option = f"+0 setsockopt(4, SOL_SOCKET, SO_LINGER, {{onoff=1, linger={linger}}}, 8) = 0\n"
     assert verdict(world, OPEN + option + rest) == "PASS FILE"
+
+
+@pytest.mark.parametrize("call", ["write(4, ..., 1) = -1 {}",
+                                  "getsockopt(4, SOL_SOCKET, SO_ERROR, [{}], [4]) = 0"])
+def test_a_reset_in_close_wait_is_a_broken_pipe(world, call):
+    fin = OPEN + "+0 < F. 1:1(0) ack 1\n+0 > . 1:1(0) ack 2\n"
+    reset = "+0 < R 2:2(0)\n+0 " + call
+    assert verdict(world, fin + reset.format("EPIPE")) == "PASS FILE"
+    assert verdict(world, fin + reset.format("EPIPE"), "--loose") == "PASS FILE"
+    assert verdict(world, fin + reset.format("ECONNRESET")).startswith("FAIL FILE:12:")
+    assert verdict(world, fin + reset.format("ECONNRESET"), "--loose") == "PASS FILE"
+    last_ack = fin + "+0 shutdown(4, SHUT_WR) = 0\n+0 > F. 1:1(0) ack 2\n"
+    assert verdict(world, last_ack + reset.format("ECONNRESET")) == "PASS FILE"
