@@ -1,5 +1,6 @@
 /* Running a script: the virtual clock, and whether things happen on time. */
 #include "drill/asserts.h"
+#include "drill/ports.h"
 #include "drill/segments.h"
 #include "drill/sockets.h"
 #include "support/pair.h"
@@ -151,6 +152,8 @@ static void expect(struct runner *runner, const struct scripted_packet *expected
     while (got.payload_length &&
            (got.payload_length < expected->length || expected->flags & ~got.flags & TEST_FIN) &&
            await_segment(runner, window.latest)) {
+        if (world->captured->port != world->port)
+            break;
         struct test_packet next = segments_take(world, NULL);
         if (!segments_join(&got, &next))
             break;
@@ -210,7 +213,7 @@ static void open_world(struct world *world)
     struct cn_memory memory = ledger_memory(&world->ledger, 0);
     world->now = EPOCH;
     world->captured_end = &world->captured;
-    world->local.port = 8080;
+    port_open(world, 0);
     world->remote.port = 50000;
     MUST(cn_address_parse(options->ipv6 ? "2001:db8::1" : "192.0.2.1", &world->local.address));
     MUST(cn_address_parse(options->ipv6 ? "2001:db8::2" : "192.0.2.2", &world->remote.address));
@@ -233,6 +236,7 @@ static void close_world(struct world *world)
         if (!world->options->loose)
             FAIL(world, "expected no more packets, got %s", packet_describe(&stray, text));
     }
+    ports_free(world);
     cn_stack_destroy(world->stack);
     if (world->ledger.bytes)
         FAIL(world, "expected all memory back, got a leak of %zu bytes", world->ledger.bytes);

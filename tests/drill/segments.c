@@ -1,5 +1,6 @@
 #include "drill/segments.h"
 
+#include "drill/ports.h"
 #include "support/pair.h"
 
 #include <err.h>
@@ -112,7 +113,9 @@ static bool is_in_syn_sent(const struct world *world)
 void segments_inject(struct world *world, const struct scripted_packet *scripted)
 {
     static uint8_t text[PACKET_ROOM];
-    struct numbering *numbering = &world->numbering;
+    if ((scripted->flags & (TEST_SYN | TEST_ACK)) == TEST_SYN)
+        port_turn_to(world, world->opened);
+    struct numbering *numbering = &world->port->numbering;
     struct test_packet packet = as_written(scripted);
     bool syn = packet.flags & TEST_SYN, was_opening = is_in_syn_sent(world);
     pattern_fill(text, syn ? 0 : packet.seq - 1, packet.payload_length);
@@ -145,7 +148,7 @@ void segments_inject_icmp(struct world *world, const struct scripted_packet *scr
                                  .destination = world->remote,
                                  .protocol = TEST_TCP,
                                  .dont_fragment = true,
-                                 .seq = scripted->seq + our_shift(&world->numbering, false),
+                                 .seq = scripted->seq + our_shift(&world->port->numbering, false),
                                  .payload_length = (uint16_t)scripted->length};
     (void)packet_build(&quoted, CN_LINK_IP, quote);
     struct test_packet error = {
@@ -171,6 +174,15 @@ static const char *check_text(const struct numbering *numbering, const struct te
                : NULL;
 }
 
+static const char *check_packet(const struct world *world, const struct captured *captured,
+                                size_t length)
+{
+    if (!captured->port || captured->packet.destination.port != world->remote.port)
+        return "a packet of no connection in the script";
+    return length > world->options->mtu ? "a packet above the MTU"
+                                        : check_text(&captured->port->numbering, &captured->packet);
+}
+
 void segments_capture(struct world *world)
 {
     for (const struct cn_packet *sent; cn_output(world->stack, world->now, &sent, 1);) {
@@ -180,15 +192,9 @@ void segments_capture(struct world *world)
         struct test_packet *packet = &captured->packet;
         captured->time = world->now;
         captured->fault = packet_decode(sent, CN_LINK_IP, packet);
-        if (!captured->fault && (packet->source.port != world->local.port ||
-                                 packet->destination.port != world->remote.port)) {
-            free(captured); /* of a connection that the script has moved on from */
-            continue;
-        }
+        captured->port = port_numbered(world, packet->source.port);
         if (!captured->fault)
-            captured->fault = sent->length > world->options->mtu
-                                  ? "a packet above the MTU"
-                                  : check_text(&world->numbering, packet);
+            captured->fault = check_packet(world, captured, sent->length);
         *world->captured_end = captured;
         world->captured_end = &captured->next;
     }
@@ -211,8 +217,10 @@ static void learn_from_syn(struct numbering *numbering, const struct test_packet
 
 struct test_packet segments_take(struct world *world, const struct scripted_packet *expected)
 {
-    struct numbering *numbering = &world->numbering;
     struct captured *oldest = world->captured;
+    if (oldest->port)
+        port_turn_to(world, oldest->port);
+    struct numbering *numbering = &world->port->numbering;
     struct test_packet packet = oldest->packet;
     if (oldest->fault)
         FAIL(world, "expected a good packet, got %s", oldest->fault);

@@ -1,5 +1,6 @@
 #include "drill/sockets.h"
 
+#include "drill/ports.h"
 #include "drill/socket_options.h"
 #include "support/pair.h"
 
@@ -62,15 +63,11 @@ static int64_t call_socket(struct world *world, struct attempt *attempt)
     return socket->label;
 }
 
-/* Each socket gets a port of its own, and the script's packets follow it there. */
 static void take_port(struct world *world, struct socket *socket)
 {
-    if (!socket->port)
-        socket->port = ++world->local.port;
-    world->local.port = socket->port;
+    port_open(world, socket->port);
+    socket->port = world->port->number;
     world->under_test = socket;
-    struct numbering *numbering = &world->numbering;
-    numbering->knows_ours = numbering->knows_peers = numbering->ours_may_change = false;
 }
 
 static int64_t call_bind(struct world *world, struct attempt *attempt)
@@ -100,6 +97,7 @@ static int64_t call_accept(struct world *world, struct attempt *attempt)
         return -EINVAL;
     if (cn_tcp_accept(listening->listener, &tcp) != CN_OK)
         return wait_or_not(attempt, 0);
+    port_turn_to(world, port_numbered(world, listening->port));
     struct socket *socket = new_socket(world, attempt);
     socket->tcp = tcp;
     socket->port = listening->port;

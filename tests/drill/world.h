@@ -26,10 +26,11 @@ struct captured {
     struct captured *next;
     cn_time time;
     const char *fault;
+    struct port *port;
     struct test_packet packet;
 };
 
-/* How the script's numbers stand for the real ones, in the connection that is under test. */
+/* How the script's numbers stand for the real ones, in one connection. */
 struct numbering {
     bool knows_ours, knows_peers;
     uint32_t our_isn, our_scripted_isn, peer_isn;
@@ -43,6 +44,13 @@ struct numbering {
     uint8_t cookie_label[18], cookie[18]; /* whole options */
 };
 
+/* A local port, and its latest connection. It outlives its sockets, as the connection may. */
+struct port {
+    struct port *older;
+    uint16_t number;
+    struct numbering numbering;
+};
+
 struct world {
     const struct drill_options *options;
     struct verdict *verdict;
@@ -52,7 +60,9 @@ struct world {
     cn_stack *stack;
     cn_interface *interface;
     struct cn_endpoint local, remote;
-    struct numbering numbering;
+    struct port *ports;  /* the newest first */
+    struct port *port;   /* the one that the script is speaking to */
+    struct port *opened; /* the last to be bound, listened on or connected from */
     struct captured *captured, **captured_end;
     struct socket sockets[MOST_SOCKETS];
     struct socket *under_test;

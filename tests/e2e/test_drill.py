@@ -143,3 +143,23 @@ def test_a_reset_in_close_wait_is_a_broken_pipe(world, call):
     assert verdict(world, fin + reset.format("ECONNRESET"), "--loose") == "PASS FILE"
     last_ack = fin + "+0 shutdown(4, SHUT_WR) = 0\n+0 > F. 1:1(0) ack 2\n"
     assert verdict(world, last_ack + reset.format("ECONNRESET")) == "PASS FILE"
+
+
+def test_each_socket_keeps_its_packets_and_its_numbers(world):
+    second = OPEN + """+0 socket(..., SOCK_STREAM, IPPROTO_TCP) = 5
+        +0 bind(5, ..., ...) = 0
+        +0 listen(5, 1) = 0
+        +0 write(4, ..., 100) = 100
+        """
+    assert "expected no more packets" in verdict(world, second)
+    assert verdict(world, second + """+0 > P. 1:101(100) ack 1
+        +0 < . 1:1(0) ack 101
+        +0 %{ assert tcpi_state == TCPI_ESTABLISHED; assert tcpi_unacked == 0 }%
+        +0 < S 700:700(0)
+        +0 > S. 0:0(0) ack 701 <...>
+        +0 < . 1:1(0) ack 1
+        +0 accept(5, ..., ...) = 6
+        +0 write(4, ..., 10) = 10
+        +0 write(6, ..., 20) = 20
+        +0 > P. 101:111(10) ack 1
+        +0 > P. 1:21(20) ack 1""") == "PASS FILE"
