@@ -1,11 +1,12 @@
 #include "drill/asserts.h"
 
+#include "drill/ports.h"
 #include "support/pair.h"
 
 #include <inttypes.h>
 #include <string.h>
 
-enum unit { AS_IT_IS, STATE, WHOLE_SEGMENTS, STARTED_SEGMENTS, LESS_TIMESTAMPS };
+enum unit { AS_IT_IS, STATE, WHOLE_SEGMENTS, SENT_SEGMENTS, LESS_TIMESTAMPS };
 
 #define FIELD(member) offsetof(struct cn_tcp_status, member)
 
@@ -13,19 +14,20 @@ static const struct status_field {
     const char *name;
     size_t offset;
     enum unit unit;
+    enum segment_kind kind; /* of SENT_SEGMENTS */
 } fields[] = {
-    {"tcpi_state", FIELD(state), STATE},
-    {"tcpi_snd_mss", FIELD(send_mss), AS_IT_IS},
-    {"tcpi_advmss", FIELD(receive_mss), LESS_TIMESTAMPS},
-    {"tcpi_snd_cwnd", FIELD(cwnd), WHOLE_SEGMENTS},
-    {"tcpi_snd_ssthresh", FIELD(ssthresh), WHOLE_SEGMENTS},
-    {"tcpi_unacked", FIELD(unacknowledged), STARTED_SEGMENTS},
-    {"tcpi_sacked", FIELD(sacked), STARTED_SEGMENTS},
-    {"tcpi_lost", FIELD(lost), STARTED_SEGMENTS},
-    {"tcpi_retrans", FIELD(retransmitting), STARTED_SEGMENTS},
-    {"tcpi_rtt", FIELD(srtt_us), AS_IT_IS},
-    {"tcpi_rttvar", FIELD(rttvar_us), AS_IT_IS},
-    {"tcpi_rto", FIELD(rto_us), AS_IT_IS},
+    {"tcpi_state", FIELD(state), STATE, ANY_SEGMENT},
+    {"tcpi_snd_mss", FIELD(send_mss), AS_IT_IS, ANY_SEGMENT},
+    {"tcpi_advmss", FIELD(receive_mss), LESS_TIMESTAMPS, ANY_SEGMENT},
+    {"tcpi_snd_cwnd", FIELD(cwnd), WHOLE_SEGMENTS, ANY_SEGMENT},
+    {"tcpi_snd_ssthresh", FIELD(ssthresh), WHOLE_SEGMENTS, ANY_SEGMENT},
+    {"tcpi_unacked", FIELD(unacknowledged), SENT_SEGMENTS, ANY_SEGMENT},
+    {"tcpi_sacked", FIELD(sacked), SENT_SEGMENTS, SACKED_SEGMENT},
+    {"tcpi_lost", FIELD(lost), SENT_SEGMENTS, UNSACKED_SEGMENT},
+    {"tcpi_retrans", FIELD(retransmitting), SENT_SEGMENTS, RETRANSMITTED_SEGMENT},
+    {"tcpi_rtt", FIELD(srtt_us), AS_IT_IS, ANY_SEGMENT},
+    {"tcpi_rttvar", FIELD(rttvar_us), AS_IT_IS, ANY_SEGMENT},
+    {"tcpi_rto", FIELD(rto_us), AS_IT_IS, ANY_SEGMENT},
 };
 
 const struct status_field *status_field_named(const char *name)
@@ -81,8 +83,13 @@ bool state_named(const char *name, int64_t *state)
     return false;
 }
 
-static int64_t value_of(const struct status_field *field, struct cn_tcp_status status)
+static int64_t value_of(const struct world *world, const struct socket *socket,
+                        const struct status_field *field)
 {
+    struct cn_tcp_status status = {.state = socket->listener ? CN_TCP_LISTEN : CN_TCP_CLOSED,
+                                   .send_mss = 536};
+    if (socket->tcp)
+        status = status_of(socket->tcp);
     uint32_t value;
     status.lost += status.retransmitting; /* Linux counts data as lost until it is acknowledged */
     memcpy(&value, (const char *)&status + field->offset, sizeof value);
@@ -92,8 +99,11 @@ static int64_t value_of(const struct status_field *field, struct cn_tcp_status s
         return value - 12;
     if (field->unit == WHOLE_SEGMENTS)
         return value == UINT32_MAX ? INT32_MAX : value / status.send_mss;
-    return field->unit == STARTED_SEGMENTS ? (value + status.send_mss - 1) / status.send_mss
-                                           : value;
+    if (field->unit != SENT_SEGMENTS || value == 0)
+        return value;
+    const struct history *history = &port_numbered(world, socket->port)->history;
+    return history_count(history, &status, history_una(history, &status, socket->written),
+                         field->kind, value);
 }
 
 void assertion_check(struct world *world, const struct assertion *assertion)
@@ -103,9 +113,7 @@ void assertion_check(struct world *world, const struct assertion *assertion)
         FAIL(world, "expected an open socket to assert about, got none");
         return;
     }
-    struct cn_tcp_status unconnected = {.state = socket->listener ? CN_TCP_LISTEN : CN_TCP_CLOSED,
-                                        .send_mss = 536};
-    int64_t value = value_of(assertion->field, socket->tcp ? status_of(socket->tcp) : unconnected);
+    int64_t value = value_of(world, socket, assertion->field);
     const char *comparison = assertion->comparison;
     bool holds = comparison[0] == '!' ? value != assertion->value
                  : value == assertion->value

@@ -58,6 +58,8 @@ void port_open(struct world *world, uint16_t number)
 
 void ports_free(struct world *world)
 {
-    for (struct port *port; (port = world->ports); free(port))
+    for (struct port *port; (port = world->ports); free(port)) {
         world->ports = port->older;
+        free(port->history.segments);
+    }
 }

@@ -127,6 +127,7 @@ void segments_inject(struct world *world, const struct scripted_packet *scripted
         packet.ack += our_shift(numbering, syn);
     shift_sack(&packet, our_shift(numbering, syn));
     resolve_labels(numbering, &packet);
+    history_note_injected(&world->port->history, &packet);
     packet_inject(world->interface, CN_LINK_IP, world->now, &packet);
 
     numbering->syn_was_last = syn;
@@ -195,6 +196,8 @@ void segments_capture(struct world *world)
         captured->port = port_numbered(world, packet->source.port);
         if (!captured->fault)
             captured->fault = check_packet(world, captured, sent->length);
+        if (!captured->fault)
+            history_note_sent(&captured->port->history, packet);
         *world->captured_end = captured;
         world->captured_end = &captured->next;
     }

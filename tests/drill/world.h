@@ -2,6 +2,7 @@
 #ifndef DRILL_WORLD_H
 #define DRILL_WORLD_H
 
+#include "drill/history.h"
 #include "drill/script.h"
 #include "support/ledger.h"
 
@@ -49,6 +50,7 @@ struct port {
     struct port *older;
     uint16_t number;
     struct numbering numbering;
+    struct history history;
 };
 
 struct world {

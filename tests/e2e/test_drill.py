@@ -163,3 +163,31 @@ def test_each_socket_keeps_its_packets_and_its_numbers(world):
         +0 write(6, ..., 20) = 20
         +0 > P. 101:111(10) ack 1
         +0 > P. 1:21(20) ack 1""") == "PASS FILE"
+
+
+def test_assertions_count_segments_of_any_size(world):
+    writes = "".join(f"+0 write(4, ..., 100) = 100\n+0 > P. {at}:{at + 100}(100) ack 1\n"
+                     for at in range(1, 601, 100))
+    assert verdict(world, OPEN + writes + """+0 %{ assert tcpi_unacked == 6 }%
+        +0.1 < . 1:1(0) ack 101 <sack 301:601>
+        +0 < . 9999999:9999999(0) ack 601 // not acceptable
+        * > . 601:601(0) ack 1
+        +0 %{ assert tcpi_unacked == 5; assert tcpi_sacked == 3 }%
+        * > P. 101:301(200) ack 1
+        +0 %{ assert tcpi_unacked == 4; assert tcpi_lost == 1; assert tcpi_retrans == 1 }%
+        +0.1 < . 1:1(0) ack 601
+        +0 write(4, ..., 100) = 100
+        +0 > P. 601:701(100) ack 1
+        +0 shutdown(4, SHUT_WR) = 0
+        +0 > F. 701:701(0) ack 1
+        +0 %{ assert tcpi_unacked == 2; assert tcpi_sacked == 0 }%""") == "PASS FILE"
+
+
+def test_assertions_count_lost_and_retransmitted_segments(world):
+    writes = "".join(f"+0 write(4, ..., 100) = 100\n+0 > P. {at}:{at + 100}(100) ack 1\n"
+                     for at in range(1, 501, 100))
+    assert verdict(world, OPEN + writes + """+0.1 < . 1:1(0) ack 1 <sack 101:201 301:501>
+        * > . 1:101(100) ack 1
+        * > . 201:301(100) ack 1
+        +0 %{ assert tcpi_sacked == 3; assert tcpi_lost == 2; assert tcpi_retrans == 2 }%
+        """, "--loose") == "PASS FILE"
