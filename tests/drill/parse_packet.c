@@ -189,8 +189,8 @@ static bool parse_icmp(struct scanner *scanner, bool ipv6, struct scripted_packe
         return scan_unknown(&before, "an ICMP error of this IP version");
     if (has_mtu && !need_number(scanner, UINT16_MAX, &packet->mtu))
         return false;
-    return !scan_symbol(scanner, "[") ||
-           (parse_range(scanner, packet) && need_symbol(scanner, "]"));
+    packet->has_quote = scan_symbol(scanner, "[");
+    return !packet->has_quote || (parse_range(scanner, packet) && need_symbol(scanner, "]"));
 }
 
 /* IPv4's length field counts its own header, and IPv6's does not. */

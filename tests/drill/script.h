@@ -25,6 +25,7 @@ struct scripted_packet {
     size_t options_length;
 
     uint8_t icmp_type, icmp_code;
+    bool has_quote;
     uint32_t mtu;
 };
 

@@ -141,6 +141,19 @@ void segments_inject(struct world *world, const struct scripted_packet *scripted
     }
 }
 
+/* By default SND.UNA. Before accept and after close there is no status, so the ACKs must tell. */
+static uint32_t quoted_seq(struct world *world, const struct scripted_packet *scripted)
+{
+    const struct port *port = world->port;
+    if (scripted->has_quote)
+        return scripted->seq + our_shift(&port->numbering, false);
+    const struct socket *socket = port_socket(world, port);
+    if (!socket || !socket->tcp || status_of(socket->tcp).state == CN_TCP_CLOSED)
+        return port->history.highest_ack;
+    struct cn_tcp_status status = status_of(socket->tcp);
+    return history_una(&port->history, &status, socket->written);
+}
+
 void segments_inject_icmp(struct world *world, const struct scripted_packet *scripted)
 {
     static uint8_t quote[PACKET_ROOM];
@@ -149,7 +162,7 @@ void segments_inject_icmp(struct world *world, const struct scripted_packet *scr
                                  .destination = world->remote,
                                  .protocol = TEST_TCP,
                                  .dont_fragment = true,
-                                 .seq = scripted->seq + our_shift(&world->port->numbering, false),
+                                 .seq = quoted_seq(world, scripted),
                                  .payload_length = (uint16_t)scripted->length};
     (void)packet_build(&quoted, CN_LINK_IP, quote);
     struct test_packet error = {

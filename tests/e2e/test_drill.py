@@ -191,3 +191,17 @@ def test_assertions_count_lost_and_retransmitted_segments(world):
         * > . 201:301(100) ack 1
         +0 %{ assert tcpi_sacked == 3; assert tcpi_lost == 2; assert tcpi_retrans == 2 }%
         """, "--loose") == "PASS FILE"
+
+
+@pytest.mark.parametrize("between", ["", "+0 < . 9999999:9999999(0) ack 1101\n+0 > . 1101:1101(0)",
+                                     "+0 close(4) = 0\n+0 > F. 1101:1101(0)"])
+def test_icmp_quotes_the_oldest_unacknowledged_byte_by_default(world, between):
+    flags = "FP." if "close" in between else "P."
+    assert verdict(world, OPEN + f"""+0 write(4, ..., 100) = 100
+        +0 > P. 1:101(100) ack 1
+        +0.1 < . 1:1(0) ack 101
+        +0 write(4, ..., 1000) = 1000
+        +0 > P. 101:1101(1000) ack 1
+        {between}
+        +0 < icmp unreachable frag_needed mtu 800
+        +0 > {flags} 101:1101(1000) ack 1""") == "PASS FILE"
