@@ -48,14 +48,19 @@ static void append(struct script *script, const struct event *event)
     script->events[script->count++] = *event;
 }
 
+/* As in Python, a message goes on to the next line only within parentheses. */
 static void skip_message(struct scanner *scanner)
 {
-    for (char quote = 0; *scanner->at && *scanner->at != '\n'; scanner->at++) {
-        char c = *scanner->at;
-        if (!quote && (c == ';' || strncmp(scanner->at, "}%", 2) == 0))
+    int depth = 0;
+    for (char quote = 0, c; (c = *scanner->at) && (c != '\n' || depth > 0); scanner->at++) {
+        if (!quote && strncmp(scanner->at, "}%", 2) == 0)
+            return;
+        if (!quote && depth <= 0 && (c == ';' || c == '#' || strncmp(scanner->at, "//", 2) == 0))
             return;
         if (c == '"' || c == '\'')
             quote = (char)(!quote ? c : quote == c ? 0 : quote);
+        depth += quote ? 0 : (c == '(') - (c == ')');
+        scanner->line += c == '\n';
     }
 }
 

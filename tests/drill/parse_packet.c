@@ -187,7 +187,7 @@ static bool parse_icmp(struct scanner *scanner, bool ipv6, struct scripted_packe
         }
     if (!packet->icmp_type)
         return scan_unknown(&before, "an ICMP error of this IP version");
-    if (has_mtu && !need_number(scanner, UINT16_MAX, &packet->mtu))
+    if (has_mtu && !need_number(scanner, ipv6 ? UINT32_MAX : UINT16_MAX, &packet->mtu))
         return false;
     packet->has_quote = scan_symbol(scanner, "[");
     return !packet->has_quote || (parse_range(scanner, packet) && need_symbol(scanner, "]"));

@@ -84,11 +84,13 @@ static bool read_option(const struct socket *socket, int64_t option, int64_t *va
     return flag_for(option) != 0;
 }
 
-bool socket_option_known(const struct call *call)
+bool socket_option_known(const struct call *call, bool reading)
 {
     int64_t value;
     return read_option(&(struct socket){0}, option_of(call), &value) &&
-           call->arguments[3].kind == (option_of(call) == AT_SOCKET(SO_LINGER) ? STRUCT : POINTER);
+           ((reading && call->arguments[3].kind == ELLIPSIS) ||
+            call->arguments[3].kind ==
+                (option_of(call) == AT_SOCKET(SO_LINGER) ? STRUCT : POINTER));
 }
 
 int64_t call_getsockopt(struct world *world, struct attempt *attempt)
@@ -98,8 +100,9 @@ int64_t call_getsockopt(struct world *world, struct attempt *attempt)
     (void)read_option(attempt->socket, option, &value);
     if (option == AT_SOCKET(SO_ERROR))
         value = socket_take_error(world, attempt->socket, expected->value);
-    bool ignored =
-        world->options->loose && (option == AT_SOCKET(SO_RCVBUF) || option == AT_SOCKET(SO_SNDBUF));
+    bool ignored = expected->kind == ELLIPSIS ||
+                   (world->options->loose &&
+                    (option == AT_SOCKET(SO_RCVBUF) || option == AT_SOCKET(SO_SNDBUF)));
     if (!ignored &&
         (value != expected->value ||
          (expected->kind == STRUCT && attempt->socket->linger_seconds != expected->second)))
@@ -134,7 +137,9 @@ int64_t call_setsockopt(struct world *world, struct attempt *attempt)
     int64_t option = option_of(attempt->call);
     if (option == AT_SOCKET(SO_ERROR))
         return -ENOPROTOOPT;
-    if (given->value < 0 ||
+    bool is_switch = option == TCP_NODELAY || option == AT_SOCKET(SO_KEEPALIVE) ||
+                     option == AT_SOCKET(SO_REUSEADDR) || option == AT_SOCKET(SO_LINGER);
+    if ((given->value < 0 && !is_switch) ||
         (option == TCP_MAXSEG && given->value && (given->value < 88 || given->value > INT16_MAX)))
         return -EINVAL;
     if (option == AT_SOCKET(SO_REUSEADDR))

@@ -4,7 +4,7 @@
 
 #include "drill/sockets.h"
 
-bool socket_option_known(const struct call *call);
+bool socket_option_known(const struct call *call, bool reading);
 
 int64_t call_setsockopt(struct world *world, struct attempt *attempt);
 int64_t call_getsockopt(struct world *world, struct attempt *attempt);

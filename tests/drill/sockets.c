@@ -234,7 +234,7 @@ static int64_t call_ioctl(struct world *world, struct attempt *attempt)
     uint32_t unread = attempt->socket->tcp ? status_of(attempt->socket->tcp).unread : 0;
     if (attempt->socket->listener)
         return -EINVAL;
-    if (unread != argument(attempt, 2))
+    if (attempt->call->arguments[2].kind != ELLIPSIS && unread != argument(attempt, 2))
         FAIL(world, "expected %" PRId64 " bytes to read, got %u", argument(attempt, 2), unread);
     return 0;
 }
@@ -282,7 +282,8 @@ bool call_is_understood(const struct call *call, size_t argument_count)
     if (argument_count < type->least_arguments || argument_count > type->most_arguments)
         return false;
     if (type->make == call_socket)
-        return (second & ~(int64_t)(SOCK_NONBLOCK | SOCK_CLOEXEC)) == SOCK_STREAM;
+        return call->arguments[1].kind == ELLIPSIS ||
+               (second & ~(int64_t)(SOCK_NONBLOCK | SOCK_CLOEXEC)) == SOCK_STREAM;
     if (type->make == call_receive)
         return length >= 0 && !(flags & ~(int64_t)(MSG_PEEK | MSG_DONTWAIT));
     if (type->make == call_send)
@@ -293,7 +294,7 @@ bool call_is_understood(const struct call *call, size_t argument_count)
     if (type->make == call_ioctl)
         return second == SIOCINQ;
     return (type->make != call_setsockopt && type->make != call_getsockopt) ||
-           socket_option_known(call);
+           socket_option_known(call, type->make == call_getsockopt);
 }
 
 int64_t call_try(struct world *world, struct attempt *attempt)

@@ -205,3 +205,15 @@ def test_icmp_quotes_the_oldest_unacknowledged_byte_by_default(world, between):
         {between}
         +0 < icmp unreachable frag_needed mtu 800
         +0 > {flags} 101:1101(1000) ack 1""") == "PASS FILE"
+
+
+@pytest.mark.parametrize("addition", [
+    "+0 socket(..., ..., ...) = 5", "+0 getsockopt(4, SOL_TCP, TCP_MAXSEG, ..., ...) = 0",
+    "+0 < P. 1:2(1) ack 1\n+0 > . 1:1(0) ack 2\n+0 ioctl(4, SIOCINQ, ...) = 0",
+    "+0 %{ assert tcpi_lost == 0, tcpi_lost // none; so far\n}%",
+    "+0 %{ assert tcpi_lost == 0, (tcpi_lost,\n tcpi_sacked) }%",
+    "+0 setsockopt(4, SOL_SOCKET, SO_KEEPALIVE, [-1], 4) = 0",
+    "+0 < icmp packet_too_big mtu 100000",
+])
+def test_rarer_forms_are_understood(world, addition):
+    assert verdict(world, OPEN + addition, "--ip_version=ipv6") == "PASS FILE"
