@@ -141,8 +141,9 @@ def test_a_reset_in_close_wait_is_a_broken_pipe(world, call):
     assert verdict(world, fin + reset.format("EPIPE"), "--loose") == "PASS FILE"
     assert verdict(world, fin + reset.format("ECONNRESET")).startswith("FAIL FILE:12:")
     assert verdict(world, fin + reset.format("ECONNRESET"), "--loose") == "PASS FILE"
-    last_ack = fin + "+0 shutdown(4, SHUT_WR) = 0\n+0 > F. 1:1(0) ack 2\n"
-    assert verdict(world, last_ack + reset.format("ECONNRESET")) == "PASS FILE"
+    established = OPEN + "+0 < R 1:1(0)\n+0 " + call
+    assert verdict(world, established.format("ECONNRESET")) == "PASS FILE"
+    assert verdict(world, established.format("EPIPE"), "--loose").startswith("FAIL FILE:10:")
 
 
 def test_each_socket_keeps_its_packets_and_its_numbers(world):
@@ -173,7 +174,7 @@ def test_assertions_count_segments_of_any_size(world):
         +0 < . 9999999:9999999(0) ack 601 // not acceptable
         * > . 601:601(0) ack 1
         +0 %{ assert tcpi_unacked == 5; assert tcpi_sacked == 3 }%
-        * > P. 101:301(200) ack 1
+        * > . 101:301(200) ack 1
         +0 %{ assert tcpi_unacked == 4; assert tcpi_lost == 1; assert tcpi_retrans == 1 }%
         +0.1 < . 1:1(0) ack 601
         +0 write(4, ..., 100) = 100
