@@ -35,7 +35,8 @@ CN_API enum cn_error cn_interface_add(cn_stack *stack, const struct cn_interface
                                       cn_interface **interface);
 
 /* Removes it with its addresses, routes, neighbours and waiting packets. Connections that used it
- * find another route or time out. */
+ * find another route or time out. In packets and datagrams that name it, `interface` becomes NULL.
+ */
 CN_API void cn_interface_remove(cn_interface *interface);
 
 /* Gives the interface a unicast address, usable at once, and makes its prefix reachable there.

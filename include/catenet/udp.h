@@ -44,7 +44,8 @@ CN_API struct cn_endpoint cn_udp_endpoint(const cn_udp *udp);
 
 /* Copies one datagram into the stack, which fragments it if it must. An ICMP error that comes back
  * is a CN_EVENT_TROUBLE. Fails with CN_ERR_INVALID, CN_ERR_UNSUPPORTED, CN_ERR_TOO_BIG,
- * CN_ERR_NO_ROUTE, CN_ERR_NO_ADDRESS, or CN_ERR_NO_MEMORY, which cn_output may cure. */
+ * CN_ERR_NO_ROUTE, CN_ERR_NO_ADDRESS, CN_ERR_NO_MEMORY, which cn_output may cure, or CN_ERR_AGAIN
+ * while 4096 packets wait for cn_output. */
 CN_API enum cn_error cn_udp_send(cn_udp *udp, const struct cn_datagram *datagram);
 
 /* The next datagram, in place, or NULL. It is valid until the next cn_udp_receive on this socket,

@@ -41,7 +41,7 @@ static bool make_tap_inside(const struct settings *settings, pid_t pid, const ch
                             int channel)
 {
     struct device_setup setup = network_guest_setup(&settings->network, device);
-    int tap = namespace_enter(pid)
+    int tap = namespace_enter(pid, "net")
                   ? tap_open(&(struct tap_options){device, .ethernet = true, .offloads = true})
                   : -1;
     return tap >= 0 && (!settings->configure || netlink_configure(&setup)) &&

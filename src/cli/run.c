@@ -1,6 +1,7 @@
 /* catenet run: the program goes into new namespaces, and we stay outside as its gateway. */
 #include "cli/commands.h"
 #include "cli/flags.h"
+#include "cli/guest_resolv_conf.h"
 #include "gateway/gateway.h"
 #include "host/channel.h"
 #include "host/child.h"
@@ -8,8 +9,6 @@
 #include "host/namespace.h"
 #include "host/tap.h"
 
-#include <fcntl.h>
-#include <stdio.h>
 #include <sys/prctl.h>
 #include <unistd.h>
 
@@ -31,17 +30,6 @@ static const struct usage usage = {
     .flags_come_first = true,
 };
 
-/* Without it the program can still use addresses, so a failure is only reported. */
-static void provide_resolv_conf(const struct network *network)
-{
-    struct resolv_conf host = {0};
-    char text[sizeof host.other_lines + 64], resolver[CN_ADDRESS_TEXT_SIZE];
-    resolv_conf_refresh(&host);
-    (void)snprintf(text, sizeof text, "nameserver %s\n%s",
-                   cn_address_format(&network->ipv4.resolver, resolver), host.other_lines);
-    (void)namespace_cover_file(RESOLV_CONF_PATH, text);
-}
-
 /* In the child. Our ids can be mapped only from outside, and the program starts only once the
  * gateway has. Whichever side fails has said why. */
 static bool prepare_guest(const struct network *network, int channel)
@@ -53,29 +41,21 @@ static bool prepare_guest(const struct network *network, int channel)
     int tap = tap_open(&(struct tap_options){DEVICE, .ethernet = true, .offloads = true});
     if (tap < 0 || !netlink_configure(&setup))
         return false;
-    provide_resolv_conf(network);
+    guest_resolv_conf_provide(network);
+    namespace_show_own_devices();
     return channel_send(channel, tap) && channel_receive(channel, NULL);
-}
-
-/* If we kept them, a pipe would not end when the program closes it. */
-static void leave_input_and_output(void)
-{
-    int null = open("/dev/null", O_RDWR | O_CLOEXEC);
-    if (null < 0)
-        return;
-    dup2(null, STDIN_FILENO);
-    dup2(null, STDOUT_FILENO);
-    close(null);
 }
 
 static void serve(const struct settings *settings, struct child *child, struct loop *loop,
                   struct gateway *gateway)
 {
-    leave_input_and_output();
-    if (!gateway_serve(gateway, &child->exited))
+    child_leave_descriptors();
+    if (!gateway_serve(gateway, &child->exited)) {
         complain("the program's network device has been deleted");
-    while (!child->exited)
-        (void)loop_wait(loop, CN_NEVER);
+        while (!child->exited)
+            (void)loop_wait(loop, CN_NEVER);
+        return;
+    }
     size_t unfinished = gateway_drain(gateway, settings->drain_timeout, &child->interrupted);
     if (unfinished)
         complain("reset %zu connection%s that had not finished when the program ended (see "
@@ -92,9 +72,12 @@ static bool host_guest(const struct settings *settings, struct child *child, int
         !channel_send(channel, -1) || !channel_receive(channel, &tap) || !loop_open(&loop))
         return false;
     struct gateway *gateway = gateway_open(&loop, &settings->network, tap, capture);
+    struct resolv_conf_keeper keeper;
+    resolv_conf_keeper_open(&keeper, &loop, &settings->network, child->pid);
     bool started = gateway && child_watch(child, &loop) && channel_send(channel, -1);
     if (started)
         serve(settings, child, &loop, gateway);
+    resolv_conf_keeper_close(&keeper);
     gateway_close(gateway);
     loop_close(&loop);
     return started;

@@ -74,8 +74,8 @@ void gateway_close(struct gateway *gateway)
         return;
     tcp_relays_close(&gateway->tcp);
     udp_relays_close(&gateway->udp);
-    while (gateway->wire.interface && wire_send(&gateway->wire))
-        continue;
+    if (gateway->wire.interface)
+        wire_send(&gateway->wire);
     cn_stack_destroy(gateway->context.stack);
     close(gateway->wire.tap.fd);
     free(gateway);
@@ -104,7 +104,7 @@ static bool take_turn(struct gateway *gateway, cn_time limit)
     busy |= loop_wait(loop, min64(deadline, limit)) > 0;
     dispatch_events(gateway);
     tcp_relays_pump(&gateway->tcp);
-    (void)wire_send(&gateway->wire);
+    wire_send(&gateway->wire);
     tcp_relays_reset_broken(&gateway->tcp);
     udp_relays_expire(&gateway->udp);
     return busy;
@@ -114,6 +114,10 @@ bool gateway_serve(struct gateway *gateway, const bool *stop)
 {
     while (!*stop && !gateway->wire.gone)
         (void)take_turn(gateway, CN_NEVER);
+    if (gateway->wire.gone) {
+        tcp_relays_close(&gateway->tcp);
+        udp_relays_close(&gateway->udp);
+    }
     return !gateway->wire.gone;
 }
 

@@ -17,7 +17,7 @@ struct gateway *gateway_open(struct loop *loop, const struct network *network, i
 void gateway_close(struct gateway *gateway);
 
 /* Serves until `*stop` is set by one of the loop's watches, or the guest's device is deleted;
- * returns false in that case. */
+ * in that case it ends every flow, and returns false. */
 bool gateway_serve(struct gateway *gateway, const bool *stop);
 
 /* Once the guest's program has ended: goes on until what it sent has been handed to the host, for

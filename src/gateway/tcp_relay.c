@@ -8,8 +8,11 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-/* How long a reset from the host may wait for the guest to take the data that came before it. */
-#define RESET_GRACE (200 * CN_MILLISECOND)
+/* A reset from the host waits for the guest to take the data that came before it, unless the guest
+ * takes none for this long. A stream that ended well is worth more patience than one that was cut.
+ */
+#define CUT_STREAM_GRACE (2 * CN_SECOND)
+#define WHOLE_STREAM_GRACE (60 * CN_SECOND)
 
 enum { BACKLOG = 4096, SLICES_AT_ONCE = 64, HALF_CLOSED_PROBE_MS = 60 * 1000 };
 
@@ -21,6 +24,7 @@ struct relay {
     struct tcp_relays *relays;
     struct link in_all, in_ready, in_broken;
     cn_time reset_at;
+    uint64_t delivered; /* to the guest, when reset_at was set */
     bool connecting;
     /* The socket is edge-triggered, so we remember what it has not yet taken back. */
     bool readable, writable, hung_up;
@@ -78,6 +82,12 @@ static void reset_both(struct relay *relay)
     destroy(relay);
 }
 
+static void put_off_reset(struct relay *relay)
+{
+    relay->reset_at = relay->relays->context->loop->now +
+                      (relay->host_was_cut ? CUT_STREAM_GRACE : WHOLE_STREAM_GRACE);
+}
+
 /* The kernel reports a failure once, and afterwards the socket reads as if it had ended well. EPIPE
  * is its word for a reset that came after the peer's FIN. */
 static void host_failed(struct relay *relay, int error)
@@ -86,7 +96,7 @@ static void host_failed(struct relay *relay, int error)
         return;
     relay->host_was_cut = error != EPIPE;
     relay->readable = relay->hung_up = true;
-    relay->reset_at = relay->relays->context->loop->now + RESET_GRACE;
+    put_off_reset(relay);
     list_append(&relay->relays->broken, &relay->in_broken);
 }
 
@@ -287,6 +297,9 @@ void tcp_relays_reset_broken(struct tcp_relays *relays)
         (void)cn_tcp_status(relay->guest, &status);
         bool all_sent = status.state != CN_TCP_SYN_RECEIVED && status.unsent == 0 &&
                         (!relay->readable || relay->host_ended);
+        if (status.delivered != relay->delivered)
+            put_off_reset(relay);
+        relay->delivered = status.delivered;
         if (all_sent || relay->reset_at <= relays->context->loop->now)
             reset_both(relay);
     }
@@ -294,8 +307,10 @@ void tcp_relays_reset_broken(struct tcp_relays *relays)
 
 cn_time tcp_relays_deadline(const struct tcp_relays *relays)
 {
-    struct link *oldest = list_first(&relays->broken);
-    return oldest ? CONTAINER_OF(oldest, struct relay, in_broken)->reset_at : CN_NEVER;
+    cn_time deadline = CN_NEVER;
+    LIST_EACH (link, &relays->broken)
+        deadline = min64(deadline, CONTAINER_OF(link, struct relay, in_broken)->reset_at);
+    return deadline;
 }
 
 struct uploads tcp_relays_uploads(const struct tcp_relays *relays)
@@ -340,4 +355,5 @@ void tcp_relays_close(struct tcp_relays *relays)
         destroy(relay);
     }
     cn_listener_close(relays->listener);
+    relays->listener = NULL;
 }

@@ -10,7 +10,7 @@ struct tcp_relays {
     cn_listener *listener;
     struct list all;
     struct list ready;  /* something has happened at one end or the other */
-    struct list broken; /* the host's end has failed; oldest first */
+    struct list broken; /* the host's end has failed */
     cn_time last_upload;
 };
 

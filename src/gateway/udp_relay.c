@@ -15,7 +15,8 @@
 #define MAPPING_LIFETIME (300 * CN_SECOND) /* RFC 4787 4.3 */
 #define DNS_LIFETIME (30 * CN_SECOND)
 
-enum { DATAGRAMS_PER_TURN = 32, RECEIVE_BUFFER = 8 << 20 };
+/* A socket has only so much of each turn, so that a flood on it delays nothing else for long. */
+enum { DATAGRAMS_PER_TURN = 32, BYTES_PER_TURN = 48 << 10, RECEIVE_BUFFER = 8 << 20 };
 
 /* Queries to our resolver have a mapping of their own, connected to the host's name server, so that
  * nobody else can answer them. */
@@ -90,7 +91,8 @@ static void forward_errors(struct mapping *mapping)
     }
 }
 
-static bool forward_to_guest(struct mapping *mapping)
+/* Returns the length of the datagram, or -1 if there was none. */
+static ssize_t forward_to_guest(struct mapping *mapping)
 {
     struct udp_relays *relays = mapping->relays;
     union socket_address sender = {0};
@@ -104,7 +106,7 @@ static bool forward_to_guest(struct mapping *mapping)
         mapping->unanswered -= mapping->unanswered > 0;
         keep_alive(mapping);
     }
-    return length >= 0;
+    return length;
 }
 
 static void host_ready(struct watch *watch, uint32_t events)
@@ -112,8 +114,11 @@ static void host_ready(struct watch *watch, uint32_t events)
     struct mapping *mapping = CONTAINER_OF(watch, struct mapping, host);
     if (events & EPOLLERR)
         forward_errors(mapping);
-    for (int count = 0; count < DATAGRAMS_PER_TURN && forward_to_guest(mapping); count++)
-        continue;
+    ssize_t bytes = 0, length;
+    for (int count = 0; count < DATAGRAMS_PER_TURN && bytes < BYTES_PER_TURN &&
+                        (length = forward_to_guest(mapping)) >= 0;
+         count++)
+        bytes += length;
     if (mapping->key.is_dns && mapping->unanswered == 0) /* resolvers use each port only once */
         destroy(mapping);
 }
@@ -239,4 +244,5 @@ void udp_relays_close(struct udp_relays *relays)
         return;
     expire_until(relays, CN_NEVER - 1);
     cn_udp_close(relays->socket);
+    relays->socket = NULL;
 }

@@ -7,12 +7,7 @@
 
 /* One ACK answers a whole turn's reading, so more is cheaper; but what is read should still be in
  * the cache when it is written to the host. */
-enum {
-    FRAMES_PER_TURN = 64,
-    BYTES_PER_TURN = 256 << 10,
-    PACKETS_AT_ONCE = 32,
-    BATCHES_PER_TURN = 8
-};
+enum { FRAMES_PER_TURN = 64, BYTES_PER_TURN = 256 << 10, PACKETS_AT_ONCE = 32 };
 
 /* Returns the frame's length, or -1 if there is none. */
 static ptrdiff_t receive_one(struct wire *wire)
@@ -44,20 +39,17 @@ static void tap_ready(struct watch *watch, uint32_t events)
 }
 
 /* A packet that the device refuses, as it does while it is down, is lost like any other. */
-bool wire_send(struct wire *wire)
+void wire_send(struct wire *wire)
 {
+    struct context *context = wire->context;
     const struct cn_packet *packets[PACKETS_AT_ONCE];
-    for (int batch = 0; batch < BATCHES_PER_TURN; batch++) {
-        size_t count =
-            cn_output(wire->context->stack, wire->context->loop->now, packets, PACKETS_AT_ONCE);
-        if (count == 0)
-            return false;
+    for (size_t count;
+         (count = cn_output(context->stack, context->loop->now, packets, PACKETS_AT_ONCE));) {
         for (size_t i = 0; i < count; i++) {
             capture_packet(wire->capture, packets[i]);
             (void)tap_write(wire->tap.fd, packets[i]);
         }
     }
-    return true;
 }
 
 /* The default route serves a guest that is itself a router, or has given itself other addresses. */

@@ -18,7 +18,7 @@ struct wire {
 /* Gives the stack its interface, addresses and routes. Complains on failure. */
 bool wire_open(struct wire *wire, struct context *context, int tap, struct capture *capture);
 
-/* Sends some of what the stack has for the guest, and returns whether there may be more. */
-bool wire_send(struct wire *wire);
+/* Sends all that the stack has for the guest. */
+void wire_send(struct wire *wire);
 
 #endif

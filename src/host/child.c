@@ -3,7 +3,10 @@
 #include "base/util.h"
 #include "host/log.h"
 
+#include <dirent.h>
 #include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
 #include <sys/prctl.h>
 #include <sys/signalfd.h>
 #include <sys/wait.h>
@@ -70,6 +73,17 @@ static bool child_lacks(const struct child *child, const struct signalfd_siginfo
     return (pid_t)signal->ssi_pid != child->pid && (pid_t)signal->ssi_pid != getpid();
 }
 
+static bool is_job_control_stop(int number)
+{
+    return number == SIGTSTP || number == SIGTTIN || number == SIGTTOU;
+}
+
+static bool is_for_job(const struct signalfd_siginfo *signal)
+{
+    return (signal->ssi_code == SI_KERNEL && signal->ssi_signo != SIGALRM) ||
+           signal->ssi_signo == SIGCONT;
+}
+
 static void handle_signal(struct child *child, const struct signalfd_siginfo *signal)
 {
     int number = (int)signal->ssi_signo;
@@ -78,9 +92,11 @@ static void handle_signal(struct child *child, const struct signalfd_siginfo *si
     else if (child->exited)
         child->interrupted |=
             number == SIGINT || number == SIGTERM || number == SIGQUIT || number == SIGHUP;
+    else if (is_for_job(signal) && getpgid(child->pid) == child->pid)
+        kill(-child->pid, number); /* it has made a group of its own, as timeout(1) does */
     else if (child_lacks(child, signal))
         kill(child->pid, number);
-    if (number == SIGTSTP || number == SIGTTIN || number == SIGTTOU)
+    if (is_job_control_stop(number))
         child->stop_asked = number;
 }
 
@@ -91,9 +107,12 @@ static void signals_ready(struct watch *watch, uint32_t events)
     for (struct signalfd_siginfo signal; read(watch->fd, &signal, sizeof signal) == sizeof signal;)
         handle_signal(child, &signal);
     /* Only a stop that was meant for the job stops us: a debugger's must leave the network up. */
+    if (child->stopped && is_job_control_stop(WSTOPSIG(child->status)))
+        child->stop_asked = WSTOPSIG(child->status);
     if (child->stopped && child->stop_asked) {
         take_signal(child->stop_asked);
         child->stop_asked = 0;
+        child->stopped = false;
     }
 }
 
@@ -104,6 +123,25 @@ bool child_watch(struct child *child, struct loop *loop)
         (struct watch){signalfd(-1, &relayed, SFD_NONBLOCK | SFD_CLOEXEC), signals_ready};
     return (child->signals.fd >= 0 && loop_watch(loop, &child->signals, EPOLLIN)) ||
            complain("cannot watch for signals: %m");
+}
+
+/* What we opened ourselves is marked close-on-exec, and what we inherited cannot have been. */
+void child_leave_descriptors(void)
+{
+    DIR *all = opendir("/proc/self/fd");
+    for (const struct dirent *entry; all && (entry = readdir(all));) {
+        int fd = (int)strtol(entry->d_name, NULL, 10);
+        if (fd > STDERR_FILENO && fcntl(fd, F_GETFD) == 0)
+            close(fd);
+    }
+    if (all)
+        closedir(all);
+    int null = open("/dev/null", O_RDWR | O_CLOEXEC);
+    if (null < 0)
+        return;
+    dup2(null, STDIN_FILENO);
+    dup2(null, STDOUT_FILENO);
+    close(null);
 }
 
 void child_kill(struct child *child)

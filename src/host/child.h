@@ -28,6 +28,10 @@ _Noreturn void child_exec(const struct child *child, char *const *command);
 /* In the parent. Complains on failure. */
 bool child_watch(struct child *child, struct loop *loop);
 
+/* In the parent: lets go of all that we inherited but stderr, so that a pipe ends, and a lock is
+ * freed, when the child closes it. */
+void child_leave_descriptors(void);
+
 /* Ends the child if it has not ended, and waits for it. */
 void child_kill(struct child *child);
 

@@ -14,6 +14,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#define SCRATCH "/proc/fs" /* always there, and hardly ever looked at */
+
 enum { PROC_PATH_SIZE = 64, ID_MAP_SIZE = 4096 };
 
 bool namespace_create(void)
@@ -91,45 +93,60 @@ bool namespace_map_ids(pid_t pid)
                     "kernel.apparmor_restrict_unprivileged_userns)");
 }
 
-bool namespace_enter(pid_t pid)
+/* Root needs no help; anyone else has the right only inside the owning user namespace. */
+static bool enter(int fd)
 {
-    char path[PROC_PATH_SIZE];
-    int net = open(proc_path(path, pid, "ns/net"), O_RDONLY | O_CLOEXEC);
-    if (net < 0 && errno == ENOENT)
-        return complain("there is no process %d", (int)pid);
-    if (net < 0)
-        return complain("cannot open %s: %m. The process must be your own", path);
-    /* Root needs no help; anyone else has the right only inside the owning user namespace. */
-    bool entered = setns(net, CLONE_NEWNET) == 0;
-    int owner = entered ? -1 : ioctl(net, NS_GET_USERNS);
-    if (owner >= 0 && setns(owner, CLONE_NEWUSER) == 0)
-        entered = setns(net, CLONE_NEWNET) == 0;
-    if (!entered)
-        complain(
-            "not permitted to enter the network namespace of process %d. Without root, it must "
-            "belong to a user namespace of yours, as after 'unshare --user --map-root-user --net'",
-            (int)pid);
+    if (setns(fd, 0) == 0)
+        return true;
+    int owner = ioctl(fd, NS_GET_USERNS);
+    bool entered = owner >= 0 && setns(owner, CLONE_NEWUSER) == 0 && setns(fd, 0) == 0;
     close(owner);
-    close(net);
     return entered;
 }
 
+bool namespace_enter(pid_t pid, const char *kind)
+{
+    char path[PROC_PATH_SIZE];
+    (void)snprintf(path, sizeof path, "/proc/%d/ns/%s", (int)pid, kind);
+    int fd = open(path, O_RDONLY | O_CLOEXEC);
+    if (fd < 0 && errno == ENOENT)
+        return complain("there is no process %d", (int)pid);
+    if (fd < 0)
+        return complain("cannot open %s: %m. The process must be your own", path);
+    bool entered = enter(fd);
+    close(fd);
+    return entered ||
+           complain("not permitted to enter the namespace %s. Without root, it must belong to a "
+                    "user namespace of yours, as after 'unshare --user --map-root-user --net'",
+                    path);
+}
+
 /* A bind mount needs a file, and we want to leave none on any disk: it is made on a tmpfs that
- * covers /dev for a moment. A symbolic link is itself covered, since what it names may not exist.
- */
+ * covers SCRATCH for a moment. A symbolic link is itself covered, since what it names may not
+ * exist. */
 bool namespace_cover_file(const char *path, const char *text)
 {
     char target[PROC_PATH_SIZE];
     int covered = open(path, O_PATH | O_NOFOLLOW | O_CLOEXEC);
     (void)snprintf(target, sizeof target, "/proc/self/fd/%d", covered);
     bool scratch =
-        covered >= 0 && mount("catenet", "/dev", "tmpfs", MS_NOSUID | MS_NODEV, "size=64k") == 0;
-    bool done = scratch && write_file("/dev/file", O_CREAT, text) &&
-                mount("/dev/file", target, NULL, MS_BIND, NULL) == 0;
+        covered >= 0 && mount("catenet", SCRATCH, "tmpfs", MS_NOSUID | MS_NODEV, "size=64k") == 0;
+    bool done = scratch && write_file(SCRATCH "/file", O_CREAT, text) &&
+                mount(SCRATCH "/file", target, NULL, MS_BIND, NULL) == 0;
     if (!done)
         complain("cannot give the program its own %s: %m", path);
     if (scratch)
-        umount2("/dev", MNT_DETACH);
+        umount2(SCRATCH, MNT_DETACH);
     close(covered);
     return done;
+}
+
+/* A sysfs shows the network of whoever mounted it. Covering all of /sys would hide the cgroups. */
+void namespace_show_own_devices(void)
+{
+    if (mount("sysfs", SCRATCH, "sysfs", MS_RDONLY | MS_NOSUID | MS_NODEV | MS_NOEXEC, NULL))
+        return;
+    if (mount(SCRATCH "/devices/virtual/net", "/sys/devices/virtual/net", NULL, MS_BIND, NULL) == 0)
+        (void)mount(SCRATCH "/class/net", "/sys/class/net", NULL, MS_BIND, NULL);
+    umount2(SCRATCH, MNT_DETACH);
 }

@@ -11,10 +11,14 @@ bool namespace_create(void);
 /* From outside: lets the process keep our user and group ids in the namespace that it has made. */
 bool namespace_map_ids(pid_t pid);
 
-/* Enters the process's network namespace, by way of the user namespace that owns it. */
-bool namespace_enter(pid_t pid);
+/* Enters the process's "net" or "mnt" namespace, by way of the user namespace that owns it. */
+bool namespace_enter(pid_t pid, const char *kind);
 
 /* Covers `path` with a file that holds `text`, in this mount namespace alone. */
 bool namespace_cover_file(const char *path, const char *text);
+
+/* Has /sys/class/net list the devices of this network namespace. Silent where that is not allowed.
+ */
+void namespace_show_own_devices(void);
 
 #endif

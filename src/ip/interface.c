@@ -26,7 +26,7 @@ void ip_layer_init(struct ip_layer *ip, struct runtime *runtime, bool source_rou
 void ip_layer_destroy(struct ip_layer *ip)
 {
     LIST_EACH (link, &ip->interfaces)
-        cn_interface_remove(CONTAINER_OF(link, cn_interface, link));
+        interface_remove(CONTAINER_OF(link, cn_interface, link));
     outbox_reclaim(ip);
 }
 
@@ -75,7 +75,7 @@ enum cn_error interface_add(struct ip_layer *ip, const struct cn_interface_optio
     return CN_OK;
 }
 
-void cn_interface_remove(cn_interface *interface)
+void interface_remove(cn_interface *interface)
 {
     struct ip_layer *ip = interface->ip;
     reassembly_forget_interface(interface);

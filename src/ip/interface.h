@@ -10,5 +10,6 @@ void ip_layer_destroy(struct ip_layer *ip);
 
 enum cn_error interface_add(struct ip_layer *ip, const struct cn_interface_options *options,
                             cn_interface **interface);
+void interface_remove(cn_interface *interface);
 
 #endif

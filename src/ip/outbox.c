@@ -1,7 +1,5 @@
 #include "ip/outbox.h"
 
-enum { MOST_WAITING_FOR_REPLY = 4096 };
-
 struct outgoing *outgoing_new(struct ip_layer *ip, uint32_t room, uint32_t payload_slices,
                               enum need need)
 {
@@ -23,7 +21,7 @@ struct outgoing *outgoing_new(struct ip_layer *ip, uint32_t room, uint32_t paylo
 struct outgoing *outgoing_new_reply(struct ip_layer *ip, uint32_t room)
 {
     enum { SMALL = 256 };
-    if (ip->outbox.count < MOST_WAITING_FOR_REPLY)
+    if (!outbox_is_full(ip))
         return outgoing_new(ip, room, 0, room <= SMALL ? NEED_VITAL : NEED_BULK);
     count(ip->runtime, CN_DROP_OUTPUT_FULL);
     return NULL;
@@ -95,6 +93,11 @@ void outbox_forget_interface(const cn_interface *interface)
         ip->outbox.count--;
         outgoing_free(ip, out);
         count(ip->runtime, CN_DROP_NO_ROUTE);
+    }
+    LIST_EACH (link, &ip->outbox.lent) {
+        struct cn_packet *packet = &CONTAINER_OF(link, struct outgoing, link)->packet;
+        if (packet->interface == interface)
+            packet->interface = NULL;
     }
 }
 

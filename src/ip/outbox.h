@@ -48,6 +48,13 @@ static inline void outgoing_refer(struct outgoing *out, struct cn_buffer *buffer
 
 void outbox_init(struct outbox *outbox);
 
+/* TCP makes its packets only when they are asked for. Everything else must heed this. */
+static inline bool outbox_is_full(const struct ip_layer *ip)
+{
+    enum { MOST_WAITING = 4096 };
+    return ip->outbox.count >= MOST_WAITING;
+}
+
 /* Queues a finished packet, behind an Ethernet header to `to` if the link needs one. */
 void outbox_post(cn_interface *interface, struct outgoing *out, uint16_t ethertype,
                  const struct mac *to);

@@ -188,11 +188,11 @@ static void dispatch(cn_path *path, struct transit *transit, cn_time left_at)
     cn_time delay = options->delay + (options->jitter ? draw(path) % (2 * options->jitter + 1) : 0);
     transit->arrives = left_at + delay - min64(delay, options->jitter) +
                        (lane == LATE ? options->reorder_delay : 0);
-    struct link *before = list_last(&path->lanes[lane]);
-    if (before)
-        transit->arrives =
-            max64(transit->arrives, CONTAINER_OF(before, struct transit, link)->arrives);
     list_append(&path->lanes[lane], &transit->link);
+    if (list_first(&path->lanes[lane]) != &transit->link) {
+        const struct transit *before = CONTAINER_OF(transit->link.previous, struct transit, link);
+        transit->arrives = max64(transit->arrives, before->arrives);
+    }
     path->status.reordered += lane == LATE;
 }
 

@@ -181,6 +181,12 @@ enum cn_error cn_interface_add(cn_stack *stack, const struct cn_interface_option
     return interface_add(&stack->ip, options, interface);
 }
 
+void cn_interface_remove(cn_interface *interface)
+{
+    udp_forget_interface(&CONTAINER_OF(interface->ip, cn_stack, ip)->udp, interface);
+    interface_remove(interface);
+}
+
 enum cn_error cn_tcp_connect(cn_stack *stack, const struct cn_endpoint *local,
                              const struct cn_endpoint *remote, const struct cn_tcp_options *options,
                              cn_tcp **tcp)

@@ -102,6 +102,22 @@ void udp_layer_destroy(struct udp_layer *layer)
     }
 }
 
+static void forget_interface(struct received *received, const cn_interface *interface)
+{
+    if (received && received->datagram.interface == interface)
+        received->datagram.interface = NULL;
+}
+
+void udp_forget_interface(struct udp_layer *layer, const cn_interface *interface)
+{
+    for (struct hash_link *each = NULL; (each = hash_walk(&layer->sockets.by_port, each));) {
+        cn_udp *udp = CONTAINER_OF(each, cn_udp, binding.link);
+        forget_interface(udp->lent, interface);
+        LIST_EACH (link, &udp->queue)
+            forget_interface(CONTAINER_OF(link, struct received, link), interface);
+    }
+}
+
 void cn_udp_set_context(cn_udp *udp, void *context)
 {
     udp->events.context = context;
@@ -158,6 +174,8 @@ enum cn_error cn_udp_send(cn_udp *udp, const struct cn_datagram *datagram)
         count(ip->runtime, CN_DROP_TOO_BIG);
         return CN_ERR_TOO_BIG;
     }
+    if (outbox_is_full(ip))
+        return CN_ERR_AGAIN;
     uint16_t length = (uint16_t)(UDP_HEADER + wanted.length);
     struct outgoing *out = outgoing_new(ip, ip_header_length(&header) + length, 0, NEED_NEW);
     if (!out)

@@ -60,14 +60,16 @@ def test_killing_us_kills_the_program_and_resets_its_connections(world):
         outside.recv(1)
 
 
-def test_the_terminal_is_the_programs_with_job_control(world):
+@pytest.fixture
+def exchange(world):
+    """Types at an interactive shell, and waits for something to appear."""
     master, slave = pty.openpty()
     world.cleanup.callback(os.close, master)
     world.start("setsid", "--ctty", "bash", "--norc", "-i", stdin=slave, stdout=slave, stderr=slave)
     os.close(slave)
     os.set_blocking(master, False)
 
-    def exchange(typed, expected):
+    def type_and_expect(typed, expected):
         seen = bytearray()
 
         def has_appeared():
@@ -78,7 +80,10 @@ def test_the_terminal_is_the_programs_with_job_control(world):
             return expected in seen
         os.write(master, typed)
         wait_for(has_appeared, f"{expected} on the terminal")
+    return type_and_expect
 
+
+def test_the_terminal_is_the_programs_with_job_control(world, exchange):
     program = world.directory / "program.py"
     program.write_text("import os, signal, sys\n"
                        "hits = []\n"
@@ -92,6 +97,29 @@ def test_the_terminal_is_the_programs_with_job_control(world):
     exchange(b"\x1a", b"Stopped")
     exchange(b"fg; echo status $?\n", b"resumed")
     exchange(b"\n", b"status 41")  # one interrupt, not two
+
+
+def test_a_program_in_a_process_group_of_its_own_can_be_interrupted(exchange):
+    exchange(f"{CATENET} run timeout 60 sh -c 'echo $((6*7))s; sleep 60'\n".encode(), b"42s")
+    exchange(b"\x03", b"^C")
+    exchange(b"echo status $?\n", b"status 130")
+
+
+def test_a_program_that_suspends_itself_gives_the_terminal_back(exchange):
+    exchange(f"{CATENET} run sh -c 'kill -TSTP $$; exit 9'\n".encode(), b"Stopped")
+    exchange(b"fg; echo status $?\n", b"status 9")
+
+
+def test_sysfs_shows_the_programs_own_devices(as_nobody):
+    assert output_of(*as_nobody, "run", "--mtu=9000", "sh", "-c",
+                     "cd /sys/class/net; ls -d tap*; cat tap0/mtu").split() == ["tap0", "9000"]
+
+
+def test_an_inherited_pipe_ends_when_the_program_closes_it(world):
+    ours, theirs = os.pipe()
+    world.start(CATENET, "run", "bash", "-c", f"exec cat {theirs}>&-", pass_fds=[theirs])
+    os.close(theirs)
+    assert Background(world.keep(open(ours)).read).result() == ""
 
 
 def test_a_pipe_ends_when_the_program_closes_it(world):

@@ -95,6 +95,28 @@ def test_a_reset_never_becomes_an_end_of_stream(world, way, when):
         read_all(other)
 
 
+def test_a_whole_reply_reaches_a_slow_reader_that_wrote_after_the_close(world):
+    inside, outside = world.guest().pair()
+    reply = os.urandom(250000)
+    outside.sendall(reply)
+    outside.shutdown(socket.SHUT_WR)
+    acknowledged = bytes([5])  # TCP_FIN_WAIT2
+    wait_for(lambda: outside.getsockopt(socket.IPPROTO_TCP, socket.TCP_INFO, 1) == acknowledged,
+             "the reply to be taken")
+    outside.close()
+    inside.send(b"x")
+    time.sleep(2.5)
+    assert inside.makefile("rb").read(len(reply)) == reply
+
+
+def test_deleting_the_device_resets_the_hosts_ends(world):
+    guest = world.guest()
+    _, outside = guest.pair()
+    guest.run("ip", "link", "delete", "tap0", check=True)
+    with pytest.raises(ConnectionResetError):
+        outside.recv(1)
+
+
 def test_a_reset_right_after_accept_is_not_a_refusal(world):
     guest, listener = world.guest(), world.listen()
 

@@ -94,3 +94,28 @@ def test_a_resolv_conf_that_is_a_dangling_link(world):
     os.symlink("/run/no/such/file", "/etc/resolv.conf")
     result = execute(CATENET, "run", "cat", "/etc/resolv.conf")
     assert (result.stdout, result.stderr) == ("nameserver 10.0.2.3\n", "")
+
+
+def test_a_flood_of_datagrams_does_not_pile_up_in_the_gateway(world):
+    guest, server = world.guest(), world.bind_udp()
+    senders = []
+    for _ in range(8):
+        guest.connect(HOST4, server.getsockname()[1], UDP).send(b"hello")
+        senders.append(server.recvfrom(10)[1])
+
+    def peak_kib():
+        status = Path(f"/proc/{guest.gateway.pid}/status").read_text()
+        return int(status.split("VmHWM:")[1].split()[0])
+    before = peak_kib()
+    for sender in senders * 4000:
+        server.sendto(bytes(60000), sender)
+    assert peak_kib() - before < 30000
+
+
+def test_the_guests_resolv_conf_outlives_a_replacement_of_the_hosts(world):
+    guest = world.guest()
+    for domain in ("one.test", "two.test"):
+        Path("/etc/new").write_text(f"nameserver 127.0.0.54\nsearch {domain}\n")
+        Path("/etc/new").rename("/etc/resolv.conf")
+        wait_for(lambda: Path(f"/proc/{guest.pid}/root/etc/resolv.conf").read_text()
+                 == f"nameserver 10.0.2.3\nsearch {domain}\n", "the guest's own file")

@@ -128,7 +128,37 @@ TEST(a_host_without_an_address_can_broadcast_and_be_answered)
     rig_close(rig);
 }
 
-MAIN(RUN(datagrams_of_every_size_cross_whole), RUN(the_closest_socket_gets_the_datagram),
-     RUN(only_ipv4_may_leave_the_checksum_out), RUN(a_full_queue_drops_and_counts),
-     RUN(too_big_is_reported_and_remembered_for_ten_minutes),
+TEST(a_sender_that_outruns_the_link_is_told_to_wait)
+{
+    struct rig *rig = rig_open((struct rig_plan){0});
+    cn_udp *udp = open_at(rig, rig->local, (struct cn_udp_options){0});
+    struct cn_datagram datagram = {.remote = rig->remote};
+    for (int i = 0; i < 4096; i++)
+        assert_ok(cn_udp_send(udp, &datagram));
+    assert_int_equal(cn_udp_send(udp, &datagram), CN_ERR_AGAIN);
+    assert_int_equal(rig_discard(rig), 4096);
+    assert_ok(cn_udp_send(udp, &datagram));
+    rig_close(rig);
+}
+
+TEST(nothing_keeps_a_pointer_to_a_removed_interface)
+{
+    struct rig *rig = rig_open((struct rig_plan){0});
+    cn_udp *udp = open_at(rig, rig->local, (struct cn_udp_options){0});
+    rig_inject(rig, (struct test_packet){.protocol = TEST_UDP});
+    rig_inject(rig, (struct test_packet){.protocol = TEST_UDP});
+    const struct cn_datagram *lent = cn_udp_receive(udp);
+    assert_ok(cn_udp_send(udp, lent));
+    rig_take(rig);
+    cn_interface_remove(rig->interface);
+    assert_null(rig->sent->interface);
+    assert_null(lent->interface);
+    assert_null(cn_udp_receive(udp)->interface);
+    rig_close(rig);
+}
+
+MAIN(RUN(a_sender_that_outruns_the_link_is_told_to_wait),
+     RUN(nothing_keeps_a_pointer_to_a_removed_interface), RUN(datagrams_of_every_size_cross_whole),
+     RUN(the_closest_socket_gets_the_datagram), RUN(only_ipv4_may_leave_the_checksum_out),
+     RUN(a_full_queue_drops_and_counts), RUN(too_big_is_reported_and_remembered_for_ten_minutes),
      RUN(a_host_without_an_address_can_broadcast_and_be_answered))
