@@ -46,10 +46,9 @@ struct cn_buffer *queue_new_buffer(const struct byte_queue *queue, struct memory
     return buffer;
 }
 
-/* Buffers double with the queue, so that a long one has few and a short one wastes little. */
 static bool grow(struct byte_queue *queue, struct memory *memory, uint32_t wanted, enum need need)
 {
-    uint32_t capacity = max32(max32(wanted, queue->length), SMALLEST_BUFFER);
+    uint32_t capacity = max32(wanted, SMALLEST_BUFFER);
     struct cn_buffer *buffer =
         queue_new_buffer(queue, memory, min32(capacity, QUEUE_LARGEST_BUFFER), need);
     if (buffer)
@@ -57,9 +56,21 @@ static bool grow(struct byte_queue *queue, struct memory *memory, uint32_t wante
     return buffer != NULL;
 }
 
+/* Buffers double, so that a long queue has few. Each goes by the data in the one before, because a
+ * kept or spliced buffer may follow it at any time and leave its room unused. */
+static uint32_t next_capacity(const struct byte_queue *queue, uint32_t wanted)
+{
+    return queue->last ? max32(wanted, min32(queue->length, 2 * queue->last->length)) : wanted;
+}
+
+static bool is_wasteful(const struct cn_buffer *buffer, uint32_t length)
+{
+    return length < buffer->capacity / MOST_WASTE;
+}
+
 static bool worth_keeping(const struct cn_buffer *buffer, uint32_t length)
 {
-    return length >= SMALLEST_KEPT && length >= buffer->capacity / MOST_WASTE;
+    return length >= SMALLEST_KEPT && !is_wasteful(buffer, length);
 }
 
 static void keep(struct byte_queue *queue, struct payload payload)
@@ -77,7 +88,8 @@ uint32_t queue_append(struct byte_queue *queue, struct memory *memory, struct pa
         keep(queue, payload);
         return total;
     }
-    while (payload.length && (tail_room(queue) || grow(queue, memory, payload.length, need))) {
+    while (payload.length &&
+           (tail_room(queue) || grow(queue, memory, next_capacity(queue, payload.length), need))) {
         uint32_t count = min32(payload.length, tail_room(queue));
         copy_to_tail(queue, payload.data, count);
         payload_skip(&payload, count);
@@ -93,13 +105,24 @@ void queue_append_buffer(struct byte_queue *queue, struct cn_buffer *buffer, uin
         keep(queue, payload);
 }
 
+/* Without this, single bytes that arrive in reverse order would each keep a buffer, and so would
+ * what is left of a large one that newer data overlaps. */
+static void copy_scraps(struct byte_queue *queue, struct byte_queue *other)
+{
+    for (const struct cn_buffer *first; (first = other->first);) {
+        bool fits = first->length <= min32(tail_room(queue), SMALLEST_BUFFER);
+        if (!(fits || is_wasteful(first, first->length)) ||
+            !(tail_room(queue) || grow(queue, first->memory, first->length, NEED_BULK)))
+            return;
+        uint32_t count = min32(first->length, tail_room(queue));
+        copy_to_tail(queue, first->bytes + first->offset, count);
+        queue_consume(other, count);
+    }
+}
+
 void queue_splice(struct byte_queue *queue, struct byte_queue *other)
 {
-    /* Without this, single bytes that arrive in reverse order would each keep a buffer. */
-    while (other->first && other->first->length <= min32(tail_room(queue), SMALLEST_BUFFER)) {
-        copy_to_tail(queue, other->first->bytes + other->first->offset, other->first->length);
-        queue_consume(other, other->first->length);
-    }
+    copy_scraps(queue, other);
     if (!other->first)
         return;
     *(queue->last ? &queue->last->next : &queue->first) = other->first;

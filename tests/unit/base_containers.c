@@ -185,8 +185,50 @@ TEST(a_hash_table_finds_its_members_while_it_grows_and_shrinks)
     close_memory();
 }
 
+static void expect_little_waste(struct byte_queue *queue)
+{
+    static uint8_t all[1 << 18];
+    queue_copy(queue, all, queue->length);
+    assert_true(pattern_matches(all, queue->start, queue->length));
+    assert_in_range(memory.used, queue->length, 5 * queue->length);
+    queue_consume(queue, queue->length);
+    close_memory();
+}
+
+TEST(single_bytes_between_spliced_or_kept_buffers_take_little_memory)
+{
+    for (int kept = 0; kept < 2; kept++) {
+        struct byte_queue queue = {0};
+        open_memory();
+        while (queue.length < 200000) {
+            append_pattern(&queue, queue.length, 1, false);
+            struct byte_queue other = {.start = queue.length};
+            append_pattern(kept ? &queue : &other, queue.length, kept ? 1024 : 257, kept);
+            queue_splice(&queue, &other);
+        }
+        expect_little_waste(&queue);
+    }
+}
+
+TEST(the_remnants_of_overlapped_buffers_take_little_memory)
+{
+    struct byte_queue queue = {.start = 1000};
+    open_memory();
+    append_pattern(&queue, queue.start, 60000, true);
+    for (uint32_t length = 59700; length > 300; length -= 300) {
+        struct byte_queue before = {.start = queue.start - 1};
+        append_pattern(&before, before.start, length, true);
+        queue_consume(&queue, length - 1);
+        queue_splice(&before, &queue);
+        queue = before;
+    }
+    expect_little_waste(&queue);
+}
+
 MAIN(RUN(a_byte_queue_keeps_its_bytes_across_the_wrap),
      RUN(single_bytes_in_reverse_order_do_not_each_keep_a_buffer),
      RUN(a_range_set_finds_the_next_range_across_the_wrap),
      RUN(timers_expire_in_order_and_neither_early_nor_late), RUN(a_lone_timer_needs_one_wake_up),
-     RUN(a_hash_table_finds_its_members_while_it_grows_and_shrinks))
+     RUN(a_hash_table_finds_its_members_while_it_grows_and_shrinks),
+     RUN(single_bytes_between_spliced_or_kept_buffers_take_little_memory),
+     RUN(the_remnants_of_overlapped_buffers_take_little_memory))
