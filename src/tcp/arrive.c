@@ -156,12 +156,15 @@ static bool acknowledges_syn(const cn_tcp *tcb, const struct segment *seg)
 static void take_ack_of_fin(cn_tcp *tcb)
 {
     tcb_notify(tcb, CN_EVENT_DELIVERED);
-    if (tcb->state == CN_TCP_FIN_WAIT_1)
+    if (tcb->state == CN_TCP_FIN_WAIT_1) {
         tcb->state = CN_TCP_FIN_WAIT_2;
-    else if (tcb->state == CN_TCP_CLOSING)
+    } else if (tcb->state == CN_TCP_CLOSING) {
+        if (ack_is_due(tcb)) /* the peer's FIN was in this batch, and there is no later turn */
+            emit_ack(tcb, 0);
         time_wait_enter(tcb);
-    else
+    } else {
         tcb_end(tcb, CN_TCP_CLOSED, CN_OK);
+    }
 }
 
 /* The segment has passed every check, so it does come from the peer. */

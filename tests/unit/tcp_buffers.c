@@ -181,10 +181,25 @@ TEST(tiny_sack_blocks_cannot_take_much_memory)
     rig_close(rig);
 }
 
+TEST(a_fin_is_acknowledged_though_its_batch_ends_in_time_wait)
+{
+    struct rig *rig = rig_open((struct rig_plan){0});
+    cn_tcp *tcp = rig_accept(rig, (struct cn_tcp_options){0});
+    assert_ok(cn_tcp_close(tcp));
+    (void)rig_take(rig);
+    rig_inject(rig, rig_segment(rig, TEST_FIN | TEST_ACK, 1, 1, 100));
+    rig_inject(rig, rig_segment(rig, TEST_ACK, 102, 2, 0));
+    assert_int_equal(rig_take(rig)->ack, PEER_ISN + 102);
+    rig_expect_nothing(rig);
+    assert_int_equal(status_of(tcp).state, CN_TCP_TIME_WAIT);
+    rig_close(rig);
+}
+
 MAIN(RUN(one_ack_answers_a_batch), RUN(a_batch_with_holes_gets_enough_acks_to_tell_of_them),
      RUN(a_link_with_offloads_gets_one_packet_that_points_into_the_queue),
      RUN(a_large_payload_is_kept_in_place_and_a_small_one_copied),
      RUN(time_wait_costs_little_and_then_nothing),
      RUN(at_the_limit_new_connections_are_refused_and_old_ones_go_on),
      RUN(tiny_segments_beyond_a_hole_cannot_take_much_memory),
-     RUN(tiny_sack_blocks_cannot_take_much_memory))
+     RUN(tiny_sack_blocks_cannot_take_much_memory),
+     RUN(a_fin_is_acknowledged_though_its_batch_ends_in_time_wait))
