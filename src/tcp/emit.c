@@ -2,6 +2,7 @@
 
 #include "tcp/ack_policy.h"
 #include "tcp/extras.h"
+#include "tcp/mtu.h"
 #include "tcp/timestamps.h"
 #include "tcp/transmit.h"
 #include "tcp/window.h"
@@ -17,7 +18,11 @@ enum cn_error emit_find_path(cn_tcp *tcb)
     struct ip_layer *ip = tcb->layer->ip;
     if (ip_path_fresh(ip, &tcb->path))
         return CN_OK;
-    return ip_path_find(ip, &tcb->path, NULL, &tcb->flow.local.address, first_hop(tcb));
+    enum cn_error error =
+        ip_path_find(ip, &tcb->path, NULL, &tcb->flow.local.address, first_hop(tcb));
+    if (!error && tcb->snd.mss)
+        mtu_on_new_path(tcb);
+    return error;
 }
 
 static bool address_envelope(cn_tcp *tcb, struct envelope *envelope)

@@ -15,7 +15,7 @@ struct burst {
     bool is_new;
 };
 
-/* Brings tcb->path up to date. */
+/* Brings tcb->path up to date, and the segment size with it. */
 enum cn_error emit_find_path(cn_tcp *tcb);
 
 /* A SYN or a SYN-ACK, with up to `length` bytes of the send queue; returns how many. `cookie` may

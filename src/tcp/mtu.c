@@ -71,6 +71,18 @@ static void search_again_in(cn_tcp *tcb, uint32_t seconds)
     mtu_update_mss(tcb);
 }
 
+/* A narrower link counts at once; a wider one is left for probing to find (RFC 4821 7.3). */
+void mtu_on_new_path(cn_tcp *tcb)
+{
+    uint16_t link_mtu = tcb->path.interface->mtu;
+    if (link_mtu < tcb->mtu.current) {
+        tcb->mtu.current = tcb->mtu.high = link_mtu;
+        search_again_in(tcb, 0);
+    } else {
+        mtu_update_mss(tcb);
+    }
+}
+
 /* What was in flight was dropped for its size, not by congestion, so it goes again at once and the
  * window stays (RFC 1191 6.4). */
 void mtu_on_too_big(cn_tcp *tcb, uint16_t mtu)

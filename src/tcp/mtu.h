@@ -18,6 +18,9 @@ void mtu_update_mss(cn_tcp *tcb);
 /* The most text that one IP packet could hold, in whole segments. */
 uint32_t mtu_largest_burst(const cn_tcp *tcb);
 
+/* tcb->path has been found again, perhaps on another link. */
+void mtu_on_new_path(cn_tcp *tcb);
+
 /* ICMP says that a packet was too big. */
 void mtu_on_too_big(cn_tcp *tcb, uint16_t mtu);
 

@@ -189,6 +189,9 @@ static bool send_tail_probe(cn_tcp *tcb)
 bool sender_send(cn_tcp *tcb)
 {
     tcb->cc.awaits_pacer = false;
+    /* The path decides the size of segments, so it must be known before any are chosen. */
+    if (tcb->snd.queue.length && emit_find_path(tcb) == CN_ERR_NO_MEMORY)
+        return wait_for_memory(tcb);
     if (tcb->flight && tcb->flight->tail.due)
         return send_tail_probe(tcb);
     if (tcb->flight && tcb->flight->board.lost_bytes)

@@ -218,6 +218,29 @@ TEST(a_reset_is_never_an_end_of_stream_and_an_end_stays_one)
     }
 }
 
+TEST(segments_shrink_when_the_route_moves_to_a_narrower_link)
+{
+    for (int already_sent = 0; already_sent < 2; already_sent++) {
+        struct rig *rig = rig_open((struct rig_plan){0});
+        cn_tcp *tcp = rig_accept(rig, (struct cn_tcp_options){0});
+        cn_interface *narrow;
+        send_pattern(tcp, 0, 3000, 0);
+        if (already_sent)
+            (void)rig_discard(rig);
+        assert_ok(
+            cn_interface_add(rig->stack, &(struct cn_interface_options){.mtu = 576}, &narrow));
+        assert_ok(cn_route_add(narrow, &rig->remote.address, 32, NULL));
+        assert_int_equal(rig_await(rig)->payload_length, already_sent ? 3000 % 536 : 536);
+        assert_int_equal(status_of(tcp).send_mss, 536);
+        for (int i = 0; i < 8; i++) {
+            assert_true(rig_await(rig)->payload_length > 0);
+            assert_ptr_equal(rig->sent->interface, narrow);
+            assert_in_range(rig->sent->length, 0, 576);
+        }
+        rig_close(rig);
+    }
+}
+
 MAIN(RUN(the_user_learns_of_urgent_data_and_how_much_is_left),
      RUN(an_urgent_pointer_gets_through_a_closed_window),
      RUN(urgent_data_may_be_longer_than_the_pointer_can_say), RUN(push_is_passed_to_the_reader),
@@ -227,4 +250,5 @@ MAIN(RUN(the_user_learns_of_urgent_data_and_how_much_is_left),
      RUN(icmp_errors_reach_the_user_and_hard_ones_abort_if_trusted),
      RUN(ttl_and_tos_are_the_users_and_can_change),
      RUN(an_embedder_can_supply_the_congestion_control),
-     RUN(a_reset_is_never_an_end_of_stream_and_an_end_stays_one))
+     RUN(a_reset_is_never_an_end_of_stream_and_an_end_stays_one),
+     RUN(segments_shrink_when_the_route_moves_to_a_narrower_link))
