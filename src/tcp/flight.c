@@ -80,11 +80,20 @@ static void delete_all(struct scoreboard *board, struct memory *memory)
         delete_record(board, memory, CONTAINER_OF(any, struct sent, range));
 }
 
+void flight_forget_resent(struct memory *memory, struct flight *flight)
+{
+    for (struct range *range; (range = flight->undo.resent.root); flight->undo.ranges--) {
+        range_remove(&flight->undo.resent, range);
+        memory_release(memory, range, sizeof *range);
+    }
+}
+
 void flight_destroy(struct memory *memory, struct flight **flight)
 {
     if (!*flight)
         return;
     delete_all(&(*flight)->board, memory);
+    flight_forget_resent(memory, *flight);
     memory_release(memory, *flight, sizeof **flight);
     *flight = NULL;
 }

@@ -85,9 +85,13 @@ struct prr {
 struct undo {
     bool possible, awaits_first_ack;
     uint32_t cwnd, ssthresh;
-    uint32_t from;        /* SND.UNA at the start */
-    uint32_t unexplained; /* bytes retransmitted, and not yet reported as duplicates */
-    uint32_t timestamp;   /* of the first retransmission */
+    uint32_t from;           /* SND.UNA at the start */
+    uint32_t unexplained;    /* bytes retransmitted, and not yet reported as duplicates */
+    uint32_t timestamp;      /* of the first retransmission */
+    uint32_t resent_end;     /* of the furthest retransmission, in this stretch or an earlier one */
+    uint32_t complete_from;  /* from here on, `resent` leaves out no unexplained retransmission */
+    uint32_t ranges;         /* how many `resent` has */
+    struct range_set resent; /* the unexplained bytes, as far as there was room to record them */
 };
 
 /* congestion.c: how much of cwnd was used in the last round trip. */
@@ -112,6 +116,9 @@ struct flight {
 /* NULL without memory. */
 struct flight *flight_create(struct memory *memory, uint32_t snd_nxt);
 void flight_destroy(struct memory *memory, struct flight **flight);
+
+/* Empties undo.resent. */
+void flight_forget_resent(struct memory *memory, struct flight *flight);
 
 /* "pipe" of RFC 6675, "inflight" of RFC 9937 6.2. */
 static inline uint32_t flight_in_network(const struct flight *flight)

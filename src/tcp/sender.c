@@ -67,7 +67,7 @@ static bool resend(cn_tcp *tcb, struct sent *lost, uint32_t length)
         return wait_for_memory(tcb);
     struct queue_cursor cursor = sent->cursor;
     launch(tcb, &(struct burst){&cursor, seq, length, tcb->snd.mss, false});
-    undo_note_resent(tcb, length);
+    undo_note_resent(tcb, seq, length);
     tcb->retransmitted += length;
     runtime_of(tcb)->counters[CN_COUNT_TCP_RETRANSMITS] += divide_up(length, tcb->snd.mss);
     return true;

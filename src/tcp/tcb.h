@@ -156,7 +156,8 @@ struct cn_tcp {
     bool offer_cookie : 1;                 /* our SYN or SYN-ACK has a Fast Open option */
     bool echo_congestion : 1, cwr_due : 1; /* RFC 3168 6.1 */
     bool dsack_seen : 1;
-    bool ready : 1; /* which of the backlog's lists it is in */
+    bool path_duplicates : 1; /* so D-SACKs prove nothing (RFC 3708 3, A.4) */
+    bool ready : 1;           /* which of the backlog's lists it is in */
 
     struct send_space snd;
     struct receive_space rcv;

@@ -9,7 +9,7 @@
 /* Before the window is reduced for a loss. */
 void undo_prepare(cn_tcp *tcb);
 
-void undo_note_resent(cn_tcp *tcb, uint32_t length);
+void undo_note_resent(cn_tcp *tcb, uint32_t seq, uint32_t length);
 
 bool undo_is_called_for(cn_tcp *tcb, const struct ack_info *ack);
 
