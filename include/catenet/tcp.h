@@ -102,7 +102,8 @@ struct cn_listen_options {
     const struct cn_tcp_options *tcp; /* for the connections */
     uint32_t flags;                   /* enum cn_listen_flag */
     /* With this many handshakes under way, SYNs are answered with cookies; with this many
-     * connections waiting for cn_tcp_accept, they are dropped. Default 128. */
+     * connections waiting for cn_tcp_accept, they are dropped; with 128 more, so are the
+     * answers to cookies. Default 128. */
     uint32_t backlog;
     struct cn_endpoint remote; /* take only this peer; its address or its port may be left open */
     uint32_t reserved;

@@ -15,7 +15,7 @@
 #include "tcp/transmit.h"
 #include "tcp/window.h"
 
-enum { DEFAULT_BACKLOG = 128 };
+enum { DEFAULT_BACKLOG = 128, COOKIES_BEYOND_BACKLOG = 128 };
 
 struct cn_listener {
     struct binding binding;
@@ -186,13 +186,18 @@ static void send_cookie(cn_listener *listener, const struct segment *syn)
     count(listener->layer->runtime, CN_COUNT_TCP_COOKIES_SENT);
 }
 
-/* The peer believes that it is connected, so it is let in even if the backlog has filled since. */
+/* The peer believes that it is connected, and will not try again unless it has data. So a burst is
+ * let in even if the backlog has filled since, but only so far. */
 static void redeem_cookie(cn_listener *listener, struct segment *ack)
 {
     struct segment syn;
     if (!cookie_redeem(listener->layer, ack, &syn)) {
         /* No reset: it may be the second segment of a client whose first was lost. */
         count(listener->layer->runtime, CN_DROP_TCP_ACK);
+        return;
+    }
+    if (excess(listener->backlog.ready_count, listener->limit) >= COOKIES_BEYOND_BACKLOG) {
+        count(listener->layer->runtime, CN_DROP_TCP_BACKLOG);
         return;
     }
     cn_tcp *tcb = spawn(listener, &syn, CN_TCP_SYN_RECEIVED);

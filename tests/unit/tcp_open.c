@@ -361,6 +361,33 @@ TEST(a_fast_open_client_keeps_its_cookie_and_backs_off_from_silence)
     rig_close(rig);
 }
 
+TEST(cookies_overfill_the_backlog_only_so_far)
+{
+    enum { CLIENTS = 500, BACKLOG = 4, MOST = BACKLOG + 128 };
+    struct rig *rig = rig_open((struct rig_plan){0});
+    uint32_t isns[CLIENTS];
+    cn_tcp *tcp;
+    rig_listen(rig, (struct cn_listen_options){.backlog = BACKLOG});
+    for (size_t i = 0; i < CLIENTS; i++) {
+        rig->remote.port = (uint16_t)(5000 + i);
+        rig_inject(rig, rig_syn(rig));
+        isns[i] = rig_take(rig)->seq;
+    }
+    for (size_t i = BACKLOG; i < CLIENTS; i++) {
+        rig->remote.port = (uint16_t)(5000 + i);
+        rig->our_isn = isns[i];
+        rig_inject(rig, rig_segment(rig, TEST_ACK, 1, 1, 1000));
+        assert_int_equal(rig_discard(rig), i < BACKLOG + MOST);
+    }
+    rig_expect_count(rig, CN_DROP_TCP_BACKLOG, CLIENTS - BACKLOG - MOST);
+    for (size_t i = 0; i < MOST; i++)
+        assert_ok(cn_tcp_accept(rig->listener, &tcp));
+    assert_int_equal(cn_tcp_accept(rig->listener, &tcp), CN_ERR_AGAIN);
+    rig_inject(rig, rig_segment(rig, TEST_ACK, 1, 1, 1000)); /* the last client tries again */
+    assert_ok(cn_tcp_accept(rig->listener, &tcp));
+    rig_close(rig);
+}
+
 MAIN(RUN(the_isn_is_a_four_microsecond_clock_plus_a_keyed_function),
      RUN(ephemeral_ports_are_random_and_all_usable),
      RUN(an_open_to_an_address_that_is_no_host_is_refused),
@@ -373,4 +400,5 @@ MAIN(RUN(the_isn_is_a_four_microsecond_clock_plus_a_keyed_function),
      RUN(a_burst_of_clients_all_get_through_a_small_backlog),
      RUN(aborted_handshakes_give_their_places_back), RUN(a_reset_ends_only_its_own_connection),
      RUN(a_new_incarnation_starts_beyond_the_old_sequence_numbers), RUN(quiet_time_lasts_one_msl),
-     RUN(a_fast_open_client_keeps_its_cookie_and_backs_off_from_silence))
+     RUN(a_fast_open_client_keeps_its_cookie_and_backs_off_from_silence),
+     RUN(cookies_overfill_the_backlog_only_so_far))
