@@ -104,7 +104,8 @@ void handshake_send_syn(cn_tcp *tcb)
     uint32_t length = 0;
     bool first = tcb->snd.nxt == tcb->snd.iss;
     if (first && tcb->state == CN_TCP_SYN_SENT)
-        tcb->offer_cookie = opted(tcb, CN_TCP_FAST_OPEN) && fast_open_plan(tcb, &cookie, &length);
+        tcb->offer_cookie = opted(tcb, CN_TCP_FAST_OPEN) && emit_find_path(tcb) == CN_OK &&
+                            fast_open_plan(tcb, &cookie, &length);
     else if (first && tcb->offer_cookie)
         cookie = fast_open_make_cookie(tcb);
     else if (tcb->offer_cookie && tcb->state == CN_TCP_SYN_SENT)

@@ -388,6 +388,23 @@ TEST(cookies_overfill_the_backlog_only_so_far)
     rig_close(rig);
 }
 
+TEST(data_on_a_syn_fits_a_route_that_has_just_changed)
+{
+    struct rig *rig = rig_open((struct rig_plan){0});
+    cn_interface *narrow;
+    cn_tcp *tcp;
+    (void)try_fast_open(rig, &tcp);
+    answer_fast_open(rig, tcp, 0);
+    tcp = connect_from(rig, (struct cn_endpoint){0},
+                       (struct cn_tcp_options){.flags = CN_TCP_FAST_OPEN});
+    send_pattern(tcp, 0, 3000, 0);
+    assert_ok(cn_interface_add(rig->stack, &(struct cn_interface_options){.mtu = 576}, &narrow));
+    assert_ok(cn_route_add(narrow, &rig->remote.address, 32, NULL));
+    assert_true(rig_take(rig)->payload_length > 0);
+    assert_in_range(rig->sent->length, 0, 576);
+    rig_close(rig);
+}
+
 MAIN(RUN(the_isn_is_a_four_microsecond_clock_plus_a_keyed_function),
      RUN(ephemeral_ports_are_random_and_all_usable),
      RUN(an_open_to_an_address_that_is_no_host_is_refused),
@@ -401,4 +418,5 @@ MAIN(RUN(the_isn_is_a_four_microsecond_clock_plus_a_keyed_function),
      RUN(aborted_handshakes_give_their_places_back), RUN(a_reset_ends_only_its_own_connection),
      RUN(a_new_incarnation_starts_beyond_the_old_sequence_numbers), RUN(quiet_time_lasts_one_msl),
      RUN(a_fast_open_client_keeps_its_cookie_and_backs_off_from_silence),
-     RUN(cookies_overfill_the_backlog_only_so_far))
+     RUN(cookies_overfill_the_backlog_only_so_far),
+     RUN(data_on_a_syn_fits_a_route_that_has_just_changed))
