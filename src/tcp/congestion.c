@@ -110,12 +110,16 @@ void congestion_on_loss(cn_tcp *tcb, const struct sent *sent)
     adopt(tcb, &sender);
 }
 
+bool congestion_was_idle(const cn_tcp *tcb)
+{
+    return now_of(tcb) - tcb->clocks.sent_at > rtt_timeout(tcb);
+}
+
 /* RFC 5681 4.1: after a silence, the window no longer says anything about the path. */
 void congestion_restart(cn_tcp *tcb)
 {
     struct congestion *cc = &tcb->cc;
-    if (!congestion_has_model(tcb) && cc->cwnd > initial_window(tcb) &&
-        now_of(tcb) - tcb->clocks.sent_at > rtt_timeout(tcb)) {
+    if (!congestion_has_model(tcb) && cc->cwnd > initial_window(tcb) && congestion_was_idle(tcb)) {
         cc->ssthresh = max32(cc->ssthresh, cc->cwnd / 4 * 3); /* RFC 2861 3 */
         cc->cwnd = initial_window(tcb);
     }

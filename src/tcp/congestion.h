@@ -27,6 +27,9 @@ void congestion_signal(cn_tcp *tcb, enum cn_congestion_signal signal);
 void congestion_on_ack(cn_tcp *tcb, const struct cn_delivery *delivery);
 void congestion_on_loss(cn_tcp *tcb, const struct sent *sent);
 
+/* Whether nothing has been sent for longer than the retransmission timeout. */
+bool congestion_was_idle(const cn_tcp *tcb);
+
 /* Before sending with nothing in flight. */
 void congestion_restart(cn_tcp *tcb);
 

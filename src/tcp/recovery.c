@@ -185,6 +185,15 @@ void recovery_on_timeout(cn_tcp *tcb)
     tcb->cc.cwnd = flight_in_network(tcb->flight) + tcb->snd.mss;
 }
 
+/* A mark on the last ACK leaves a reduction open. Its end sets cwnd, so that must come before the
+ * restart of RFC 5681 4.1. */
+void recovery_on_restart(cn_tcp *tcb)
+{
+    if (congestion_phase(tcb) == CN_PHASE_ECN && congestion_was_idle(tcb))
+        end_phase(tcb);
+    congestion_restart(tcb);
+}
+
 void recovery_on_source_quench(cn_tcp *tcb)
 {
     if (!tcb->flight || congestion_phase(tcb) == CN_PHASE_TIMEOUT)

@@ -11,6 +11,9 @@ void recovery_on_ack(cn_tcp *tcb, struct ack_info *ack);
 void recovery_on_reordering_timer(cn_tcp *tcb);
 void recovery_on_timeout(cn_tcp *tcb);
 
+/* Before sending with nothing in flight. */
+void recovery_on_restart(cn_tcp *tcb);
+
 /* RFC 1122 4.2.3.9: a slow start, though nothing is lost. */
 void recovery_on_source_quench(cn_tcp *tcb);
 

@@ -6,6 +6,7 @@
 #include "tcp/pacer.h"
 #include "tcp/prr.h"
 #include "tcp/rate.h"
+#include "tcp/recovery.h"
 #include "tcp/rtt.h"
 #include "tcp/tail_probe.h"
 #include "tcp/undo.h"
@@ -127,7 +128,7 @@ static bool begin_flight(cn_tcp *tcb)
     if (!tcb->flight && !(tcb->flight = flight_create(memory_of(tcb), tcb->snd.nxt)))
         return wait_for_memory(tcb);
     if (tcb->flight->board.records == 0) {
-        congestion_restart(tcb);
+        recovery_on_restart(tcb);
         pacer_restart(tcb);
     }
     return true;
