@@ -46,11 +46,13 @@ void ack_set_window(cn_tcp *tcb, const struct segment *seg)
 static void update_window(cn_tcp *tcb, const struct segment *seg, bool advanced)
 {
     const struct tcp_header *header = &seg->header;
+    bool was_closed = tcb->snd.wnd == 0;
     if (advanced || seq_lt(tcb->snd.wl1, header->seq) ||
         (tcb->snd.wl1 == header->seq && seq_le(tcb->snd.wl2, header->ack)))
         ack_set_window(tcb, seg);
-    /* A peer that answers with a closed window is alive, however long it stays so (MUST-37). */
-    if (tcb->snd.wnd == 0 && !tcb->orphan)
+    /* A peer that answers with a closed window is alive, however long it stays so (MUST-37). So
+     * is one that opens it. */
+    if ((was_closed || tcb->snd.wnd == 0) && !tcb->orphan)
         tcb->clocks.waiting_since = CN_NEVER;
 }
 
