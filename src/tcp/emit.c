@@ -110,7 +110,7 @@ uint32_t emit_syn(cn_tcp *tcb, const struct fast_open_cookie *cookie, uint32_t l
 static unsigned flags_for(const cn_tcp *tcb, const struct burst *burst, uint32_t seq,
                           uint32_t length)
 {
-    bool fin = tcb->snd.closed && burst->seq + burst->length == send_end(tcb) &&
+    bool fin = fin_queued(tcb) && burst->seq + burst->length == send_end(tcb) &&
                seq + length == queue_end(&tcb->snd.queue);
     bool push = seq_gt(tcb->snd.push, seq) && seq_le(tcb->snd.push, seq + length);
     bool reduced = tcb->cwr_due && burst->is_new && length; /* RFC 3168 6.1.2 */

@@ -18,10 +18,10 @@ static void send_syn(cn_tcp *tcb)
         handshake_send_syn(tcb);
 }
 
-/* Before the handshake is over, only a Fast Open server may send; its FIN waits. */
+/* Before the handshake is over, only a Fast Open server may send. */
 static bool may_send_data(const cn_tcp *tcb)
 {
-    return is_synchronized(tcb) || (tcb->awaits_proof && !tcb->snd.closed);
+    return is_synchronized(tcb) || tcb->awaits_proof;
 }
 
 /* Returns whether there may be more to send. */

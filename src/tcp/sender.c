@@ -27,7 +27,7 @@ static uint32_t window_from(const cn_tcp *tcb, uint32_t seq)
  * takes no room. */
 static uint32_t fit(const cn_tcp *tcb, uint32_t seq, uint32_t wanted, uint32_t limit)
 {
-    bool fin = tcb->snd.closed && seq + wanted == send_end(tcb);
+    bool fin = fin_queued(tcb) && seq + wanted == send_end(tcb);
     return excess(wanted, fin) <= limit ? wanted : limit / tcb->snd.mss * tcb->snd.mss;
 }
 
@@ -177,7 +177,7 @@ static bool send_tail_probe(cn_tcp *tcb)
     struct sent *last = board_find(&board->flying, nxt - 1);
     if (!last || mtu_is_probe(tcb, last) || window_from(tcb, nxt - 1) == 0)
         return false;
-    uint32_t text = range_length(&last->range) - (tcb->snd.closed && nxt == send_end(tcb));
+    uint32_t text = range_length(&last->range) - (fin_queued(tcb) && nxt == send_end(tcb));
     last = board_isolate(board, memory_of(tcb), last,
                          last->range.start + excess(text, 1) / mss * mss, nxt);
     if (!last)

@@ -226,10 +226,16 @@ static inline uint32_t flight_size(const cn_tcp *tcb)
     return tcb->snd.nxt - tcb->snd.una;
 }
 
+/* The FIN waits for the handshake, though a Fast Open server's data does not. */
+static inline bool fin_queued(const cn_tcp *tcb)
+{
+    return tcb->snd.closed && is_synchronized(tcb);
+}
+
 /* One past the last sequence number that is queued, a FIN included. */
 static inline uint32_t send_end(const cn_tcp *tcb)
 {
-    return queue_end(&tcb->snd.queue) + tcb->snd.closed;
+    return queue_end(&tcb->snd.queue) + fin_queued(tcb);
 }
 
 static inline uint32_t unsent_bytes(const cn_tcp *tcb)
@@ -239,7 +245,7 @@ static inline uint32_t unsent_bytes(const cn_tcp *tcb)
 
 static inline bool fin_acknowledged(const cn_tcp *tcb)
 {
-    return tcb->snd.closed && tcb->snd.una == send_end(tcb);
+    return fin_queued(tcb) && tcb->snd.una == send_end(tcb);
 }
 
 static inline uint32_t receive_window(const cn_tcp *tcb)

@@ -405,6 +405,40 @@ TEST(data_on_a_syn_fits_a_route_that_has_just_changed)
     rig_close(rig);
 }
 
+/* Listens, and returns a SYN with a good cookie and 100 bytes. */
+static struct test_packet listen_for_fast_open(struct rig *rig, uint32_t backlog)
+{
+    struct cn_tcp_options options = {.flags = CN_TCP_FAST_OPEN};
+    struct test_packet syn = rig_syn(rig);
+    rig_listen(rig, (struct cn_listen_options){.tcp = &options, .backlog = backlog});
+    memcpy(syn.options, (uint8_t[]){OPTION_FAST_OPEN, 2}, syn.options_length = 2);
+    rig_inject(rig, syn);
+    syn = rig_segment(rig, TEST_SYN, 0, 0, 100);
+    memcpy(syn.options, packet_option(rig_take(rig), OPTION_FAST_OPEN), syn.options_length = 10);
+    rig_inject(rig, rig_segment(rig, TEST_RST, 1, 0, 0));
+    return syn;
+}
+
+TEST(a_fast_open_server_that_closes_holds_back_only_its_fin)
+{
+    struct rig *rig = rig_open((struct rig_plan){0});
+    cn_tcp *tcp;
+    rig_inject(rig, listen_for_fast_open(rig, 2));
+    assert_ok(cn_tcp_accept(rig->listener, &tcp));
+    send_pattern(tcp, 0, 500, 0);
+    assert_ok(cn_tcp_close(tcp));
+    rig->our_isn = rig_take(rig)->seq;
+    assert_int_equal(rig_take(rig)->payload_length, 500);
+    assert_int_equal(rig->taken.flags, TEST_ACK | TEST_PSH);
+    rig_expect_nothing(rig);
+    rig_inject(rig, rig_segment(rig, TEST_ACK, 101, 1, 0));
+    assert_int_equal(rig_take(rig)->flags, TEST_ACK | TEST_FIN);
+    assert_int_equal(rig->taken.seq, rig->our_isn + 501);
+    rig_inject(rig, rig_segment(rig, TEST_ACK, 101, 502, 0));
+    assert_int_equal(status_of(tcp).state, CN_TCP_FIN_WAIT_2);
+    rig_close(rig);
+}
+
 MAIN(RUN(the_isn_is_a_four_microsecond_clock_plus_a_keyed_function),
      RUN(ephemeral_ports_are_random_and_all_usable),
      RUN(an_open_to_an_address_that_is_no_host_is_refused),
@@ -419,4 +453,5 @@ MAIN(RUN(the_isn_is_a_four_microsecond_clock_plus_a_keyed_function),
      RUN(a_new_incarnation_starts_beyond_the_old_sequence_numbers), RUN(quiet_time_lasts_one_msl),
      RUN(a_fast_open_client_keeps_its_cookie_and_backs_off_from_silence),
      RUN(cookies_overfill_the_backlog_only_so_far),
-     RUN(data_on_a_syn_fits_a_route_that_has_just_changed))
+     RUN(data_on_a_syn_fits_a_route_that_has_just_changed),
+     RUN(a_fast_open_server_that_closes_holds_back_only_its_fin))
