@@ -1,6 +1,7 @@
 #include "tcp/fast_open.h"
 
 #define PAUSE_AFTER_FAILURE (600 * CN_SECOND)
+#define FAILURE_PERIOD (30 * CN_SECOND)
 enum { COOKIE_LENGTH = 8, COOKIE_PERIOD_SECONDS = 12 * 60 * 60, SERVERS = 16 };
 
 struct server {
@@ -42,6 +43,29 @@ bool fast_open_cookie_valid(const cn_tcp *tcb, const struct fast_open_cookie *co
             return true;
     }
     return false;
+}
+
+/* 5.1: a failed request counts for one or two periods more, or else resets from the hosts whose
+ * addresses were forged would make room for the flood. */
+static struct fast_open_failures *current_failures(struct tcp_layer *layer)
+{
+    struct fast_open_failures *failures = &layer->failed_fast_opens;
+    uint32_t period = (uint32_t)(layer->runtime->now / FAILURE_PERIOD);
+    if (period != failures->period)
+        *failures = (struct fast_open_failures){
+            .period = period, .older = period == failures->period + 1 ? failures->recent : 0};
+    return failures;
+}
+
+void fast_open_note_unproven(struct tcp_layer *layer)
+{
+    current_failures(layer)->recent++;
+}
+
+uint32_t fast_open_pending(struct tcp_layer *layer)
+{
+    const struct fast_open_failures *failures = current_failures(layer);
+    return layer->unproven_fast_opens + failures->recent + failures->older;
 }
 
 /* The entry for the connection's server; a new one replaces the least recently used. */

@@ -17,6 +17,11 @@ struct time_wait_table {
     struct timer timer;
 };
 
+/* fast_open.c: requests whose handshake failed, in this period and the one before. */
+struct fast_open_failures {
+    uint32_t period, recent, older;
+};
+
 struct tcp_layer {
     struct runtime *runtime;
     struct ip_layer *ip;
@@ -28,6 +33,7 @@ struct tcp_layer {
     struct list ended; /* connections in no table, whose handles are still held */
     struct fast_open_cache *fast_open;
     uint32_t unproven_fast_opens; /* PendingFastOpenRequests of RFC 7413 4.2 */
+    struct fast_open_failures failed_fast_opens;
     cn_time
         quiet_until; /* CN_NEVER if there is to be a quiet time, and the clock is not yet known */
 };

@@ -214,7 +214,7 @@ static void try_fast_open(cn_listener *listener, cn_tcp *tcb, struct segment *sy
 {
     tcb->offer_cookie = !fast_open_cookie_valid(tcb, &syn->header.cookie);
     if (tcb->offer_cookie || syn->text.length == 0 ||
-        tcb->layer->unproven_fast_opens >= listener->limit)
+        fast_open_pending(tcb->layer) >= listener->limit)
         return;
     tcb->features |= CN_FEATURE_FAST_OPEN;
     tcb->awaits_proof = true;

@@ -1,6 +1,7 @@
 #include "tcp/tcb.h"
 
 #include "tcp/extras.h"
+#include "tcp/fast_open.h"
 #include "tcp/flight.h"
 #include "tcp/islands.h"
 
@@ -69,6 +70,8 @@ void tcb_end(cn_tcp *tcb, enum cn_tcp_state state, enum cn_error error)
         return;
     tcb->state = (uint8_t)state;
     tcb->error = (int8_t)error;
+    if (tcb->awaits_proof)
+        fast_open_note_unproven(tcb->layer);
     tcb_settle_fast_open(tcb);
     hash_remove(&tcb->layer->connections, &tcb->in_table);
     timer_set(&runtime_of(tcb)->timers, &tcb->timer, CN_NEVER);

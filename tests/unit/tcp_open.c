@@ -439,6 +439,23 @@ TEST(a_fast_open_server_that_closes_holds_back_only_its_fin)
     rig_close(rig);
 }
 
+TEST(a_fast_open_that_is_reset_keeps_its_place_for_a_while)
+{
+    struct rig *rig = rig_open((struct rig_plan){0});
+    struct test_packet syn = listen_for_fast_open(rig, 2);
+    for (int round = 0; round < 2; round++, rig_pass(rig, 60 * CN_SECOND))
+        for (int i = 0; i < 5; i++, rig_pass(rig, 7 * CN_SECOND)) {
+            cn_tcp *tcp = NULL;
+            syn.source.port = ++rig->remote.port;
+            rig_inject(rig, syn);
+            assert_int_equal(cn_tcp_accept(rig->listener, &tcp), i < 2 ? CN_OK : CN_ERR_AGAIN);
+            assert_int_equal(rig_take(rig)->ack, PEER_ISN + (i < 2 ? 101 : 1));
+            rig_inject(rig, rig_segment(rig, TEST_RST, i < 2 ? 101 : 1, 0, 0));
+            cn_tcp_release(tcp);
+        }
+    rig_close(rig);
+}
+
 MAIN(RUN(the_isn_is_a_four_microsecond_clock_plus_a_keyed_function),
      RUN(ephemeral_ports_are_random_and_all_usable),
      RUN(an_open_to_an_address_that_is_no_host_is_refused),
@@ -454,4 +471,5 @@ MAIN(RUN(the_isn_is_a_four_microsecond_clock_plus_a_keyed_function),
      RUN(a_fast_open_client_keeps_its_cookie_and_backs_off_from_silence),
      RUN(cookies_overfill_the_backlog_only_so_far),
      RUN(data_on_a_syn_fits_a_route_that_has_just_changed),
-     RUN(a_fast_open_server_that_closes_holds_back_only_its_fin))
+     RUN(a_fast_open_server_that_closes_holds_back_only_its_fin),
+     RUN(a_fast_open_that_is_reset_keeps_its_place_for_a_while))
