@@ -129,7 +129,7 @@ bool time_wait_may_reopen(const struct time_wait *record, const struct segment *
                           bool with_timestamps, uint32_t *old_end)
 {
     const struct tcp_header *header = &seg->header;
-    bool later = seq_gt(header->seq, record->rcv_nxt);
+    bool later = seq_ge(header->seq, record->rcv_nxt); /* than the FIN (RFC 6191 2) */
     *old_end = record->snd_nxt;
     if (!is_plain_syn(seg))
         return false;
