@@ -17,7 +17,9 @@ enum cn_interface_flag {
     /* Take TCP and UDP for any unicast address as our own, and send from any, as a gateway that
      * terminates connections must. ARP, neighbour discovery and ping are still answered only for
      * the addresses that were added. */
-    CN_INTERFACE_ANY_ADDRESS = 1 << 2
+    CN_INTERFACE_ANY_ADDRESS = 1 << 2,
+    /* Or else: send on what arrives here for other hosts. See forwarding.h. */
+    CN_INTERFACE_FORWARD = 1 << 3
 };
 
 struct cn_interface_options {
@@ -33,6 +35,10 @@ struct cn_interface_options {
  * Fails with CN_ERR_INVALID, CN_ERR_UNSUPPORTED or CN_ERR_NO_MEMORY. */
 CN_API enum cn_error cn_interface_add(cn_stack *stack, const struct cn_interface_options *options,
                                       cn_interface **interface);
+
+/* Replaces the flags, for packets yet to be made. Fails with CN_ERR_INVALID or CN_ERR_UNSUPPORTED.
+ */
+CN_API enum cn_error cn_interface_set_flags(cn_interface *interface, uint32_t flags);
 
 /* Removes it with its addresses, routes, neighbours and waiting packets. Connections that used it
  * find another route or time out. In packets and datagrams that name it, `interface` becomes NULL.

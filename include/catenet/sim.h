@@ -12,8 +12,15 @@
 
 typedef struct cn_sim cn_sim;
 
-/* Sees each packet as it leaves an interface. It must not call the library's other functions. */
-typedef void cn_sim_observer(void *context, cn_time now, const struct cn_packet *packet);
+enum cn_sim_moment {
+    CN_SIM_LEAVING, /* `packet->interface` is sending it */
+    CN_SIM_ARRIVING /* it is about to be given to `packet->interface`; `packet->context` is NULL */
+};
+
+/* Sees each packet at both ends of its wire. It may ask the stacks for their status, but must not
+ * change them. */
+typedef void cn_sim_observer(void *context, cn_time now, enum cn_sim_moment moment,
+                             const struct cn_packet *packet);
 
 /* Fails with CN_ERR_INVALID, CN_ERR_UNSUPPORTED or CN_ERR_NO_MEMORY. */
 CN_API enum cn_error cn_sim_create(const struct cn_memory *memory, cn_sim **sim);

@@ -32,6 +32,8 @@ enum cn_tcp_flag {
     /* A hard ICMP error ends even an established connection. By default it ends only a handshake,
      * since such errors are easily forged (RFC 5927 5.2). */
     CN_TCP_TRUST_ICMP = 1 << 5,
+    /* Over IPv4, let gateways fragment segments, in place of path MTU discovery. */
+    CN_TCP_MAY_FRAGMENT = 1 << 6,
 
     /* These count only when opening. ECN is by default accepted but not asked for. */
     CN_TCP_NO_WINDOW_SCALE = 1 << 8,

@@ -2,8 +2,7 @@
 #include "base/util.h"
 #include "cli/commands.h"
 #include "cli/flags.h"
-#include "cli/values.h"
-#include "gateway/gateway.h"
+#include "cli/service.h"
 #include "host/channel.h"
 #include "host/log.h"
 #include "host/namespace.h"
@@ -95,18 +94,13 @@ static bool serve(const struct settings *settings, struct loop *loop, struct gat
     return true;
 }
 
-static bool attach(const struct settings *settings, pid_t pid, const char *device,
-                   struct capture *capture)
+static bool attach(const struct settings *settings, pid_t pid, const char *device)
 {
-    struct loop loop;
-    int tap = make_tap(settings, pid, device);
-    if (tap < 0 || !loop_open(&loop))
-        return false;
-    struct gateway *gateway = gateway_open(&loop, &settings->network, tap, capture);
-    bool served = gateway && serve(settings, &loop, gateway);
-    gateway_close(gateway);
-    loop_close(&loop);
-    return served;
+    struct service service;
+    int tap = service_open(&service, settings) ? make_tap(settings, pid, device) : -1;
+    bool served =
+        tap >= 0 && service_start(&service, tap) && serve(settings, &service.loop, service.gateway);
+    return service_close(&service) && served;
 }
 
 static bool check_arguments(const struct settings *settings, char *const *operands, uint32_t *pid)
@@ -130,12 +124,7 @@ int command_attach(int argc, char **argv)
     if (result != PARSED)
         return result == HELP_GIVEN ? EXIT_SUCCESS : EXIT_FAILURE;
     uint32_t pid = 0;
-    struct capture *capture = NULL;
-    if (!check_arguments(&settings, operands, &pid) ||
-        (settings.capture_path &&
-         !(capture = capture_open(settings.capture_path, CN_LINK_ETHERNET))))
-        return EXIT_FAILURE;
-    bool served = attach(&settings, (pid_t)pid, operands[1], capture);
-    capture_close(capture);
+    bool served =
+        check_arguments(&settings, operands, &pid) && attach(&settings, (pid_t)pid, operands[1]);
     return served ? EXIT_SUCCESS : EXIT_FAILURE;
 }

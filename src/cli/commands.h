@@ -2,7 +2,11 @@
 #ifndef CLI_COMMANDS_H
 #define CLI_COMMANDS_H
 
+enum { EXIT_USAGE = 2 };
+
 int command_run(int argc, char **argv);
 int command_attach(int argc, char **argv);
+int command_sim(int argc, char **argv);
+int command_path(int argc, char **argv);
 
 #endif

@@ -1,10 +1,8 @@
-/* The flags of all the subcommands, and their help. */
+/* Reading a subcommand's flags, and showing its help. */
 #ifndef CLI_FLAGS_H
 #define CLI_FLAGS_H
 
-#include "cli/settings.h"
-
-enum subcommand { FOR_RUN = 1 << 0, FOR_ATTACH = 1 << 1 };
+#include "cli/flag_table.h"
 
 struct usage {
     enum subcommand subcommand;

@@ -8,14 +8,14 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { EXIT_USAGE = 2 };
-
 static const struct command {
     const char *name, *summary;
     int (*run)(int argc, char **argv);
 } commands[] = {
     {"run", "run a program in a private network, without root", command_run},
     {"attach", "give an existing network namespace a network", command_attach},
+    {"path", "show or change the path of a running catenet", command_path},
+    {"sim", "simulate hosts, networks and gateways on a virtual clock", command_sim},
 };
 
 static void print_help(FILE *out)
@@ -29,7 +29,9 @@ static void print_help(FILE *out)
     (void)fputs("\nExamples:\n"
                 "  catenet run -- curl https://example.org/\n"
                 "  catenet run --host-loopback --pcap web.pcap -- curl http://10.0.2.2:8000/\n"
-                "  catenet attach --configure 4711 tap0\n\n"
+                "  catenet run --profile 3g --report slow.html -- curl https://example.org/\n"
+                "  catenet attach --configure 4711 tap0\n"
+                "  catenet sim --rate 100mbit --delay 20ms --loss 1% --cc bbr\n\n"
                 "'catenet COMMAND --help' lists a command's flags; 'catenet --version' gives the "
                 "version.\n",
                 out);

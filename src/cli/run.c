@@ -2,7 +2,7 @@
 #include "cli/commands.h"
 #include "cli/flags.h"
 #include "cli/guest_resolv_conf.h"
-#include "gateway/gateway.h"
+#include "cli/service.h"
 #include "host/channel.h"
 #include "host/child.h"
 #include "host/log.h"
@@ -24,9 +24,12 @@ static const struct usage usage = {
         "Runs CMD in a private network, without root. CMD is 10.0.2.100 and fd00::100; its\n"
         "gateway is 10.0.2.2 and its DNS server 10.0.2.3. The exit status is CMD's, or 125 if\n"
         "catenet fails, 126 if CMD cannot be run, and 127 if it is not found.\n",
-    .examples = "  catenet run -- curl https://example.org/\n"
-                "  catenet run --host-loopback -- curl http://10.0.2.2:8000/\n"
-                "  catenet run --pcap clone.pcap -- git clone https://example.org/project.git\n",
+    .examples =
+        "  catenet run -- curl https://example.org/\n"
+        "  catenet run --host-loopback -- curl http://10.0.2.2:8000/\n"
+        "  catenet run --pcap clone.pcap -- git clone https://example.org/project.git\n"
+        "  catenet run --delay 20ms --rate 10mbit --loss 1% --report bad.html -- make download\n"
+        "  catenet run --profile lte --at 5s,cut --at 15s,restore -- ssh example.org\n",
     .flags_come_first = true,
 };
 
@@ -43,66 +46,57 @@ static bool prepare_guest(const struct network *network, int channel)
         return false;
     guest_resolv_conf_provide(network);
     namespace_show_own_devices();
+    namespace_allow_ping();
     return channel_send(channel, tap) && channel_receive(channel, NULL);
 }
 
-static void serve(const struct settings *settings, struct child *child, struct loop *loop,
-                  struct gateway *gateway)
+static void serve(struct service *service, struct child *child)
 {
     child_leave_descriptors();
-    if (!gateway_serve(gateway, &child->exited)) {
+    if (!gateway_serve(service->gateway, &child->exited)) {
         complain("the program's network device has been deleted");
         while (!child->exited)
-            (void)loop_wait(loop, CN_NEVER);
+            (void)loop_wait(&service->loop, CN_NEVER);
         return;
     }
-    size_t unfinished = gateway_drain(gateway, settings->drain_timeout, &child->interrupted);
+    size_t unfinished =
+        gateway_drain(service->gateway, service->settings->drain_timeout, &child->interrupted);
     if (unfinished)
         complain("reset %zu connection%s that had not finished when the program ended (see "
                  "--drain-timeout)",
                  unfinished, unfinished == 1 ? "" : "s");
 }
 
-static bool host_guest(const struct settings *settings, struct child *child, int channel,
-                       struct capture *capture)
+static bool host_guest(struct service *service, struct child *child, int channel)
 {
-    struct loop loop;
     int tap;
     if (!channel_receive(channel, NULL) || !namespace_map_ids(child->pid) ||
-        !channel_send(channel, -1) || !channel_receive(channel, &tap) || !loop_open(&loop))
+        !channel_send(channel, -1) || !channel_receive(channel, &tap) ||
+        !service_start(service, tap))
         return false;
-    struct gateway *gateway = gateway_open(&loop, &settings->network, tap, capture);
     struct resolv_conf_keeper keeper;
-    resolv_conf_keeper_open(&keeper, &loop, &settings->network, child->pid);
-    bool started = gateway && child_watch(child, &loop) && channel_send(channel, -1);
+    resolv_conf_keeper_open(&keeper, &service->loop, &service->settings->network, child->pid);
+    bool started = child_watch(child, &service->loop) && channel_send(channel, -1);
     if (started)
-        serve(settings, child, &loop, gateway);
+        serve(service, child);
     resolv_conf_keeper_close(&keeper);
-    gateway_close(gateway);
-    loop_close(&loop);
     return started;
 }
 
-static int run(const struct settings *settings, char *const *command)
+static bool run(struct service *service, struct child *child, char *const *command)
 {
-    struct capture *capture = NULL;
-    if (settings->capture_path &&
-        !(capture = capture_open(settings->capture_path, CN_LINK_ETHERNET)))
-        return EXIT_OUR_FAULT;
-    struct child child;
     int channel;
-    child_prepare(&child);
-    child.pid = channel_fork(&channel);
-    if (child.pid == 0) {
-        if (prepare_guest(&settings->network, channel))
-            child_exec(&child, command);
+    child_prepare(child);
+    child->pid = channel_fork(&channel);
+    if (child->pid == 0) {
+        if (prepare_guest(&service->settings->network, channel))
+            child_exec(child, command);
         _exit(EXIT_OUR_FAULT);
     }
-    bool ran = child.pid > 0 && host_guest(settings, &child, channel, capture);
-    capture_close(capture);
-    if (!ran && child.pid > 0)
-        child_kill(&child);
-    return ran ? child_pass_on_status(&child) : EXIT_OUR_FAULT;
+    bool ran = child->pid > 0 && host_guest(service, child, channel);
+    if (!ran && child->pid > 0)
+        child_kill(child);
+    return ran;
 }
 
 int command_run(int argc, char **argv)
@@ -118,5 +112,9 @@ int command_run(int argc, char **argv)
         return EXIT_OUR_FAULT;
     }
     settings.network.has_ipv6 = settings.network.mtu >= NETWORK_LEAST_IPV6_MTU;
-    return run(&settings, command);
+    struct service service;
+    struct child child;
+    bool ran = service_open(&service, &settings) && run(&service, &child, command);
+    (void)service_close(&service); /* the status is the program's, even if a file is not whole */
+    return ran ? child_pass_on_status(&child) : EXIT_OUR_FAULT;
 }

@@ -3,7 +3,9 @@
 #define GATEWAY_CONTEXT_H
 
 #include "gateway/network.h"
+#include "gateway/shaper.h"
 #include "host/loop.h"
+#include "report/recorder.h"
 
 #include <catenet/catenet.h>
 
@@ -12,6 +14,8 @@ struct context {
     cn_stack *stack;
     struct network network;
     struct resolv_conf resolv_conf;
+    struct shaper shaper;
+    struct recorder *recorder; /* may be NULL */
 };
 
 /* Where the guest's DNS queries go, by the host's resolv.conf as it is now. */

@@ -47,8 +47,7 @@ static void raise_descriptor_limit(void)
     }
 }
 
-struct gateway *gateway_open(struct loop *loop, const struct network *network, int tap,
-                             struct capture *capture)
+struct gateway *gateway_open(struct loop *loop, int tap, const struct gateway_options *options)
 {
     struct gateway *gateway = calloc(1, sizeof *gateway);
     if (!gateway) {
@@ -58,14 +57,30 @@ struct gateway *gateway_open(struct loop *loop, const struct network *network, i
     }
     struct context *context = &gateway->context;
     context->loop = loop;
-    context->network = *network;
+    context->network = *options->network;
+    context->recorder = options->recorder;
     gateway->wire.tap.fd = tap;
     raise_descriptor_limit();
-    if (create_stack(&context->stack) && wire_open(&gateway->wire, context, tap, capture) &&
-        tcp_relays_open(&gateway->tcp, context) && udp_relays_open(&gateway->udp, context))
+    if (create_stack(&context->stack) &&
+        wire_open(&gateway->wire, context, tap, options->capture) &&
+        tcp_relays_open(&gateway->tcp, context, options->congestion) &&
+        udp_relays_open(&gateway->udp, context))
         return gateway;
     gateway_close(gateway);
     return NULL;
+}
+
+bool gateway_shape(struct gateway *gateway, const struct cn_path_options ways[WAYS], uint64_t seed)
+{
+    return wire_shape(&gateway->wire, ways, seed);
+}
+
+struct cn_path_status gateway_path_status(const struct gateway *gateway, enum way way)
+{
+    struct cn_path_status status = {.size = sizeof status};
+    if (shaper_is_on(&gateway->context.shaper))
+        (void)cn_path_status(gateway->context.shaper.paths[way], &status);
+    return status;
 }
 
 void gateway_close(struct gateway *gateway)
@@ -74,6 +89,7 @@ void gateway_close(struct gateway *gateway)
         return;
     tcp_relays_close(&gateway->tcp);
     udp_relays_close(&gateway->udp);
+    shaper_remove(&gateway->context.shaper); /* the resets must arrive */
     if (gateway->wire.interface)
         wire_send(&gateway->wire);
     cn_stack_destroy(gateway->context.stack);
@@ -91,20 +107,30 @@ static void dispatch_events(struct gateway *gateway)
     }
 }
 
+static cn_time next_deadline(const struct gateway *gateway)
+{
+    const struct context *context = &gateway->context;
+    cn_time relays = min64(tcp_relays_deadline(&gateway->tcp), udp_relays_deadline(&gateway->udp));
+    cn_time path =
+        min64(shaper_deadline(&context->shaper, UP), shaper_deadline(&context->shaper, DOWN));
+    return min64(cn_deadline(context->stack), min64(relays, path));
+}
+
 /* Waits for work, but not beyond `limit`, and does it. Returns whether there was any. */
 static bool take_turn(struct gateway *gateway, cn_time limit)
 {
     struct loop *loop = gateway->context.loop;
-    cn_time deadline =
-        min64(cn_deadline(gateway->context.stack),
-              min64(tcp_relays_deadline(&gateway->tcp), udp_relays_deadline(&gateway->udp)));
+    cn_time deadline = next_deadline(gateway);
     bool busy = deadline <= loop->now;
     if (!busy)
         capture_flush(gateway->wire.capture);
     busy |= loop_wait(loop, min64(deadline, limit)) > 0;
+    wire_receive_shaped(&gateway->wire);
     dispatch_events(gateway);
     tcp_relays_pump(&gateway->tcp);
     wire_send(&gateway->wire);
+    if (gateway->context.recorder)
+        tcp_relays_record(&gateway->tcp);
     tcp_relays_reset_broken(&gateway->tcp);
     udp_relays_expire(&gateway->udp);
     return busy;
@@ -127,14 +153,17 @@ size_t gateway_drain(struct gateway *gateway, cn_time timeout, const bool *stop)
 {
     struct loop *loop = gateway->context.loop;
     cn_time start = loop_update_time(loop), wait_until = 0;
+    const struct shaper *shaper = &gateway->context.shaper;
     struct uploads uploads;
     for (bool done = false; !done;) {
         bool busy = take_turn(gateway, wait_until);
         uploads = tcp_relays_uploads(&gateway->tcp);
-        cn_time silent_at = max64(start, gateway->tcp.last_upload) + DRAIN_SILENCE;
+        bool awaited = uploads.open || shaper_deadline(shaper, UP) != CN_NEVER;
+        cn_time silent_at =
+            max64(start, gateway->tcp.last_upload) + DRAIN_SILENCE + shaper->longest_silence;
         cn_time give_up_at = uploads.blocked ? start + timeout : min64(start + timeout, silent_at);
-        wait_until = uploads.open ? give_up_at : 0;
-        done = (!uploads.open && !busy) || loop->now >= give_up_at || *stop || gateway->wire.gone;
+        wait_until = awaited ? give_up_at : 0;
+        done = (!awaited && !busy) || loop->now >= give_up_at || *stop || gateway->wire.gone;
     }
     return uploads.open;
 }

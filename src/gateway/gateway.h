@@ -5,13 +5,27 @@
 #include "gateway/network.h"
 #include "host/capture.h"
 #include "host/loop.h"
+#include "host/ways.h"
+#include "report/recorder.h"
 
 struct gateway;
 
-/* Takes over the TAP descriptor, even if it fails; then it complains and returns NULL. `capture`
- * may be NULL. */
-struct gateway *gateway_open(struct loop *loop, const struct network *network, int tap,
-                             struct capture *capture);
+/* All but the network may be NULL. */
+struct gateway_options {
+    const struct network *network;
+    const struct cn_congestion *congestion;
+    struct capture *capture;
+    struct recorder *recorder;
+};
+
+/* Takes over the TAP descriptor, even if it fails; then it complains and returns NULL. */
+struct gateway *gateway_open(struct loop *loop, int tap, const struct gateway_options *options);
+
+/* Puts a path between the guest and us, or changes it. Complains on failure. */
+bool gateway_shape(struct gateway *gateway, const struct cn_path_options ways[WAYS], uint64_t seed);
+
+/* Zeros while there is no path. */
+struct cn_path_status gateway_path_status(const struct gateway *gateway, enum way way);
 
 /* Resets what is unfinished. NULL is ignored. */
 void gateway_close(struct gateway *gateway);

@@ -84,7 +84,8 @@ static void reset_both(struct relay *relay)
 
 static void put_off_reset(struct relay *relay)
 {
-    relay->reset_at = relay->relays->context->loop->now +
+    const struct context *context = relay->relays->context;
+    relay->reset_at = context->loop->now + context->shaper.longest_silence +
                       (relay->host_was_cut ? CUT_STREAM_GRACE : WHOLE_STREAM_GRACE);
 }
 
@@ -295,7 +296,9 @@ void tcp_relays_reset_broken(struct tcp_relays *relays)
         struct relay *relay = CONTAINER_OF(link, struct relay, in_broken);
         struct cn_tcp_status status = {.size = sizeof status};
         (void)cn_tcp_status(relay->guest, &status);
-        bool all_sent = status.state != CN_TCP_SYN_RECEIVED && status.unsent == 0 &&
+        /* On a shaped path the reset could overtake data, or outlive it. */
+        bool in_doubt = shaper_is_on(&relays->context->shaper) && status.unacknowledged;
+        bool all_sent = status.state != CN_TCP_SYN_RECEIVED && status.unsent == 0 && !in_doubt &&
                         (!relay->readable || relay->host_ended);
         if (status.delivered != relay->delivered)
             put_off_reset(relay);
@@ -326,14 +329,32 @@ struct uploads tcp_relays_uploads(const struct tcp_relays *relays)
     return uploads;
 }
 
-bool tcp_relays_open(struct tcp_relays *relays, struct context *context)
+/* The more connections there are, the less often, so that the cost stays the same. */
+void tcp_relays_record(struct tcp_relays *relays)
+{
+    const cn_time interval_for_each = 200;
+    struct context *context = relays->context;
+    if (context->loop->now < relays->record_at)
+        return;
+    relays->record_at = context->loop->now;
+    LIST_EACH (link, &relays->all) {
+        recorder_note_sender(context->recorder, context->loop->now,
+                             CONTAINER_OF(link, struct relay, in_all)->guest);
+        relays->record_at += interval_for_each;
+    }
+}
+
+bool tcp_relays_open(struct tcp_relays *relays, struct context *context,
+                     const struct cn_congestion *congestion)
 {
     relays->context = context;
     list_init(&relays->all);
     list_init(&relays->ready);
     list_init(&relays->broken);
-    struct cn_tcp_options tcp = {
-        .size = sizeof tcp, .flags = CN_TCP_NO_DELAY | CN_TCP_NO_QUICK_ACK | CN_TCP_NO_REPORTS};
+    struct cn_tcp_options tcp = {.size = sizeof tcp,
+                                 .congestion = congestion,
+                                 .flags =
+                                     CN_TCP_NO_DELAY | CN_TCP_NO_QUICK_ACK | CN_TCP_NO_REPORTS};
     struct cn_listen_options options = {.size = sizeof options,
                                         .tcp = &tcp,
                                         .flags = CN_LISTEN_EVERY_PORT | CN_LISTEN_HOLD_SYN,

@@ -12,6 +12,7 @@ struct tcp_relays {
     struct list ready;  /* something has happened at one end or the other */
     struct list broken; /* the host's end has failed */
     cn_time last_upload;
+    cn_time record_at;
 };
 
 /* What the guest has begun to send and we have not seen the end of. */
@@ -21,7 +22,8 @@ struct uploads {
 };
 
 /* Complains on failure. */
-bool tcp_relays_open(struct tcp_relays *relays, struct context *context);
+bool tcp_relays_open(struct tcp_relays *relays, struct context *context,
+                     const struct cn_congestion *congestion);
 
 /* Resets whatever is unfinished, so that nobody takes a cut stream for a whole one. */
 void tcp_relays_close(struct tcp_relays *relays);
@@ -33,6 +35,9 @@ void tcp_relays_pump(struct tcp_relays *relays);
 
 /* After output: passes on the host's resets, once the data before them has left. */
 void tcp_relays_reset_broken(struct tcp_relays *relays);
+
+/* Shows the recorder our congestion windows, if it is time to. */
+void tcp_relays_record(struct tcp_relays *relays);
 
 cn_time tcp_relays_deadline(const struct tcp_relays *relays);
 

@@ -9,6 +9,33 @@
  * the cache when it is written to the host. */
 enum { FRAMES_PER_TURN = 64, BYTES_PER_TURN = 256 << 10, PACKETS_AT_ONCE = 32 };
 
+static void record(const struct context *context, enum cn_sim_moment moment,
+                   const struct cn_frame *frame)
+{
+    if (context->recorder)
+        recorder_note(context->recorder, context->loop->now, moment, frame);
+}
+
+static void give_to_stack(struct wire *wire, const struct cn_frame *frame)
+{
+    record(wire->context, CN_SIM_ARRIVING, frame);
+    cn_input(wire->interface, wire->context->loop->now, frame, 1);
+}
+
+static void take_from_guest(struct wire *wire, struct cn_frame *frame)
+{
+    struct context *context = wire->context;
+    capture_frame(wire->capture, frame);
+    record(context, CN_SIM_LEAVING, frame);
+    if (!shaper_takes(&context->shaper, frame->data, frame->length)) {
+        give_to_stack(wire, frame);
+        return;
+    }
+    if (frame->offload.checksum == CN_CHECKSUM_VERIFIED) /* but the path is yet to come */
+        frame->offload.checksum = CN_CHECKSUM_PRESENT;
+    cn_path_send_frame(context->shaper.paths[UP], context->loop->now, frame);
+}
+
 /* Returns the frame's length, or -1 if there is none. */
 static ptrdiff_t receive_one(struct wire *wire)
 {
@@ -17,8 +44,7 @@ static ptrdiff_t receive_one(struct wire *wire)
     bool received = tap_read(wire->tap.fd, buffer ? cn_buffer_data(buffer) : wire->spare, &frame);
     if (received) {
         frame.buffer = buffer;
-        capture_frame(wire->capture, &frame);
-        cn_input(wire->interface, wire->context->loop->now, &frame, 1);
+        take_from_guest(wire, &frame);
     } else if (errno == EBADFD || errno == EFAULT) {
         wire->gone = true;
         loop_unwatch(wire->context->loop, &wire->tap);
@@ -38,18 +64,73 @@ static void tap_ready(struct watch *watch, uint32_t events)
         bytes += length;
 }
 
+void wire_receive_shaped(struct wire *wire)
+{
+    struct context *context = wire->context;
+    while (shaper_deadline(&context->shaper, UP) <= context->loop->now) {
+        const struct cn_frame *frame =
+            cn_path_receive(context->shaper.paths[UP], context->loop->now);
+        if (frame)
+            give_to_stack(wire, frame);
+    }
+}
+
 /* A packet that the device refuses, as it does while it is down, is lost like any other. */
+static void give_to_guest(struct wire *wire, const struct cn_packet *packet)
+{
+    struct context *context = wire->context;
+    capture_packet(wire->capture, packet);
+    if (context->recorder)
+        recorder_note_packet(context->recorder, context->loop->now, CN_SIM_ARRIVING, packet);
+    (void)tap_write(wire->tap.fd, packet);
+}
+
+static void take_from_stack(struct wire *wire, const struct cn_packet *packet)
+{
+    struct context *context = wire->context;
+    if (context->recorder)
+        recorder_note_packet(context->recorder, context->loop->now, CN_SIM_LEAVING, packet);
+    if (shaper_takes(&context->shaper, packet->slices[0].data, packet->slices[0].length))
+        cn_path_send(context->shaper.paths[DOWN], context->loop->now, packet);
+    else
+        give_to_guest(wire, packet);
+}
+
+static void send_shaped(struct wire *wire)
+{
+    struct context *context = wire->context;
+    while (shaper_deadline(&context->shaper, DOWN) <= context->loop->now) {
+        const struct cn_frame *frame =
+            cn_path_receive(context->shaper.paths[DOWN], context->loop->now);
+        if (frame)
+            give_to_guest(
+                wire, &(struct cn_packet){.slices = &(struct cn_slice){frame->data, frame->length},
+                                          .slice_count = 1,
+                                          .length = frame->length,
+                                          .offload = frame->offload});
+    }
+}
+
 void wire_send(struct wire *wire)
 {
     struct context *context = wire->context;
     const struct cn_packet *packets[PACKETS_AT_ONCE];
     for (size_t count;
-         (count = cn_output(context->stack, context->loop->now, packets, PACKETS_AT_ONCE));) {
-        for (size_t i = 0; i < count; i++) {
-            capture_packet(wire->capture, packets[i]);
-            (void)tap_write(wire->tap.fd, packets[i]);
-        }
-    }
+         (count = cn_output(context->stack, context->loop->now, packets, PACKETS_AT_ONCE));)
+        for (size_t i = 0; i < count; i++)
+            take_from_stack(wire, packets[i]);
+    send_shaped(wire);
+}
+
+/* A path must see each packet as a wire would: one at a time, and with a checksum to spoil. */
+bool wire_shape(struct wire *wire, const struct cn_path_options ways[WAYS], uint64_t seed)
+{
+    if (!tap_stop_offloads(wire->tap.fd))
+        return complain("cannot switch the device's offloads off: %m");
+    enum cn_error error = cn_interface_set_flags(wire->interface, CN_INTERFACE_ANY_ADDRESS);
+    if (error || (error = shaper_set(&wire->context->shaper, ways, seed)))
+        return complain("cannot shape the path: %s", cn_error_text(error));
+    return true;
 }
 
 /* The default route serves a guest that is itself a router, or has given itself other addresses. */

@@ -18,6 +18,12 @@ struct wire {
 /* Gives the stack its interface, addresses and routes. Complains on failure. */
 bool wire_open(struct wire *wire, struct context *context, int tap, struct capture *capture);
 
+/* From now on packets take this path. Complains on failure. */
+bool wire_shape(struct wire *wire, const struct cn_path_options ways[WAYS], uint64_t seed);
+
+/* Gives the stack what has come to the end of the path. */
+void wire_receive_shaped(struct wire *wire);
+
 /* Sends all that the stack has for the guest. */
 void wire_send(struct wire *wire);
 

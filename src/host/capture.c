@@ -4,13 +4,14 @@
 #include "base/checksum.h"
 #include "base/util.h"
 #include "host/log.h"
+#include "wire/ethernet.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/time.h>
 
 #define PCAP_MAGIC 0xa1b2c3d4 /* times in microseconds, fields in our own byte order */
-enum { LINKTYPE_ETHERNET = 1, LINKTYPE_RAW = 101, SNAPSHOT_LENGTH = 128 << 10 };
+enum { SNAPSHOT_LENGTH = 128 << 10 };
 
 struct capture {
     FILE *file;
@@ -31,7 +32,7 @@ static void put(struct capture *capture, const void *data, size_t length)
     check(capture, capture->failed || fwrite(data, 1, length, capture->file) == length);
 }
 
-struct capture *capture_open(const char *path, enum cn_link link)
+struct capture *capture_open(const char *path, enum capture_link link)
 {
     struct capture *capture = calloc(1, sizeof *capture);
     if (!capture || !(capture->file = fopen(path, "we"))) {
@@ -44,12 +45,7 @@ struct capture *capture_open(const char *path, enum cn_link link)
         uint32_t magic;
         uint16_t major, minor;
         uint32_t unused[2], snapshot_length, link_type;
-    } header = {PCAP_MAGIC,
-                2,
-                4,
-                {0},
-                SNAPSHOT_LENGTH,
-                link == CN_LINK_ETHERNET ? LINKTYPE_ETHERNET : LINKTYPE_RAW};
+    } header = {PCAP_MAGIC, 2, 4, {0}, SNAPSHOT_LENGTH, link};
     put(capture, &header, sizeof header);
     capture_flush(capture);
     if (!capture->failed)
@@ -64,11 +60,13 @@ void capture_flush(struct capture *capture)
         check(capture, fflush(capture->file) == 0);
 }
 
-void capture_close(struct capture *capture)
+bool capture_close(struct capture *capture)
 {
     if (capture)
         check(capture, fclose(capture->file) == 0);
+    bool whole = !capture || !capture->failed;
     free(capture);
+    return whole;
 }
 
 static void complete_checksum(uint8_t *bytes, size_t length, const struct cn_offload *offload)
@@ -84,15 +82,20 @@ static void complete_checksum(uint8_t *bytes, size_t length, const struct cn_off
     store16(bytes + field, checksum == 0 && udp ? 0xffff : checksum);
 }
 
+static void put_record_at(struct capture *capture, cn_time time, size_t length)
+{
+    uint32_t header[] = {(uint32_t)(time / CN_SECOND), (uint32_t)(time % CN_SECOND),
+                         (uint32_t)length, (uint32_t)length};
+    put(capture, header, sizeof header);
+    put(capture, capture->bytes, length);
+}
+
 static void put_record(struct capture *capture, size_t length, const struct cn_offload *offload)
 {
     struct timeval now;
     gettimeofday(&now, NULL);
-    uint32_t header[] = {(uint32_t)now.tv_sec, (uint32_t)now.tv_usec, (uint32_t)length,
-                         (uint32_t)length};
     complete_checksum(capture->bytes, length, offload);
-    put(capture, header, sizeof header);
-    put(capture, capture->bytes, length);
+    put_record_at(capture, (cn_time)now.tv_sec * CN_SECOND + (cn_time)now.tv_usec, length);
 }
 
 void capture_frame(struct capture *capture, const struct cn_frame *frame)
@@ -109,4 +112,17 @@ void capture_packet(struct capture *capture, const struct cn_packet *packet)
     if (capture)
         put_record(capture, cn_packet_copy(packet, capture->bytes, sizeof capture->bytes),
                    &packet->offload);
+}
+
+void capture_on_network(struct capture *capture, cn_time time, uint32_t network,
+                        const struct cn_packet *packet)
+{
+    enum { COOKED_HEADER = 20, NETWORK_AT = 4, HARDWARE_AT = 8, NO_HARDWARE = 0xfffe };
+    uint8_t *cooked = memset(capture->bytes, 0, COOKED_HEADER);
+    size_t length =
+        cn_packet_copy(packet, cooked + COOKED_HEADER, sizeof capture->bytes - COOKED_HEADER);
+    store16(cooked, cooked[COOKED_HEADER] >> 4 == 4 ? ETHERTYPE_IPV4 : ETHERTYPE_IPV6);
+    store32(cooked + NETWORK_AT, network);
+    store16(cooked + HARDWARE_AT, NO_HARDWARE);
+    put_record_at(capture, time, COOKED_HEADER + length);
 }

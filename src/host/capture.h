@@ -2,20 +2,31 @@
 #ifndef HOST_CAPTURE_H
 #define HOST_CAPTURE_H
 
-#include <catenet/interface.h>
 #include <catenet/packet.h>
 
 struct capture;
 
+/* The link types of pcap. */
+enum capture_link {
+    CAPTURE_ETHERNET = 1,
+    CAPTURE_IP = 101,
+    CAPTURE_NETWORKS = 276 /* Linux cooked, version 2 */
+};
+
 /* Complains and returns NULL on failure. `path` is kept. */
-struct capture *capture_open(const char *path, enum cn_link link);
+struct capture *capture_open(const char *path, enum capture_link link);
 
 /* The rest ignore a NULL capture. After a failed write they complain once, and write no more. */
-void capture_close(struct capture *capture);
+bool capture_close(struct capture *capture); /* false if any of it was lost */
 
 /* A checksum that was left to the link is completed, so that tools do not call it wrong. */
 void capture_frame(struct capture *capture, const struct cn_frame *frame);
 void capture_packet(struct capture *capture, const struct cn_packet *packet);
+
+/* For CAPTURE_NETWORKS, which must not be NULL: a bare IP packet. The network's number takes the
+ * place of the interface index. */
+void capture_on_network(struct capture *capture, cn_time time, uint32_t network,
+                        const struct cn_packet *packet);
 
 void capture_flush(struct capture *capture);
 

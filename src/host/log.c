@@ -4,12 +4,17 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-enum { LONGEST_MESSAGE = 1024 };
+static char *diverted_to;
+
+void log_divert(char *to)
+{
+    diverted_to = to;
+}
 
 bool complain(const char *format, ...)
 {
     int saved_errno = errno;
-    char message[LONGEST_MESSAGE], line[4 * LONGEST_MESSAGE];
+    char message[LOG_LONGEST], line[4 * LOG_LONGEST];
     va_list arguments;
     va_start(arguments, format);
     (void)vsnprintf(message, sizeof message, format, arguments);
@@ -23,7 +28,10 @@ bool complain(const char *format, ...)
             *out++ = (char)*in;
     }
     *out = '\0';
-    (void)fprintf(stderr, "catenet: %s\n", line);
+    if (diverted_to)
+        (void)snprintf(diverted_to, LOG_LONGEST, "%s", message);
+    else
+        (void)fprintf(stderr, "catenet: %s\n", line);
     errno = saved_errno;
     return false;
 }

@@ -44,6 +44,7 @@ void loop_close(struct loop *loop)
 {
     close(loop->timer.fd);
     close(loop->epoll);
+    loop->timer.fd = loop->epoll = -1;
 }
 
 bool loop_watch(struct loop *loop, struct watch *watch, uint32_t events)

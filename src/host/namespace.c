@@ -93,6 +93,13 @@ bool namespace_map_ids(pid_t pid)
                     "kernel.apparmor_restrict_unprivileged_userns)");
 }
 
+void namespace_allow_ping(void)
+{
+    char range[32];
+    (void)snprintf(range, sizeof range, "%u %u", getegid(), getegid());
+    (void)write_file("/proc/sys/net/ipv4/ping_group_range", 0, range);
+}
+
 /* Root needs no help; anyone else has the right only inside the owning user namespace. */
 static bool enter(int fd)
 {

@@ -14,6 +14,9 @@ bool namespace_map_ids(pid_t pid);
 /* Enters the process's "net" or "mnt" namespace, by way of the user namespace that owns it. */
 bool namespace_enter(pid_t pid, const char *kind);
 
+/* Lets our group use ping in this network namespace, without privilege. Silent if it cannot. */
+void namespace_allow_ping(void);
+
 /* Covers `path` with a file that holds `text`, in this mount namespace alone. */
 bool namespace_cover_file(const char *path, const char *text);
 

@@ -68,6 +68,11 @@ int tap_open(const struct tap_options *options)
     return tap;
 }
 
+bool tap_stop_offloads(int tap)
+{
+    return ioctl(tap, TUNSETOFFLOAD, 0UL) == 0;
+}
+
 bool tap_read(int tap, void *buffer, struct cn_frame *frame)
 {
     struct virtio_net_hdr header = {0};

@@ -18,6 +18,9 @@ struct tap_options {
  * complains and returns -1. */
 int tap_open(const struct tap_options *options);
 
+/* Has the kernel send only wire-sized packets with their checksums. False with errno set. */
+bool tap_stop_offloads(int tap);
+
 /* Reads one packet into TAP_BUFFER_SIZE bytes. False with errno set if there is none. */
 bool tap_read(int tap, void *buffer, struct cn_frame *frame);
 

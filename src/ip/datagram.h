@@ -19,6 +19,7 @@ struct datagram {
     uint16_t segment_size;
     bool to_group;   /* it came to a broadcast or multicast address, of IP or of the link */
     bool to_foreign; /* it is ours only by CN_INTERFACE_ANY_ADDRESS */
+    bool in_transit; /* it is not ours at all */
 
     struct cn_buffer *reassembled; /* holds `packet`, if that was put together here */
     struct ipv4_options option_storage;
@@ -32,6 +33,12 @@ struct ip_report {
     enum cn_error error; /* CN_OK for a Source Quench */
     uint16_t mtu;        /* with CN_ERR_TOO_BIG */
 };
+
+static inline void datagram_find_payload(struct datagram *datagram)
+{
+    datagram->payload.data = datagram->packet + ip_header_length(&datagram->header);
+    datagram->payload.length = datagram->header.payload_length;
+}
 
 static inline struct flow datagram_flow(const struct datagram *datagram, uint16_t source_port,
                                         uint16_t destination_port)

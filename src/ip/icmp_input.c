@@ -1,6 +1,7 @@
 #include "ip/icmp_input.h"
 
 #include "ip/discovery.h"
+#include "ip/forward.h"
 #include "ip/icmp_output.h"
 #include "ip/outbox.h"
 
@@ -104,7 +105,9 @@ bool icmp_next_undelivered(struct ip_layer *ip, struct ip_report *report)
     for (struct link *link; (link = list_pop(&ip->neighbours.undelivered));) {
         struct outgoing *out = CONTAINER_OF(link, struct outgoing, link);
         size_t length = out->slices[0].length;
-        bool understood = read_quote(out->front, &length, report);
+        if (out->forwarded)
+            forward_report_unreachable(ip, out);
+        bool understood = !out->forwarded && read_quote(out->front, &length, report);
         outgoing_free(ip, out);
         if (understood) {
             report->error = CN_ERR_HOST_UNREACHABLE;

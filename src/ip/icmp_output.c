@@ -7,6 +7,8 @@
 /* The longest errors: RFC 1812 4.3.2.3, RFC 4443 2.4 (c). */
 enum { LONGEST_IPV4_ERROR = 576, LONGEST_IPV6_ERROR = IPV6_LEAST_MTU };
 
+enum { INTERNETWORK_CONTROL = 6 << 5, TYPE_OF_SERVICE = 0x1c }; /* RFC 791 3.1 */
+
 /* A token bucket, as RFC 4443 2.4 (f) recommends. */
 #define ERROR_INTERVAL CN_MILLISECOND
 enum { ERROR_BURST = 50 };
@@ -32,10 +34,12 @@ static void answer(struct ip_layer *ip, cn_interface *arrived_on, const struct i
     cn_interface *only = address_is_link_local(&cause->source) ? arrived_on : NULL;
     if (as_destination || route_source(ip, only, &header.source, &header.destination) != CN_OK)
         header.source = cause->destination;
-    if (!ip_is_host(ip, &header.source))
+    if (!ip_is_host(ip, &header.source) || !ip_may_use(ip, &header.source))
         return;
-    if (!icmp_is_error(header.source.family, icmp->type))
-        header.tos = cause->tos & (uint8_t)~ECN_MASK; /* RFC 1812 4.3.2.5 */
+    if (!icmp_is_error(header.source.family, icmp->type)) /* RFC 1812 4.3.2.5 */
+        header.tos = cause->tos & (uint8_t)~ECN_MASK;
+    else if (arrived_on && arrived_on->flags & CN_INTERFACE_FORWARD)
+        header.tos = INTERNETWORK_CONTROL | (cause->tos & TYPE_OF_SERVICE);
     uint32_t length = ICMP_HEADER + (uint32_t)body.length;
     struct outgoing *out = outgoing_new_reply(ip, ip_header_length(&header) + length);
     if (!out)
@@ -71,7 +75,8 @@ void icmp_send_error(const struct datagram *cause, const struct icmp_header *err
     size_t length = (size_t)(cause->payload.data - cause->packet) + cause->payload.length;
     struct cn_slice quote = {cause->packet,
                              min_size(length, longest - ip_fixed_length(source) - ICMP_HEADER)};
-    answer(ip, cause->interface, &cause->header, !cause->to_group, error, quote);
+    answer(ip, cause->interface, &cause->header, !cause->to_group && !cause->in_transit, error,
+           quote);
 }
 
 void icmp_reject(const struct datagram *cause, enum cn_error error)

@@ -1,6 +1,7 @@
 #include "ip/input.h"
 
 #include "ip/discovery.h"
+#include "ip/forward.h"
 #include "ip/icmp_output.h"
 #include "ip/own_address.h"
 #include "ip/reassembly.h"
@@ -33,12 +34,6 @@ static bool take_ethernet(struct datagram *datagram)
     return true;
 }
 
-static void find_payload(struct datagram *datagram)
-{
-    datagram->payload.data = datagram->packet + ip_header_length(&datagram->header);
-    datagram->payload.length = datagram->header.payload_length;
-}
-
 /* What lies beyond the length in the header is the link's padding. */
 static bool take_header(struct datagram *datagram)
 {
@@ -51,8 +46,16 @@ static bool take_header(struct datagram *datagram)
     if (header->source.family == CN_IPV4 &&
         sum_portable(datagram->packet, ip_header_length(header)) != 0xffff)
         return reject(datagram, CN_DROP_IP_CHECKSUM);
-    find_payload(datagram);
+    datagram_find_payload(datagram);
     return true;
+}
+
+static bool is_to_be_forwarded(const struct datagram *datagram)
+{
+    const cn_interface *interface = datagram->interface;
+    const struct cn_address *destination = &datagram->header.destination;
+    return interface->flags & CN_INTERFACE_FORWARD && !ip_has(interface->ip, destination) &&
+           !interface_hears(interface, destination);
 }
 
 static bool check_destination(struct datagram *datagram)
@@ -111,7 +114,7 @@ static bool take_ipv6_extensions(struct datagram *datagram)
     struct ipv6_problem problem;
     size_t length = IPV6_HEADER + datagram->header.payload_length;
     bool good = ipv6_parse_extensions(datagram->packet, length, &datagram->header, &problem);
-    find_payload(datagram);
+    datagram_find_payload(datagram);
     if (good)
         return true;
     if (problem.answer == PROBLEM_REPORT ||
@@ -157,13 +160,16 @@ bool ip_input(cn_interface *interface, const struct cn_frame *frame, struct data
     datagram->options = NULL;
     datagram->checksum_trusted = frame->offload.checksum != CN_CHECKSUM_PRESENT;
     datagram->segment_size = frame->offload.segment_size;
-    datagram->to_group = datagram->to_foreign = false;
+    datagram->to_group = datagram->to_foreign = datagram->in_transit = false;
     datagram->reassembled = NULL;
 
-    if (interface->ethernet && !take_ethernet(datagram))
+    if ((interface->ethernet && !take_ethernet(datagram)) || !take_header(datagram))
         return false;
-    if (!take_header(datagram) || !check_destination(datagram) || !check_source(datagram) ||
-        !take_options(datagram))
+    if (is_to_be_forwarded(datagram)) {
+        forward(datagram, frame->offload.checksum);
+        return false;
+    }
+    if (!check_destination(datagram) || !check_source(datagram) || !take_options(datagram))
         return false;
     return !datagram->header.fragment || take_fragment(datagram);
 }

@@ -1,6 +1,7 @@
 #include "ip/interface.h"
 
 #include "base/sized.h"
+#include "ip/account.h"
 #include "ip/neighbour.h"
 #include "ip/own_address.h"
 #include "ip/reassembly.h"
@@ -8,8 +9,8 @@
 
 enum {
     DEFAULT_MTU = 1500,
-    KNOWN_FLAGS =
-        CN_INTERFACE_CHECKSUM_OFFLOAD | CN_INTERFACE_SEGMENT_OFFLOAD | CN_INTERFACE_ANY_ADDRESS
+    KNOWN_FLAGS = CN_INTERFACE_CHECKSUM_OFFLOAD | CN_INTERFACE_SEGMENT_OFFLOAD |
+                  CN_INTERFACE_ANY_ADDRESS | CN_INTERFACE_FORWARD
 };
 
 void ip_layer_init(struct ip_layer *ip, struct runtime *runtime, bool source_routes)
@@ -44,6 +45,17 @@ static struct mac choose_mac(struct ip_layer *ip, const uint8_t wanted[6])
     return mac;
 }
 
+enum cn_error cn_interface_set_flags(cn_interface *interface, uint32_t flags)
+{
+    if (flags & ~(uint32_t)KNOWN_FLAGS)
+        return CN_ERR_UNSUPPORTED;
+    if (flags & CN_INTERFACE_ANY_ADDRESS && flags & CN_INTERFACE_FORWARD)
+        return CN_ERR_INVALID;
+    interface->flags =
+        flags & CN_INTERFACE_SEGMENT_OFFLOAD ? flags | CN_INTERFACE_CHECKSUM_OFFLOAD : flags;
+    return CN_OK;
+}
+
 enum cn_error interface_add(struct ip_layer *ip, const struct cn_interface_options *options,
                             cn_interface **interface)
 {
@@ -52,18 +64,19 @@ enum cn_error interface_add(struct ip_layer *ip, const struct cn_interface_optio
         sized_read(&wanted, sizeof wanted, options, SIZE_THROUGH(struct cn_interface_options, mac));
     if (error)
         return error;
-    if (wanted.flags & ~(uint32_t)KNOWN_FLAGS || wanted.link > CN_LINK_ETHERNET)
+    if (wanted.link > CN_LINK_ETHERNET)
         return CN_ERR_UNSUPPORTED;
-    if (wanted.flags & CN_INTERFACE_SEGMENT_OFFLOAD)
-        wanted.flags |= CN_INTERFACE_CHECKSUM_OFFLOAD;
+
     cn_interface made = {
         .ip = ip,
         .context = wanted.context,
-        .flags = wanted.flags,
+
         .mtu = (uint16_t)or_default(wanted.mtu, DEFAULT_MTU),
         .ethernet = wanted.link == CN_LINK_ETHERNET,
         .mac = choose_mac(ip, wanted.mac),
     };
+    if ((error = cn_interface_set_flags(&made, wanted.flags)))
+        return error;
     if (made.mtu < IPV4_LEAST_MTU || mac_is_group(&made.mac))
         return CN_ERR_INVALID;
     *interface = memory_allocate(&ip->runtime->memory, sizeof made, NEED_NEW);
@@ -71,6 +84,7 @@ enum cn_error interface_add(struct ip_layer *ip, const struct cn_interface_optio
         return CN_ERR_NO_MEMORY;
     **interface = made;
     list_init(&(*interface)->addresses);
+    list_init(&(*interface)->accounts);
     list_append(&ip->interfaces, &(*interface)->link);
     return CN_OK;
 }
@@ -82,6 +96,7 @@ void interface_remove(cn_interface *interface)
     neighbour_forget_interface(interface);
     outbox_forget_interface(interface);
     route_forget_interface(interface);
+    account_forget_interface(interface);
     interface_forget_addresses(interface);
     link_remove(&interface->link);
     memory_release(&ip->runtime->memory, interface, sizeof *interface);

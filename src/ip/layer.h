@@ -12,6 +12,7 @@ struct cn_interface {
     struct ip_layer *ip;
     void *context;
     struct list addresses; /* of interface_address */
+    struct list accounts;  /* of what came in here and was forwarded */
     uint32_t flags;
     uint16_t mtu;
     bool ethernet;

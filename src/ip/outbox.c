@@ -12,6 +12,7 @@ struct outgoing *outgoing_new(struct ip_layer *ip, uint32_t room, uint32_t paylo
     }
     out->packet = (struct cn_packet){.slices = out->slices, .slice_count = 1};
     out->allocated = (uint32_t)size;
+    out->forwarded = false;
     out->front = (uint8_t *)out + size;
     out->held = (struct cn_buffer **)(void *)(out->slices + 1 + payload_slices);
     out->slices[0] = (struct cn_slice){out->front, 0};

@@ -9,6 +9,7 @@ struct outgoing {
     struct cn_packet packet;
     struct link link;
     uint32_t allocated;
+    bool forwarded;
     uint8_t *front; /* of the first slice, which lies in this allocation */
     struct cn_buffer **held;
     struct cn_slice slices[];

@@ -46,23 +46,28 @@ void ip_put_checksum(const struct ip_path *path, struct outgoing *out, uint16_t 
     store16(out->front + checksum_at, (uint16_t)~sum_fold(sum));
 }
 
-void ip_transmit(const struct ip_path *path, struct ip_header *header, struct outgoing *out)
+void ip_send_on(const struct ip_path *path, const struct cn_address *destination,
+                struct outgoing *out)
 {
-    header->payload_length = (uint32_t)out->packet.length;
-    ip_emit(outgoing_prepend(out, ip_header_length(header)), header);
     if (path->neighbour) {
         neighbour_send(path->neighbour, out);
         return;
     }
-    struct mac group =
-        path->interface->ethernet ? mac_for_group(&header->destination) : MAC_BROADCAST;
+    struct mac group = path->interface->ethernet ? mac_for_group(destination) : MAC_BROADCAST;
     outbox_post(path->interface, out,
-                header->source.family == CN_IPV4 ? ETHERTYPE_IPV4 : ETHERTYPE_IPV6, &group);
+                destination->family == CN_IPV4 ? ETHERTYPE_IPV4 : ETHERTYPE_IPV6, &group);
+}
+
+void ip_transmit(const struct ip_path *path, struct ip_header *header, struct outgoing *out)
+{
+    header->payload_length = (uint32_t)out->packet.length;
+    ip_emit(outgoing_prepend(out, ip_header_length(header)), header);
+    ip_send_on(path, &header->destination, out);
 }
 
 /* IPv4's 16 bits must not repeat soon, so they count up, from a secret start for each pair of hosts
  * (RFC 6864 4.3, RFC 7739 5.3). IPv6's 32 can be random. */
-static uint32_t next_id(struct ip_layer *ip, const struct ip_header *header)
+uint32_t ip_take_ids(struct ip_layer *ip, const struct ip_header *header, uint32_t count)
 {
     if (header->source.family == CN_IPV6)
         return (uint32_t)random_next(&ip->runtime->random);
@@ -70,7 +75,9 @@ static uint32_t next_id(struct ip_layer *ip, const struct ip_header *header)
     memcpy(hosts + 1, header->source.bytes, 4);
     memcpy(hosts + 5, header->destination.bytes, 4);
     uint64_t secret = random_keyed(&ip->runtime->random, SECRET_SEQUENCE, hosts, sizeof hosts);
-    return (uint16_t)(secret + ip->id_counters[(secret >> 32) % ID_COUNTERS]++);
+    uint16_t *counter = &ip->id_counters[(secret >> 32) % ID_COUNTERS], first = *counter;
+    *counter = (uint16_t)(first + count);
+    return (uint16_t)(secret + first);
 }
 
 /* RFC 791 3.2, RFC 8200 4.5. All the pieces are made before any is sent: some would be no use. */
@@ -123,7 +130,7 @@ enum cn_error ip_send_message(struct ip_layer *ip, cn_interface *only, struct ip
         bool whole = ip_header_length(header) + out->packet.length <= mtu;
         put_message_checksum(&path, header, out, checksum_at, whole);
         if (!whole || header->source.family == CN_IPV4)
-            header->id = next_id(ip, header);
+            header->id = ip_take_ids(ip, header, 1);
         if (whole) {
             ip_transmit(&path, header, out);
             return CN_OK;

@@ -30,6 +30,13 @@ static inline bool ip_path_fresh(const struct ip_layer *ip, const struct ip_path
 void ip_put_checksum(const struct ip_path *path, struct outgoing *out, uint16_t pseudo_sum,
                      uint16_t checksum_at, bool may_offload);
 
+/* The first of `count` identifications in a row, for datagrams that may be fragmented. */
+uint32_t ip_take_ids(struct ip_layer *ip, const struct ip_header *header, uint32_t count);
+
+/* Sends a packet that has its IP header. */
+void ip_send_on(const struct ip_path *path, const struct cn_address *destination,
+                struct outgoing *out);
+
 /* Puts the IP header on a packet that needs no fragmenting, and sends it. */
 void ip_transmit(const struct ip_path *path, struct ip_header *header, struct outgoing *out);
 

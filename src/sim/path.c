@@ -1,9 +1,10 @@
-#include "base/checksum.h"
+
 #include "base/list.h"
 #include "base/memory.h"
 #include "base/sized.h"
 #include "wire/ethernet.h"
 #include "wire/ip.h"
+#include "wire/ip_rewrite.h"
 
 #include <catenet/path.h>
 
@@ -146,21 +147,6 @@ static cn_time take_line(cn_path *path, cn_time now, size_t length)
     return path->line_free_at;
 }
 
-/* RFC 3168 5. */
-static void mark(cn_path *path, uint8_t *packet, const struct ip_header *header)
-{
-    if (!(header->tos & ECN_MASK))
-        return;
-    path->status.marked++;
-    if (header->source.family == CN_IPV6) {
-        packet[1] |= ECN_CE << 4;
-        return;
-    }
-    packet[1] |= ECN_CE;
-    store16(packet + 10, 0);
-    store16(packet + 10, (uint16_t)~sum_portable(packet, ip_header_length(header)));
-}
-
 static void alter(cn_path *path, struct transit *transit, cn_time waited)
 {
     bool marks = path->options.mark_after && waited > path->options.mark_after;
@@ -172,8 +158,10 @@ static void alter(cn_path *path, struct transit *transit, cn_time waited)
     struct ip_header header;
     if (!(marks || corrupts) || !ip_parse(packet, length, &header))
         return;
-    if (marks)
-        mark(path, packet, &header);
+    if (marks && header.tos & ECN_MASK) {
+        ip_mark_congestion(packet);
+        path->status.marked++;
+    }
     if (corrupts) {
         uint64_t bit = draw(path) % max64((uint64_t)length * 8, 1);
         packet[bit / 8] ^= (uint8_t)(1U << bit % 8);

@@ -107,7 +107,7 @@ static void transmit(cn_sim *sim, cn_stack *stack)
     for (const struct cn_packet *packet; cn_output(stack, sim->now, &packet, 1);) {
         const struct wire *wire = find_wire(sim, packet->interface, NULL);
         if (sim->observer)
-            sim->observer(sim->observer_context, sim->now, packet);
+            sim->observer(sim->observer_context, sim->now, CN_SIM_LEAVING, packet);
         if (wire)
             cn_path_send(wire->path, sim->now, packet);
     }
@@ -123,12 +123,21 @@ static cn_time next_deadline(const cn_sim *sim)
     return next;
 }
 
+static void arrive(cn_sim *sim, cn_interface *at, const struct cn_frame *frame)
+{
+    struct cn_slice all = {frame->data, frame->length};
+    if (sim->observer)
+        sim->observer(sim->observer_context, sim->now, CN_SIM_ARRIVING,
+                      &(struct cn_packet){at, NULL, &all, 1, frame->length, frame->offload});
+    cn_input(at, sim->now, frame, 1);
+}
+
 static void deliver(cn_sim *sim)
 {
     LIST_EACH (link, &sim->wires) {
         const struct wire *wire = CONTAINER_OF(link, struct wire, link);
         for (const struct cn_frame *frame; (frame = cn_path_receive(wire->path, sim->now));)
-            cn_input(wire->to, sim->now, frame, 1);
+            arrive(sim, wire->to, frame);
     }
 }
 

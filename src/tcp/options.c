@@ -7,10 +7,10 @@
 
 enum {
     KNOWN_FLAGS = CN_TCP_NO_DELAY | CN_TCP_KEEP_ALIVE | CN_TCP_NO_PACING | CN_TCP_NO_QUICK_ACK |
-                  CN_TCP_NO_REPORTS | CN_TCP_TRUST_ICMP | CN_TCP_NO_WINDOW_SCALE |
-                  CN_TCP_NO_TIMESTAMPS | CN_TCP_NO_SACK | CN_TCP_NO_ECN | CN_TCP_ASK_ECN |
-                  CN_TCP_FAST_OPEN | CN_TCP_CHECK_PRECEDENCE | CN_TCP_CHECK_SECURITY |
-                  CN_TCP_SOURCE_QUENCH
+                  CN_TCP_NO_REPORTS | CN_TCP_TRUST_ICMP | CN_TCP_MAY_FRAGMENT |
+                  CN_TCP_NO_WINDOW_SCALE | CN_TCP_NO_TIMESTAMPS | CN_TCP_NO_SACK | CN_TCP_NO_ECN |
+                  CN_TCP_ASK_ECN | CN_TCP_FAST_OPEN | CN_TCP_CHECK_PRECEDENCE |
+                  CN_TCP_CHECK_SECURITY | CN_TCP_SOURCE_QUENCH
 };
 
 static enum cn_error check_algorithm(const struct cn_congestion *algorithm)

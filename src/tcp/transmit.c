@@ -74,6 +74,11 @@ void transmit(struct envelope *envelope, const struct tcp_header *header,
             out->packet.offload.family = (uint8_t)envelope->ip.source.family;
         }
     }
+    if (!envelope->ip.dont_fragment) { /* a link that cuts it counts up from this ID */
+        uint16_t step = out->packet.offload.segment_size;
+        envelope->ip.id = ip_take_ids(envelope->path->interface->ip, &envelope->ip,
+                                      step ? divide_up(length, step) : 1);
+    }
     finish(envelope, header, out);
 }
 

@@ -3,7 +3,6 @@
 #include "base/checksum.h"
 #include "base/util.h"
 
-enum { IPV4_DONT_FRAGMENT = 0x4000, IPV4_MORE_FRAGMENTS = 0x2000, IPV4_OFFSET = 0x1fff };
 enum { HOP_BY_HOP = 0, ROUTING = 43, FRAGMENT = 44, DESTINATION_OPTIONS = 60 };
 enum { MOST_EXTENSIONS = 8 }; /* RFC 8200 4.1 has use for fewer */
 

@@ -40,6 +40,22 @@ bool ipv4_options_parse(const uint8_t *data, uint32_t length, struct ipv4_option
     return true;
 }
 
+uint32_t ipv4_options_for_fragment(uint8_t *out, const uint8_t *data, uint32_t length)
+{
+    enum { COPIED = 0x80 };
+    uint32_t used = 0;
+    for (uint32_t at = 0, size; at < length && data[at] != END; at += size) {
+        size = data[at] == NO_OPERATION ? 1 : data[at + 1];
+        if (data[at] & COPIED) {
+            memcpy(out + used, data + at, size);
+            used += size;
+        }
+    }
+    while (used % 4 != 0)
+        out[used++] = END;
+    return used;
+}
+
 static bool classified(const struct ipv4_options *options)
 {
     static const uint8_t unclassified[IPV4_SECURITY_LENGTH] = {0};

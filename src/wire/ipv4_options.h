@@ -25,6 +25,10 @@ struct ipv4_options {
 bool ipv4_options_parse(const uint8_t *data, uint32_t length, struct ipv4_options *options,
                         uint32_t *bad_at);
 
+/* Of options that are well formed, writes those that every fragment must carry, and returns their
+ * length with padding. */
+uint32_t ipv4_options_for_fragment(uint8_t *out, const uint8_t *data, uint32_t length);
+
 /* With padding; may be more than IPV4_MOST_OPTIONS. */
 uint32_t ipv4_options_length(const struct ipv4_options *options);
 

@@ -174,11 +174,11 @@ class World:
         """At the end of the test the gateway must exit cleanly, as it does not after a leak."""
         gateway = self.start(*prefix, CATENET, "run", "--drain-timeout=0", *flags, "--",
                              "sh", "-c", "echo $$; exec cat")
-        self.cleanup.callback(self._finish, gateway)
+        self.cleanup.callback(self.finish, gateway)
         return Guest(self, gateway, int(gateway.stdout.readline()))
 
     @staticmethod
-    def _finish(gateway):
+    def finish(gateway):
         if gateway.returncode is None:
             gateway.stdin.close()
             assert gateway.wait(TIMEOUT) == 0

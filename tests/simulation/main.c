@@ -27,8 +27,11 @@ struct run {
     uint32_t iss;
 };
 
-static void observe(void *context, cn_time now, const struct cn_packet *packet)
+static void observe(void *context, cn_time now, enum cn_sim_moment moment,
+                    const struct cn_packet *packet)
 {
+    if (moment != CN_SIM_LEAVING)
+        return;
     struct run *run = context;
     enum side side = packet->interface == run->pair.hosts[CLIENT].interface ? CLIENT : SERVER;
     static struct test_packet seen;

@@ -112,8 +112,11 @@ TEST(addresses_are_read_and_written_as_libc_does)
     assert_true(cn_address_equal(&spaced, &plain));
 }
 
-static void note_packet(void *context, cn_time now, const struct cn_packet *packet)
+static void note_packet(void *context, cn_time now, enum cn_sim_moment moment,
+                        const struct cn_packet *packet)
 {
+    if (moment != CN_SIM_LEAVING)
+        return;
     static uint8_t bytes[CN_MAX_PACKET];
     struct dice *digest = context;
     size_t length = cn_packet_copy(packet, bytes, sizeof bytes);

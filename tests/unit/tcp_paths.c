@@ -186,8 +186,11 @@ TEST(buffers_grow_with_use_and_shrink_without)
 }
 
 /* Drops in silence what is too long, by cutting the path for just that packet. */
-static void be_a_black_hole(void *context, cn_time now, const struct cn_packet *packet)
+static void be_a_black_hole(void *context, cn_time now, enum cn_sim_moment moment,
+                            const struct cn_packet *packet)
 {
+    if (moment != CN_SIM_LEAVING)
+        return;
     (void)now;
     struct cn_path_options options = plan.hosts[CLIENT].path;
     options.loss = packet->length > *(size_t *)context ? CN_CERTAIN : 0;

@@ -1,0 +1,24 @@
+/* Every flag of every subcommand, and what it does to the settings. */
+#ifndef CLI_FLAG_TABLE_H
+#define CLI_FLAG_TABLE_H
+
+#include "cli/settings.h"
+
+enum subcommand { FOR_RUN = 1 << 0, FOR_ATTACH = 1 << 1, FOR_SIM = 1 << 2, FOR_PATH = 1 << 3 };
+enum { MOST_FLAGS = 64 };
+
+struct flag {
+    const char *name;
+    char letter;
+    unsigned subcommands;
+    const char *value; /* what the help calls it; NULL if there is none */
+    const char *help;
+    bool (*take)(struct settings *settings, const char *flag, const char *value);
+    size_t switch_at; /* with no `take`: the offset of a bool in the settings */
+    bool switch_to;
+};
+
+/* The last has no name. */
+extern const struct flag flags[];
+
+#endif

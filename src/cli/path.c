@@ -1,0 +1,59 @@
+/* catenet path: shows or changes the path of a running gateway. */
+#include "cli/api.h"
+#include "cli/commands.h"
+#include "cli/flags.h"
+#include "cli/path_json.h"
+#include "host/log.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static const struct usage usage = {
+    .subcommand = FOR_PATH,
+    .name = "path",
+    .synopsis =
+        "Usage: catenet path SOCKET [FLAGS]\n\n"
+        "Changes the path of the catenet whose --api-socket is SOCKET, and shows it. What no flag\n"
+        "names stays as it is.\n",
+    .examples = "  catenet run --api-socket net.sock --profile lte -- firefox &\n"
+                "  catenet path net.sock --loss 5%\n"
+                "  catenet path net.sock --cut; sleep 10; catenet path net.sock --restore\n",
+};
+
+static json_t *arguments_of(const struct settings *settings)
+{
+    json_t *arguments = json_object();
+    for (size_t i = 0; i < settings->path_keys.count; i++) {
+        const char *key = settings->path_keys.values[i];
+        if (strcmp(key, "cut") == 0 || strcmp(key, "restore") == 0)
+            json_object_set_new(arguments, "cut", json_boolean(settings->path.cut));
+        else
+            json_object_set_new(arguments, key, json_string(settings->path_values.values[i]));
+    }
+    return arguments;
+}
+
+int command_path(int argc, char **argv)
+{
+    struct settings settings = {0};
+    char **operands;
+    enum parse_result result = flags_parse(&usage, argc, argv, &settings, &operands);
+    if (result != PARSED)
+        return result == HELP_GIVEN ? EXIT_SUCCESS : EXIT_USAGE;
+    if (!operands[0] || operands[1]) {
+        complain("path needs one socket, as in 'catenet path net.sock --delay 50ms'");
+        return EXIT_USAGE;
+    }
+    json_t *path = api_call(operands[0], "set_path", arguments_of(&settings));
+    if (!path)
+        return EXIT_FAILURE;
+    if (settings.json) {
+        (void)json_dumpf(path, stdout, JSON_INDENT(2) | JSON_STYLE);
+        putchar('\n');
+    } else {
+        path_json_print_heading("");
+        path_json_print("", path);
+    }
+    json_decref(path);
+    return EXIT_SUCCESS;
+}

@@ -1,0 +1,179 @@
+#include "cli/sim_plan.h"
+
+#include "base/util.h"
+#include "cli/schedule.h"
+#include "host/log.h"
+
+#include <stdlib.h>
+
+#define DEFAULT_RATE 100000000
+#define DEFAULT_TIME (10 * CN_SECOND) /* after the last thing that is planned */
+#define TIME_TO_FINISH (3600 * CN_SECOND)
+
+struct net_settings {
+    struct path_settings path;
+    uint32_t mtu;
+};
+
+struct nets {
+    struct net_settings all[MOST_NETS];
+    size_t count;
+    uint32_t chosen; /* by net=N in a change; 0 for all */
+};
+
+static bool read_net(void *context, const char *what, const char *key, const char *value)
+{
+    struct net_settings *net = context;
+    return is_word(key, "mtu") ? parse_number(what, value, NETWORK_LEAST_MTU, UINT16_MAX, &net->mtu)
+                               : path_set(&net->path, what, key, value);
+}
+
+/* The plain flags are where each network starts from. */
+static bool read_nets(struct nets *nets, const struct settings *settings)
+{
+    nets->count = max64(settings->nets.count, 1);
+    if (nets->count > MOST_NETS)
+        return complain("--net: there can be at most %d networks", MOST_NETS);
+    for (size_t i = 0; i < nets->count; i++) {
+        nets->all[i] = (struct net_settings){settings->path, settings->network.mtu};
+        if (settings->nets.count &&
+            !parse_list("--net", settings->nets.values[i], read_net, &nets->all[i]))
+            return false;
+    }
+    return true;
+}
+
+static bool read_chosen_net(void *context, const char *what, const char *key, const char *value)
+{
+    struct nets *nets = context;
+    return !is_word(key, "net") ||
+           parse_number(what, value, 1, (uint32_t)nets->count, &nets->chosen);
+}
+
+static bool read_change(void *path, const char *what, const char *key, const char *value)
+{
+    return is_word(key, "net") || path_set(path, what, key, value);
+}
+
+static bool change_nets(struct nets *nets, const char *list)
+{
+    nets->chosen = 0;
+    bool good = parse_list("--at", list, read_chosen_net, nets);
+    for (size_t i = 0; good && i < nets->count; i++) {
+        path_begin_change(&nets->all[i].path);
+        if (nets->chosen == 0 || nets->chosen == i + 1)
+            good = parse_list("--at", list, read_change, &nets->all[i].path);
+    }
+    return good;
+}
+
+/* Without a rate, a sender could go on for ever while no time passed. */
+static void resolve(const struct nets *nets, struct epoch *epoch)
+{
+    cn_time round_trip = 0;
+    uint64_t fastest = 0;
+    for (const struct net_settings *net = nets->all; net < nets->all + nets->count; net++) {
+        round_trip += path_round_trip(&net->path);
+        fastest = max64(fastest, max64(net->path.ways[UP].rate, net->path.ways[DOWN].rate));
+    }
+    for (size_t i = 0; i < nets->count; i++) {
+        struct path_settings path = nets->all[i].path;
+        for (enum way way = 0; way < WAYS; way++)
+            if (!path.ways[way].rate)
+                path.ways[way].rate = max64(fastest, DEFAULT_RATE);
+        epoch->nets[i].mtu = (uint16_t)nets->all[i].mtu;
+        path_resolve(&path, epoch->nets[i].mtu, round_trip, epoch->nets[i].ways);
+    }
+}
+
+static bool plan_nets(struct plan *plan, const struct settings *settings)
+{
+    struct nets nets;
+    struct schedule schedule;
+    if (!read_nets(&nets, settings) || !schedule_parse(&schedule, &settings->changes))
+        return false;
+    plan->net_count = nets.count;
+    plan->epoch_count = 1 + schedule.count;
+    if (!(plan->epochs = calloc(plan->epoch_count, sizeof *plan->epochs)))
+        return complain("out of memory");
+    resolve(&nets, &plan->epochs[0]);
+    for (size_t i = 0; i < schedule.count; i++) {
+        if (!change_nets(&nets, schedule.changes[i].list))
+            return false;
+        plan->epochs[1 + i].start = schedule.changes[i].at;
+        resolve(&nets, &plan->epochs[1 + i]);
+    }
+    return true;
+}
+
+static bool read_flow(void *context, const char *what, const char *key, const char *value)
+{
+    enum { CC, START, STOP, SIZE, TIMEOUT, WAY, PMTUD };
+    static const char *const keys[] = {"cc",      "start", "stop",  "size",
+                                       "timeout", "way",   "pmtud", NULL};
+    struct flow_plan *flow = context;
+    size_t chosen = 0;
+    if (!parse_choice(what, key, keys, &chosen))
+        return false;
+    if (chosen == CC)
+        return parse_congestion(what, value, &flow->congestion);
+    if (chosen == SIZE)
+        return parse_size(what, value, &flow->size);
+    if (chosen == START || chosen == STOP || chosen == TIMEOUT)
+        return parse_duration(what, value,
+                              chosen == START  ? &flow->start
+                              : chosen == STOP ? &flow->stop
+                                               : &flow->timeout);
+    size_t second = 0;
+    if (!parse_choice(what, value,
+                      chosen == WAY ? (const char *[]){"up", "down", NULL}
+                                    : (const char *[]){"on", "off", NULL},
+                      &second))
+        return false;
+    if (chosen == WAY)
+        flow->way = second ? DOWN : UP;
+    else
+        flow->may_fragment = second;
+    return true;
+}
+
+static bool plan_flows(struct plan *plan, const struct settings *settings)
+{
+    plan->flow_count = max64(settings->flows.count, 1);
+    for (size_t i = 0; i < plan->flow_count; i++) {
+        struct flow_plan *flow = &plan->flows[i];
+        *flow = (struct flow_plan){
+            settings->congestion ? settings->congestion : cn_congestion_cubic(), .stop = CN_NEVER};
+        if (settings->flows.count &&
+            !parse_list("--flow", settings->flows.values[i], read_flow, flow))
+            return false;
+        if (flow->stop <= flow->start)
+            return complain("--flow: stop must come after start, as in start=5s,stop=15s");
+        if (settings->duration && flow->start >= settings->duration)
+            return complain(
+                "--flow: flow %zu would start after the run has ended; give a longer --time",
+                i + 1);
+    }
+    return true;
+}
+
+static cn_time default_duration(const struct plan *plan)
+{
+    cn_time last = plan->epochs[plan->epoch_count - 1].start;
+    bool all_end = true;
+    for (const struct flow_plan *flow = plan->flows; flow < plan->flows + plan->flow_count;
+         flow++) {
+        last = max64(last, flow->stop == CN_NEVER ? flow->start : flow->stop);
+        all_end &= flow->size || flow->stop != CN_NEVER;
+    }
+    return last + (all_end ? TIME_TO_FINISH : DEFAULT_TIME);
+}
+
+bool sim_plan_make(struct plan *plan, const struct settings *settings)
+{
+    *plan = (struct plan){.seed = settings->has_seed ? settings->seed : 1};
+    if (!plan_nets(plan, settings) || !plan_flows(plan, settings))
+        return false;
+    plan->duration = settings->duration ? settings->duration : default_duration(plan);
+    return true;
+}
