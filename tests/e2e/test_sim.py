@@ -24,7 +24,8 @@ def test_a_transfer_crosses_unlike_networks_and_the_accounts_match_the_capture(w
                        "--pcap", capture)
     flow = results["flows"][0]
     assert (flow["outcome"], flow["received_bytes"]) == ("complete", 300 << 10)
-    assert tshark(capture, "ip.checksum.status == 0 || tcp.checksum.status == 0") == []
+    assert tshark(capture, "ip.checksum.status == 0 || icmp.checksum.status == 0"
+                  "|| (tcp.checksum.status == 0 && !icmp)") == []
 
     packets, octets = collections.Counter(), collections.Counter()
     ways = {"10.0.1.1": "up", "10.0.3.2": "down"}
