@@ -14,7 +14,7 @@
 #define CUT_STREAM_GRACE (2 * CN_SECOND)
 #define WHOLE_STREAM_GRACE (60 * CN_SECOND)
 
-enum { BACKLOG = 4096, SLICES_AT_ONCE = 64, HALF_CLOSED_PROBE_MS = 60 * 1000 };
+enum { BACKLOG = 4096, BULK = 256 << 10, SLICES_AT_ONCE = 64, HALF_CLOSED_PROBE_MS = 60 * 1000 };
 
 /* The stack's queues are the only buffers. When one is full its source is not read, and so
  * back-pressure reaches the sender. */
@@ -23,6 +23,7 @@ struct relay {
     cn_tcp *guest;
     struct tcp_relays *relays;
     struct link in_all, in_ready, in_broken;
+    size_t uploaded; /* counted as far as BULK */
     cn_time reset_at;
     uint64_t delivered; /* to the guest, when reset_at was set */
     bool connecting;
@@ -156,6 +157,19 @@ static void pass_on_guest_end(struct relay *relay)
     probe_when_idle(relay->guest);
 }
 
+/* A connection within this host meets no congestion, but under BBR it would still be paced, by a
+ * timer for every few segments. Reno has no pacing, and every user may choose it. */
+static void stop_pacing_if_local(int fd)
+{
+    union socket_address near = {0}, far = {0};
+    if (getsockname(fd, &near.any, &(socklen_t){sizeof near}) ||
+        getpeername(fd, &far.any, &(socklen_t){sizeof far}))
+        return;
+    struct cn_endpoint ours = endpoint_of(&near), theirs = endpoint_of(&far);
+    if (cn_address_equal(&ours.address, &theirs.address))
+        (void)setsockopt(fd, IPPROTO_TCP, TCP_CONGESTION, "reno", sizeof "reno");
+}
+
 /* Returns whether the host took all that was offered. */
 static bool write_to_host(struct relay *relay, const struct cn_slice *slices, size_t count)
 {
@@ -171,6 +185,8 @@ static bool write_to_host(struct relay *relay, const struct cn_slice *slices, si
         return false;
     }
     (void)cn_tcp_consume(relay->guest, (size_t)written);
+    if (relay->uploaded < BULK && (relay->uploaded += (size_t)written) >= BULK)
+        stop_pacing_if_local(relay->host.fd);
     relay->relays->last_upload = relay->relays->context->loop->now;
     return (size_t)written == offered;
 }
