@@ -39,6 +39,7 @@ lint:
 	@printf '%s\n' $(filter %.c,$(SOURCES)) | xargs -P $(JOBS) -n 1 clang-tidy -p build --quiet \
 	    --extra-arg=-fno-caret-diagnostics --extra-arg=-Wno-ignored-optimization-argument
 	$(PYTHON) -m flake8
+	$(PYTHON) -m mypy --strict --cache-dir=build/mypy bench
 
 format:
 	clang-format -i $(SOURCES)
@@ -48,6 +49,7 @@ bench:
 	@$(call build,build,-DCATENET_TESTS=ON)
 	build/bench/paths
 	build/bench/ack_work
+	bench/shaped.py build/catenet
 
 clean:
 	rm -rf build build-sanitized

@@ -15,7 +15,7 @@ file(GLOB command_sources CONFIGURE_DEPENDS src/report/*.c src/scenario/*.c src/
 add_executable(catenet ${command_sources} src/wire/ip.c src/wire/tcp.c src/base/checksum.c)
 target_link_libraries(catenet PRIVATE catenet_host PkgConfig::JANSSON resolv m)
 
-foreach(example in_memory tun_echo)
+foreach(example in_memory tun_echo simulated_network)
   add_executable(${example} examples/${example}.c)
   target_compile_definitions(${example} PRIVATE _DEFAULT_SOURCE)
   target_link_libraries(${example} PRIVATE catenet_shared)

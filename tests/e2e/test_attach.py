@@ -35,6 +35,12 @@ def test_it_configures_and_serves_until_told_to_stop(world, request, user):
             end.recv(1)
 
 
+def test_it_takes_the_path_flags(world):
+    guest = attach(world, "--configure", "--delay=25ms")
+    assert 50 <= float(guest.run("ping", "-c3", "-i0.1", "10.0.2.2").stdout
+                       .split(" = ")[1].split("/")[0]) < 60
+
+
 def test_without_configure_the_device_is_left_to_the_caller(world):
     guest = attach(world)
     assert "inet" not in guest.run("ip", "address", "show", "tap0").stdout

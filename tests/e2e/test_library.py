@@ -45,13 +45,20 @@ def test_the_neon_checksum_under_emulation(world):
 
 
 def test_the_examples_are_short():
-    for example in ("in_memory", "tun_echo"):
+    for example in ("in_memory", "tun_echo", "simulated_network"):
         assert len((ROOT / f"examples/{example}.c").read_text().splitlines()) < 100
 
 
 def test_the_in_memory_example():
     assert output_of(BUILD / "examples/in_memory").splitlines() == [
         "server received: hello, catenet", "client closed: success"]
+
+
+def test_the_simulated_network_example():
+    seconds, whole, pieces = map(float, re.fullmatch(
+        r"100 messages in (.*) s; the gateway cut (.*) packets into (.*)\n",
+        output_of(BUILD / "examples/simulated_network")).groups())
+    assert seconds > 4 and whole > 100 and pieces == 3 * whole
 
 
 def test_the_tun_echo_example(world):
