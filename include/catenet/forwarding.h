@@ -5,9 +5,10 @@
  * sender allows that; fragments are never reassembled. The sender hears by ICMP of a packet that is
  * too big, has no route or no neighbour, or has run out of time to live.
  *
- * Broadcast, multicast, loopback and link-local addresses are not forwarded. IPv4 options and IPv6
- * extension headers pass unchanged, but source routes only with CN_STACK_SOURCE_ROUTES. No
- * redirects are sent. */
+ * Broadcast, multicast, loopback and link-local addresses are not forwarded. Record Route and
+ * Timestamp are filled in. Other options and extension headers pass unchanged, but source routes
+ * only with CN_STACK_SOURCE_ROUTES. Against RFC 1812, the gateway is no waypoint of a source route,
+ * and sends no redirects. */
 #ifndef CATENET_FORWARDING_H
 #define CATENET_FORWARDING_H
 

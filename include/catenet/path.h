@@ -24,7 +24,8 @@ struct cn_path_options {
     uint32_t link;  /* enum cn_link; an Ethernet header counts for neither rate nor queue */
     uint64_t rate;  /* bits a second; 0 is unlimited */
     cn_time delay;  /* times are at most an hour */
-    /* Each packet's delay varies evenly by up to this much either way, but none overtakes another.
+    /* The delay wanders by up to this much either way, to a new random value in every eight times
+     * this long. No packet overtakes another for it.
      */
     cn_time jitter;
     /* How much later a reordered packet arrives. Default: a quarter of the delay, and at least 1
@@ -59,9 +60,11 @@ CN_API enum cn_error cn_path_create(const struct cn_memory *memory, uint64_t see
 /* NULL is ignored. */
 CN_API void cn_path_destroy(cn_path *path);
 
-/* Packets that are on their way keep their times. Fails with CN_ERR_INVALID or CN_ERR_UNSUPPORTED.
+/* What is queued leaves at the new rate; every packet that has been sent keeps its delay. Fails
+ * with CN_ERR_INVALID or CN_ERR_UNSUPPORTED.
  */
-CN_API enum cn_error cn_path_set_options(cn_path *path, const struct cn_path_options *options);
+CN_API enum cn_error cn_path_set_options(cn_path *path, cn_time now,
+                                         const struct cn_path_options *options);
 
 /* These two copy a packet into the path. A super-segment is treated as one packet, and one whose
  * checksum will not be checked is never corrupted, so for a true picture switch offloads off. */

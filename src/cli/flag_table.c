@@ -4,6 +4,7 @@
 #include "host/log.h"
 
 #include <fcntl.h>
+#include <string.h>
 
 enum {
     FOR_GATEWAYS = FOR_RUN | FOR_ATTACH,
@@ -24,6 +25,8 @@ static bool take_mtu(struct settings *settings, const char *flag, const char *va
 static bool parse_file_name(const char *flag, const char *value, const char **name)
 {
     *name = value;
+    if (strcmp(value, "-") == 0)
+        return complain("%s: '-' is not supported; name a file, or a pipe such as /dev/fd/3", flag);
     return *value || complain("%s: the file name is empty", flag);
 }
 

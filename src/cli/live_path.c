@@ -60,6 +60,7 @@ bool live_path_prepare(struct live_path *path, const struct settings *settings)
                                .mtu = settings->network.mtu,
                                .shaped_from_start = settings->path_keys.count > 0};
     path_begin_change(&path->settings);
+    path_warn_of_idle_values(&path->settings);
     if (!settings->has_seed && getrandom(&path->seed, sizeof path->seed, 0) != sizeof path->seed)
         return complain("cannot get random bytes: %m");
     bool good = schedule_parse(&path->schedule, &settings->changes);

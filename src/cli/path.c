@@ -44,7 +44,14 @@ int command_path(int argc, char **argv)
         complain("path needs one socket, as in 'catenet path net.sock --delay 50ms'");
         return EXIT_USAGE;
     }
-    json_t *path = api_call(operands[0], "set_path", arguments_of(&settings));
+    json_t *arguments = arguments_of(&settings);
+    if (json_object_size(arguments) < settings.path_keys.count) {
+        complain(
+            "path takes each flag only once; for two values, say UP:DOWN, as in --loss 1%%:2%%");
+        json_decref(arguments);
+        return EXIT_USAGE;
+    }
+    json_t *path = api_call(operands[0], "set_path", arguments);
     if (!path)
         return EXIT_FAILURE;
     if (settings.json) {

@@ -134,6 +134,23 @@ bool path_read(void *context, const char *what, const char *key, const char *val
     return path_set(context, what, key, value);
 }
 
+void path_warn_of_idle_values(const struct path_settings *path)
+{
+    const struct way_settings *up = &path->ways[UP], *down = &path->ways[DOWN];
+    if ((up->queue.unit || down->queue.unit) && !up->rate && !down->rate)
+        complain("--queue does nothing without --rate");
+    if ((up->loss_burst || down->loss_burst) && !up->loss && !down->loss)
+        complain("--loss-burst does nothing without --loss");
+}
+
+bool path_has_key(const char *key)
+{
+    for (const char *const *each = keys; *each; each++)
+        if (is_word(key, *each))
+            return true;
+    return false;
+}
+
 void path_begin_change(struct path_settings *path)
 {
     path->ways[UP].given = path->ways[DOWN].given = 0;

@@ -18,27 +18,36 @@ struct net_settings {
 struct nets {
     struct net_settings all[MOST_NETS];
     size_t count;
-    uint32_t chosen; /* by net=N in a change; 0 for all */
+    uint64_t implied_rate; /* of a network that is given none */
+    uint32_t chosen;       /* by net=N in a change; 0 for all */
 };
 
 static bool read_net(void *context, const char *what, const char *key, const char *value)
 {
     struct net_settings *net = context;
-    return is_word(key, "mtu") ? parse_number(what, value, NETWORK_LEAST_MTU, UINT16_MAX, &net->mtu)
-                               : path_set(&net->path, what, key, value);
+    if (is_word(key, "mtu"))
+        return parse_number(what, value, NETWORK_LEAST_MTU, UINT16_MAX, &net->mtu);
+    return path_has_key(key)
+               ? path_set(&net->path, what, key, value)
+               : complain("--net: '%s' is neither mtu nor a path flag, as in mtu=576,rate=10mbit",
+                          key);
 }
 
 /* The plain flags are where each network starts from. */
 static bool read_nets(struct nets *nets, const struct settings *settings)
 {
+    nets->implied_rate = DEFAULT_RATE;
     nets->count = max64(settings->nets.count, 1);
     if (nets->count > MOST_NETS)
         return complain("--net: there can be at most %d networks", MOST_NETS);
     for (size_t i = 0; i < nets->count; i++) {
         nets->all[i] = (struct net_settings){settings->path, settings->network.mtu};
+        path_begin_change(&nets->all[i].path);
         if (settings->nets.count &&
             !parse_list("--net", settings->nets.values[i], read_net, &nets->all[i]))
             return false;
+        for (enum way way = 0; way < WAYS; way++)
+            nets->implied_rate = max64(nets->implied_rate, nets->all[i].path.ways[way].rate);
     }
     return true;
 }
@@ -52,7 +61,12 @@ static bool read_chosen_net(void *context, const char *what, const char *key, co
 
 static bool read_change(void *path, const char *what, const char *key, const char *value)
 {
-    return is_word(key, "net") || path_set(path, what, key, value);
+    return is_word(key, "net") ||
+           (path_has_key(key)
+                ? path_set(path, what, key, value)
+                : complain(
+                      "--at: '%s' is not net, cut, restore or a path flag, as in 5s,net=2,loss=1%%",
+                      key));
 }
 
 static bool change_nets(struct nets *nets, const char *list)
@@ -71,16 +85,13 @@ static bool change_nets(struct nets *nets, const char *list)
 static void resolve(const struct nets *nets, struct epoch *epoch)
 {
     cn_time round_trip = 0;
-    uint64_t fastest = 0;
-    for (const struct net_settings *net = nets->all; net < nets->all + nets->count; net++) {
+    for (const struct net_settings *net = nets->all; net < nets->all + nets->count; net++)
         round_trip += path_round_trip(&net->path);
-        fastest = max64(fastest, max64(net->path.ways[UP].rate, net->path.ways[DOWN].rate));
-    }
     for (size_t i = 0; i < nets->count; i++) {
         struct path_settings path = nets->all[i].path;
         for (enum way way = 0; way < WAYS; way++)
             if (!path.ways[way].rate)
-                path.ways[way].rate = max64(fastest, DEFAULT_RATE);
+                path.ways[way].rate = nets->implied_rate;
         epoch->nets[i].mtu = (uint16_t)nets->all[i].mtu;
         path_resolve(&path, epoch->nets[i].mtu, round_trip, epoch->nets[i].ways);
     }
@@ -175,5 +186,6 @@ bool sim_plan_make(struct plan *plan, const struct settings *settings)
     if (!plan_nets(plan, settings) || !plan_flows(plan, settings))
         return false;
     plan->duration = settings->duration ? settings->duration : default_duration(plan);
-    return true;
+    return plan->epochs[plan->epoch_count - 1].start < plan->duration ||
+           complain("--at: a change would come after the run has ended; give a longer --time");
 }

@@ -6,22 +6,28 @@
 
 static const char *outcome_of(const struct transfer *transfer)
 {
-    return transfer->damaged ? "damaged"
-           : transfer->error ? cn_error_text(transfer->error)
-           : transfer->whole ? "complete"
-                             : "running";
+    if (transfer->error)
+        return cn_error_text(transfer->error);
+    return transfer->whole ? "complete" : transfer->receiver ? "running" : "connecting";
+}
+
+static json_t *fairness_json(const struct scenario *scenario, enum way way)
+{
+    double fairness = scenario_fairness(scenario, way);
+    return fairness ? json_real(fairness) : json_null();
 }
 
 static json_t *flow_json(const struct scenario *scenario, const struct transfer *transfer)
 {
     struct cn_tcp_status status = transfer_status(transfer);
     return json_pack(
-        "{ss ss sf so ss sI sf sf sf sI sf sI}", "cc", transfer->plan->congestion->name, "way",
+        "{ss ss sf so ss sb sI sf sf sf sI sf sI}", "cc", transfer->plan->congestion->name, "way",
         way_name(transfer->plan->way), "start_seconds", (double)transfer->plan->start / 1e6,
         "end_seconds",
         transfer_has_ended(transfer) ? json_real((double)transfer->ended_at / 1e6) : json_null(),
-        "outcome", outcome_of(transfer), "received_bytes", (json_int_t)transfer->received,
-        "goodput_bits_per_second", scenario_goodput(scenario, transfer), "round_trip_ms",
+        "outcome", outcome_of(transfer), "intact", !transfer->damaged, "received_bytes",
+        (json_int_t)transfer->received, "goodput_bits_per_second",
+        scenario_goodput(scenario, transfer), "round_trip_ms",
         (double)transfer->round_trip_sum / (double)max64(transfer->round_trips, 1) / 1e3,
         "least_round_trip_ms", transfer->round_trips ? status.min_rtt_us / 1e3 : 0,
         "retransmitted_bytes", (json_int_t)status.retransmitted, "retransmitted_percent",
@@ -64,11 +70,11 @@ json_t *sim_results(const struct scenario *scenario)
         json_array_append_new(gateways,
                               json_pack("{so so}", "up", account_json(&scenario->chain, i, UP),
                                         "down", account_json(&scenario->chain, i, DOWN)));
-    double fairness = scenario_fairness(scenario);
+    json_t *fairness = json_pack("{so so}", "up", fairness_json(scenario, UP), "down",
+                                 fairness_json(scenario, DOWN));
     return json_pack("{sI sf so so so so}", "seed", (json_int_t)plan->seed, "seconds",
-                     (double)scenario_now(scenario) / 1e6, "flows", flows, "fairness",
-                     fairness ? json_real(fairness) : json_null(), "nets", nets, "gateways",
-                     gateways);
+                     (double)scenario_now(scenario) / 1e6, "flows", flows, "fairness", fairness,
+                     "nets", nets, "gateways", gateways);
 }
 
 static const char *string_in(const json_t *object, const char *key)
@@ -88,14 +94,17 @@ static void print_flows(const json_t *flows)
                text_of_rate(number_in(flow, "goodput_bits_per_second")).chars,
                text_of_time(number_in(flow, "round_trip_ms") * 1e3).chars,
                number_in(flow, "retransmitted_percent"), string_in(flow, "outcome"));
-        double end = number_in(flow, "end_seconds");
-        printf("%s%s\n", end ? " at " : "", end ? text_of_time(end * 1e6).chars : "");
+        if (json_is_number(json_object_get(flow, "end_seconds")))
+            printf(" at %s", text_of_time(number_in(flow, "end_seconds") * 1e6).chars);
+        puts(json_is_true(json_object_get(flow, "intact"))
+                 ? ""
+                 : "; damaged by errors that cancelled in the checksum");
     }
 }
 
 static void print_nets(const json_t *nets)
 {
-    path_json_print_heading("Net");
+    path_json_print_heading("Net, at end");
     for (size_t i = 0; i < json_array_size(nets); i++) {
         struct text label;
         (void)snprintf(label.chars, sizeof label.chars, "%zu, MTU %d", i + 1,
@@ -125,8 +134,11 @@ void sim_results_print(const json_t *results)
     printf("%s simulated, with seed %.0f.\n\n",
            text_of_time(number_in(results, "seconds") * 1e6).chars, number_in(results, "seed"));
     print_flows(json_object_get(results, "flows"));
-    if (number_in(results, "fairness"))
-        printf("Fairness while all ran (Jain's index): %.3f\n", number_in(results, "fairness"));
+    for (enum way way = 0; way < WAYS; way++) {
+        double fairness = number_in(json_object_get(results, "fairness"), way_name(way));
+        if (fairness)
+            printf("Fairness %s, while all ran (Jain's index): %.3f\n", way_name(way), fairness);
+    }
     putchar('\n');
     print_nets(json_object_get(results, "nets"));
     if (json_array_size(gateways)) {

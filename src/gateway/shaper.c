@@ -21,8 +21,8 @@ static cn_time longest_silence(const struct cn_path_options ways[WAYS])
     return loses ? 32 * (least_timeout + 2 * round_trip) : 4 * round_trip;
 }
 
-enum cn_error shaper_set(struct shaper *shaper, const struct cn_path_options ways[WAYS],
-                         uint64_t seed)
+enum cn_error shaper_set(struct shaper *shaper, cn_time now,
+                         const struct cn_path_options ways[WAYS], uint64_t seed)
 {
     struct cn_memory memory = cn_hosted_memory(0);
     bool is_new = !shaper_is_on(shaper);
@@ -31,7 +31,7 @@ enum cn_error shaper_set(struct shaper *shaper, const struct cn_path_options way
         struct cn_path_options options = ways[way];
         options.link = CN_LINK_ETHERNET;
         error = is_new ? cn_path_create(&memory, seed * WAYS + way, &options, &shaper->paths[way])
-                       : cn_path_set_options(shaper->paths[way], &options);
+                       : cn_path_set_options(shaper->paths[way], now, &options);
     }
     if (!error) /* a sender may still be backing off from a worse path */
         shaper->longest_silence = max64(shaper->longest_silence, longest_silence(ways));

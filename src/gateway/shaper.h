@@ -19,8 +19,8 @@ static inline bool shaper_is_on(const struct shaper *shaper)
 }
 
 /* Makes the path or changes it. `seed` counts only the first time. */
-enum cn_error shaper_set(struct shaper *shaper, const struct cn_path_options ways[WAYS],
-                         uint64_t seed);
+enum cn_error shaper_set(struct shaper *shaper, cn_time now,
+                         const struct cn_path_options ways[WAYS], uint64_t seed);
 
 /* What is on its way is lost. */
 void shaper_remove(struct shaper *shaper);

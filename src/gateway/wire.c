@@ -128,7 +128,7 @@ bool wire_shape(struct wire *wire, const struct cn_path_options ways[WAYS], uint
     if (!tap_stop_offloads(wire->tap.fd))
         return complain("cannot switch the device's offloads off: %m");
     enum cn_error error = cn_interface_set_flags(wire->interface, CN_INTERFACE_ANY_ADDRESS);
-    if (error || (error = shaper_set(&wire->context->shaper, ways, seed)))
+    if (error || (error = shaper_set(&wire->context->shaper, wire->context->loop->now, ways, seed)))
         return complain("cannot shape the path: %s", cn_error_text(error));
     return true;
 }

@@ -32,6 +32,7 @@ struct ip_report {
     uint32_t seq;        /* bytes 4 to 7 of its transport header: for TCP, the sequence number */
     enum cn_error error; /* CN_OK for a Source Quench */
     uint16_t mtu;        /* with CN_ERR_TOO_BIG */
+    bool narrower;       /* the message named a smaller one than we are willing to believe */
 };
 
 static inline void datagram_find_payload(struct datagram *datagram)

@@ -4,6 +4,7 @@
 #include "ip/icmp_output.h"
 #include "ip/output.h"
 #include "ip/own_address.h"
+#include "ip/stamp.h"
 #include "wire/ip_rewrite.h"
 #include "wire/offload.h"
 
@@ -162,6 +163,17 @@ static bool pass_on_in_fragments(const struct transit *transit, const struct out
     return true;
 }
 
+static void stamp(const struct transit *transit, uint8_t *packet)
+{
+    const struct ip_header *header = &transit->datagram->header;
+    if (!is_ipv4(transit->datagram) || !header->options_length)
+        return;
+    const struct cn_address *own =
+        ip_choose_source(transit->path.interface, &header->destination, &header->destination);
+    if (own)
+        stamp_options(transit->ip, packet + IPV4_HEADER, header->options_length, own);
+}
+
 static bool forward_piece(const struct transit *transit, uint32_t index)
 {
     uint32_t length = offloaded_length(&transit->work, index);
@@ -169,6 +181,7 @@ static bool forward_piece(const struct transit *transit, uint32_t index)
     if (!out)
         return false;
     offloaded_emit(&transit->work, index, outgoing_prepend(out, length), transit->ip->runtime->sum);
+    stamp(transit, out->front);
     ip_count_hop(out->front);
     if (length <= transit->path.interface->mtu) {
         pass_on(transit, out);

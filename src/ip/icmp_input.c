@@ -64,6 +64,7 @@ static bool read_error(const struct datagram *datagram, const struct icmp_header
         return drop(runtime, CN_DROP_ICMP_IGNORED);
     uint32_t mtu =
         family == CN_IPV6 ? icmp->value : or_default(icmp->value & 0xffff, plateau_below(length));
+    report->narrower = mtu < LEAST_BELIEVED_MTU;
     report->mtu = (uint16_t)min32(max32(mtu, LEAST_BELIEVED_MTU), UINT16_MAX);
     return true;
 }

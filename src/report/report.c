@@ -87,6 +87,9 @@ static const char *outcome_of(const struct connection *connection)
 {
     if (!connection->from[SERVER].opened)
         return connection->was_reset ? "refused" : "no answer";
+    if (stream_is_stalled(&connection->from[CLIENT]) ||
+        stream_is_stalled(&connection->from[SERVER]))
+        return "stalled";
     return connection->from[CLIENT].finished && connection->from[SERVER].finished ? "closed"
            : connection->was_reset                                                ? "reset"
                                                                                   : "open";
@@ -120,8 +123,8 @@ static void put_row(FILE *out, const struct connection *connection, bool plotted
     (void)fprintf(out, "<td>%s<td>%s<td>%s<td>%s<td>%s<td>%s<td>%.2f%%<td>%s\n",
                   text_of_time((double)connection->opened_at).chars,
                   text_of_time((double)(connection->last_seen_at - connection->opened_at)).chars,
-                  text_of_bytes((double)connection->from[CLIENT].bytes).chars,
-                  text_of_bytes((double)connection->from[SERVER].bytes).chars,
+                  text_of_bytes((double)stream_delivered(&connection->from[CLIENT])).chars,
+                  text_of_bytes((double)stream_delivered(&connection->from[SERVER])).chars,
                   text_of_rate(stream_goodput(busier)).chars, mean_round_trip(busier).chars,
                   resent_percent(busier), outcome_of(connection));
 }
@@ -137,7 +140,8 @@ static void put_table(FILE *out, const struct recorder *recorder)
         (void)fprintf(out, " The first %d have pictures.", MOST_PLOTTED);
     if (!listed)
         return;
-    (void)fputs(" Goodput, round trip and retransmissions are those of the busier direction.\n"
+    (void)fputs(" Up and down are what was acknowledged. Goodput, round trip and retransmissions "
+                "are those of the busier direction.\n"
                 "<div class=scroll><table><tr><th>No.<th class=name>Client<th "
                 "class=name>Server<th>Opened<th>Lasted"
                 "<th>Up<th>Down<th>Goodput<th>Round trip<th>Retransmitted<th>End\n",
@@ -176,7 +180,7 @@ static void put_stream(FILE *out, const struct connection *connection, enum end 
     (void)fputs(" &rarr; ", out);
     put_end(out, connection, sender == CLIENT ? SERVER : CLIENT);
     (void)fprintf(out, "</h2>\n<p>%s at %s; %.2f%% retransmitted; round trip %s, least %s. ",
-                  text_of_bytes((double)stream->bytes).chars,
+                  text_of_bytes((double)stream_delivered(stream)).chars,
                   text_of_rate(stream_goodput(stream)).chars, resent_percent(stream),
                   mean_round_trip(stream).chars,
                   text_of_time((double)stream->least_round_trip).chars);

@@ -48,6 +48,8 @@ void stream_note_segment(struct stream *stream, cn_time now, const struct tcp_he
     }
     if (length && !stream->bytes)
         stream->first_data_at = now;
+    stream->resent_in_vain += start == stream->acked && start < stream->sent;
+    stream->last_sent_at = now;
     stream->finished |= fin;
     stream->sent = max64(stream->sent, end);
     stream->bytes = max64(stream->bytes, end - 1 - fin);
@@ -79,6 +81,7 @@ void stream_note_ack(struct stream *stream, cn_time now, const struct tcp_header
         if (stream->acked <= stream->bytes)
             stream->last_acked_at = now;
         stream->acked = acked;
+        stream->resent_in_vain = 0;
         finish_timing(stream, now, 0, acked);
         series_add(&stream->series, now, ACKED, acked);
     }
@@ -94,10 +97,20 @@ void stream_note_ack(struct stream *stream, cn_time now, const struct tcp_header
     }
 }
 
+uint64_t stream_delivered(const struct stream *stream)
+{
+    return stream->acked ? min64(stream->acked - 1, stream->bytes) : 0;
+}
+
+bool stream_is_stalled(const struct stream *stream)
+{
+    return stream->resent_in_vain >= 3; /* R1 of RFC 9293 3.8.3 */
+}
+
 double stream_goodput(const struct stream *stream)
 {
-    if (!stream->bytes || stream->last_acked_at <= stream->first_data_at)
-        return 0;
-    return 8e6 * (double)min64(stream->acked - 1, stream->bytes) /
-           (double)(stream->last_acked_at - stream->first_data_at);
+    cn_time end = stream_is_stalled(stream) ? stream->last_sent_at : stream->last_acked_at;
+    return end > stream->first_data_at
+               ? 8e6 * (double)stream_delivered(stream) / (double)(end - stream->first_data_at)
+               : 0;
 }

@@ -22,7 +22,8 @@ struct stream {
     uint64_t sent, acked; /* the furthest places */
     uint64_t bytes;       /* of data, each counted once */
     uint64_t resent_bytes;
-    cn_time first_data_at, last_acked_at;
+    cn_time first_data_at, last_acked_at, last_sent_at;
+    unsigned resent_in_vain; /* times that the oldest data has been, since the last ACK */
     struct timed_segment timed[TIMED_AT_ONCE];
     cn_time time_next_at;
     cn_time least_round_trip, round_trip_sum;
@@ -36,7 +37,13 @@ void stream_note_segment(struct stream *stream, cn_time now, const struct tcp_he
 /* For a segment that has arrived from the other end. */
 void stream_note_ack(struct stream *stream, cn_time now, const struct tcp_header *header);
 
-/* Bits a second, from its first data to the last that was acknowledged. */
+uint64_t stream_delivered(const struct stream *stream);
+
+/* Whether it has gone on sending for a long time with nothing acknowledged. */
+bool stream_is_stalled(const struct stream *stream);
+
+/* Bits a second, from its first data to the last that was acknowledged, or to the end of a stall.
+ */
 double stream_goodput(const struct stream *stream);
 
 #endif

@@ -86,7 +86,8 @@ enum cn_error chain_change(struct chain *chain, const struct epoch *epoch)
     enum cn_error error = CN_OK;
     for (size_t net = 0; net < chain->net_count; net++)
         for (enum way way = 0; !error && way < WAYS; way++)
-            error = cn_path_set_options(chain->nets[net].paths[way], &epoch->nets[net].ways[way]);
+            error = cn_path_set_options(chain->nets[net].paths[way], cn_sim_now(chain->sim),
+                                        &epoch->nets[net].ways[way]);
     return error;
 }
 

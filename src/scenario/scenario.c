@@ -101,12 +101,8 @@ static bool is_over(struct scenario *scenario)
 enum cn_error scenario_advance(struct scenario *scenario)
 {
     cn_time now = scenario_now(scenario);
-    if (now >= scenario->next_sample_at) {
+    if (now >= scenario->next_sample_at)
         scenario->next_sample_at = now + SAMPLE_INTERVAL;
-        EACH_TRANSFER (transfer, scenario)
-            if (!transfer_has_ended(transfer))
-                transfer_sample_round_trip(transfer);
-    }
     cn_time until = min64(scenario->next_sample_at, scenario->plan->duration);
     enum cn_error error = follow_plan(scenario, now, &until);
     if (error)
@@ -118,6 +114,10 @@ enum cn_error scenario_advance(struct scenario *scenario)
             follow_contest(scenario);
     }
     follow_contest(scenario);
+    EACH_TRANSFER (transfer, scenario)
+        if (!transfer_has_ended(transfer) &&
+            until == min64(scenario->next_sample_at, scenario->plan->duration))
+            transfer_sample_round_trip(transfer);
     return is_over(scenario) ? CN_ERR_END : CN_OK;
 }
 
@@ -129,11 +129,14 @@ double scenario_goodput(const struct scenario *scenario, const struct transfer *
                : 0;
 }
 
-double scenario_fairness(const struct scenario *scenario)
+double scenario_fairness(const struct scenario *scenario, enum way way)
 {
-    size_t count = scenario->plan->flow_count;
+    size_t count = 0;
     double sum = 0, sum_of_squares = 0;
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < scenario->plan->flow_count; i++) {
+        if (scenario->plan->flows[i].way != way)
+            continue;
+        count++;
         sum += (double)scenario->in_contest[i];
         sum_of_squares += (double)scenario->in_contest[i] * (double)scenario->in_contest[i];
     }

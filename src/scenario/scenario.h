@@ -36,7 +36,8 @@ static inline cn_time scenario_now(const struct scenario *scenario)
 /* Bits a second that reached the receiver, from the flow's start to its end. */
 double scenario_goodput(const struct scenario *scenario, const struct transfer *transfer);
 
-/* Jain's index, over the time in which all the flows ran; 0 if there was no such contest. */
-double scenario_fairness(const struct scenario *scenario);
+/* Jain's index for the flows that go one way, over the time in which all the flows ran; 0 if there
+ * was no such contest. */
+double scenario_fairness(const struct scenario *scenario, enum way way);
 
 #endif

@@ -14,12 +14,13 @@ enum { LEAST_QUEUE = 32 << 10, NANOSECONDS = 1000 };
 
 struct transit {
     struct link link;
-    cn_time arrives;
+    cn_time leaves, arrives; /* the line, and the far end */
     struct cn_frame frame;
     uint8_t bytes[];
 };
 
-/* Within each list packets arrive in order, so no sorting is needed. */
+/* Only the first of each list can arrive, so none overtakes another there, and no sorting is
+ * needed. */
 enum lane { ON_TIME, LATE, LANES };
 
 struct cn_path {
@@ -29,18 +30,23 @@ struct cn_path {
     struct transit *lent;
     cn_time line_free_at;
     uint64_t line_remainder; /* of a microsecond, in units of 1/rate */
-    uint64_t random;
+    uint64_t seed, draws;
     bool in_burst;
     struct memory memory;
 };
 
 /* SplitMix64 (Steele, Lea and Flood, 2014). Nothing here is secret. */
-static uint64_t draw(cn_path *path)
+static uint64_t mix(uint64_t seed, uint64_t index)
 {
-    uint64_t bits = path->random += 0x9e3779b97f4a7c15;
+    uint64_t bits = seed + index * 0x9e3779b97f4a7c15;
     bits = (bits ^ bits >> 30) * 0xbf58476d1ce4e5b9;
     bits = (bits ^ bits >> 27) * 0x94d049bb133111eb;
     return bits ^ bits >> 31;
+}
+
+static uint64_t draw(cn_path *path)
+{
+    return mix(path->seed, ++path->draws);
 }
 
 static bool happens(cn_path *path, uint32_t chance)
@@ -48,7 +54,26 @@ static bool happens(cn_path *path, uint32_t chance)
     return chance && draw(path) % CN_CERTAIN < chance;
 }
 
-enum cn_error cn_path_set_options(cn_path *path, const struct cn_path_options *options)
+/* When the line will have done at the new rate what it would have done by `time` at the old. */
+static cn_time rescale(cn_time time, cn_time now, uint64_t old_rate, uint64_t new_rate)
+{
+    return time <= now ? time : now + (new_rate ? (time - now) * old_rate / new_rate : 0);
+}
+
+static void change_rate(cn_path *path, cn_time now, uint64_t rate)
+{
+    path->line_free_at = rescale(path->line_free_at, now, path->options.rate, rate);
+    path->line_remainder = 0;
+    for (enum lane lane = 0; lane < LANES; lane++)
+        LIST_EACH (link, &path->lanes[lane]) {
+            struct transit *transit = CONTAINER_OF(link, struct transit, link);
+            cn_time delay = transit->arrives - transit->leaves;
+            transit->leaves = rescale(transit->leaves, now, path->options.rate, rate);
+            transit->arrives = transit->leaves + delay;
+        }
+}
+
+enum cn_error cn_path_set_options(cn_path *path, cn_time now, const struct cn_path_options *options)
 {
     struct cn_path_options wanted;
     enum cn_error error =
@@ -68,8 +93,9 @@ enum cn_error cn_path_set_options(cn_path *path, const struct cn_path_options *o
                   LEAST_QUEUE);
     if (!wanted.reorder_delay)
         wanted.reorder_delay = max64(wanted.delay / 4, CN_MILLISECOND);
+    if (wanted.rate != path->options.rate)
+        change_rate(path, now, wanted.rate);
     path->options = wanted;
-    path->line_remainder = 0;
     return CN_OK;
 }
 
@@ -83,11 +109,10 @@ enum cn_error cn_path_create(const struct cn_memory *memory, uint64_t seed,
     cn_path *made = memory_allocate(&budget, sizeof *made, NEED_VITAL);
     if (!made)
         return CN_ERR_NO_MEMORY;
-    *made = (cn_path){.random = seed, .memory = budget};
-    made->random = draw(made);
+    *made = (cn_path){.seed = mix(seed, 1), .memory = budget};
     for (enum lane lane = 0; lane < LANES; lane++)
         list_init(&made->lanes[lane]);
-    error = cn_path_set_options(made, options);
+    error = cn_path_set_options(made, 0, options);
     if (error)
         cn_path_destroy(made);
     else
@@ -169,18 +194,28 @@ static void alter(cn_path *path, struct transit *transit, cn_time waited)
     }
 }
 
+/* From 0 to twice the jitter. It wanders between random values, slowly enough that no packet would
+ * overtake another; holding packets back to keep their order would raise the mean. */
+static cn_time wander(const cn_path *path, cn_time time)
+{
+    enum { JITTERS_APART = 8, STEPS = 1 << 16 };
+    cn_time jitter = path->options.jitter, span = JITTERS_APART * jitter;
+    if (!jitter)
+        return 0;
+    uint64_t from = mix(~path->seed, time / span) % (2 * jitter + 1),
+             to = mix(~path->seed, time / span + 1) % (2 * jitter + 1);
+    uint64_t step = time % span * STEPS / span;
+    return (from * (STEPS - step) + to * step) / STEPS;
+}
+
 static void dispatch(cn_path *path, struct transit *transit, cn_time left_at)
 {
     const struct cn_path_options *options = &path->options;
     enum lane lane = happens(path, options->reorder) ? LATE : ON_TIME;
-    cn_time delay = options->delay + (options->jitter ? draw(path) % (2 * options->jitter + 1) : 0);
-    transit->arrives = left_at + delay - min64(delay, options->jitter) +
-                       (lane == LATE ? options->reorder_delay : 0);
+    transit->leaves = left_at;
+    transit->arrives = left_at + options->delay - min64(options->delay, options->jitter) +
+                       wander(path, left_at) + (lane == LATE ? options->reorder_delay : 0);
     list_append(&path->lanes[lane], &transit->link);
-    if (list_first(&path->lanes[lane]) != &transit->link) {
-        const struct transit *before = CONTAINER_OF(transit->link.previous, struct transit, link);
-        transit->arrives = max64(transit->arrives, before->arrives);
-    }
     path->status.reordered += lane == LATE;
 }
 

@@ -35,7 +35,7 @@ static bool address_envelope(cn_tcp *tcb, struct envelope *envelope)
     envelope_init(envelope, &tcb->path, &tcb->flow);
     envelope->ip.ttl = (uint8_t)or_default(tcb->options.ttl, IP_DEFAULT_TTL);
     envelope->ip.tos = tcb->options.tos & (uint8_t)~ECN_MASK;
-    if (tcb->options.flags & CN_TCP_MAY_FRAGMENT)
+    if (opted(tcb, CN_TCP_MAY_FRAGMENT) || tcb->mtu.fragments)
         envelope->ip.dont_fragment = tcb->flow.local.address.family == CN_IPV6;
     if (tcb->extras) {
         envelope->ip.destination = *first_hop(tcb);

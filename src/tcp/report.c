@@ -33,6 +33,7 @@ void tcp_report(struct tcp_layer *layer, const struct ip_report *report)
         return;
     }
     tcb_wake(tcb);
+    tcb->mtu.fragments |= report->narrower;
     if (report->error == CN_ERR_TOO_BIG)
         mtu_on_too_big(tcb, report->mtu);
     else if (report->error != CN_OK)

@@ -114,6 +114,7 @@ struct mtu_search {
     uint16_t current;     /* eff_pmtu, and search_low, of RFC 4821 7.1 */
     uint16_t high;
     bool bisecting; /* a probe of the full size has failed */
+    bool fragments; /* the path is too narrow for discovery, so gateways must fragment */
 };
 
 /* timeouts.c. These never overlap, so one timer serves them all (RFC 8985 8). */

@@ -71,7 +71,7 @@ def test_the_first_round_trip_does_not_count_twice():
 
 
 def test_jitter_spreads_the_round_trip():
-    times = ping_times([CATENET], "--delay=10ms", "--jitter=8ms:0", "--seed=1", count=30)
+    times = ping_times([CATENET], "--delay=10ms", "--jitter=8ms:0", count=60)
     assert 12 <= min(times) < 16 and max(times) > 24
 
 
@@ -168,6 +168,7 @@ def test_a_path_is_made_cut_and_restored_under_a_live_connection(world):
     outside.sendall(b"again")
     assert inside.recv(10) == b"again" and time.monotonic() - start >= 0.03
     assert "30 ms" in output_of(CATENET, "path", api)
+    assert "only once" in execute(CATENET, "path", api, "--loss=1%:", "--loss=:2%").stderr
 
 
 def test_a_schedule_changes_the_path():

@@ -50,6 +50,14 @@ def test_a_simulations_page_agrees_with_its_results(world):
     assert least == pytest.approx(flow["least_round_trip_ms"], abs=1)
 
 
+def test_a_connection_that_was_cut_off_does_not_look_healthy(world):
+    path = world.directory / "page.html"
+    output_of(CATENET, "sim", "--rate=1mbit", "--delay=20ms", "--flow=size=1mb,timeout=10s",
+              "--at=1s,cut", "--report", path)
+    assert "stalled" in Page(path).text
+    assert float(re.search(r"at ([\d.]+) kbit/s", Page(path).text)[1]) < 200
+
+
 def test_a_perfect_path_shows_no_retransmissions(world):
     path = world.directory / "page.html"
     output_of(CATENET, "sim", "--delay=5ms", "--flow=size=100k", "--report", path)

@@ -23,7 +23,7 @@ def test_a_transfer_crosses_unlike_networks_and_the_accounts_match_the_capture(w
     results = simulate(*UNLIKE_NETS, "--queue=1mb", "--flow", f"size=300k,pmtud={pmtud},way={way}",
                        "--pcap", capture)
     flow = results["flows"][0]
-    assert (flow["outcome"], flow["received_bytes"]) == ("complete", 300 << 10)
+    assert (flow["outcome"], flow["intact"], flow["received_bytes"]) == ("complete", True, 307200)
     assert tshark(capture, "ip.checksum.status == 0 || icmp.checksum.status == 0"
                   "|| (tcp.checksum.status == 0 && !icmp)") == []
 
@@ -53,9 +53,28 @@ def test_every_mishap_at_once_harms_no_byte():
     results = simulate("--net=corrupt=3%", *UNLIKE_NETS, "--loss=2%", "--loss-burst=2",
                        "--reorder=2%", "--duplicate=2%", "--jitter=1ms", "--flow=size=300k,way=down",
                        "--flow=size=300k,cc=bbr,pmtud=off")
-    assert [flow["outcome"] for flow in results["flows"]] == ["complete"] * 2
+    assert [(each["outcome"], each["intact"]) for each in results["flows"]] == [
+        ("complete", True)] * 2
     for count in ("lost", "reordered", "duplicated", "corrupted"):
         assert results["nets"][0]["up"][count] > 0
+
+
+def test_a_flow_whose_bytes_were_changed_says_so():
+    flow = simulate(*UNLIKE_NETS, "--corrupt=10%", "--flow=size=5mb,cc=bbr")["flows"][0]
+    assert not flow["intact"]
+
+
+@pytest.mark.parametrize("mtu", [68, 127, 295, 296])
+def test_the_narrowest_networks_are_crossed(mtu):
+    flow = simulate("--net=rate=1mbit", f"--net=mtu={mtu}", "--flow=size=20k")["flows"][0]
+    assert flow["outcome"] == "complete" and flow["intact"] and flow["end_seconds"] < 2
+
+
+def test_a_networks_own_keys_and_changes_touch_only_it():
+    nets = simulate("--delay=5ms", "--net=profile=satellite", "--net=loss=0", "--time=1s",
+                    "--at=0.1s,net=1,rate=1gbit")["nets"]
+    assert [(net["up"]["delay_ms"], net["up"]["rate_bits_per_second"]) for net in nets] == [
+        (300, 1e9), (5, 1e8)]
 
 
 def test_a_seed_decides_everything(world):
@@ -72,7 +91,7 @@ def test_the_figures_are_those_of_the_path():
                        "--flow=cc=cubic", "--flow=cc=cubic,start=1s")
     assert 9.3e6 < sum(flow["goodput_bits_per_second"] for flow in results["flows"]) < 9.8e6
     assert 40 < results["flows"][0]["least_round_trip_ms"] < 42
-    assert 0.9 < results["fairness"] <= 1
+    assert 0.9 < results["fairness"]["up"] <= 1 and results["fairness"]["down"] is None
     assert results["nets"][0]["up"]["queue_bytes"] == 50000
 
 
@@ -129,7 +148,7 @@ def test_bytes_a_second_are_taken_as_tc_does_and_pointed_out():
     ("--rate", "9999gbit", "10mbit"), ("--loss", "1", "1%"), ("--loss", "101%", "1%"),
     ("--loss", "nan%", "1%"), ("--queue", "100", "100packets"), ("--cc", "vegas", "cubic"),
     ("--profile", "5g", "lte"), ("--seed", "x", "from 0"), ("--net", "mtu=10", "from 68"),
-    ("--net", "speed=1", "rate"), ("--net", "loss=1", "1%"), ("--net", "x" * 600, "limit"),
+    ("--net", "speed=1", "mtu"), ("--net", "loss=1", "1%"), ("--net", "x" * 600, "limit"),
     ("--flow", "colour=red", "start"), ("--flow", "start=5", "10s"), ("--time", "0", "10s"),
     ("--flow", "start=2s,stop=1s", "stop=15s"), ("--at", "5s", "5s,cut"),
     ("--at", "5s,net=2,cut", "1 to 1"), ("--report", "/nowhere/page.html", "No such file")])

@@ -55,7 +55,7 @@ static void set_paths(struct run *run, bool perfect, bool cut)
             perfect ? (struct cn_path_options){0} : run->scenario->plan.hosts[side].path;
         options.link = run->scenario->plan.link;
         options.flags = cut ? CN_PATH_CUT : 0;
-        MUST(cn_path_set_options(run->pair.hosts[side].path, &options));
+        MUST(cn_path_set_options(run->pair.hosts[side].path, cn_sim_now(run->pair.sim), &options));
     }
     run->link_is_cut = cut;
 }

@@ -174,7 +174,7 @@ TEST(martians_and_source_routes_are_not_forwarded)
 /* Record Route (7) stays in the first piece; Stream ID (136) goes in all. */
 TEST(a_fragment_is_cut_further_and_never_reassembled)
 {
-    static const uint8_t options[] = {7, 7, 4, 0, 0, 0, 0, 1, 136, 4, 1, 2};
+    static const uint8_t options[] = {7, 7, 8, 0, 0, 0, 0, 1, 136, 4, 1, 2};
     for (uint16_t mtu = 68; mtu < 1100; mtu += 37) {
         struct rig *rig = open_gateway(false, (struct cn_interface_options){.mtu = mtu});
         struct test_packet packet = to_far_host(1200);
@@ -230,7 +230,29 @@ TEST(a_super_segment_leaves_as_segments_with_their_checksums)
     }
 }
 
-MAIN(RUN(a_packet_passes_with_only_its_time_to_live_changed),
+TEST(record_route_and_timestamp_are_filled_in)
+{
+    static const uint8_t cases[][2][12] = {
+        {{7, 11, 4}, {7, 11, 8, 198, 51, 100, 1}},
+        {{68, 12, 5, 0}, {68, 12, 9, 0, 0x80, 0x0f, 0x42, 0x40}},
+        {{68, 12, 5, 1}, {68, 12, 13, 1, 198, 51, 100, 1, 0x80, 0x0f, 0x42, 0x40}},
+        {{68, 12, 5, 3, 192, 0, 2, 1}, {68, 12, 13, 3, 192, 0, 2, 1, 0x80, 0x0f, 0x42, 0x40}},
+        {{68, 12, 5, 3, 192, 0, 2, 9}, {68, 12, 5, 3, 192, 0, 2, 9}},
+        {{68, 12, 13, 0}, {68, 12, 13, 0x10}},
+        {{7, 2, 68, 2, 7, 8, 7}, {7, 2, 68, 2, 7, 8, 7}},
+    };
+    struct rig *rig = open_gateway(false, (struct cn_interface_options){0});
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        struct test_packet packet = to_far_host(1);
+        memcpy(packet.ip_options, cases[i][0], packet.ip_options_length = 12);
+        rig_inject(rig, packet);
+        assert_memory_equal(rig_take(rig)->ip_options, cases[i][1], 12);
+    }
+    rig_close(rig);
+}
+
+MAIN(RUN(record_route_and_timestamp_are_filled_in),
+     RUN(a_packet_passes_with_only_its_time_to_live_changed),
      RUN(only_an_interface_that_is_told_to_forwards), RUN(the_longest_prefix_chooses_the_way),
      RUN(the_sender_hears_why_a_packet_went_no_further),
      RUN(a_next_hop_that_never_answers_is_reported),

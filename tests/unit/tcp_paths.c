@@ -177,7 +177,7 @@ TEST(buffers_grow_with_use_and_shrink_without)
     uint64_t calls = pair.hosts[SERVER].ledger.calls;
     (void)bulk_run(&pair, &flow, CN_SECOND);
     assert_in_range(pair.hosts[SERVER].ledger.calls - calls, 0, 100); /* for 8000 packets */
-    assert_ok(cn_path_set_options(pair.hosts[CLIENT].path,
+    assert_ok(cn_path_set_options(pair.hosts[CLIENT].path, cn_sim_now(pair.sim),
                                   &(struct cn_path_options){.rate = MBIT, .delay = RTT / 2}));
     (void)bulk_run(&pair, &flow, MINUTE);
     assert_in_range(status_of(flow.ends[SERVER]).receive_buffer, 0, 256 << 10);
@@ -191,10 +191,9 @@ static void be_a_black_hole(void *context, cn_time now, enum cn_sim_moment momen
 {
     if (moment != CN_SIM_LEAVING)
         return;
-    (void)now;
     struct cn_path_options options = plan.hosts[CLIENT].path;
     options.loss = packet->length > *(size_t *)context ? CN_CERTAIN : 0;
-    assert_ok(cn_path_set_options(pair.hosts[CLIENT].path, &options));
+    assert_ok(cn_path_set_options(pair.hosts[CLIENT].path, now, &options));
 }
 
 TEST(probing_finds_the_size_of_a_black_hole_and_notices_when_it_goes)
