@@ -21,6 +21,7 @@ add_compile_options(-Wall -Wextra -Wconversion -Wshadow -Wmissing-prototypes -Wv
 if(CATENET_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=address,undefined)
+  add_compile_definitions(CATENET_SANITIZED)
 endif()
 
 include(cmake/library.cmake)

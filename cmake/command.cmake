@@ -2,17 +2,19 @@
 
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(MNL REQUIRED IMPORTED_TARGET libmnl)
+pkg_check_modules(SECCOMP REQUIRED IMPORTED_TARGET libseccomp)
 pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
 
 file(GLOB host_sources CONFIGURE_DEPENDS src/host/*.c)
 add_library(catenet_host STATIC ${host_sources})
 target_include_directories(catenet_host PUBLIC src)
 target_compile_definitions(catenet_host PUBLIC _GNU_SOURCE)
-target_link_libraries(catenet_host PUBLIC catenet_static PkgConfig::MNL)
+target_link_libraries(catenet_host PUBLIC catenet_static PkgConfig::MNL PkgConfig::SECCOMP)
 
-# Reports read packets with their own copy of the library's parsers.
+# It reads and writes a few headers with its own copy of the library's code for them.
 file(GLOB command_sources CONFIGURE_DEPENDS src/report/*.c src/scenario/*.c src/gateway/*.c src/cli/*.c)
-add_executable(catenet ${command_sources} src/wire/ip.c src/wire/tcp.c src/base/checksum.c)
+add_executable(catenet ${command_sources} src/wire/ip.c src/wire/icmp.c src/wire/tcp.c
+               src/base/checksum.c)
 target_link_libraries(catenet PRIVATE catenet_host PkgConfig::JANSSON resolv m)
 
 foreach(example in_memory tun_echo simulated_network)

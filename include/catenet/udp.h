@@ -1,4 +1,4 @@
-/* UDP sockets. */
+/* Datagram sockets: UDP, and ICMP. */
 #ifndef CATENET_UDP_H
 #define CATENET_UDP_H
 
@@ -6,7 +6,12 @@
 
 enum cn_udp_flag {
     /* Receive on every port that no other socket has. The local port must be given as 0. */
-    CN_UDP_EVERY_PORT = 1 << 0
+    CN_UDP_EVERY_PORT = 1 << 0,
+    /* The socket carries ICMP and ICMPv6 in place of UDP, as a ping socket does. `data` is a whole
+       message, whose checksum is the stack's business, and ports are 0. It receives what is no
+       error and what the stack does not itself answer, such as echo replies, router solicitations,
+       and echo requests for others' addresses. A stack can have one. */
+    CN_UDP_ICMP = 1 << 1
 };
 
 struct cn_udp_options {

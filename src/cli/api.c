@@ -1,67 +1,37 @@
 #include "cli/api.h"
 
 #include "base/util.h"
-#include "cli/path_json.h"
+#include "cli/json_text.h"
 #include "host/log.h"
+#include "host/unix_socket.h"
 
 #include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
-#include <sys/stat.h>
-#include <sys/un.h>
+
 #include <unistd.h>
 
-enum { REQUEST_SIZE = 4096, MOST_CLIENTS = 64, PATIENCE_SECONDS = 10 };
+enum { REQUEST_SIZE = 4096, MOST_CLIENTS = 64 };
 
 struct client {
     struct watch watch;
     struct link link;
     struct api *api;
+    char *reply; /* once there is one */
+    size_t sent;
     size_t length;
     char request[REQUEST_SIZE];
 };
-
-static bool make_address(const char *path, struct sockaddr_un *address)
-{
-    *address = (struct sockaddr_un){.sun_family = AF_UNIX};
-    if (!*path || strlen(path) >= sizeof address->sun_path)
-        return complain("'%s' cannot be a socket's path, which has 1 to %zu bytes", path,
-                        sizeof address->sun_path - 1);
-    memcpy(address->sun_path, path, strlen(path));
-    return true;
-}
-
-/* Returns -1 with errno set. */
-static int connect_to(const struct sockaddr_un *address)
-{
-    struct timeval patience = {PATIENCE_SECONDS, 0};
-    int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
-    (void)setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience);
-    (void)setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience);
-    if (fd < 0 || connect(fd, (const struct sockaddr *)address, sizeof *address) == 0)
-        return fd;
-    int error = errno;
-    close(fd);
-    errno = error;
-    return -1;
-}
-
-/* Takes over `message`. Whatever we send fits a socket's buffer. */
-static bool send_json(int fd, json_t *message)
-{
-    char *text = json_dumps(message, JSON_COMPACT | JSON_STYLE);
-    bool sent = text && send(fd, text, strlen(text), MSG_NOSIGNAL) == (ssize_t)strlen(text);
-    free(text);
-    json_decref(message);
-    return sent;
-}
 
 static void drop_client(struct client *client)
 {
     link_remove(&client->link);
     client->api->client_count--;
-    close(client->watch.fd);
+    loop_drop(client->api->loop, &client->watch);
+    free(client->reply);
     free(client);
 }
 
@@ -80,7 +50,7 @@ static json_t *execute(const struct client *client, json_t *request, const json_
     return NULL;
 }
 
-static void answer(const struct client *client, json_t *request, const json_error_t *error)
+static void answer(struct client *client, json_t *request, const json_error_t *error)
 {
     char complaint[LOG_LONGEST] = "";
     log_divert(complaint);
@@ -89,8 +59,25 @@ static void answer(const struct client *client, json_t *request, const json_erro
     for (char *at = complaint; *at; at++) /* it may quote half a character */
         if (*at & 0x80)
             *at = '?';
-    (void)send_json(client->watch.fd, result ? json_pack("{so}", "return", result)
-                                             : json_pack("{s{ss}}", "error", "desc", complaint));
+    /* slirp4netns has a list of ports beside "return", though its manual has it within. */
+    json_t *reply = result ? json_pack("{so sO*}", "return", result, "entries",
+                                       json_object_get(result, "entries"))
+                           : json_pack("{s{ss}}", "error", "desc", complaint);
+    client->reply = json_dumps(reply, JSON_COMPACT | JSON_STYLE);
+    json_decref(reply);
+}
+
+static void send_reply(struct client *client)
+{
+    size_t left = client->reply ? strlen(client->reply + client->sent) : 0;
+    ssize_t sent =
+        left ? send(client->watch.fd, client->reply + client->sent, left, MSG_NOSIGNAL) : 0;
+    if (sent < 0 ? errno != EAGAIN : (size_t)sent == left) {
+        drop_client(client);
+        return;
+    }
+    client->sent += sent > 0 ? (size_t)sent : 0;
+    loop_rewatch(client->api->loop, &client->watch, EPOLLOUT);
 }
 
 /* Some clients close their half after the request and some do not, so it is over when it parses. */
@@ -98,6 +85,10 @@ static void client_ready(struct watch *watch, uint32_t events)
 {
     (void)events;
     struct client *client = CONTAINER_OF(watch, struct client, watch);
+    if (client->reply) {
+        send_reply(client);
+        return;
+    }
     ssize_t length =
         read(watch->fd, client->request + client->length, REQUEST_SIZE - client->length);
     if (length < 0 && errno == EAGAIN)
@@ -110,10 +101,9 @@ static void client_ready(struct watch *watch, uint32_t events)
         return;
     answer(client, request, &error);
     json_decref(request);
-    drop_client(client);
+    send_reply(client);
 }
 
-/* The oldest client makes room by seeing its own end, since a watch may not free another. */
 static void admit(struct api *api, int fd)
 {
     struct client *client = calloc(1, sizeof *client);
@@ -124,11 +114,8 @@ static void admit(struct api *api, int fd)
     client->watch = (struct watch){fd, client_ready};
     client->api = api;
     list_append(&api->clients, &client->link);
-    if (++api->client_count > MOST_CLIENTS) {
-        struct link *oldest = list_pop(&api->clients);
-        shutdown(CONTAINER_OF(oldest, struct client, link)->watch.fd, SHUT_RD);
-        list_append(&api->clients, oldest);
-    }
+    if (++api->client_count > MOST_CLIENTS)
+        drop_client(CONTAINER_OF(list_first(&api->clients), struct client, link));
     if (!loop_watch(api->loop, &client->watch, EPOLLIN))
         drop_client(client);
 }
@@ -140,33 +127,18 @@ static void listener_ready(struct watch *watch, uint32_t events)
         admit(CONTAINER_OF(watch, struct api, listener), fd);
 }
 
-/* One that a killed catenet left behind. Any other file is somebody's. */
-static void remove_if_abandoned(const struct sockaddr_un *address)
-{
-    struct stat file;
-    if (lstat(address->sun_path, &file) || !S_ISSOCK(file.st_mode))
-        return;
-    int fd = connect_to(address);
-    if (fd >= 0)
-        close(fd);
-    else if (errno == ECONNREFUSED)
-        unlink(address->sun_path);
-}
-
+/* The directory is held open, since a sandbox may hide its name. */
 bool api_open(struct api *api, const char *path)
 {
-    struct sockaddr_un address;
-    if (!make_address(path, &address))
+    char directory[PATH_MAX];
+    const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;
+    int fd = unix_listen("--api-socket", path);
+    if (fd < 0)
         return false;
-    remove_if_abandoned(&address);
-    int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-    if (fd < 0 || fchmod(fd, 0600) || bind(fd, (struct sockaddr *)&address, sizeof address) ||
-        listen(fd, MOST_CLIENTS)) {
-        complain("--api-socket: cannot create %s: %m", path);
-        close(fd);
-        return false;
-    }
-    *api = (struct api){.path = path, .listener = {fd, listener_ready}};
+    (void)snprintf(directory, sizeof directory, "%.*s.", (int)(name - path), path);
+    *api = (struct api){.name = name,
+                        .directory = open(directory, O_PATH | O_CLOEXEC),
+                        .listener = {fd, listener_ready}};
     list_init(&api->clients);
     return true;
 }
@@ -177,38 +149,41 @@ bool api_serve(struct api *api, struct loop *loop, api_handler *handle, void *co
     api->loop = loop;
     api->handle = handle;
     api->context = context;
-    return !api->path || loop_watch(loop, &api->listener, EPOLLIN | EPOLLET) ||
+    return !api->name || loop_watch(loop, &api->listener, EPOLLIN | EPOLLET) ||
            complain("--api-socket: cannot watch it: %m");
 }
 
 void api_close(struct api *api)
 {
-    if (!api->path)
+    if (!api->name)
         return;
     LIST_EACH (link, &api->clients)
         drop_client(CONTAINER_OF(link, struct client, link));
     close(api->listener.fd);
-    unlink(api->path);
+    unlinkat(api->directory, api->name, 0);
+    close(api->directory);
+}
+
+static size_t read_some(void *buffer, size_t size, void *fd)
+{
+    return (size_t)read(*(const int *)fd, buffer, size);
 }
 
 json_t *api_call(const char *path, const char *name, json_t *arguments)
 {
     json_t *request = json_pack("{ss so}", "execute", name, "arguments", arguments);
-    struct sockaddr_un address;
-    int fd = -1;
-    if (make_address(path, &address) && (fd = connect_to(&address)) < 0)
-        complain("cannot connect to %s: %m. It must be the --api-socket of a running catenet",
-                 path);
-    if (fd < 0) {
-        json_decref(request);
-        return NULL;
-    }
-    json_t *reply = send_json(fd, request) ? json_loadfd(fd, JSON_DISABLE_EOF_CHECK, NULL) : NULL;
+    char *text = json_dumps(request, JSON_COMPACT);
+    int fd = text ? unix_connect(path, "It must be the --api-socket of a running catenet") : -1;
+    bool sent = fd >= 0 && send(fd, text, strlen(text), MSG_NOSIGNAL) > 0;
+    json_t *reply = sent ? json_load_callback(read_some, &fd, JSON_DISABLE_EOF_CHECK, NULL) : NULL;
     json_t *result = json_incref(json_object_get(reply, "return"));
-    const char *error = json_string_value(json_object_get(json_object_get(reply, "error"), "desc"));
-    if (!result)
-        complain("%s: %s", path, error ? error : "there was no answer");
+    if (!result && fd >= 0)
+        complain("%s: %s", path,
+                 reply ? string_in(json_object_get(reply, "error"), "desc")
+                       : "there was no answer");
     json_decref(reply);
+    json_decref(request);
+    free(text);
     close(fd);
     return result;
 }

@@ -15,7 +15,8 @@ typedef json_t *api_handler(void *context, const char *name, json_t *arguments);
 
 /* Zeroed, there is no socket. */
 struct api {
-    const char *path;
+    const char *name; /* in its directory */
+    int directory;
     struct watch listener;
     struct loop *loop;
     api_handler *handle;

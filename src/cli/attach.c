@@ -1,5 +1,5 @@
-/* catenet attach: a gateway for a namespace that someone else has made. */
-#include "base/util.h"
+/* catenet attach: a gateway for a namespace that someone else has made. It is also what runs when
+ * the program is called slirp4netns. */
 #include "cli/commands.h"
 #include "cli/flags.h"
 #include "cli/service.h"
@@ -8,9 +8,7 @@
 #include "host/namespace.h"
 #include "host/tap.h"
 
-#include <signal.h>
 #include <stdlib.h>
-#include <sys/signalfd.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -18,42 +16,50 @@ static const struct usage usage = {
     .subcommand = FOR_ATTACH,
     .name = "attach",
     .synopsis =
-        "Usage: catenet attach [FLAGS] PID TAP\n\n"
-        "Makes the device TAP in the network namespace of process PID, and serves it until\n"
-        "interrupted. The guest is 10.0.2.100, its gateway 10.0.2.2, its DNS server 10.0.2.3.\n",
+        "Usage: catenet attach [FLAGS] PID [TAP]\n"
+        "       catenet attach [FLAGS] --netns-type=path PATH [TAP]\n"
+        "       catenet attach [FLAGS] --netns-type=tapfd FD\n\n"
+        "Makes the device TAP (by default tap0) in a network namespace, and serves it until\n"
+        "interrupted. The guest is 10.0.2.100, its gateway 10.0.2.2, its DNS server 10.0.2.3.\n"
+        "Under the name slirp4netns, catenet takes this command line without the word 'attach'.\n",
     .examples = "  unshare --user --map-root-user --net sleep 1000 &\n"
                 "  catenet attach --configure --mtu 65520 --disable-host-loopback $! tap0\n",
 };
 
-struct stopper {
-    struct watch watch;
-    bool *stop;
+struct target {
+    const char *path; /* with NETNS_BY_PATH */
+    uint32_t number;  /* otherwise: a process, or a descriptor */
+    const char *device;
 };
 
-static void stopper_ready(struct watch *watch, uint32_t events)
+static bool enter(const struct settings *settings, const struct target *target)
 {
-    (void)events;
-    *CONTAINER_OF(watch, struct stopper, watch)->stop = true;
+    if (settings->userns_path && !namespace_enter_path(settings->userns_path))
+        return false;
+    return target->path ? namespace_enter_path(target->path)
+                        : namespace_enter((pid_t)target->number, "net");
 }
 
-static bool make_tap_inside(const struct settings *settings, pid_t pid, const char *device,
+static bool make_tap_inside(const struct settings *settings, const struct target *target,
                             int channel)
 {
-    struct device_setup setup = network_guest_setup(&settings->network, device);
-    int tap = namespace_enter(pid, "net")
-                  ? tap_open(&(struct tap_options){device, .ethernet = true, .offloads = true})
-                  : -1;
+    struct device_setup setup = network_guest_setup(&settings->gateway.network, target->device);
+    setup.mac = settings->has_mac ? settings->mac : NULL;
+    int tap =
+        enter(settings, target)
+            ? tap_open(&(struct tap_options){target->device, .ethernet = true, .offloads = true})
+            : -1;
     return tap >= 0 && (!settings->configure || netlink_configure(&setup)) &&
            channel_send(channel, tap);
 }
 
 /* A helper goes in, because there would be no way back out. Returns -1 on failure. */
-static int make_tap(const struct settings *settings, pid_t pid, const char *device)
+static int make_tap(const struct settings *settings, const struct target *target)
 {
     int channel, tap = -1;
     pid_t helper = channel_fork(&channel);
     if (helper == 0)
-        _exit(make_tap_inside(settings, pid, device, channel) ? EXIT_SUCCESS : EXIT_FAILURE);
+        _exit(make_tap_inside(settings, target, channel) ? EXIT_SUCCESS : EXIT_FAILURE);
     if (helper < 0)
         return -1;
     (void)channel_receive(channel, &tap);
@@ -62,69 +68,57 @@ static int make_tap(const struct settings *settings, pid_t pid, const char *devi
     return tap;
 }
 
-static int block_ending_signals(void)
+static bool attach(struct service *service, const struct target *target)
 {
-    sigset_t ending;
-    sigemptyset(&ending);
-    sigaddset(&ending, SIGINT);
-    sigaddset(&ending, SIGTERM);
-    sigprocmask(SIG_BLOCK, &ending, NULL);
-    (void)signal(SIGPIPE, SIG_IGN);
-    return signalfd(-1, &ending, SFD_CLOEXEC);
-}
-
-static bool announce_ready(int fd)
-{
-    return fd < 0 || (write(fd, "1", 1) == 1 && close(fd) == 0) ||
-           complain("--ready-fd: cannot write to descriptor %d: %m", fd);
-}
-
-static bool serve(const struct settings *settings, struct loop *loop, struct gateway *gateway)
-{
-    bool stop = false;
-    struct stopper signals = {{block_ending_signals(), stopper_ready}, &stop};
-    struct stopper exit_fd = {{settings->exit_fd, stopper_ready}, &stop};
-    if (!loop_watch(loop, &signals.watch, EPOLLIN))
-        return complain("cannot watch for signals: %m");
-    if (settings->exit_fd >= 0 && !loop_watch(loop, &exit_fd.watch, EPOLLRDHUP))
-        return complain("--exit-fd: descriptor %d must be a pipe or a socket", settings->exit_fd);
-    if (!announce_ready(settings->ready_fd))
+    struct device device;
+    if (!service_watch_for_end(service))
         return false;
-    (void)gateway_serve(gateway, &stop);
-    return true;
+    int fd = service->settings->netns_type == NETNS_BY_TAP_FD ? (int)target->number
+                                                              : make_tap(service->settings, target);
+    return fd >= 0 && device_adopt(&device, fd, true) && service_start(service, &device) &&
+           service_serve_until_told(service);
 }
 
-static bool attach(const struct settings *settings, pid_t pid, const char *device)
+static bool read_target(const struct settings *settings, char *const *operands,
+                        struct target *target)
 {
-    struct service service;
-    int tap = service_open(&service, settings) ? make_tap(settings, pid, device) : -1;
-    bool served =
-        tap >= 0 && service_start(&service, tap) && serve(settings, &service.loop, service.gateway);
-    return service_close(&service) && served;
-}
-
-static bool check_arguments(const struct settings *settings, char *const *operands, uint32_t *pid)
-{
-    if (!operands[0] || !operands[1] || operands[2])
-        return complain(
-            "attach needs a process and a device, as in 'catenet attach --configure 4711 tap0'");
-    if (settings->network.has_ipv6 && settings->network.mtu < NETWORK_LEAST_IPV6_MTU)
+    const struct network *network = &settings->gateway.network;
+    bool by_fd = settings->netns_type == NETNS_BY_TAP_FD;
+    if (!operands[0] || (operands[1] && (operands[2] || by_fd)))
+        return complain("attach needs a process and a device, as in 'catenet attach --configure "
+                        "4711 tap0'; see 'catenet attach --help'");
+    if (network->has_ipv6 && network->mtu < NETWORK_LEAST_IPV6_MTU)
         return complain("--mtu: IPv6 needs at least %d", NETWORK_LEAST_IPV6_MTU);
-    return parse_number("PID", operands[0], 1, INT32_MAX, pid);
+    if (by_fd && (settings->configure || settings->userns_path))
+        return complain(
+            "with --netns-type=tapfd there is no namespace for --configure or --userns-path");
+    if (settings->has_mac && !settings->configure)
+        return complain("--macaddress needs --configure");
+    *target = (struct target){settings->netns_type == NETNS_BY_PATH ? operands[0] : NULL,
+                              .device = operands[1] ? operands[1] : "tap0"};
+    return target->path ||
+           parse_number(by_fd ? "FD" : "PID", operands[0], !by_fd, INT32_MAX, &target->number);
 }
 
 int command_attach(int argc, char **argv)
 {
     /* The defaults are those of slirp4netns. */
-    struct settings settings = {.network = network_default(), .ready_fd = -1, .exit_fd = -1};
-    settings.network.has_ipv6 = false;
-    settings.network.host_loopback = true;
+    struct settings settings = settings_default();
+    settings.gateway.network.has_ipv6 = false;
+    settings.gateway.network.host_loopback = true;
+    settings.keeps_low_ports = true;
     char **operands;
     enum parse_result result = flags_parse(&usage, argc, argv, &settings, &operands);
     if (result != PARSED)
         return result == HELP_GIVEN ? EXIT_SUCCESS : EXIT_FAILURE;
-    uint32_t pid = 0;
-    bool served =
-        check_arguments(&settings, operands, &pid) && attach(&settings, (pid_t)pid, operands[1]);
-    return served ? EXIT_SUCCESS : EXIT_FAILURE;
+    if (settings.version) { /* its callers read the first line, to learn what it can do */
+        printf("slirp4netns version 1.3.0\ncatenet: %s\n", cn_version());
+        return EXIT_SUCCESS;
+    }
+    struct target target = {0};
+    struct service service;
+    if (!read_target(&settings, operands, &target))
+        return EXIT_FAILURE;
+    bool served = service_open(&service, &settings) && attach(&service, &target);
+    return service_close(&service) && served ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -1,15 +1,17 @@
 #include "cli/flag_table.h"
 
 #include "base/util.h"
+#include "cli/proxy_url.h"
 #include "host/log.h"
 
 #include <fcntl.h>
+#include <stdio.h>
 #include <string.h>
 
 enum {
-    FOR_GATEWAYS = FOR_RUN | FOR_ATTACH,
+    FOR_GATEWAYS = FOR_RUN | FOR_ATTACH | FOR_TUNNEL,
     FOR_TRAFFIC = FOR_GATEWAYS | FOR_SIM,
-    FOR_ALL = FOR_TRAFFIC | FOR_PATH
+    FOR_PATHS = FOR_TRAFFIC | FOR_PATH
 };
 
 #define SETS(member, to) .switch_at = offsetof(struct settings, member), .switch_to = (to)
@@ -18,7 +20,8 @@ static bool take_mtu(struct settings *settings, const char *flag, const char *va
 {
     uint32_t mtu = 0;
     bool good = parse_number(flag, value, NETWORK_LEAST_MTU, NETWORK_MOST_MTU, &mtu);
-    settings->network.mtu = (uint16_t)mtu;
+    settings->gateway.network.mtu = (uint16_t)mtu;
+    settings->has_mtu = true;
     return good;
 }
 
@@ -89,7 +92,7 @@ static bool take_seed(struct settings *settings, const char *flag, const char *v
 
 static bool take_congestion(struct settings *settings, const char *flag, const char *value)
 {
-    return parse_congestion(flag, value, &settings->congestion);
+    return parse_congestion(flag, value, &settings->gateway.congestion);
 }
 
 static bool take_drain_timeout(struct settings *settings, const char *flag, const char *value)
@@ -116,51 +119,165 @@ static bool take_exit_fd(struct settings *settings, const char *flag, const char
     return parse_descriptor(flag, value, &settings->exit_fd);
 }
 
+static bool take_publish(struct settings *settings, const char *flag, const char *value)
+{
+    if (settings->range_count == MOST_REPEATS)
+        return complain("%s can be given at most %d times; use ranges", flag, MOST_REPEATS);
+    return parse_port_range(flag, value, &settings->ranges[settings->range_count++]);
+}
+
+static bool take_rule(struct settings *settings, const char *flag, const char *value)
+{
+    struct policy *policy = &settings->gateway.policy;
+    if (policy->count == MOST_RULES)
+        return complain("--allow and --deny can be given at most %d times in all", MOST_RULES);
+    struct rule *rule = &policy->rules[policy->count++];
+    bool good = parse_rule(flag, value, rule);
+    policy->has_allow |= rule->allows = strcmp(flag, "--allow") == 0;
+    return good;
+}
+
+/* The value is one of our own arguments, which we may write to. */
+static bool take_proxy(struct settings *settings, const char *flag, const char *value)
+{
+    return parse_proxy_url(flag, (char *)value, &settings->gateway.proxy);
+}
+
+static bool take_cidr(struct settings *settings, const char *flag, const char *value)
+{
+    return parse_cidr(flag, value, &settings->gateway.network);
+}
+
+static bool take_outbound_ipv4(struct settings *settings, const char *flag, const char *value)
+{
+    return parse_own_address(flag, value, CN_IPV4, &settings->gateway.outbound.ipv4);
+}
+
+static bool take_outbound_ipv6(struct settings *settings, const char *flag, const char *value)
+{
+    return parse_own_address(flag, value, CN_IPV6, &settings->gateway.outbound.ipv6);
+}
+
+static bool take_outbound_interface(struct settings *settings, const char *flag, const char *value)
+{
+    if (!if_nametoindex(value))
+        return complain("%s: there is no interface '%s'; 'ip link' lists them", flag, value);
+    (void)snprintf(settings->gateway.outbound.interface, IFNAMSIZ, "%s", value);
+    return true;
+}
+
+static bool take_max_memory(struct settings *settings, const char *flag, const char *value)
+{
+    uint64_t size = 0;
+    if (!parse_size(flag, value, &size))
+        return false;
+    settings->gateway.max_memory = (size_t)min64(size, SIZE_MAX / 2);
+    return size >= 1 << 20 || complain("%s: '%s' is less than the least, 1mb", flag, value);
+}
+
+static bool take_max_flows(struct settings *settings, const char *flag, const char *value)
+{
+    return parse_number(flag, value, 1, INT32_MAX, &settings->gateway.max_flows);
+}
+
+static bool take_udp_timeout(struct settings *settings, const char *flag, const char *value)
+{
+    return parse_duration(flag, value, &settings->gateway.udp_timeout) &&
+           (settings->gateway.udp_timeout ||
+            complain("%s: '%s' is no time at all; try 2min", flag, value));
+}
+
+static bool take_netns_type(struct settings *settings, const char *flag, const char *value)
+{
+    size_t chosen = 0;
+    bool good = parse_choice(flag, value, (const char *[]){"pid", "path", "tapfd", NULL}, &chosen);
+    settings->netns_type = chosen == 0   ? NETNS_BY_PID
+                           : chosen == 1 ? NETNS_BY_PATH
+                                         : NETNS_BY_TAP_FD;
+    return good;
+}
+
+static bool take_userns_path(struct settings *settings, const char *flag, const char *value)
+{
+    return parse_file_name(flag, value, &settings->userns_path);
+}
+
+static bool take_mac(struct settings *settings, const char *flag, const char *value)
+{
+    settings->has_mac = true;
+    return parse_mac(flag, value, settings->mac);
+}
+
 const struct flag flags[] = {
-    {"--configure", 'c', FOR_ATTACH, NULL, "raise the device, and give it its addresses and routes",
-     SETS(configure, true)},
     {"--net", 0, FOR_SIM, "KEYS", "add a network: mtu=576,rate=10mbit,delay=20ms,loss=1%",
-     .take = take_net},
+     .take = take_net, .heading = "Network"},
     {"--flow", 0, FOR_SIM, "KEYS", "add a transfer: cc=bbr,start=5s,size=10mb", .take = take_flow},
-    {"--time", 0, FOR_SIM, "TIME",
-     "how long (default: until the flows end, or 10s after the last event)", .take = take_time},
+    {"--time", 0, FOR_SIM, "TIME", "how long (default: until flows end, or 10s past the plan)",
+     .take = take_time},
     {"--mtu", 'm', FOR_TRAFFIC, "N", "the MTU, 68 to 65521 (default 1500)", .take = take_mtu},
-    {"--host-loopback", 0, FOR_RUN, NULL, "let 10.0.2.2 and fd00::2 reach the host's loopback",
-     SETS(network.host_loopback, true)},
-    {"--disable-host-loopback", 0, FOR_ATTACH, NULL,
-     "do not let 10.0.2.2 reach the host's loopback", SETS(network.host_loopback, false)},
+    {"--cidr", 0, FOR_GATEWAYS, "NET/LEN", "the guest's IPv4 network (default 10.0.2.0/24)",
+     .take = take_cidr},
     {"--enable-ipv6", '6', FOR_ATTACH, NULL, "serve fd00::/64 as well",
-     SETS(network.has_ipv6, true)},
-    {"--disable-dns", 0, FOR_ATTACH, NULL, "do not answer DNS at 10.0.2.3",
-     SETS(network.has_dns, false)},
-    {"--ready-fd", 'r', FOR_ATTACH, "FD", "write \"1\" to FD when the network is ready",
-     .take = take_ready_fd},
-    {"--exit-fd", 'e', FOR_ATTACH, "FD", "exit when the other end of FD is closed",
-     .take = take_exit_fd},
-    {"--pcap", 0, FOR_TRAFFIC, "FILE", "write the packets to FILE, for Wireshark",
-     .take = take_capture},
-    {"--report", 0, FOR_TRAFFIC, "FILE", "write a page of HTML with pictures of the connections",
-     .take = take_report},
-    {"--json", 0, FOR_SIM | FOR_PATH, NULL, "print JSON, not tables", SETS(json, true)},
-    {"--api-socket", 'a', FOR_GATEWAYS, "PATH",
-     "take requests at PATH, such as those of 'catenet path'", .take = take_api_socket},
-    {"--drain-timeout", 0, FOR_RUN, "TIME",
-     "how long to go on delivering after CMD ends (default 60s)", .take = take_drain_timeout},
-    {"--delay", 0, FOR_ALL, "TIME", "delay each way, such as 20ms; the round trip is twice that",
+     SETS(gateway.network.has_ipv6, true)},
+    {"--disable-dns", 0, FOR_GATEWAYS, NULL, "do not answer DNS at 10.0.2.3",
+     SETS(gateway.network.has_dns, false)},
+    {"--publish", 'p', FOR_GATEWAYS, "PORTS",
+     "[ADDR:]HOST:GUEST[/udp]; on loopback unless ADDR is given", .take = take_publish},
+    {"--outbound-addr", 0, FOR_GATEWAYS, "X",
+     "send IPv4 from this address, or that of this interface", .take = take_outbound_ipv4},
+    {"--outbound-addr6", 0, FOR_GATEWAYS, "X", "likewise for IPv6", .take = take_outbound_ipv6},
+    {"--outbound-interface", 0, FOR_GATEWAYS, "IF", "send only through this interface",
+     .take = take_outbound_interface},
+
+    {"--configure", 'c', FOR_ATTACH, NULL, "raise the device, and give it its addresses and routes",
+     SETS(configure, true), .heading = "Namespace"},
+    {"--macaddress", 0, FOR_ATTACH, "MAC", "with --configure, the device's address",
+     .take = take_mac},
+    {"--netns-type", 0, FOR_ATTACH, "TYPE",
+     "what the first operand is: pid (default), path or tapfd", .take = take_netns_type},
+    {"--userns-path", 0, FOR_ATTACH, "PATH", "enter this user namespace first",
+     .take = take_userns_path},
+
+    {"--allow", 0, FOR_GATEWAYS, "RULE",
+     "*.example.org:443, 10.0.0.0/8, :22; the rest is then denied", .take = take_rule,
+     .heading = "Policy and limits"},
+    {"--deny", 0, FOR_GATEWAYS, "RULE", "likewise; it wins over --allow", .take = take_rule},
+    {"--host-loopback", 0, FOR_RUN | FOR_TUNNEL, NULL,
+     "let 10.0.2.2 and fd00::2 reach the host's loopback",
+     SETS(gateway.network.host_loopback, true)},
+    {"--disable-host-loopback", 0, FOR_ATTACH, NULL,
+     "do not let 10.0.2.2 reach the host's loopback", SETS(gateway.network.host_loopback, false)},
+    {"--proxy", 0, FOR_GATEWAYS, "URL", "socks5:// or http://[USER[:PASSWORD]@]HOST:PORT",
+     .take = take_proxy},
+    {"--max-memory", 0, FOR_GATEWAYS, "SIZE", "for packets and connections (default 256mb)",
+     .take = take_max_memory},
+    {"--max-flows", 0, FOR_GATEWAYS, "N", "connections and UDP sockets at once (default 65536)",
+     .take = take_max_flows},
+    {"--udp-timeout", 0, FOR_GATEWAYS, "TIME",
+     "how long an idle UDP socket keeps its port (default 5min)", .take = take_udp_timeout},
+    {"--no-sandbox", 0, FOR_GATEWAYS, NULL,
+     "let catenet keep its capabilities and all system calls", SETS(sandboxed, false)},
+    {"--enable-sandbox", 0, FOR_ATTACH, NULL, "also leave all mounts but /etc and /run",
+     SETS(leaves_mounts, true)},
+    {"--enable-seccomp", 0, FOR_ATTACH, NULL, "filter system calls, which is the default",
+     SETS(sandboxed, true)},
+
+    {"--delay", 0, FOR_PATHS, "TIME", "delay each way, such as 20ms; the round trip is twice that",
+     .take = take_path, .heading = "Path"},
+    {"--jitter", 0, FOR_PATHS, "TIME", "vary the delay by up to this much, keeping the order",
      .take = take_path},
-    {"--jitter", 0, FOR_ALL, "TIME", "vary the delay by up to this much, keeping the order",
+    {"--rate", 0, FOR_PATHS, "RATE", "the link's rate, such as 10mbit", .take = take_path},
+    {"--queue", 0, FOR_PATHS, "SIZE", "64k, 100packets or 50ms (default: rate times round trip)",
      .take = take_path},
-    {"--rate", 0, FOR_ALL, "RATE", "the link's rate, such as 10mbit", .take = take_path},
-    {"--queue", 0, FOR_ALL, "SIZE", "64k, 100packets or 50ms (default: rate times round trip)",
+    {"--loss", 0, FOR_PATHS, "PERCENT", "lose this share of packets, such as 1%",
      .take = take_path},
-    {"--loss", 0, FOR_ALL, "PERCENT", "lose this share of packets, such as 1%", .take = take_path},
-    {"--loss-burst", 0, FOR_ALL, "N", "lose them in bursts of N packets on average",
+    {"--loss-burst", 0, FOR_PATHS, "N", "lose them in bursts of N packets on average",
      .take = take_path},
-    {"--reorder", 0, FOR_ALL, "PERCENT", "hold this share back, so that others overtake them",
+    {"--reorder", 0, FOR_PATHS, "PERCENT", "hold this share back, so that others overtake them",
      .take = take_path},
-    {"--duplicate", 0, FOR_ALL, "PERCENT", "send this share twice", .take = take_path},
-    {"--corrupt", 0, FOR_ALL, "PERCENT", "flip a bit in this share", .take = take_path},
-    {"--profile", 0, FOR_ALL, "NAME", "start from 3g, lte, satellite or bad-wifi",
+    {"--duplicate", 0, FOR_PATHS, "PERCENT", "send this share twice", .take = take_path},
+    {"--corrupt", 0, FOR_PATHS, "PERCENT", "flip a bit in this share", .take = take_path},
+    {"--profile", 0, FOR_PATHS, "NAME", "start from 3g, lte, satellite or bad-wifi",
      .take = take_path},
     {"--cut", 0, FOR_PATH, NULL, "let nothing through", .take = take_path},
     {"--restore", 0, FOR_PATH, NULL, "undo --cut", .take = take_path},
@@ -170,7 +287,24 @@ const struct flag flags[] = {
      .take = take_seed},
     {"--cc", 0, FOR_TRAFFIC, "NAME", "catenet's congestion control: reno, cubic (default) or bbr",
      .take = take_congestion},
-    {"--help", 'h', FOR_ALL, NULL, "show this help", .take = NULL},
+
+    {"--pcap", 0, FOR_TRAFFIC, "FILE", "write the packets to FILE, for Wireshark",
+     .take = take_capture, .heading = "Output and control"},
+    {"--report", 0, FOR_TRAFFIC, "FILE", "write a page of HTML with pictures of the connections",
+     .take = take_report},
+    {"--json", 0, FOR_SIM | FOR_PATH | FOR_STATUS, NULL, "print JSON, not tables",
+     SETS(json, true)},
+    {"--api-socket", 'a', FOR_GATEWAYS, "PATH", "take requests at PATH, as from 'catenet status'",
+     .take = take_api_socket},
+    {"--ready-fd", 'r', FOR_ATTACH | FOR_TUNNEL, "FD",
+     "write \"1\" to FD when the network is ready", .take = take_ready_fd},
+    {"--exit-fd", 'e', FOR_ATTACH | FOR_TUNNEL, "FD", "exit when the other end of FD is closed",
+     .take = take_exit_fd},
+    {"--drain-timeout", 0, FOR_RUN, "TIME",
+     "how long to go on delivering after CMD ends (default 60s)", .take = take_drain_timeout},
+    {"--version", 'v', FOR_ATTACH, NULL, "show the version, in slirp4netns's form",
+     SETS(version, true)},
+    {"--help", 'h', FOR_PATHS | FOR_STATUS, NULL, "show this help", .take = NULL},
     {0},
 };
 

@@ -4,7 +4,14 @@
 
 #include "cli/settings.h"
 
-enum subcommand { FOR_RUN = 1 << 0, FOR_ATTACH = 1 << 1, FOR_SIM = 1 << 2, FOR_PATH = 1 << 3 };
+enum subcommand {
+    FOR_RUN = 1 << 0,
+    FOR_ATTACH = 1 << 1,
+    FOR_SIM = 1 << 2,
+    FOR_PATH = 1 << 3,
+    FOR_TUNNEL = 1 << 4,
+    FOR_STATUS = 1 << 5
+};
 enum { MOST_FLAGS = 64 };
 
 struct flag {
@@ -16,6 +23,7 @@ struct flag {
     bool (*take)(struct settings *settings, const char *flag, const char *value);
     size_t switch_at; /* with no `take`: the offset of a bool in the settings */
     bool switch_to;
+    const char *heading; /* in the help, of the group that begins here */
 };
 
 /* The last has no name. */

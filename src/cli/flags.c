@@ -23,18 +23,24 @@ static const struct flag *flag_with(const struct usage *usage, int code)
 
 static void print_help(const struct usage *usage)
 {
-    printf("%s\nFlags:\n", usage->synopsis);
+    const char *heading = NULL;
+    printf("%s", usage->synopsis);
     for (const struct flag *flag = flags; flag->name; flag++) {
         char name[64];
+        heading = flag->heading ? flag->heading : heading;
         if (!(flag->subcommands & usage->subcommand))
             continue;
+        if (heading)
+            printf("\n%s:\n", heading);
+        heading = NULL;
         (void)snprintf(name, sizeof name, "%s %s", flag->name, flag->value ? flag->value : "");
         if (flag->letter)
-            printf("  -%c, %-24s%s\n", flag->letter, name, flag->help);
+            printf("  -%c, %-24s %s\n", flag->letter, name, flag->help);
         else
-            printf("      %-24s%s\n", name, flag->help);
+            printf("      %-24s %s\n", name, flag->help);
     }
-    path_print_help();
+    if (usage->subcommand != FOR_STATUS)
+        path_print_help();
     printf("\nExamples:\n%s", usage->examples);
 }
 
@@ -65,8 +71,8 @@ static void explain_mistake(const struct usage *usage, int code, const char *wor
         complain("'-%c' is not a flag of 'catenet %s'; see 'catenet %s --help'", optopt,
                  usage->name, usage->name);
     else
-        complain("'%s' is not a flag of 'catenet %s'; see 'catenet %s --help'", word, usage->name,
-                 usage->name);
+        complain("'%.*s' is not a flag of 'catenet %s'; see 'catenet %s --help'",
+                 (int)strcspn(word, "="), word, usage->name, usage->name);
 }
 
 static bool take(const struct flag *flag, struct settings *settings)

@@ -1,11 +1,14 @@
 #include "cli/guest_resolv_conf.h"
 
-#include "base/util.h"
+#include "host/channel.h"
 #include "host/namespace.h"
 
 #include <dirent.h>
 #include <fcntl.h>
+#include <poll.h>
+
 #include <stdio.h>
+#include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -41,32 +44,50 @@ static void await_rename(void)
 }
 
 /* There is no way back out of a user namespace, so a child goes in. */
-static void mounts_changed(struct watch *watch, uint32_t events)
+static void provide_again(const struct network *network, pid_t guest)
 {
-    (void)events;
-    struct resolv_conf_keeper *keeper = CONTAINER_OF(watch, struct resolv_conf_keeper, mounts);
-    await_rename();
-    pid_t helper = sees_hosts_file(keeper->guest) ? fork() : -1;
+    pid_t helper = fork();
     if (helper == 0) {
-        if (namespace_enter(keeper->guest, "mnt"))
-            guest_resolv_conf_provide(keeper->network);
+        if (namespace_enter(guest, "mnt"))
+            guest_resolv_conf_provide(network);
         _exit(0);
     }
-    if (helper > 0)
-        waitpid(helper, NULL, 0);
+    waitpid(helper, NULL, 0);
 }
 
-void resolv_conf_keeper_open(struct resolv_conf_keeper *keeper, struct loop *loop,
-                             const struct network *network, pid_t guest)
+/* It keeps no other descriptor of the gateway's, and has all signals blocked, as the gateway has.
+ */
+static _Noreturn void keep(const struct network *network, pid_t guest, int mounts, int lifeline)
+{
+    struct pollfd waits[] = {{dup2(mounts, STDIN_FILENO), POLLPRI, 0},
+                             {dup2(lifeline, STDOUT_FILENO), POLLIN, 0}};
+    closefrom(STDERR_FILENO);
+    prctl(PR_SET_NAME, "resolv.conf");
+    while (poll(waits, 2, -1) > 0 && !waits[1].revents) {
+        await_rename();
+        if (sees_hosts_file(guest))
+            provide_again(network, guest);
+    }
+    _exit(0);
+}
+
+struct keeper keeper_start(const struct network *network, pid_t guest)
 {
     char path[PATH_SIZE];
+    struct keeper keeper = {-1, -1};
     (void)snprintf(path, sizeof path, "/proc/%d/mounts", (int)guest);
-    *keeper = (struct resolv_conf_keeper){
-        {open(path, O_RDONLY | O_CLOEXEC), mounts_changed}, network, guest};
-    (void)loop_watch(loop, &keeper->mounts, EPOLLPRI);
+    int mounts = network->has_dns ? open(path, O_RDONLY | O_CLOEXEC) : -1;
+    if (mounts >= 0 && (keeper.pid = channel_fork(&keeper.lifeline)) == 0)
+        keep(network, guest, mounts, keeper.lifeline);
+    close(mounts);
+    return keeper;
 }
 
-void resolv_conf_keeper_close(struct resolv_conf_keeper *keeper)
+void keeper_stop(struct keeper *keeper)
 {
-    close(keeper->mounts.fd);
+    if (keeper->pid <= 0)
+        return;
+    close(keeper->lifeline);
+    waitpid(keeper->pid, NULL, WUNTRACED);
+    keeper->pid = -1;
 }

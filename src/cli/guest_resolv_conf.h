@@ -4,23 +4,20 @@
 #define CLI_GUEST_RESOLV_CONF_H
 
 #include "gateway/network.h"
-#include "host/loop.h"
 
 #include <sys/types.h>
 
 /* Inside the guest's mount namespace. */
 void guest_resolv_conf_provide(const struct network *network);
 
-/* When the host replaces its file by renaming, the kernel takes our cover off it. This notices,
- * from outside, and provides it again. */
-struct resolv_conf_keeper {
-    struct watch mounts;
-    const struct network *network;
-    pid_t guest;
+/* When the host replaces its file by renaming, the kernel takes our cover off it. The keeper is a
+ * process that notices and provides it again, which a sandboxed gateway could not. */
+struct keeper {
+    pid_t pid;
+    int lifeline; /* it ends when this is closed */
 };
 
-void resolv_conf_keeper_open(struct resolv_conf_keeper *keeper, struct loop *loop,
-                             const struct network *network, pid_t guest);
-void resolv_conf_keeper_close(struct resolv_conf_keeper *keeper);
+struct keeper keeper_start(const struct network *network, pid_t guest);
+void keeper_stop(struct keeper *keeper);
 
 #endif

@@ -11,7 +11,7 @@
 static bool apply(struct live_path *path, const struct path_settings *settings)
 {
     struct cn_path_options ways[WAYS];
-    path_resolve(settings, path->mtu, path_round_trip(settings), ways);
+    path_resolve(settings, path->network->mtu, path_round_trip(settings), ways);
     if (!gateway_shape(path->gateway, ways, path->seed))
         return false;
     path->settings = *settings;
@@ -57,7 +57,7 @@ bool live_path_prepare(struct live_path *path, const struct settings *settings)
     *path = (struct live_path){.settings = settings->path,
                                .timer = {-1, timer_expired},
                                .seed = settings->seed,
-                               .mtu = settings->network.mtu,
+                               .network = &settings->gateway.network,
                                .shaped_from_start = settings->path_keys.count > 0};
     path_begin_change(&path->settings);
     path_warn_of_idle_values(&path->settings);
@@ -113,6 +113,6 @@ json_t *live_path_request(struct live_path *path, json_t *arguments)
     struct cn_path_options ways[WAYS];
     struct cn_path_status statuses[WAYS] = {gateway_path_status(path->gateway, UP),
                                             gateway_path_status(path->gateway, DOWN)};
-    path_resolve(&path->settings, path->mtu, path_round_trip(&path->settings), ways);
+    path_resolve(&path->settings, path->network->mtu, path_round_trip(&path->settings), ways);
     return path_json(ways, statuses);
 }

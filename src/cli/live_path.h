@@ -16,7 +16,7 @@ struct live_path {
     struct loop *loop;
     cn_time started_at;
     uint64_t seed;
-    uint16_t mtu;
+    const struct network *network;
     bool shaped_from_start;
 };
 

@@ -14,6 +14,8 @@ static const struct command {
 } commands[] = {
     {"run", "run a program in a private network, without root", command_run},
     {"attach", "give an existing network namespace a network", command_attach},
+    {"tunnel", "serve a TUN device, a descriptor or a QEMU socket", command_tunnel},
+    {"status", "show the flows and counters of a running catenet", command_status},
     {"path", "show or change the path of a running catenet", command_path},
     {"sim", "simulate hosts, networks and gateways on a virtual clock", command_sim},
 };
@@ -30,6 +32,7 @@ static void print_help(FILE *out)
                 "  catenet run -- curl https://example.org/\n"
                 "  catenet run --host-loopback --pcap web.pcap -- curl http://10.0.2.2:8000/\n"
                 "  catenet run --profile 3g --report slow.html -- curl https://example.org/\n"
+                "  catenet run --allow '*.example.org:443' -p 8080:80 -- ./server\n"
                 "  catenet attach --configure 4711 tap0\n"
                 "  catenet sim --rate 100mbit --delay 20ms --loss 1% --cc bbr\n\n"
                 "'catenet COMMAND --help' lists a command's flags; 'catenet --version' gives the "
@@ -51,6 +54,8 @@ static void occupy_standard_descriptors(void)
 int main(int argc, char **argv)
 {
     occupy_standard_descriptors();
+    if (argc > 0 && strcmp(basename(argv[0]), "slirp4netns") == 0)
+        return command_attach(argc, argv);
     if (argc < 2) {
         print_help(stderr);
         return EXIT_USAGE;

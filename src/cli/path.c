@@ -55,8 +55,7 @@ int command_path(int argc, char **argv)
     if (!path)
         return EXIT_FAILURE;
     if (settings.json) {
-        (void)json_dumpf(path, stdout, JSON_INDENT(2) | JSON_STYLE);
-        putchar('\n');
+        print_json(path);
     } else {
         path_json_print_heading("");
         path_json_print("", path);

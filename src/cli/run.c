@@ -44,21 +44,23 @@ static bool prepare_guest(const struct network *network, int channel)
     int tap = tap_open(&(struct tap_options){DEVICE, .ethernet = true, .offloads = true});
     if (tap < 0 || !netlink_configure(&setup))
         return false;
-    guest_resolv_conf_provide(network);
+    if (network->has_dns)
+        guest_resolv_conf_provide(network);
     namespace_show_own_devices();
     namespace_allow_ping();
     return channel_send(channel, tap) && channel_receive(channel, NULL);
 }
 
-static void serve(struct service *service, struct child *child)
+static void serve(struct service *service, struct child *child, struct keeper *keeper)
 {
-    child_leave_descriptors();
+
     if (!gateway_serve(service->gateway, &child->exited)) {
         complain("the program's network device has been deleted");
         while (!child->exited)
             (void)loop_wait(&service->loop, CN_NEVER);
         return;
     }
+    keeper_stop(keeper);
     size_t unfinished =
         gateway_drain(service->gateway, service->settings->drain_timeout, &child->interrupted);
     if (unfinished)
@@ -67,19 +69,23 @@ static void serve(struct service *service, struct child *child)
                  unfinished, unfinished == 1 ? "" : "s");
 }
 
+/* The program is let go only once we are confined. */
 static bool host_guest(struct service *service, struct child *child, int channel)
 {
+    const struct network *network = &service->settings->gateway.network;
+    struct device device;
     int tap;
     if (!channel_receive(channel, NULL) || !namespace_map_ids(child->pid) ||
         !channel_send(channel, -1) || !channel_receive(channel, &tap) ||
-        !service_start(service, tap))
+        !device_adopt(&device, tap, true))
         return false;
-    struct resolv_conf_keeper keeper;
-    resolv_conf_keeper_open(&keeper, &service->loop, &service->settings->network, child->pid);
-    bool started = child_watch(child, &service->loop) && channel_send(channel, -1);
+    child_leave_descriptors();
+    struct keeper keeper = keeper_start(network, child->pid);
+    bool started = service_start(service, &device) && child_watch(child, &service->loop) &&
+                   service_confine(service, child->pid) && channel_send(channel, -1);
     if (started)
-        serve(service, child);
-    resolv_conf_keeper_close(&keeper);
+        serve(service, child, &keeper);
+    keeper_stop(&keeper);
     return started;
 }
 
@@ -89,7 +95,7 @@ static bool run(struct service *service, struct child *child, char *const *comma
     child_prepare(child);
     child->pid = channel_fork(&channel);
     if (child->pid == 0) {
-        if (prepare_guest(&service->settings->network, channel))
+        if (prepare_guest(&service->settings->gateway.network, channel))
             child_exec(child, command);
         _exit(EXIT_OUR_FAULT);
     }
@@ -101,7 +107,7 @@ static bool run(struct service *service, struct child *child, char *const *comma
 
 int command_run(int argc, char **argv)
 {
-    struct settings settings = {.network = network_default(), .drain_timeout = 60 * CN_SECOND};
+    struct settings settings = settings_default();
     char **command;
     enum parse_result result = flags_parse(&usage, argc, argv, &settings, &command);
     if (result != PARSED)
@@ -111,7 +117,7 @@ int command_run(int argc, char **argv)
                  "https://example.org/'");
         return EXIT_OUR_FAULT;
     }
-    settings.network.has_ipv6 = settings.network.mtu >= NETWORK_LEAST_IPV6_MTU;
+    settings.gateway.network.has_ipv6 = settings.gateway.network.mtu >= NETWORK_LEAST_IPV6_MTU;
     struct service service;
     struct child child;
     bool ran = service_open(&service, &settings) && run(&service, &child, command);

@@ -1,37 +1,68 @@
 #include "cli/service.h"
 
+#include "cli/hostfwd.h"
+#include "cli/status_json.h"
 #include "host/log.h"
+#include "host/sandbox.h"
 
+#include <signal.h>
 #include <string.h>
+#include <sys/signalfd.h>
+#include <unistd.h>
 
 bool service_open(struct service *service, const struct settings *settings)
 {
     *service = (struct service){.settings = settings, .loop = {.epoll = -1, .timer.fd = -1}};
     return live_path_prepare(&service->path, settings) && loop_open(&service->loop) &&
            (!settings->api_path || api_open(&service->api, settings->api_path)) &&
-           (!settings->capture_path ||
-            (service->capture = capture_open(settings->capture_path, CAPTURE_ETHERNET))) &&
-           (!settings->report_path || report_open(&service->report, settings->report_path,
-                                                  CN_LINK_ETHERNET, service->loop.now));
+           (!settings->capture_path || (service->capture = capture_open(settings->capture_path))) &&
+           (!settings->report_path ||
+            report_open(&service->report, settings->report_path, service->loop.now));
 }
 
 static json_t *handle_request(void *context, const char *name, json_t *arguments)
 {
     struct service *service = context;
+    struct published *published = gateway_published(service->gateway);
+    if (strcmp(name, "add_hostfwd") == 0)
+        return hostfwd_add(published, arguments);
+    if (strcmp(name, "list_hostfwd") == 0)
+        return json_pack("{so}", "entries", hostfwd_entries(published));
+    if (strcmp(name, "remove_hostfwd") == 0)
+        return hostfwd_remove(published, arguments);
+    if (strcmp(name, "get_status") == 0)
+        return status_json(service->gateway);
     if (strcmp(name, "set_path") == 0)
         return live_path_request(&service->path, arguments);
     complain("there is no request '%s'", name);
     return NULL;
 }
 
-bool service_start(struct service *service, int tap)
+bool service_start(struct service *service, struct device *device)
 {
     const struct settings *settings = service->settings;
-    struct gateway_options options = {&settings->network, settings->congestion, service->capture,
-                                      service->report.recorder};
-    service->gateway = gateway_open(&service->loop, tap, &options);
-    return service->gateway && live_path_start(&service->path, &service->loop, service->gateway) &&
+    if (service->report.recorder)
+        service->report.recorder->link = device->ethernet ? CN_LINK_ETHERNET : CN_LINK_IP;
+    if (!capture_begin(service->capture, device->ethernet ? CAPTURE_ETHERNET : CAPTURE_IP)) {
+        device_close(device);
+        return false;
+    }
+    service->gateway = gateway_open(&service->loop, device, &settings->gateway, service->capture,
+                                    service->report.recorder);
+    bool started = service->gateway != NULL;
+    for (size_t i = 0; started && i < settings->range_count; i++)
+        started = hostfwd_publish(gateway_published(service->gateway), &settings->ranges[i]);
+    return started && live_path_start(&service->path, &service->loop, service->gateway) &&
            api_serve(&service->api, &service->loop, handle_request, service);
+}
+
+bool service_confine(struct service *service, pid_t child)
+{
+    const struct settings *settings = service->settings;
+    struct sandbox_needs needs = {child, settings->keeps_low_ports && settings->api_path,
+                                  settings->api_path != NULL};
+    return (!settings->leaves_mounts || sandbox_leave_mounts()) &&
+           (!settings->sandboxed || sandbox_enter(&needs));
 }
 
 bool service_close(struct service *service)
@@ -42,4 +73,44 @@ bool service_close(struct service *service)
     loop_close(&service->loop);
     bool captured = capture_close(service->capture);
     return report_close(&service->report, service->settings->arguments) && captured;
+}
+
+static void stopper_ready(struct watch *watch, uint32_t events)
+{
+    (void)events;
+    *CONTAINER_OF(watch, struct stopper, watch)->stop = true;
+}
+
+bool service_watch_for_end(struct service *service)
+{
+    int exit_fd = service->settings->exit_fd;
+    sigset_t ending;
+    sigemptyset(&ending);
+    sigaddset(&ending, SIGINT);
+    sigaddset(&ending, SIGTERM);
+    sigprocmask(SIG_BLOCK, &ending, NULL);
+    (void)signal(SIGPIPE, SIG_IGN);
+    service->signals =
+        (struct stopper){{signalfd(-1, &ending, SFD_CLOEXEC), stopper_ready}, &service->stop};
+    service->exit_fd = (struct stopper){{exit_fd, stopper_ready}, &service->stop};
+    if (!loop_watch(&service->loop, &service->signals.watch, EPOLLIN))
+        return complain("cannot watch for signals: %m");
+    return exit_fd < 0 || loop_watch(&service->loop, &service->exit_fd.watch, EPOLLRDHUP) ||
+           complain("--exit-fd: descriptor %d must be a pipe or a socket", exit_fd);
+}
+
+bool service_announce_ready(struct service *service)
+{
+    int fd = service->announced ? -1 : service->settings->ready_fd;
+    service->announced = true;
+    return fd < 0 || (write(fd, "1", 1) == 1 && close(fd) == 0) ||
+           complain("--ready-fd: cannot write to descriptor %d: %m", fd);
+}
+
+bool service_serve_until_told(struct service *service)
+{
+    if (!service_confine(service, 0) || !service_announce_ready(service))
+        return false;
+    (void)gateway_serve(service->gateway, &service->stop);
+    return true;
 }

@@ -1,11 +1,16 @@
-/* A gateway with all that the flags put around it: capture, report, path and API socket. Each
- * function complains on failure. */
+/* A gateway with all that the flags put around it: published ports, capture, report, path, API
+ * socket and sandbox. Each function complains on failure. */
 #ifndef CLI_SERVICE_H
 #define CLI_SERVICE_H
 
 #include "cli/api.h"
 #include "cli/live_path.h"
 #include "report/report.h"
+
+struct stopper {
+    struct watch watch;
+    bool *stop;
+};
 
 struct service {
     const struct settings *settings;
@@ -15,16 +20,26 @@ struct service {
     struct report report;
     struct live_path path;
     struct api api;
+    struct stopper signals, exit_fd;
+    bool stop, announced;
 };
 
 /* Does what needs no device, so that a mistake shows before a guest is made. Whatever the outcome,
  * the service must be closed. */
 bool service_open(struct service *service, const struct settings *settings);
 
-/* Takes over the descriptor. */
-bool service_start(struct service *service, int tap);
+/* Takes over the device. */
+bool service_start(struct service *service, struct device *device);
+
+/* The last step before serving. `child` is 0 if there is none. */
+bool service_confine(struct service *service, pid_t child);
 
 /* False if a file that was asked for is not whole. */
 bool service_close(struct service *service);
+
+/* The rest are for a gateway with no program of its own, which ends on a signal or by --exit-fd. */
+bool service_watch_for_end(struct service *service);
+bool service_announce_ready(struct service *service);
+bool service_serve_until_told(struct service *service);
 
 #endif

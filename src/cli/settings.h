@@ -2,8 +2,8 @@
 #ifndef CLI_SETTINGS_H
 #define CLI_SETTINGS_H
 
+#include "cli/address_values.h"
 #include "cli/path_settings.h"
-#include "gateway/network.h"
 
 enum { MOST_REPEATS = 256 };
 
@@ -15,16 +15,23 @@ struct repeats {
 
 struct settings {
     char *const *arguments; /* from the subcommand's name on */
-    struct network network;
+    struct gateway_options gateway;
+    struct port_range ranges[MOST_REPEATS]; /* to publish */
+    size_t range_count;
+    bool has_mtu;
     const char *capture_path, *report_path, *api_path;
+    bool sandboxed, leaves_mounts, keeps_low_ports;
     cn_time drain_timeout;
-    bool configure;
+
+    enum { NETNS_BY_PID, NETNS_BY_PATH, NETNS_BY_TAP_FD } netns_type;
+    const char *userns_path;
+    bool configure, has_mac, version;
+    uint8_t mac[6];
     int ready_fd, exit_fd; /* -1 for none */
 
     struct path_settings path;
     struct repeats path_keys, path_values; /* the path flags as they were given */
     struct repeats changes;
-    const struct cn_congestion *congestion;
     uint32_t seed;
     bool has_seed;
 
@@ -32,5 +39,19 @@ struct settings {
     cn_time duration;
     bool json;
 };
+
+static inline struct settings settings_default(void)
+{
+    return (struct settings){
+        .gateway = {.network = network_default(),
+                    .max_memory = 256 << 20,
+                    .max_flows = 65536,
+                    .udp_timeout = 300 * CN_SECOND /* RFC 4787 4.3 */},
+        .sandboxed = true,
+        .drain_timeout = 60 * CN_SECOND,
+        .ready_fd = -1,
+        .exit_fd = -1,
+    };
+}
 
 #endif

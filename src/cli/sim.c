@@ -77,12 +77,7 @@ static bool print_results(const struct scenario *scenario, bool as_json)
     json_t *results = sim_results(scenario);
     if (!results)
         return complain("out of memory");
-    if (as_json) {
-        (void)json_dumpf(results, stdout, JSON_INDENT(2) | JSON_STYLE);
-        putchar('\n');
-    } else {
-        sim_results_print(results);
-    }
+    (as_json ? print_json : sim_results_print)(results);
     json_decref(results);
     return fflush(stdout) == 0 || complain("cannot write the results: %m");
 }
@@ -92,9 +87,9 @@ static bool simulate(const struct plan *plan, const struct settings *settings)
     struct scenario scenario = {.plan = plan};
     struct report report = {0};
     bool good =
-        (!settings->capture_path ||
-         (scenario.capture = capture_open(settings->capture_path, CAPTURE_NETWORKS))) &&
-        (!settings->report_path || report_open(&report, settings->report_path, CN_LINK_IP, 0));
+        (!settings->capture_path || (scenario.capture = capture_open(settings->capture_path))) &&
+        capture_begin(scenario.capture, CAPTURE_NETWORKS) &&
+        (!settings->report_path || report_open(&report, settings->report_path, 0));
     if (good) {
         scenario.recorder = report.recorder;
         enum cn_error error = run_to_end(&scenario);
@@ -108,7 +103,7 @@ static bool simulate(const struct plan *plan, const struct settings *settings)
 
 int command_sim(int argc, char **argv)
 {
-    struct settings settings = {0};
+    struct settings settings = settings_default();
     char **operands;
     enum parse_result result = flags_parse(&usage, argc, argv, &settings, &operands);
     if (result != PARSED)
@@ -118,10 +113,8 @@ int command_sim(int argc, char **argv)
         return EXIT_USAGE;
     }
     if (!settings.nets.count && !settings.flows.count && !settings.path_keys.count &&
-        !settings.changes.count && !settings.congestion && !settings.network.mtu)
+        !settings.changes.count && !settings.gateway.congestion && !settings.has_mtu)
         use_example(&settings);
-    if (!settings.network.mtu)
-        settings.network = network_default();
     struct plan plan;
     int status = !sim_plan_make(&plan, &settings) ? EXIT_USAGE
                  : simulate(&plan, &settings)     ? EXIT_SUCCESS

@@ -41,7 +41,7 @@ static bool read_nets(struct nets *nets, const struct settings *settings)
     if (nets->count > MOST_NETS)
         return complain("--net: there can be at most %d networks", MOST_NETS);
     for (size_t i = 0; i < nets->count; i++) {
-        nets->all[i] = (struct net_settings){settings->path, settings->network.mtu};
+        nets->all[i] = (struct net_settings){settings->path, settings->gateway.network.mtu};
         path_begin_change(&nets->all[i].path);
         if (settings->nets.count &&
             !parse_list("--net", settings->nets.values[i], read_net, &nets->all[i]))
@@ -153,8 +153,9 @@ static bool plan_flows(struct plan *plan, const struct settings *settings)
     plan->flow_count = max64(settings->flows.count, 1);
     for (size_t i = 0; i < plan->flow_count; i++) {
         struct flow_plan *flow = &plan->flows[i];
-        *flow = (struct flow_plan){
-            settings->congestion ? settings->congestion : cn_congestion_cubic(), .stop = CN_NEVER};
+        *flow = (struct flow_plan){settings->gateway.congestion ? settings->gateway.congestion
+                                                                : cn_congestion_cubic(),
+                                   .stop = CN_NEVER};
         if (settings->flows.count &&
             !parse_list("--flow", settings->flows.values[i], read_flow, flow))
             return false;

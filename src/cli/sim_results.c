@@ -77,11 +77,6 @@ json_t *sim_results(const struct scenario *scenario)
                      "nets", nets, "gateways", gateways);
 }
 
-static const char *string_in(const json_t *object, const char *key)
-{
-    return json_string_value(json_object_get(object, key));
-}
-
 static void print_flows(const json_t *flows)
 {
     printf(

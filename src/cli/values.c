@@ -16,6 +16,14 @@ struct unit {
     double factor;
 };
 
+char *trim(char *text)
+{
+    text += strspn(text, SPACE);
+    for (size_t length = strlen(text); length && strchr(SPACE, text[length - 1]);)
+        text[--length] = '\0';
+    return text;
+}
+
 bool is_word(const char *text, const char *word)
 {
     text += strspn(text, SPACE);

@@ -7,6 +7,9 @@
 
 enum { LONGEST_VALUE = 512 };
 
+/* Cuts white space off both ends, in place. */
+char *trim(char *text);
+
 bool is_word(const char *text, const char *word);
 bool copy_value(const char *what, const char *text, char copy[LONGEST_VALUE]);
 

@@ -1,15 +1,17 @@
 #include "gateway/gateway.h"
 
-#include "gateway/tcp_relay.h"
+#include "gateway/dhcp.h"
+#include "gateway/resolver.h"
+#include "gateway/router_advert.h"
 #include "gateway/udp_relay.h"
 #include "gateway/wire.h"
 #include "host/log.h"
+#include "wire/icmp.h"
 
 #include <catenet/hosted.h>
 #include <stdlib.h>
 #include <sys/random.h>
 #include <sys/resource.h>
-#include <unistd.h>
 
 /* A connection that is silent this long, though we would take more, is held open by a process that
  * the guest left behind. It is longer than the guest's first two retransmission timeouts. */
@@ -20,21 +22,65 @@ struct gateway {
     struct wire wire;
     struct tcp_relays tcp;
     struct udp_relays udp;
+    struct published published;
+    struct resolver resolver;
+    struct dhcp dhcp;
+    struct handler datagrams;
+    cn_time advertise_at;
 };
 
-static bool create_stack(cn_stack **stack)
+static void take_udp(struct gateway *gateway, const struct cn_datagram *datagram)
 {
+    if (network_is_resolver(gateway->context.network, &datagram->local))
+        resolver_take_datagram(&gateway->resolver, datagram);
+    else if (!published_take_reply(&gateway->published, datagram) &&
+             !dhcp_take(&gateway->dhcp, &gateway->context, datagram))
+        udp_relays_take(&gateway->udp, datagram);
+}
+
+static void take_icmp(struct gateway *gateway, const struct cn_datagram *message)
+{
+    uint8_t type = *(const uint8_t *)message->data;
+    if (type == (message->local.address.family == CN_IPV4 ? ICMP_ECHO : ICMPV6_ECHO))
+        udp_relays_take_ping(&gateway->udp, message);
+    else if (is_router_solicitation(message) && gateway->advertise_at != CN_NEVER)
+        gateway->advertise_at = 0;
+}
+
+static void datagrams_ready(struct handler *handler, const struct cn_event *event)
+{
+    struct gateway *gateway = CONTAINER_OF(handler, struct gateway, datagrams);
+    for (const struct cn_datagram *datagram; (datagram = cn_udp_receive(event->udp));)
+        (event->udp == gateway->context.icmp ? take_icmp : take_udp)(gateway, datagram);
+}
+
+static enum cn_error open_datagram_socket(struct gateway *gateway, uint32_t flags, cn_udp **socket)
+{
+    struct cn_udp_options options = {
+        .size = sizeof options, .flags = flags, .receive_buffer = 8 << 20};
+    enum cn_error error = cn_udp_open(gateway->context.stack, NULL, &options, socket);
+    if (!error)
+        cn_udp_set_context(*socket, &gateway->datagrams);
+    return error;
+}
+
+static bool create_stack(struct gateway *gateway)
+{
+    struct context *context = &gateway->context;
     uint8_t seed[CN_SEED_SIZE];
     if (getrandom(seed, sizeof seed, 0) != sizeof seed)
         return complain("cannot get random bytes: %m");
-    struct cn_memory memory = cn_hosted_memory(0);
+    struct cn_memory memory = cn_hosted_memory(context->options->max_memory);
     struct cn_stack_options options = {
         .size = sizeof options,
         .ack_delay_ms = 2, /* the guest's Nagle algorithm should wait for the far end, not for us */
         .msl_ms = 2000,    /* no segment lives long on this link */
     };
-    enum cn_error error = cn_stack_create(&memory, seed, &options, stack);
-    return !error || complain("cannot make a network stack: %s", cn_error_text(error));
+    enum cn_error error = cn_stack_create(&memory, seed, &options, &context->stack);
+    if (error || (error = open_datagram_socket(gateway, CN_UDP_EVERY_PORT, &context->udp)) ||
+        (error = open_datagram_socket(gateway, CN_UDP_ICMP, &context->icmp)))
+        return complain("cannot make a network stack: %s", cn_error_text(error));
+    return true;
 }
 
 /* Every flow takes a descriptor. */
@@ -47,27 +93,133 @@ static void raise_descriptor_limit(void)
     }
 }
 
-struct gateway *gateway_open(struct loop *loop, int tap, const struct gateway_options *options)
+struct gateway *gateway_open(struct loop *loop, struct device *device,
+                             const struct gateway_options *options, struct capture *capture,
+                             struct recorder *recorder)
 {
     struct gateway *gateway = calloc(1, sizeof *gateway);
     if (!gateway) {
         complain("out of memory");
-        close(tap);
+        device_close(device);
         return NULL;
     }
     struct context *context = &gateway->context;
     context->loop = loop;
-    context->network = *options->network;
-    context->recorder = options->recorder;
-    gateway->wire.tap.fd = tap;
+    context->options = options;
+    context->network = &options->network;
+    context->leased = options->network.ipv4.guest;
+    context->recorder = recorder;
+    gateway->wire.device = *device;
+    gateway->datagrams.on_event = datagrams_ready;
+    gateway->advertise_at = options->network.has_ipv6 && device->ethernet ? 0 : CN_NEVER;
+    udp_relays_init(&gateway->udp, context);
+    published_init(&gateway->published, context, &gateway->tcp);
+    resolver_init(&gateway->resolver, context);
     raise_descriptor_limit();
-    if (create_stack(&context->stack) &&
-        wire_open(&gateway->wire, context, tap, options->capture) &&
-        tcp_relays_open(&gateway->tcp, context, options->congestion) &&
-        udp_relays_open(&gateway->udp, context))
+    if (create_stack(gateway) && wire_open(&gateway->wire, context, capture) &&
+        tcp_relays_open(&gateway->tcp, context) && resolver_listen(&gateway->resolver))
         return gateway;
     gateway_close(gateway);
     return NULL;
+}
+
+static void end_flows(struct gateway *gateway)
+{
+    published_close(&gateway->published);
+    tcp_relays_close(&gateway->tcp);
+    udp_relays_close(&gateway->udp);
+    resolver_close(&gateway->resolver);
+}
+
+void gateway_close(struct gateway *gateway)
+{
+    if (!gateway)
+        return;
+    end_flows(gateway);
+    shaper_remove(&gateway->context.shaper); /* the resets must arrive */
+    if (gateway->context.interface)
+        wire_send(&gateway->wire);
+    cn_stack_destroy(gateway->context.stack);
+    device_close(&gateway->wire.device);
+    learned_free(&gateway->context.learned);
+    stand_ins_free(&gateway->context.stand_ins);
+    free(gateway);
+}
+
+static cn_time next_deadline(const struct gateway *gateway)
+{
+    const cn_time deadlines[] = {wire_deadline(&gateway->wire),
+                                 tcp_relays_deadline(&gateway->tcp),
+                                 udp_relays_deadline(&gateway->udp),
+                                 published_deadline(&gateway->published),
+                                 upstream_deadline(&gateway->resolver.upstream),
+                                 gateway->advertise_at};
+    cn_time next = CN_NEVER;
+    for (size_t i = 0; i < COUNT_OF(deadlines); i++)
+        next = min64(next, deadlines[i]);
+    return next;
+}
+
+static void expire(struct gateway *gateway)
+{
+    cn_time now = gateway->context.loop->now;
+    udp_relays_expire(&gateway->udp);
+    published_expire(&gateway->published);
+    upstream_expire(&gateway->resolver.upstream, now);
+    if (gateway->advertise_at <= now)
+        gateway->advertise_at = router_advertise(&gateway->context);
+}
+
+/* Waits for work, but not beyond `limit`, and does it. Returns whether there was any. */
+static bool take_turn(struct gateway *gateway, cn_time limit)
+{
+    struct loop *loop = gateway->context.loop;
+    cn_time deadline = next_deadline(gateway);
+    bool busy = deadline <= loop->now;
+    if (!busy)
+        capture_flush(gateway->wire.capture);
+    busy |= loop_wait(loop, min64(deadline, limit)) > 0;
+    wire_receive_held(&gateway->wire);
+    for (const struct cn_event *event; (event = cn_next_event(gateway->context.stack));)
+        ((struct handler *)event->context)->on_event(event->context, event);
+    tcp_relays_pump(&gateway->tcp);
+    expire(gateway);
+    wire_send(&gateway->wire);
+    if (gateway->context.recorder)
+        tcp_relays_record(&gateway->tcp);
+    tcp_relays_reset_broken(&gateway->tcp);
+    return busy;
+}
+
+bool gateway_serve(struct gateway *gateway, const bool *stop)
+{
+    while (!*stop && !gateway->wire.gone)
+        (void)take_turn(gateway, CN_NEVER);
+    if (gateway->wire.gone)
+        end_flows(gateway);
+    return !gateway->wire.gone;
+}
+
+/* The guest's kernel goes on sending for sockets whose process has exited, so the end of each
+ * stream will come. A last datagram may still be waiting for ARP, so we stop only when idle. */
+size_t gateway_drain(struct gateway *gateway, cn_time timeout, const bool *stop)
+{
+    struct loop *loop = gateway->context.loop;
+    cn_time start = loop_update_time(loop), wait_until = 0;
+    const struct shaper *shaper = &gateway->context.shaper;
+    struct uploads uploads;
+    published_close(&gateway->published);
+    for (bool done = false; !done;) {
+        bool busy = take_turn(gateway, wait_until);
+        uploads = tcp_relays_uploads(&gateway->tcp);
+        bool awaited = uploads.open || shaper_deadline(shaper, UP) != CN_NEVER;
+        cn_time silent_at =
+            max64(start, gateway->tcp.last_upload) + DRAIN_SILENCE + shaper->longest_silence;
+        cn_time give_up_at = uploads.blocked ? start + timeout : min64(start + timeout, silent_at);
+        wait_until = awaited ? give_up_at : 0;
+        done = (!awaited && !busy) || loop->now >= give_up_at || *stop || gateway->wire.gone;
+    }
+    return uploads.open;
 }
 
 bool gateway_shape(struct gateway *gateway, const struct cn_path_options ways[WAYS], uint64_t seed)
@@ -83,87 +235,19 @@ struct cn_path_status gateway_path_status(const struct gateway *gateway, enum wa
     return status;
 }
 
-void gateway_close(struct gateway *gateway)
+struct published *gateway_published(struct gateway *gateway)
 {
-    if (!gateway)
-        return;
-    tcp_relays_close(&gateway->tcp);
-    udp_relays_close(&gateway->udp);
-    shaper_remove(&gateway->context.shaper); /* the resets must arrive */
-    if (gateway->wire.interface)
-        wire_send(&gateway->wire);
-    cn_stack_destroy(gateway->context.stack);
-    close(gateway->wire.tap.fd);
-    free(gateway);
+    return &gateway->published;
 }
 
-static void dispatch_events(struct gateway *gateway)
+const struct context *gateway_context(const struct gateway *gateway)
 {
-    for (const struct cn_event *event; (event = cn_next_event(gateway->context.stack));) {
-        if (event->udp)
-            udp_relays_pump(&gateway->udp);
-        else
-            tcp_relays_on_event(&gateway->tcp, event);
-    }
+    return &gateway->context;
 }
 
-static cn_time next_deadline(const struct gateway *gateway)
+void gateway_visit_flows(const struct gateway *gateway, flow_visitor *visit, void *context)
 {
-    const struct context *context = &gateway->context;
-    cn_time relays = min64(tcp_relays_deadline(&gateway->tcp), udp_relays_deadline(&gateway->udp));
-    cn_time path =
-        min64(shaper_deadline(&context->shaper, UP), shaper_deadline(&context->shaper, DOWN));
-    return min64(cn_deadline(context->stack), min64(relays, path));
-}
-
-/* Waits for work, but not beyond `limit`, and does it. Returns whether there was any. */
-static bool take_turn(struct gateway *gateway, cn_time limit)
-{
-    struct loop *loop = gateway->context.loop;
-    cn_time deadline = next_deadline(gateway);
-    bool busy = deadline <= loop->now;
-    if (!busy)
-        capture_flush(gateway->wire.capture);
-    busy |= loop_wait(loop, min64(deadline, limit)) > 0;
-    wire_receive_shaped(&gateway->wire);
-    dispatch_events(gateway);
-    tcp_relays_pump(&gateway->tcp);
-    wire_send(&gateway->wire);
-    if (gateway->context.recorder)
-        tcp_relays_record(&gateway->tcp);
-    tcp_relays_reset_broken(&gateway->tcp);
-    udp_relays_expire(&gateway->udp);
-    return busy;
-}
-
-bool gateway_serve(struct gateway *gateway, const bool *stop)
-{
-    while (!*stop && !gateway->wire.gone)
-        (void)take_turn(gateway, CN_NEVER);
-    if (gateway->wire.gone) {
-        tcp_relays_close(&gateway->tcp);
-        udp_relays_close(&gateway->udp);
-    }
-    return !gateway->wire.gone;
-}
-
-/* The guest's kernel goes on sending for sockets whose process has exited, so the end of each
- * stream will come. A last datagram may still be waiting for ARP, so we stop only when idle. */
-size_t gateway_drain(struct gateway *gateway, cn_time timeout, const bool *stop)
-{
-    struct loop *loop = gateway->context.loop;
-    cn_time start = loop_update_time(loop), wait_until = 0;
-    const struct shaper *shaper = &gateway->context.shaper;
-    struct uploads uploads;
-    for (bool done = false; !done;) {
-        bool busy = take_turn(gateway, wait_until);
-        uploads = tcp_relays_uploads(&gateway->tcp);
-        bool awaited = uploads.open || shaper_deadline(shaper, UP) != CN_NEVER;
-        cn_time silent_at =
-            max64(start, gateway->tcp.last_upload) + DRAIN_SILENCE + shaper->longest_silence;
-        cn_time give_up_at = uploads.blocked ? start + timeout : min64(start + timeout, silent_at);
-        wait_until = awaited ? give_up_at : 0;
-        done = (!awaited && !busy) || loop->now >= give_up_at || *stop || gateway->wire.gone;
-    }
-    return uploads.open;
+    tcp_relays_visit(&gateway->tcp, visit, context);
+    udp_relays_visit(&gateway->udp, visit, context);
+    published_visit(&gateway->published, visit, context);
 }

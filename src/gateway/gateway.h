@@ -2,24 +2,28 @@
 #ifndef GATEWAY_GATEWAY_H
 #define GATEWAY_GATEWAY_H
 
-#include "gateway/network.h"
+#include "gateway/published.h"
 #include "host/capture.h"
-#include "host/loop.h"
-#include "host/ways.h"
-#include "report/recorder.h"
+#include "host/device.h"
 
 struct gateway;
 
-/* All but the network may be NULL. */
-struct gateway_options {
-    const struct network *network;
-    const struct cn_congestion *congestion;
-    struct capture *capture;
-    struct recorder *recorder;
-};
+/* Takes over the device, even if it fails; then it complains and returns NULL. `options` is kept.
+ * The last two may be NULL. */
+struct gateway *gateway_open(struct loop *loop, struct device *device,
+                             const struct gateway_options *options, struct capture *capture,
+                             struct recorder *recorder);
 
-/* Takes over the TAP descriptor, even if it fails; then it complains and returns NULL. */
-struct gateway *gateway_open(struct loop *loop, int tap, const struct gateway_options *options);
+/* Resets what is unfinished. NULL is ignored. */
+void gateway_close(struct gateway *gateway);
+
+/* Serves until `*stop` is set by one of the loop's watches, or the guest's device is deleted; in
+ * that case it ends every flow, and returns false. */
+bool gateway_serve(struct gateway *gateway, const bool *stop);
+
+/* Once the guest's program has ended: goes on until what it sent has been handed to the host, for
+ * no longer than `timeout`. Returns how many connections were left unfinished. */
+size_t gateway_drain(struct gateway *gateway, cn_time timeout, const bool *stop);
 
 /* Puts a path between the guest and us, or changes it. Complains on failure. */
 bool gateway_shape(struct gateway *gateway, const struct cn_path_options ways[WAYS], uint64_t seed);
@@ -27,15 +31,8 @@ bool gateway_shape(struct gateway *gateway, const struct cn_path_options ways[WA
 /* Zeros while there is no path. */
 struct cn_path_status gateway_path_status(const struct gateway *gateway, enum way way);
 
-/* Resets what is unfinished. NULL is ignored. */
-void gateway_close(struct gateway *gateway);
-
-/* Serves until `*stop` is set by one of the loop's watches, or the guest's device is deleted;
- * in that case it ends every flow, and returns false. */
-bool gateway_serve(struct gateway *gateway, const bool *stop);
-
-/* Once the guest's program has ended: goes on until what it sent has been handed to the host, for
- * no longer than `timeout`. Returns how many connections were left unfinished. */
-size_t gateway_drain(struct gateway *gateway, cn_time timeout, const bool *stop);
+struct published *gateway_published(struct gateway *gateway);
+const struct context *gateway_context(const struct gateway *gateway);
+void gateway_visit_flows(const struct gateway *gateway, flow_visitor *visit, void *context);
 
 #endif

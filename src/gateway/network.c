@@ -1,5 +1,6 @@
 #include "gateway/network.h"
 
+#include "base/bytes.h"
 #include "base/util.h"
 
 #define UNIQUE_LOCAL(last)                                                                         \
@@ -24,6 +25,16 @@ struct network network_default(void)
     };
 }
 
+void network_set_cidr(struct network *network, const struct cn_address *prefix, uint8_t length)
+{
+    struct subnet *subnet = &network->ipv4;
+    uint32_t base = load32(prefix->bytes) & ~(UINT32_MAX >> length);
+    store32(subnet->gateway.bytes, base + NETWORK_GATEWAY);
+    store32(subnet->resolver.bytes, base + NETWORK_RESOLVER);
+    store32(subnet->guest.bytes, base + NETWORK_GUEST);
+    subnet->prefix_length = length;
+}
+
 struct device_setup network_guest_setup(const struct network *network, const char *device)
 {
     const struct subnet *ipv4 = &network->ipv4, *ipv6 = &network->ipv6;
@@ -36,8 +47,7 @@ struct device_setup network_guest_setup(const struct network *network, const cha
     };
 }
 
-static const struct subnet *subnet_for(const struct network *network,
-                                       const struct cn_address *address)
+const struct subnet *network_subnet(const struct network *network, const struct cn_address *address)
 {
     return address->family == CN_IPV4 ? &network->ipv4 : &network->ipv6;
 }
@@ -50,12 +60,12 @@ static const struct cn_address *loopback_for(const struct cn_address *address)
 bool network_is_resolver(const struct network *network, const struct cn_endpoint *endpoint)
 {
     return network->has_dns && endpoint->port == DNS_PORT &&
-           cn_address_equal(&endpoint->address, &subnet_for(network, &endpoint->address)->resolver);
+           cn_address_equal(&endpoint->address,
+                            &network_subnet(network, &endpoint->address)->resolver);
 }
 
-/* Whether it names the same other machine to the guest as it does to the host. The stack has
- * dropped most of these already; the closed loopback should not depend on that. */
-static bool is_outside(const struct network *network, const struct cn_address *address)
+/* The stack has dropped most of these already; the closed loopback should not depend on that. */
+bool network_is_outside(const struct network *network, const struct cn_address *address)
 {
     static const struct {
         struct cn_address prefix;
@@ -69,7 +79,7 @@ static bool is_outside(const struct network *network, const struct cn_address *a
     for (size_t i = 0; i < COUNT_OF(special); i++)
         if (cn_address_in_prefix(address, &special[i].prefix, special[i].length))
             return false;
-    const struct subnet *subnet = subnet_for(network, address);
+    const struct subnet *subnet = network_subnet(network, address);
     return !cn_address_in_prefix(address, &subnet->gateway, subnet->prefix_length);
 }
 
@@ -77,13 +87,13 @@ enum cn_error network_to_host(const struct network *network, const struct cn_end
                               union socket_address *target)
 {
     const struct cn_address *address = &wanted->address;
-    const struct subnet *subnet = subnet_for(network, address);
+    const struct subnet *subnet = network_subnet(network, address);
     bool to_gateway = cn_address_equal(address, &subnet->gateway);
     if (address->family == CN_IPV6 && !network->has_ipv6)
         return CN_ERR_NET_UNREACHABLE;
     if (to_gateway && network->host_loopback)
         *target = socket_address_of(&(struct cn_endpoint){*loopback_for(address), wanted->port});
-    else if (is_outside(network, address))
+    else if (network_is_outside(network, address))
         *target = socket_address_of(wanted);
     else
         return to_gateway || cn_address_equal(address, &subnet->resolver) ? CN_ERR_REFUSED
@@ -96,7 +106,7 @@ bool network_from_host(const struct network *network, const union socket_address
 {
     *seen = endpoint_of(sender);
     if (!cn_address_equal(&seen->address, loopback_for(&seen->address)))
-        return seen->address.family && is_outside(network, &seen->address);
-    seen->address = subnet_for(network, &seen->address)->gateway;
+        return seen->address.family && network_is_outside(network, &seen->address);
+    seen->address = network_subnet(network, &seen->address)->gateway;
     return network->host_loopback;
 }

@@ -20,8 +20,24 @@ struct network {
 
 enum { NETWORK_LEAST_MTU = 68, NETWORK_LEAST_IPV6_MTU = 1280, NETWORK_MOST_MTU = 65521 };
 
+enum {
+    NETWORK_GATEWAY = 2,
+    NETWORK_RESOLVER = 3,
+    NETWORK_GUEST = 100,
+    NETWORK_LONGEST_PREFIX = 25
+};
+
 /* 10.0.2.0/24 and fd00::/64, with DNS, MTU 1500, and the host's loopback closed. */
 struct network network_default(void);
+
+void network_set_cidr(struct network *network, const struct cn_address *prefix, uint8_t length);
+
+/* The one of that address's family. */
+const struct subnet *network_subnet(const struct network *network,
+                                    const struct cn_address *address);
+
+/* Whether it names the same other machine to the guest as it does to the host. */
+bool network_is_outside(const struct network *network, const struct cn_address *address);
 
 struct device_setup network_guest_setup(const struct network *network, const char *device);
 

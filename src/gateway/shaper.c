@@ -21,15 +21,16 @@ static cn_time longest_silence(const struct cn_path_options ways[WAYS])
     return loses ? 32 * (least_timeout + 2 * round_trip) : 4 * round_trip;
 }
 
-enum cn_error shaper_set(struct shaper *shaper, cn_time now,
+enum cn_error shaper_set(struct shaper *shaper, cn_time now, bool ethernet,
                          const struct cn_path_options ways[WAYS], uint64_t seed)
 {
     struct cn_memory memory = cn_hosted_memory(0);
     bool is_new = !shaper_is_on(shaper);
     enum cn_error error = CN_OK;
+    shaper->ethernet = ethernet;
     for (enum way way = 0; !error && way < WAYS; way++) {
         struct cn_path_options options = ways[way];
-        options.link = CN_LINK_ETHERNET;
+        options.link = ethernet ? CN_LINK_ETHERNET : CN_LINK_IP;
         error = is_new ? cn_path_create(&memory, seed * WAYS + way, &options, &shaper->paths[way])
                        : cn_path_set_options(shaper->paths[way], now, &options);
     }
@@ -59,8 +60,9 @@ bool shaper_takes(const struct shaper *shaper, const void *frame, size_t length)
     };
     enum { ROUTER_SOLICITATION = 133 }; /* the first of neighbour discovery's types */
     const uint8_t *bytes = frame;
-    if (!shaper_is_on(shaper) || length < ETHERNET_HEADER ||
-        load16(bytes + TYPE_AT) == ETHERTYPE_ARP)
+    if (!shaper_is_on(shaper) || !shaper->ethernet)
+        return shaper_is_on(shaper);
+    if (length < ETHERNET_HEADER || load16(bytes + TYPE_AT) == ETHERTYPE_ARP)
         return false;
     if (load16(bytes + TYPE_AT) != ETHERTYPE_IPV6 || length <= ICMP_TYPE_AT)
         return true;

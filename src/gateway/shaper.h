@@ -9,6 +9,7 @@
 /* Zeroed, there is no path, and packets go straight through. */
 struct shaper {
     cn_path *paths[WAYS];
+    bool ethernet;
     /* How much longer than on a perfect link a live connection may be silent. */
     cn_time longest_silence;
 };
@@ -19,13 +20,13 @@ static inline bool shaper_is_on(const struct shaper *shaper)
 }
 
 /* Makes the path or changes it. `seed` counts only the first time. */
-enum cn_error shaper_set(struct shaper *shaper, cn_time now,
+enum cn_error shaper_set(struct shaper *shaper, cn_time now, bool ethernet,
                          const struct cn_path_options ways[WAYS], uint64_t seed);
 
 /* What is on its way is lost. */
 void shaper_remove(struct shaper *shaper);
 
-/* Whether an Ethernet frame that begins like this must take the path. */
+/* Whether a frame that begins like this must take the path. */
 bool shaper_takes(const struct shaper *shaper, const void *frame, size_t length);
 
 /* When the next packet comes out that way, or CN_NEVER. */

@@ -1,5 +1,6 @@
 #include "gateway/tcp_relay.h"
 
+#include "gateway/dial.h"
 #include "host/log.h"
 
 #include <errno.h>
@@ -14,19 +15,28 @@
 #define CUT_STREAM_GRACE (2 * CN_SECOND)
 #define WHOLE_STREAM_GRACE (60 * CN_SECOND)
 
-enum { BACKLOG = 4096, BULK = 256 << 10, SLICES_AT_ONCE = 64, HALF_CLOSED_PROBE_MS = 60 * 1000 };
+enum {
+    BACKLOG = 4096,
+    BULK = 256 << 10,
+    SLICES_AT_ONCE = 64,
+    HALF_CLOSED_PROBE_MS = 60 * 1000,
+    GUEST_ANSWER_MS = 60 * 1000
+};
 
 /* The stack's queues are the only buffers. When one is full its source is not read, and so
  * back-pressure reaches the sender. */
 struct relay {
     struct watch host; /* its fd is -1 once both directions have ended there */
+    struct handler handler;
+    struct dial dial;
     cn_tcp *guest;
     struct tcp_relays *relays;
     struct link in_all, in_ready, in_broken;
     size_t uploaded; /* counted as far as BULK */
     cn_time reset_at;
-    uint64_t delivered; /* to the guest, when reset_at was set */
-    bool connecting;
+    uint64_t delivered;  /* to the guest, when reset_at was set */
+    bool connecting;     /* to the far end */
+    bool awaiting_guest; /* which has not yet answered a published port's client */
     /* The socket is edge-triggered, so we remember what it has not yet taken back. */
     bool readable, writable, hung_up;
     bool host_ended, guest_ended; /* their FINs have been passed on */
@@ -45,24 +55,9 @@ static void mark_ready(struct relay *relay)
         list_append(&relay->relays->ready, &relay->in_ready);
 }
 
-static void set_option(int fd, int level, int name, int value)
-{
-    (void)setsockopt(fd, level, name, &value, sizeof value);
-}
-
-/* A socket resets when it is closed, until its stream is known to be whole. So even if we are
- * killed, the far end is not told of a clean end that the guest never sent. */
-static void set_reset_on_close(int fd, bool reset)
-{
-    (void)setsockopt(fd, SOL_SOCKET, SO_LINGER, &(struct linger){.l_onoff = reset},
-                     sizeof(struct linger));
-}
-
 static void close_host(struct relay *relay)
 {
-    if (relay->host.fd >= 0)
-        close(relay->host.fd);
-    relay->host.fd = -1;
+    loop_drop(relay->relays->context->loop, &relay->host);
 }
 
 static void destroy(struct relay *relay)
@@ -72,13 +67,15 @@ static void destroy(struct relay *relay)
     link_remove(&relay->in_all);
     link_remove(&relay->in_ready);
     link_remove(&relay->in_broken);
+    dial_free(&relay->dial);
+    context_end_flow(relay->relays->context);
     free(relay);
 }
 
 static void reset_both(struct relay *relay)
 {
     if (relay->host.fd >= 0)
-        set_reset_on_close(relay->host.fd, true);
+        socket_reset_on_close(relay->host.fd, true);
     cn_tcp_abort(relay->guest);
     destroy(relay);
 }
@@ -102,32 +99,47 @@ static void host_failed(struct relay *relay, int error)
     list_append(&relay->relays->broken, &relay->in_broken);
 }
 
-static int take_socket_error(int fd)
-{
-    int error = 0;
-    (void)getsockopt(fd, SOL_SOCKET, SO_ERROR, &error, &(socklen_t){sizeof error});
-    return error;
-}
-
 static void refuse(struct relay *relay, enum cn_error reason)
 {
-    (void)cn_tcp_refuse(relay->guest, reason);
+    /* Linux can miss an ICMP error that comes at once, but never a reset. */
+    (void)cn_tcp_refuse(relay->guest, reason == CN_ERR_PROHIBITED ? CN_ERR_REFUSED : reason);
     destroy(relay);
+}
+
+/* The socket resets when it is closed, until its stream is known to be whole. So even if we are
+ * killed, the far end is not told of a clean end that the guest never sent. */
+static void prepare_host(struct relay *relay)
+{
+    socket_set(relay->host.fd, IPPROTO_TCP, TCP_NODELAY,
+               1); /* the guest has decided what may wait */
+    socket_set(relay->host.fd, SOL_SOCKET, SO_OOBINLINE,
+               1); /* or an urgent byte would be dropped */
+    socket_reset_on_close(relay->host.fd, true);
+}
+
+/* Returns whether the relay is now connected. */
+static bool continue_connecting(struct relay *relay, int socket_error)
+{
+    enum cn_error outcome =
+        dial_continue(&relay->dial, relay->relays->context, &relay->host, socket_error);
+    if (outcome != CN_OK) {
+        if (outcome != CN_ERR_AGAIN)
+            refuse(relay, outcome);
+        return false;
+    }
+    dial_free(&relay->dial);
+    prepare_host(relay);
+    relay->connecting = false;
+    (void)cn_tcp_admit(relay->guest);
+    return true;
 }
 
 static void host_ready(struct watch *watch, uint32_t events)
 {
     struct relay *relay = CONTAINER_OF(watch, struct relay, host);
-    int error = events & EPOLLERR ? take_socket_error(watch->fd) : 0;
-    if (relay->connecting) {
-        /* These two mean that it did connect, and was reset before we looked. */
-        if (error && error != ECONNRESET && error != EPIPE) {
-            refuse(relay, network_error_of(error));
-            return;
-        }
-        relay->connecting = false;
-        (void)cn_tcp_admit(relay->guest);
-    }
+    int error = events & EPOLLERR ? socket_take_error(watch->fd) : 0;
+    if (relay->connecting && !continue_connecting(relay, error))
+        return;
     if (error)
         host_failed(relay, error);
     relay->readable |= (events & EPOLLIN) != 0;
@@ -150,24 +162,11 @@ static void probe_when_idle(cn_tcp *guest)
 static void pass_on_guest_end(struct relay *relay)
 {
     relay->guest_ended = true;
-    set_reset_on_close(relay->host.fd, false);
+    socket_reset_on_close(relay->host.fd, false);
     if (relay->host_ended) /* closing it is next */
         return;
     (void)shutdown(relay->host.fd, SHUT_WR);
     probe_when_idle(relay->guest);
-}
-
-/* A connection within this host meets no congestion, but under BBR it would still be paced, by a
- * timer for every few segments. Reno has no pacing, and every user may choose it. */
-static void stop_pacing_if_local(int fd)
-{
-    union socket_address near = {0}, far = {0};
-    if (getsockname(fd, &near.any, &(socklen_t){sizeof near}) ||
-        getpeername(fd, &far.any, &(socklen_t){sizeof far}))
-        return;
-    struct cn_endpoint ours = endpoint_of(&near), theirs = endpoint_of(&far);
-    if (cn_address_equal(&ours.address, &theirs.address))
-        (void)setsockopt(fd, IPPROTO_TCP, TCP_CONGESTION, "reno", sizeof "reno");
 }
 
 /* Returns whether the host took all that was offered. */
@@ -186,7 +185,7 @@ static bool write_to_host(struct relay *relay, const struct cn_slice *slices, si
     }
     (void)cn_tcp_consume(relay->guest, (size_t)written);
     if (relay->uploaded < BULK && (relay->uploaded += (size_t)written) >= BULK)
-        stop_pacing_if_local(relay->host.fd);
+        socket_stop_pacing_if_local(relay->host.fd);
     relay->relays->last_upload = relay->relays->context->loop->now;
     return (size_t)written == offered;
 }
@@ -234,7 +233,8 @@ static void pump(struct relay *relay)
         reset_both(relay);
         return;
     }
-    download(relay);
+    if (!relay->awaiting_guest)
+        download(relay);
     if (relay->host_ended && relay->guest_ended) {
         close_host(relay);
         if (relay->guest_closed)
@@ -242,62 +242,91 @@ static void pump(struct relay *relay)
     }
 }
 
-static enum cn_error connect_to_host(struct relay *relay)
+static struct cn_tcp_options options_for(const struct context *context)
 {
-    struct context *context = relay->relays->context;
-    struct cn_tcp_status status = {.size = sizeof status};
-    (void)cn_tcp_status(relay->guest, &status);
-    union socket_address target;
-    enum cn_error error = CN_OK;
-    if (network_is_resolver(&context->network, &status.local))
-        target = context_name_server(context);
-    else if ((error = network_to_host(&context->network, &status.local, &target)))
-        return error;
-
-    int fd = relay->host.fd =
-        socket(target.any.sa_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-    if (fd < 0)
-        return network_error_of(errno);
-    set_option(fd, IPPROTO_TCP, TCP_NODELAY, 1); /* the guest has already decided what may wait */
-    set_option(fd, SOL_SOCKET, SO_OOBINLINE, 1); /* or the kernel would drop an urgent byte */
-    set_reset_on_close(fd, true);
-    if ((connect(fd, &target.any, socket_address_length(&target)) && errno != EINPROGRESS) ||
-        !loop_watch(context->loop, &relay->host,
-                    EPOLLIN | EPOLLOUT | EPOLLRDHUP | EPOLLPRI | EPOLLET))
-        return network_error_of(errno);
-    return CN_OK;
+    return (struct cn_tcp_options){.size = sizeof(struct cn_tcp_options),
+                                   .congestion = context->options->congestion,
+                                   .flags =
+                                       CN_TCP_NO_DELAY | CN_TCP_NO_QUICK_ACK | CN_TCP_NO_REPORTS};
 }
 
-/* The guest's SYN is held until the host's connect has an outcome, which the guest then shares. */
-static void start(struct tcp_relays *relays, cn_tcp *guest)
+static void guest_ready(struct handler *handler, const struct cn_event *event)
 {
-    struct relay *relay = malloc(sizeof *relay);
-    if (!relay) {
-        cn_tcp_release(guest);
-        return;
+    struct relay *relay = CONTAINER_OF(handler, struct relay, handler);
+    if (event->flags & CN_EVENT_CONNECTED && relay->awaiting_guest) {
+        struct cn_tcp_options patient = options_for(relay->relays->context);
+        (void)cn_tcp_set_options(relay->guest, &patient);
+        relay->awaiting_guest = false;
     }
-    *relay = (struct relay){
-        .host = {-1, host_ready}, .guest = guest, .relays = relays, .connecting = true};
-    list_append(&relays->all, &relay->in_all);
-    cn_tcp_set_context(guest, relay);
-    enum cn_error error = connect_to_host(relay);
-    if (error)
-        refuse(relay, error);
-}
-
-void tcp_relays_on_event(struct tcp_relays *relays, const struct cn_event *event)
-{
-    if (event->listener) {
-        for (cn_tcp *guest; cn_tcp_accept(event->listener, &guest) == CN_OK;)
-            start(relays, guest);
-        return;
-    }
-    struct relay *relay = event->context;
     if (event->flags & CN_EVENT_CLOSED) {
         relay->guest_closed = true;
         relay->guest_failed = event->error != CN_OK;
     }
     mark_ready(relay);
+}
+
+/* NULL if we are at a limit. */
+static struct relay *create(struct tcp_relays *relays, int fd)
+{
+    struct relay *relay = malloc(sizeof *relay);
+    if (!relay || !context_begin_flow(relays->context)) {
+        free(relay);
+        return NULL;
+    }
+    *relay = (struct relay){.host = {fd, host_ready}, .handler = {guest_ready}, .relays = relays};
+    list_append(&relays->all, &relay->in_all);
+    return relay;
+}
+
+/* The guest's SYN is held until the host's connect has an outcome, which the guest then shares. */
+static void start(struct tcp_relays *relays, cn_tcp *guest)
+{
+    struct relay *relay = create(relays, -1);
+    if (!relay) {
+        (void)cn_tcp_refuse(guest, CN_ERR_REFUSED);
+        cn_tcp_release(guest);
+        return;
+    }
+    relay->guest = guest;
+    relay->connecting = true;
+    cn_tcp_set_context(guest, &relay->handler);
+    struct cn_tcp_status status = {.size = sizeof status};
+    struct exit exit;
+    (void)cn_tcp_status(guest, &status);
+    enum cn_error error = context_route(relays->context, "TCP", &status.local, &exit);
+    if (error || (error = dial_start(&relay->dial, relays->context, &relay->host, &exit)))
+        refuse(relay, error);
+}
+
+static void listener_ready(struct handler *handler, const struct cn_event *event)
+{
+    for (cn_tcp *guest; cn_tcp_accept(event->listener, &guest) == CN_OK;)
+        start(CONTAINER_OF(handler, struct tcp_relays, handler), guest);
+}
+
+/* The client keeps its port too, unless another that appears at the same address has it. */
+void tcp_relays_adopt(struct tcp_relays *relays, int fd, const struct cn_endpoint *client,
+                      const struct cn_endpoint *guest)
+{
+    struct context *context = relays->context;
+    struct relay *relay = create(relays, fd);
+    if (!relay) {
+        socket_reset_on_close(fd, true);
+        close(fd);
+        return;
+    }
+    relay->awaiting_guest = true;
+    prepare_host(relay);
+    struct cn_tcp_options options = options_for(context);
+    options.user_timeout_ms = GUEST_ANSWER_MS;
+    enum cn_error error = cn_tcp_connect(context->stack, client, guest, &options, &relay->guest);
+    if (error == CN_ERR_IN_USE)
+        error = cn_tcp_connect(context->stack, &(struct cn_endpoint){.address = client->address},
+                               guest, &options, &relay->guest);
+    if (error || !loop_watch(context->loop, &relay->host, DIAL_EVENTS))
+        destroy(relay);
+    else
+        cn_tcp_set_context(relay->guest, &relay->handler);
 }
 
 void tcp_relays_pump(struct tcp_relays *relays)
@@ -337,12 +366,22 @@ struct uploads tcp_relays_uploads(const struct tcp_relays *relays)
     struct uploads uploads = {0};
     LIST_EACH (link, &relays->all) {
         const struct relay *relay = CONTAINER_OF(link, struct relay, in_all);
-        if (relay->connecting || relay->guest_ended || is_broken(relay))
+        if (relay->connecting || relay->awaiting_guest || relay->guest_ended || is_broken(relay))
             continue;
         uploads.open++;
         uploads.blocked += !relay->writable;
     }
     return uploads;
+}
+
+void tcp_relays_visit(const struct tcp_relays *relays, flow_visitor *visit, void *context)
+{
+    LIST_EACH (link, &relays->all) {
+        const cn_tcp *tcp = CONTAINER_OF(link, struct relay, in_all)->guest;
+        struct cn_tcp_status status = {.size = sizeof status};
+        (void)cn_tcp_status(tcp, &status);
+        visit(context, &(struct flow_view){"tcp", status.remote, status.local, tcp});
+    }
 }
 
 /* The more connections there are, the less often, so that the cost stays the same. */
@@ -360,25 +399,24 @@ void tcp_relays_record(struct tcp_relays *relays)
     }
 }
 
-bool tcp_relays_open(struct tcp_relays *relays, struct context *context,
-                     const struct cn_congestion *congestion)
+bool tcp_relays_open(struct tcp_relays *relays, struct context *context)
 {
     relays->context = context;
     list_init(&relays->all);
     list_init(&relays->ready);
     list_init(&relays->broken);
-    struct cn_tcp_options tcp = {.size = sizeof tcp,
-                                 .congestion = congestion,
-                                 .flags =
-                                     CN_TCP_NO_DELAY | CN_TCP_NO_QUICK_ACK | CN_TCP_NO_REPORTS};
+    struct cn_tcp_options tcp = options_for(context);
     struct cn_listen_options options = {.size = sizeof options,
                                         .tcp = &tcp,
                                         .flags = CN_LISTEN_EVERY_PORT | CN_LISTEN_HOLD_SYN,
                                         .backlog = BACKLOG};
     enum cn_error error =
         cn_tcp_listen(context->stack, &(struct cn_endpoint){0}, &options, &relays->listener);
-    return !error ||
-           complain("cannot listen for the guest's connections: %s", cn_error_text(error));
+    if (error)
+        return complain("cannot listen for the guest's connections: %s", cn_error_text(error));
+    relays->handler.on_event = listener_ready;
+    cn_listener_set_context(relays->listener, &relays->handler);
+    return true;
 }
 
 /* An upload that is whole stays with the host's kernel, which goes on delivering it. */

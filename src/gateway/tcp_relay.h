@@ -4,10 +4,12 @@
 
 #include "base/list.h"
 #include "gateway/context.h"
+#include "gateway/flow_view.h"
 
 struct tcp_relays {
     struct context *context;
     cn_listener *listener;
+    struct handler handler;
     struct list all;
     struct list ready;  /* something has happened at one end or the other */
     struct list broken; /* the host's end has failed */
@@ -22,13 +24,16 @@ struct uploads {
 };
 
 /* Complains on failure. */
-bool tcp_relays_open(struct tcp_relays *relays, struct context *context,
-                     const struct cn_congestion *congestion);
+bool tcp_relays_open(struct tcp_relays *relays, struct context *context);
 
 /* Resets whatever is unfinished, so that nobody takes a cut stream for a whole one. */
 void tcp_relays_close(struct tcp_relays *relays);
 
-void tcp_relays_on_event(struct tcp_relays *relays, const struct cn_event *event);
+/* Takes over the socket of a published port's client, and connects to the guest as `client`. */
+void tcp_relays_adopt(struct tcp_relays *relays, int fd, const struct cn_endpoint *client,
+                      const struct cn_endpoint *guest);
+
+void tcp_relays_visit(const struct tcp_relays *relays, flow_visitor *visit, void *context);
 
 /* Moves data for the relays that are ready. */
 void tcp_relays_pump(struct tcp_relays *relays);

@@ -1,38 +1,40 @@
 #include "gateway/udp_relay.h"
 
-#include "host/log.h"
+#include "base/bytes.h"
+#include "gateway/association.h"
+#include "gateway/icmp_error.h"
+#include "host/datagram.h"
+#include "wire/ip.h"
+#include "wire/udp.h"
 
 #include <errno.h>
 #include <search.h>
 #include <stdlib.h>
-#include <string.h>
-#include <sys/socket.h>
-#include <time.h>
-#include <unistd.h>
 
-#include <linux/errqueue.h> /* needs time.h */
-
-#define MAPPING_LIFETIME (300 * CN_SECOND) /* RFC 4787 4.3 */
-#define DNS_LIFETIME (30 * CN_SECOND)
+#define BRIEF_LIFETIME (60 * CN_SECOND) /* for ping (RFC 5508 3.2) and DNS */
 
 /* A socket has only so much of each turn, so that a flood on it delays nothing else for long. */
-enum { DATAGRAMS_PER_TURN = 32, BYTES_PER_TURN = 48 << 10, RECEIVE_BUFFER = 8 << 20 };
+enum { DATAGRAMS_PER_TURN = 32, BYTES_PER_TURN = 48 << 10 };
+enum { ECHO_ID_AT = 4 };
 
-/* Queries to our resolver have a mapping of their own, connected to the host's name server, so that
- * nobody else can answer them. */
+enum kind { DIRECT, PROXIED, PING };
+
 struct key {
-    struct cn_endpoint guest;
-    uint16_t is_dns;
+    struct cn_endpoint guest; /* for ping, the port is its identifier */
+    uint16_t kind;
 };
 
 struct mapping {
     struct key key;
-    struct watch host;
+    struct watch host;               /* unless it is proxied */
+    struct association *association; /* if it is */
+    struct association_user user;
     struct udp_relays *relays;
     struct link by_use;
     cn_time expires;
-    struct cn_endpoint resolver; /* as the guest addressed it */
-    unsigned unanswered;         /* DNS queries */
+    struct cn_endpoint latest; /* far end */
+    bool only_dns;             /* so far */
+    unsigned unanswered;
 };
 
 static int compare_keys(const void *a, const void *b)
@@ -44,68 +46,78 @@ static void destroy(struct mapping *mapping)
 {
     tdelete(mapping, &mapping->relays->by_guest, compare_keys);
     link_remove(&mapping->by_use);
-    close(mapping->host.fd);
+    loop_drop(mapping->relays->context->loop, &mapping->host);
+    if (mapping->association)
+        association_free(mapping->association);
+    context_end_flow(mapping->relays->context);
     free(mapping);
 }
 
 static void keep_alive(struct mapping *mapping)
 {
     struct udp_relays *relays = mapping->relays;
+    bool brief = mapping->only_dns || mapping->key.kind == PING;
+    cn_time lifetime = relays->context->options->udp_timeout;
     mapping->expires =
-        relays->context->loop->now + (mapping->key.is_dns ? DNS_LIFETIME : MAPPING_LIFETIME);
+        relays->context->loop->now + (brief ? min64(lifetime, BRIEF_LIFETIME) : lifetime);
     link_remove(&mapping->by_use);
-    list_append(mapping->key.is_dns ? &relays->dns : &relays->ordinary, &mapping->by_use);
+    list_append(brief ? &relays->brief : &relays->ordinary, &mapping->by_use);
 }
 
-/* Addresses a datagram between the guest and `far_end`. False if the guest must not hear from
- * there. */
-static bool address_to_guest(const struct mapping *mapping, const union socket_address *far_end,
-                             struct cn_datagram *datagram)
+/* `echo` is the header of a ping, and is not looked at for UDP. */
+static struct quotation quote(const struct key *key, const struct cn_endpoint *far_end,
+                              const void *echo)
 {
-    *datagram = (struct cn_datagram){
-        .size = sizeof *datagram, .local = mapping->resolver, .remote = mapping->key.guest};
-    return mapping->key.is_dns ||
-           network_from_host(&mapping->relays->context->network, far_end, &datagram->local);
+    struct quotation quotation = {key->guest.address, far_end->address, PROTOCOL_UDP, {0}};
+    udp_emit(quotation.transport,
+             &(struct udp_header){key->guest.port, far_end->port, UDP_HEADER, 0});
+    if (key->kind == PING) {
+        quotation.protocol = far_end->address.family == CN_IPV4 ? PROTOCOL_ICMP : PROTOCOL_ICMPV6;
+        memcpy(quotation.transport, echo, ICMP_HEADER);
+        store16(quotation.transport + ECHO_ID_AT, key->guest.port);
+    }
+    return quotation;
 }
 
-/* Passes on the ICMP errors that the host has received. */
+/* Each goes on as it came, from the router that sent it. The host's kernel fragments for itself. */
 static void forward_errors(struct mapping *mapping)
 {
-    for (;;) {
-        union socket_address target = {0};
-        _Alignas(struct cmsghdr) char control[256];
-        struct msghdr message = {.msg_name = &target,
-                                 .msg_namelen = sizeof target,
-                                 .msg_control = control,
-                                 .msg_controllen = sizeof control};
-        if (recvmsg(mapping->host.fd, &message, MSG_ERRQUEUE) < 0)
-            return;
-        const struct cmsghdr *header = CMSG_FIRSTHDR(&message);
-        struct sock_extended_err error;
-        struct cn_datagram refused;
-        if (!header || !address_to_guest(mapping, &target, &refused))
+    struct context *context = mapping->relays->context;
+    for (struct datagram_error error; datagram_take_error(mapping->host.fd, &error);) {
+        struct cn_endpoint far_end, router;
+        struct icmp_header icmp = {error.type, error.code, 0};
+        if (!error.by_icmp || error.number == EMSGSIZE ||
+            !network_from_host(context->network, &error.target, &far_end))
             continue;
-        memcpy(&error, CMSG_DATA(header), sizeof error);
-        (void)cn_udp_refuse(mapping->relays->socket, &refused,
-                            network_error_of((int)error.ee_errno));
+        bool router_known = network_from_host(context->network, &error.router, &router);
+        struct quotation quotation = quote(&mapping->key, &far_end, error.start);
+        icmp_error_send(context, router_known ? &router.address : NULL, &icmp, &quotation);
     }
+}
+
+static void give_to_guest(struct mapping *mapping, struct cn_datagram *datagram)
+{
+    struct context *context = mapping->relays->context;
+    datagram->remote = mapping->key.guest;
+    (void)cn_udp_send(mapping->key.kind == PING ? context->icmp : context->udp, datagram);
+    mapping->unanswered -= mapping->unanswered > 0;
+    keep_alive(mapping);
 }
 
 /* Returns the length of the datagram, or -1 if there was none. */
 static ssize_t forward_to_guest(struct mapping *mapping)
 {
-    struct udp_relays *relays = mapping->relays;
-    union socket_address sender = {0};
-    ssize_t length = recvfrom(mapping->host.fd, relays->buffer, sizeof relays->buffer, 0,
-                              &sender.any, &(socklen_t){sizeof sender});
-    struct cn_datagram datagram;
-    if (length >= 0 && address_to_guest(mapping, &sender, &datagram)) {
-        datagram.data = relays->buffer;
-        datagram.length = (size_t)length;
-        (void)cn_udp_send(relays->socket, &datagram);
-        mapping->unanswered -= mapping->unanswered > 0;
-        keep_alive(mapping);
-    }
+    struct context *context = mapping->relays->context;
+    struct datagram_route route;
+    ssize_t length =
+        datagram_receive(mapping->host.fd, context->buffer, sizeof context->buffer, &route);
+    struct cn_datagram datagram = {
+        .size = sizeof datagram, .data = context->buffer, .length = (size_t)length};
+    if (length < 0 || !context_admits(context, &route.peer, &datagram.local))
+        return length;
+    if (mapping->key.kind == PING) /* the host's kernel chose its own */
+        store16(context->buffer + ECHO_ID_AT, mapping->key.guest.port);
+    give_to_guest(mapping, &datagram);
     return length;
 }
 
@@ -119,88 +131,117 @@ static void host_ready(struct watch *watch, uint32_t events)
                         (length = forward_to_guest(mapping)) >= 0;
          count++)
         bytes += length;
-    if (mapping->key.is_dns && mapping->unanswered == 0) /* resolvers use each port only once */
+    if (mapping->only_dns && mapping->unanswered == 0) /* resolvers use each port only once */
         destroy(mapping);
 }
 
-/* Returns -1 with errno set. */
-static int open_socket(const union socket_address *target, bool connected)
+static void proxy_received(struct association_user *user, struct cn_datagram *datagram)
 {
-    bool ipv6 = target->any.sa_family == AF_INET6;
-    int fd = socket(target->any.sa_family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0), on = 1;
-    if (fd < 0)
-        return -1;
-    if (setsockopt(fd, ipv6 ? IPPROTO_IPV6 : IPPROTO_IP, ipv6 ? IPV6_RECVERR : IP_RECVERR, &on,
-                   sizeof on) == 0 &&
-        (connected ? connect(fd, &target->any, socket_address_length(target)) == 0
-                   : !ipv6 || setsockopt(fd, IPPROTO_IPV6, IPV6_V6ONLY, &on, sizeof on) == 0))
-        return fd;
-    int error = errno;
-    close(fd);
-    errno = error;
-    return -1;
+    give_to_guest(CONTAINER_OF(user, struct mapping, user), datagram);
 }
 
-/* Returns NULL with errno set. */
-static struct mapping *create(struct udp_relays *relays, const struct key *key,
-                              const union socket_address *target)
+static void proxy_ended(struct association_user *user)
+{
+    struct mapping *mapping = CONTAINER_OF(user, struct mapping, user);
+    struct cn_datagram latest = {
+        .size = sizeof latest, .local = mapping->latest, .remote = mapping->key.guest};
+    if (mapping->unanswered)
+        (void)cn_udp_refuse(mapping->relays->context->udp, &latest, CN_ERR_REFUSED);
+    destroy(mapping);
+}
+
+static enum cn_error open_socket(struct mapping *mapping, const struct exit *exit)
+{
+    struct context *context = mapping->relays->context;
+    union socket_address to = socket_address_of(&exit->far_end.endpoint);
+    int protocol = mapping->key.kind != PING     ? 0
+                   : to.any.sa_family == AF_INET ? PROTOCOL_ICMP
+                                                 : PROTOCOL_ICMPV6;
+    mapping->host.fd = context_socket(context, &to, SOCK_DGRAM, protocol);
+    if (mapping->host.fd < 0 && protocol && errno == EACCES)
+        context_log(
+            context,
+            "cannot ping: the host does not let our group (see sysctl net.ipv4.ping_group_range)");
+    if (mapping->host.fd < 0 || !loop_watch(context->loop, &mapping->host, EPOLLIN))
+        return network_error_of(errno);
+    datagram_want_errors(mapping->host.fd, to.any.sa_family);
+    return CN_OK;
+}
+
+static enum cn_error create(struct udp_relays *relays, const struct key *key,
+                            const struct exit *exit, struct mapping **made)
 {
     struct mapping *mapping = malloc(sizeof *mapping);
-    if (!mapping)
-        return NULL;
-    *mapping = (struct mapping){
-        .key = *key, .host = {open_socket(target, key->is_dns), host_ready}, .relays = relays};
-    if (mapping->host.fd >= 0 && loop_watch(relays->context->loop, &mapping->host, EPOLLIN) &&
-        tsearch(mapping, &relays->by_guest, compare_keys))
-        return mapping;
-    int error = errno;
-    destroy(mapping);
-    errno = error;
-    return NULL;
+    if (!mapping || !context_begin_flow(relays->context)) {
+        free(mapping);
+        return CN_ERR_REFUSED;
+    }
+    *mapping = (struct mapping){.key = *key,
+                                .host = {-1, host_ready},
+                                .user = {proxy_received, proxy_ended},
+                                .relays = relays,
+                                .only_dns = true};
+    enum cn_error error = !tsearch(mapping, &relays->by_guest, compare_keys) ? CN_ERR_REFUSED
+                          : key->kind == PROXIED ? association_open(relays->context, &mapping->user,
+                                                                    &mapping->association)
+                                                 : open_socket(mapping, exit);
+    if (error)
+        destroy(mapping);
+    else
+        *made = mapping;
+    return error;
 }
 
-/* An ICMP error for an earlier datagram makes the next send fail, whoever that one is for. */
-static bool send_to_host(struct mapping *mapping, const struct cn_datagram *datagram,
-                         const union socket_address *target)
-{
-    for (int attempt = 0; attempt < 2; attempt++)
-        if (sendto(mapping->host.fd, datagram->data, datagram->length, 0,
-                   target ? &target->any : NULL, target ? socket_address_length(target) : 0) >= 0)
-            return true;
-    return false;
-}
-
-static enum cn_error forward_to_host(struct udp_relays *relays, const struct cn_datagram *datagram)
+/* We are a hop on the way to anywhere but the host's loopback, so that traceroute tells the truth.
+ */
+static enum cn_error forward_to_host(struct udp_relays *relays, struct key *key,
+                                     const struct cn_datagram *datagram)
 {
     struct context *context = relays->context;
-    struct key key = {datagram->remote, network_is_resolver(&context->network, &datagram->local)};
-    struct mapping **found = tfind(&key, &relays->by_guest, compare_keys);
-    union socket_address target;
+    struct exit exit;
     enum cn_error error =
-        key.is_dns ? CN_OK : network_to_host(&context->network, &datagram->local, &target);
-    if (error)
+        context_route(context, key->kind == PING ? "ping" : "UDP", &datagram->local, &exit);
+    if (error || (exit.proxied && (key->kind == PING || context->options->proxy.kind != SOCKS5)))
+        return error ? error : CN_ERR_PROHIBITED;
+    struct datagram_route route = {.peer = socket_address_of(&exit.far_end.endpoint)};
+    if (!socket_address_is_loopback(&route.peer) && (route.ttl = (int)datagram->ttl - 1) <= 0)
+        return CN_ERR_TIME_EXCEEDED;
+    key->kind = exit.proxied ? PROXIED : key->kind;
+    struct mapping **found = tfind(key, &relays->by_guest, compare_keys),
+                   *mapping = found ? *found : NULL;
+    if (!mapping && (error = create(relays, key, &exit, &mapping)))
         return error;
-    if (key.is_dns && !found)
-        target = context_name_server(context);
-    struct mapping *mapping = found ? *found : create(relays, &key, &target);
-    if (!mapping)
-        return network_error_of(errno);
+    mapping->latest = datagram->local;
+    mapping->only_dns &= datagram->local.port == DNS_PORT;
+    mapping->unanswered++;
     keep_alive(mapping);
-    if (key.is_dns) {
-        mapping->resolver = datagram->local;
-        mapping->unanswered++;
-    }
-    return send_to_host(mapping, datagram, key.is_dns ? NULL : &target) ? CN_OK
-                                                                        : network_error_of(errno);
+    if (mapping->association)
+        association_send(mapping->association, &exit, datagram);
+    else if (!datagram_send(mapping->host.fd, datagram->data, datagram->length, &route))
+        return network_error_of(errno);
+    return CN_OK;
 }
 
-void udp_relays_pump(struct udp_relays *relays)
+void udp_relays_take(struct udp_relays *relays, const struct cn_datagram *datagram)
 {
-    for (const struct cn_datagram *datagram; (datagram = cn_udp_receive(relays->socket));) {
-        enum cn_error error = forward_to_host(relays, datagram);
-        if (error)
-            (void)cn_udp_refuse(relays->socket, datagram, error);
-    }
+    enum cn_error error =
+        datagram->local.port
+            ? forward_to_host(relays, &(struct key){datagram->remote, DIRECT}, datagram)
+            : CN_OK;
+    if (error)
+        (void)cn_udp_refuse(relays->context->udp, datagram, error);
+}
+
+void udp_relays_take_ping(struct udp_relays *relays, const struct cn_datagram *echo)
+{
+    struct key key = {{echo->remote.address, load16((const uint8_t *)echo->data + ECHO_ID_AT)},
+                      PING};
+    struct quotation quotation = quote(&key, &echo->local, echo->data);
+    struct icmp_header icmp;
+    enum cn_error error = forward_to_host(relays, &key, echo);
+    if (error && icmp_for_error(echo->local.address.family,
+                                error == CN_ERR_REFUSED ? CN_ERR_HOST_UNREACHABLE : error, &icmp))
+        icmp_error_send(relays->context, NULL, &icmp, &quotation);
 }
 
 static cn_time first_expiry(const struct list *mappings)
@@ -211,7 +252,7 @@ static cn_time first_expiry(const struct list *mappings)
 
 static void expire_until(struct udp_relays *relays, cn_time time)
 {
-    struct list *lists[] = {&relays->ordinary, &relays->dns};
+    struct list *lists[] = {&relays->ordinary, &relays->brief};
     for (size_t i = 0; i < COUNT_OF(lists); i++)
         while (first_expiry(lists[i]) <= time)
             destroy(CONTAINER_OF(list_pop(lists[i]), struct mapping, by_use));
@@ -224,25 +265,28 @@ void udp_relays_expire(struct udp_relays *relays)
 
 cn_time udp_relays_deadline(const struct udp_relays *relays)
 {
-    return min64(first_expiry(&relays->ordinary), first_expiry(&relays->dns));
+    return min64(first_expiry(&relays->ordinary), first_expiry(&relays->brief));
 }
 
-bool udp_relays_open(struct udp_relays *relays, struct context *context)
+void udp_relays_visit(const struct udp_relays *relays, flow_visitor *visit, void *context)
+{
+    const struct list *lists[] = {&relays->ordinary, &relays->brief};
+    for (size_t i = 0; i < COUNT_OF(lists); i++)
+        LIST_EACH (link, lists[i]) {
+            const struct mapping *mapping = CONTAINER_OF(link, struct mapping, by_use);
+            visit(context, &(struct flow_view){mapping->key.kind == PING ? "ping" : "udp",
+                                               mapping->key.guest, mapping->latest, NULL});
+        }
+}
+
+void udp_relays_init(struct udp_relays *relays, struct context *context)
 {
     relays->context = context;
     list_init(&relays->ordinary);
-    list_init(&relays->dns);
-    struct cn_udp_options options = {
-        .size = sizeof options, .flags = CN_UDP_EVERY_PORT, .receive_buffer = RECEIVE_BUFFER};
-    enum cn_error error = cn_udp_open(context->stack, NULL, &options, &relays->socket);
-    return !error || complain("cannot listen for the guest's datagrams: %s", cn_error_text(error));
+    list_init(&relays->brief);
 }
 
 void udp_relays_close(struct udp_relays *relays)
 {
-    if (!relays->socket)
-        return;
     expire_until(relays, CN_NEVER - 1);
-    cn_udp_close(relays->socket);
-    relays->socket = NULL;
 }

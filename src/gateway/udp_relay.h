@@ -1,26 +1,28 @@
-/* UDP: each of the guest's sockets gets one socket on the host, whoever it talks to (RFC 4787). */
+/* UDP and ping: each of the guest's sockets gets one socket on the host, whoever it talks to (RFC
+ * 4787). */
 #ifndef GATEWAY_UDP_RELAY_H
 #define GATEWAY_UDP_RELAY_H
 
 #include "base/list.h"
 #include "gateway/context.h"
+#include "gateway/flow_view.h"
 
 struct udp_relays {
     struct context *context;
-    cn_udp *socket;
-    void *by_guest;            /* a tsearch tree of mappings */
-    struct list ordinary, dns; /* the longest unused first */
-    char buffer[65536];
+    void *by_guest;              /* a tsearch tree of mappings */
+    struct list ordinary, brief; /* the longest unused first */
 };
 
-/* Complains on failure. */
-bool udp_relays_open(struct udp_relays *relays, struct context *context);
+void udp_relays_init(struct udp_relays *relays, struct context *context);
 void udp_relays_close(struct udp_relays *relays);
 
-/* Forwards what the guest has sent. */
-void udp_relays_pump(struct udp_relays *relays);
+/* Each forwards something that the guest has sent. */
+void udp_relays_take(struct udp_relays *relays, const struct cn_datagram *datagram);
+void udp_relays_take_ping(struct udp_relays *relays, const struct cn_datagram *echo);
 
 void udp_relays_expire(struct udp_relays *relays);
 cn_time udp_relays_deadline(const struct udp_relays *relays);
+
+void udp_relays_visit(const struct udp_relays *relays, flow_visitor *visit, void *context);
 
 #endif

@@ -1,9 +1,10 @@
 #include "gateway/wire.h"
 
 #include "base/util.h"
+#include "gateway/router_advert.h"
 #include "host/log.h"
 
-#include <errno.h>
+#include <string.h>
 
 /* One ACK answers a whole turn's reading, so more is cheaper; but what is read should still be in
  * the cache when it is written to the host. */
@@ -19,7 +20,7 @@ static void record(const struct context *context, enum cn_sim_moment moment,
 static void give_to_stack(struct wire *wire, const struct cn_frame *frame)
 {
     record(wire->context, CN_SIM_ARRIVING, frame);
-    cn_input(wire->interface, wire->context->loop->now, frame, 1);
+    cn_input(wire->context->interface, wire->context->loop->now, frame, 1);
 }
 
 static void take_from_guest(struct wire *wire, struct cn_frame *frame)
@@ -39,24 +40,25 @@ static void take_from_guest(struct wire *wire, struct cn_frame *frame)
 /* Returns the frame's length, or -1 if there is none. */
 static ptrdiff_t receive_one(struct wire *wire)
 {
-    cn_buffer *buffer = cn_buffer_new(wire->context->stack, TAP_BUFFER_SIZE);
+    cn_buffer *buffer = cn_buffer_new(wire->context->stack, DEVICE_BUFFER_SIZE);
     struct cn_frame frame;
-    bool received = tap_read(wire->tap.fd, buffer ? cn_buffer_data(buffer) : wire->spare, &frame);
-    if (received) {
+    enum device_result result =
+        device_read(&wire->device, buffer ? cn_buffer_data(buffer) : wire->spare, &frame);
+    if (result == DEVICE_PACKET) {
         frame.buffer = buffer;
         take_from_guest(wire, &frame);
-    } else if (errno == EBADFD || errno == EFAULT) {
+    } else if (result == DEVICE_GONE) {
         wire->gone = true;
-        loop_unwatch(wire->context->loop, &wire->tap);
+        loop_unwatch(wire->context->loop, &wire->watch);
     }
     cn_buffer_release(buffer);
-    return received ? (ptrdiff_t)frame.length : -1;
+    return result == DEVICE_PACKET ? (ptrdiff_t)frame.length : -1;
 }
 
-static void tap_ready(struct watch *watch, uint32_t events)
+static void device_ready(struct watch *watch, uint32_t events)
 {
     (void)events;
-    struct wire *wire = CONTAINER_OF(watch, struct wire, tap);
+    struct wire *wire = CONTAINER_OF(watch, struct wire, watch);
     ptrdiff_t bytes = 0, length;
     for (int frames = 0;
          frames < FRAMES_PER_TURN && bytes < BYTES_PER_TURN && (length = receive_one(wire)) >= 0;
@@ -64,9 +66,11 @@ static void tap_ready(struct watch *watch, uint32_t events)
         bytes += length;
 }
 
-void wire_receive_shaped(struct wire *wire)
+void wire_receive_held(struct wire *wire)
 {
     struct context *context = wire->context;
+    if (!wire->gone && device_has_more(&wire->device))
+        device_ready(&wire->watch, EPOLLIN);
     while (shaper_deadline(&context->shaper, UP) <= context->loop->now) {
         const struct cn_frame *frame =
             cn_path_receive(context->shaper.paths[UP], context->loop->now);
@@ -75,14 +79,13 @@ void wire_receive_shaped(struct wire *wire)
     }
 }
 
-/* A packet that the device refuses, as it does while it is down, is lost like any other. */
 static void give_to_guest(struct wire *wire, const struct cn_packet *packet)
 {
     struct context *context = wire->context;
     capture_packet(wire->capture, packet);
     if (context->recorder)
         recorder_note_packet(context->recorder, context->loop->now, CN_SIM_ARRIVING, packet);
-    (void)tap_write(wire->tap.fd, packet);
+    device_write(&wire->device, packet);
 }
 
 static void take_from_stack(struct wire *wire, const struct cn_packet *packet)
@@ -111,24 +114,46 @@ static void send_shaped(struct wire *wire)
     }
 }
 
+static bool has_room(struct wire *wire)
+{
+    bool blocked = !device_flush(&wire->device);
+    if (blocked != wire->blocked)
+        loop_rewatch(wire->context->loop, &wire->watch, blocked ? EPOLLIN | EPOLLOUT : EPOLLIN);
+    wire->blocked = blocked;
+    return !blocked;
+}
+
+/* TCP makes its segments only when asked, so not asking is back-pressure. */
 void wire_send(struct wire *wire)
 {
     struct context *context = wire->context;
     const struct cn_packet *packets[PACKETS_AT_ONCE];
-    for (size_t count;
-         (count = cn_output(context->stack, context->loop->now, packets, PACKETS_AT_ONCE));)
+    send_shaped(wire);
+    for (size_t count; has_room(wire) && (count = cn_output(context->stack, context->loop->now,
+                                                            packets, PACKETS_AT_ONCE));)
         for (size_t i = 0; i < count; i++)
             take_from_stack(wire, packets[i]);
-    send_shaped(wire);
+}
+
+cn_time wire_deadline(const struct wire *wire)
+{
+    const struct context *context = wire->context;
+    cn_time path =
+        min64(shaper_deadline(&context->shaper, UP), shaper_deadline(&context->shaper, DOWN));
+    return device_has_more(&wire->device) ? 0
+           : wire->blocked                ? path
+                                          : min64(path, cn_deadline(context->stack));
 }
 
 /* A path must see each packet as a wire would: one at a time, and with a checksum to spoil. */
 bool wire_shape(struct wire *wire, const struct cn_path_options ways[WAYS], uint64_t seed)
 {
-    if (!tap_stop_offloads(wire->tap.fd))
+    if (!device_stop_offloads(&wire->device))
         return complain("cannot switch the device's offloads off: %m");
-    enum cn_error error = cn_interface_set_flags(wire->interface, CN_INTERFACE_ANY_ADDRESS);
-    if (error || (error = shaper_set(&wire->context->shaper, wire->context->loop->now, ways, seed)))
+    enum cn_error error =
+        cn_interface_set_flags(wire->context->interface, CN_INTERFACE_ANY_ADDRESS);
+    if (error || (error = shaper_set(&wire->context->shaper, wire->context->loop->now,
+                                     wire->device.ethernet, ways, seed)))
         return complain("cannot shape the path: %s", cn_error_text(error));
     return true;
 }
@@ -144,24 +169,34 @@ static enum cn_error join(cn_interface *interface, const struct subnet *subnet)
                                 &subnet->guest);
 }
 
-bool wire_open(struct wire *wire, struct context *context, int tap, struct capture *capture)
+static enum cn_error add_interface(struct context *context, const struct device *device)
 {
-    const struct network *network = &context->network;
+    const struct network *network = context->network;
     struct cn_interface_options options = {
         .size = sizeof options,
-        .link = CN_LINK_ETHERNET,
-        .flags = CN_INTERFACE_SEGMENT_OFFLOAD | CN_INTERFACE_ANY_ADDRESS,
+        .link = device->ethernet ? CN_LINK_ETHERNET : CN_LINK_IP,
+        .flags = CN_INTERFACE_ANY_ADDRESS |
+                 (device->framing == FRAMING_VIRTIO ? CN_INTERFACE_SEGMENT_OFFLOAD : 0),
         .mtu = network->mtu,
-        .mac = {0x52, 0x55, 10, 0, 2,
-                2}, /* fixed, so that a restart leaves the guest's cache right */
+        .mac = {0x52, 0x55},
     };
-    wire->tap = (struct watch){tap, tap_ready};
+    /* Always the same, so that a restart leaves the guest's cache right. */
+    memcpy(options.mac + 2, network->ipv4.gateway.bytes, 4);
+    enum cn_error error = cn_interface_add(context->stack, &options, &context->interface);
+    if (error || (error = join(context->interface, &network->ipv4)) || !network->has_ipv6 ||
+        (error = join(context->interface, &network->ipv6)))
+        return error;
+    return cn_address_add(context->interface, &ROUTER_ADDRESS, 64);
+}
+
+bool wire_open(struct wire *wire, struct context *context, struct capture *capture)
+{
+    wire->watch = (struct watch){wire->device.fd, device_ready};
     wire->context = context;
     wire->capture = capture;
-    enum cn_error error = cn_interface_add(context->stack, &options, &wire->interface);
-    if (error || (error = join(wire->interface, &network->ipv4)) ||
-        (network->has_ipv6 && (error = join(wire->interface, &network->ipv6))))
+    enum cn_error error = add_interface(context, &wire->device);
+    if (error)
         return complain("cannot set up the gateway's addresses: %s", cn_error_text(error));
-    return loop_watch(context->loop, &wire->tap, EPOLLIN) ||
+    return loop_watch(context->loop, &wire->watch, EPOLLIN) ||
            complain("cannot watch the network device: %m");
 }

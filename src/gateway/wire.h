@@ -1,30 +1,34 @@
-/* The wire between the guest's TAP device and our stack. */
+/* The wire between the guest's device and our stack. */
 #ifndef GATEWAY_WIRE_H
 #define GATEWAY_WIRE_H
 
 #include "gateway/context.h"
 #include "host/capture.h"
-#include "host/tap.h"
+#include "host/device.h"
 
 struct wire {
-    struct watch tap;
+    struct device device;
+    struct watch watch;
     struct context *context;
-    cn_interface *interface;
-    struct capture *capture;     /* may be NULL */
-    bool gone;                   /* the device has been deleted */
-    char spare[TAP_BUFFER_SIZE]; /* to read into when the stack is short of memory */
+    struct capture *capture;        /* may be NULL */
+    bool blocked;                   /* the device takes no more for now */
+    bool gone;                      /* it has been deleted, or closed */
+    char spare[DEVICE_BUFFER_SIZE]; /* to read into when the stack is short of memory */
 };
 
-/* Gives the stack its interface, addresses and routes. Complains on failure. */
-bool wire_open(struct wire *wire, struct context *context, int tap, struct capture *capture);
+/* Gives the stack its interface, addresses and routes, for `wire->device`. Complains on failure. */
+bool wire_open(struct wire *wire, struct context *context, struct capture *capture);
 
 /* From now on packets take this path. Complains on failure. */
 bool wire_shape(struct wire *wire, const struct cn_path_options ways[WAYS], uint64_t seed);
 
-/* Gives the stack what has come to the end of the path. */
-void wire_receive_shaped(struct wire *wire);
+/* Gives the stack what has been read ahead, or has come to the end of the path. */
+void wire_receive_held(struct wire *wire);
 
-/* Sends all that the stack has for the guest. */
+/* Sends what the stack has for the guest. */
 void wire_send(struct wire *wire);
+
+/* When one of those two, or the stack, next has something to do. */
+cn_time wire_deadline(const struct wire *wire);
 
 #endif

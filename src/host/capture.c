@@ -32,7 +32,7 @@ static void put(struct capture *capture, const void *data, size_t length)
     check(capture, capture->failed || fwrite(data, 1, length, capture->file) == length);
 }
 
-struct capture *capture_open(const char *path, enum capture_link link)
+struct capture *capture_open(const char *path)
 {
     struct capture *capture = calloc(1, sizeof *capture);
     if (!capture || !(capture->file = fopen(path, "we"))) {
@@ -41,6 +41,13 @@ struct capture *capture_open(const char *path, enum capture_link link)
         return NULL;
     }
     capture->path = path;
+    return capture;
+}
+
+bool capture_begin(struct capture *capture, enum capture_link link)
+{
+    if (!capture)
+        return true;
     struct {
         uint32_t magic;
         uint16_t major, minor;
@@ -48,10 +55,7 @@ struct capture *capture_open(const char *path, enum capture_link link)
     } header = {PCAP_MAGIC, 2, 4, {0}, SNAPSHOT_LENGTH, link};
     put(capture, &header, sizeof header);
     capture_flush(capture);
-    if (!capture->failed)
-        return capture;
-    capture_close(capture);
-    return NULL;
+    return !capture->failed;
 }
 
 void capture_flush(struct capture *capture)

@@ -14,9 +14,10 @@ enum capture_link {
 };
 
 /* Complains and returns NULL on failure. `path` is kept. */
-struct capture *capture_open(const char *path, enum capture_link link);
+struct capture *capture_open(const char *path);
 
 /* The rest ignore a NULL capture. After a failed write they complain once, and write no more. */
+bool capture_begin(struct capture *capture, enum capture_link link); /* before any packet */
 bool capture_close(struct capture *capture); /* false if any of it was lost */
 
 /* A checksum that was left to the link is completed, so that tools do not call it wrong. */

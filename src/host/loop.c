@@ -7,7 +7,7 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { EVENTS_AT_ONCE = 128, NANOSECONDS = 1000 };
+enum { NANOSECONDS = 1000 };
 
 cn_time loop_update_time(struct loop *loop)
 {
@@ -53,6 +53,22 @@ bool loop_watch(struct loop *loop, struct watch *watch, uint32_t events)
     return epoll_ctl(loop->epoll, EPOLL_CTL_ADD, watch->fd, &event) == 0;
 }
 
+void loop_rewatch(struct loop *loop, struct watch *watch, uint32_t events)
+{
+    epoll_ctl(loop->epoll, EPOLL_CTL_MOD, watch->fd,
+              &(struct epoll_event){.events = events, .data.ptr = watch});
+}
+
+void loop_drop(struct loop *loop, struct watch *watch)
+{
+    if (watch->fd >= 0)
+        close(watch->fd);
+    watch->fd = -1;
+    for (int i = 0; i < loop->pending_count; i++)
+        if (loop->pending[i].data.ptr == watch)
+            loop->pending[i].data.ptr = NULL;
+}
+
 void loop_unwatch(struct loop *loop, struct watch *watch)
 {
     epoll_ctl(loop->epoll, EPOLL_CTL_DEL, watch->fd, NULL);
@@ -72,15 +88,18 @@ static void wake_by(struct loop *loop, cn_time deadline)
 
 int loop_wait(struct loop *loop, cn_time deadline)
 {
-    struct epoll_event events[EVENTS_AT_ONCE];
+    struct epoll_event *events = loop->pending;
     bool may_sleep = deadline > loop->now;
     if (may_sleep)
         wake_by(loop, deadline);
     int count = epoll_wait(loop->epoll, events, EVENTS_AT_ONCE, may_sleep ? -1 : 0);
     loop_update_time(loop);
+    loop->pending_count = count;
     for (int i = 0; i < count; i++) {
         struct watch *watch = events[i].data.ptr;
-        watch->ready(watch, events[i].events);
+        if (watch)
+            watch->ready(watch, events[i].events);
     }
+    loop->pending_count = 0;
     return count;
 }

@@ -5,16 +5,21 @@
 #include <catenet/common.h>
 #include <sys/epoll.h>
 
-/* `ready` may free its own watch, but no other. Closing the descriptor ends the watch. */
+/* Closing the descriptor ends the watch. `ready` may free its own watch, and any other after
+ * loop_drop. */
 struct watch {
     int fd;
     void (*ready)(struct watch *watch, uint32_t events);
 };
 
+enum { EVENTS_AT_ONCE = 128 };
+
 struct loop {
     int epoll;
     struct watch timer;
     cn_time timer_set_for;
+    struct epoll_event pending[EVENTS_AT_ONCE]; /* the events of this wake-up */
+    int pending_count;
     cn_time now; /* as of the last wake-up */
 };
 
@@ -23,7 +28,11 @@ void loop_close(struct loop *loop);
 
 /* False with errno set. */
 bool loop_watch(struct loop *loop, struct watch *watch, uint32_t events);
+void loop_rewatch(struct loop *loop, struct watch *watch, uint32_t events);
 void loop_unwatch(struct loop *loop, struct watch *watch);
+
+/* Closes the descriptor, if it is not -1, and makes it -1. */
+void loop_drop(struct loop *loop, struct watch *watch);
 
 /* Waits for a descriptor or the deadline, calls the watches that are ready, and returns how many.
  */

@@ -111,21 +111,42 @@ static bool enter(int fd)
     return entered;
 }
 
-bool namespace_enter(pid_t pid, const char *kind)
+bool namespace_enter_path(const char *path)
 {
-    char path[PROC_PATH_SIZE];
-    (void)snprintf(path, sizeof path, "/proc/%d/ns/%s", (int)pid, kind);
     int fd = open(path, O_RDONLY | O_CLOEXEC);
-    if (fd < 0 && errno == ENOENT)
-        return complain("there is no process %d", (int)pid);
     if (fd < 0)
-        return complain("cannot open %s: %m. The process must be your own", path);
-    bool entered = enter(fd);
+        return complain("cannot open %s: %m. The namespace must be your own", path);
+    struct stat theirs, ours;
+    bool already_in = fstat(fd, &theirs) == 0 && stat("/proc/self/ns/user", &ours) == 0 &&
+                      theirs.st_dev == ours.st_dev && theirs.st_ino == ours.st_ino;
+    bool is_namespace = ioctl(fd, NS_GET_NSTYPE) >= 0,
+         entered = is_namespace && (already_in || enter(fd));
     close(fd);
+    if (!is_namespace)
+        return complain("%s is not a namespace", path);
     return entered ||
            complain("not permitted to enter the namespace %s. Without root, it must belong to a "
                     "user namespace of yours, as after 'unshare --user --map-root-user --net'",
                     path);
+}
+
+bool namespace_enter(pid_t pid, const char *kind)
+{
+    char path[PROC_PATH_SIZE];
+    (void)snprintf(path, sizeof path, "/proc/%d/ns/%s", (int)pid, kind);
+    if (access(path, F_OK) && errno == ENOENT)
+        return complain("there is no process %d", (int)pid);
+    return namespace_enter_path(path);
+}
+
+bool namespace_own_mounts(void)
+{
+    uid_t user = geteuid();
+    gid_t group = getegid();
+    return unshare(CLONE_NEWNS) == 0 ||
+           (unshare(CLONE_NEWUSER | CLONE_NEWNS) == 0 && map_one_id(getpid(), "uid_map", user) &&
+            write_proc(getpid(), "setgroups", "deny") && map_one_id(getpid(), "gid_map", group)) ||
+           complain("cannot make a mount namespace: %m");
 }
 
 /* A bind mount needs a file, and we want to leave none on any disk: it is made on a tmpfs that

@@ -13,6 +13,10 @@ bool namespace_map_ids(pid_t pid);
 
 /* Enters the process's "net" or "mnt" namespace, by way of the user namespace that owns it. */
 bool namespace_enter(pid_t pid, const char *kind);
+bool namespace_enter_path(const char *path);
+
+/* Moves this process into a new mount namespace, and a new user namespace too if that takes one. */
+bool namespace_own_mounts(void);
 
 /* Lets our group use ping in this network namespace, without privilege. Silent if it cannot. */
 void namespace_allow_ping(void);

@@ -36,7 +36,7 @@ static bool transact(struct session *session, const struct nlmsghdr *message)
                       mnl_socket_get_portid(session->socket), NULL, NULL) != MNL_CB_ERROR;
 }
 
-static bool raise_link(struct session *session, const char *name, uint16_t mtu)
+static bool raise_link(struct session *session, const char *name, uint16_t mtu, const uint8_t *mac)
 {
     struct nlmsghdr *message = begin(session, RTM_NEWLINK, 0);
     struct ifinfomsg *link = mnl_nlmsg_put_extra_header(message, sizeof *link);
@@ -44,6 +44,8 @@ static bool raise_link(struct session *session, const char *name, uint16_t mtu)
     mnl_attr_put_strz(message, IFLA_IFNAME, name);
     if (mtu)
         mnl_attr_put_u32(message, IFLA_MTU, mtu);
+    if (mac)
+        mnl_attr_put(message, IFLA_ADDRESS, 6, mac);
     return transact(session, message) || complain("cannot bring %s up: %m", name);
 }
 
@@ -79,12 +81,10 @@ static bool add_default_route(struct session *session, unsigned index,
     return transact(session, message) || errno == EEXIST;
 }
 
-/* The link has only us on it, and detection would leave the link-local address unusable for a
- * second. Where /proc/sys is read-only, that second remains. */
-static void skip_duplicate_detection(const char *name)
+static void switch_off(const char *device, const char *setting)
 {
     char path[64 + IFNAMSIZ];
-    (void)snprintf(path, sizeof path, "/proc/sys/net/ipv6/conf/%s/accept_dad", name);
+    (void)snprintf(path, sizeof path, "/proc/sys/net/ipv6/conf/%s/%s", device, setting);
     int fd = open(path, O_WRONLY | O_CLOEXEC);
     if (fd < 0)
         return;
@@ -94,8 +94,12 @@ static void skip_duplicate_detection(const char *name)
 
 static bool configure(struct session *session, const struct device_setup *setup)
 {
-    skip_duplicate_detection(setup->name);
-    if (!raise_link(session, "lo", 0) || !raise_link(session, setup->name, setup->mtu))
+    /* The link has only us on it, and detection would leave the link-local address unusable for a
+     * second. Where /proc/sys is read-only, that second remains. */
+    switch_off(setup->name, "accept_dad");
+    switch_off(setup->name, "accept_ra"); /* a second address would compete with this one */
+    if (!raise_link(session, "lo", 0, NULL) ||
+        !raise_link(session, setup->name, setup->mtu, setup->mac))
         return false;
     unsigned index = if_nametoindex(setup->name);
     for (const struct device_address *each = setup->addresses;

@@ -12,6 +12,7 @@ struct device_address {
 struct device_setup {
     const char *name;
     uint16_t mtu;
+    const uint8_t *mac; /* may be NULL */
     struct device_address addresses[2];
     size_t address_count;
 };

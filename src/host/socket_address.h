@@ -21,6 +21,13 @@ static inline socklen_t socket_address_length(const union socket_address *addres
     return address->any.sa_family == AF_INET ? sizeof address->ipv4 : sizeof address->ipv6;
 }
 
+static inline bool socket_address_is_loopback(const union socket_address *address)
+{
+    return address->any.sa_family == AF_INET
+               ? ntohl(address->ipv4.sin_addr.s_addr) >> 24 == IN_LOOPBACKNET
+               : IN6_IS_ADDR_LOOPBACK(&address->ipv6.sin6_addr);
+}
+
 union socket_address socket_address_of(const struct cn_endpoint *endpoint);
 struct cn_endpoint endpoint_of(const union socket_address *address);
 

@@ -10,6 +10,7 @@
 #include <net/if.h>
 #include <string.h>
 #include <sys/ioctl.h>
+#include <sys/socket.h>
 #include <sys/uio.h>
 #include <unistd.h>
 
@@ -42,6 +43,19 @@ static const char *advice_for(int error)
     return error == EINVAL ? ". The name is not valid, or belongs to another kind of device" : "";
 }
 
+/* A persistent device keeps the header size that its last user set. */
+static bool set_offloads(int tap, unsigned long offloads)
+{
+    int header_size = sizeof(struct virtio_net_hdr);
+    return ioctl(tap, TUNSETVNETHDRSZ, &header_size) == 0 &&
+           ioctl(tap, TUNSETOFFLOAD, offloads) == 0;
+}
+
+bool tap_start_offloads(int tap)
+{
+    return set_offloads(tap, TUN_F_CSUM | TUN_F_TSO4 | TUN_F_TSO6);
+}
+
 int tap_open(const struct tap_options *options)
 {
     struct ifreq request = {
@@ -56,16 +70,26 @@ int tap_open(const struct tap_options *options)
     int tap = open_clone_device();
     if (tap < 0)
         return -1;
-    /* A persistent device keeps the header size that its last user set. */
-    int header_size = sizeof(struct virtio_net_hdr);
-    unsigned long offloads = options->offloads ? TUN_F_CSUM | TUN_F_TSO4 | TUN_F_TSO6 : 0;
-    if (ioctl(tap, TUNSETIFF, &request) || ioctl(tap, TUNSETVNETHDRSZ, &header_size) ||
-        ioctl(tap, TUNSETOFFLOAD, offloads)) {
+    bool attached = ioctl(tap, TUNSETIFF, &request) == 0;
+    if (!attached && errno == EINVAL && options->or_other_kind) {
+        request.ifr_flags ^= IFF_TAP | IFF_TUN;
+        attached = ioctl(tap, TUNSETIFF, &request) == 0;
+    }
+    if (!attached || !(options->offloads ? tap_start_offloads(tap) : set_offloads(tap, 0))) {
         complain("cannot make the device %s: %m%s", options->name, advice_for(errno));
         close(tap);
         return -1;
     }
     return tap;
+}
+
+uint16_t tap_mtu(int tap)
+{
+    struct ifreq request = {0};
+    int any = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+    bool known = ioctl(tap, TUNGETIFF, &request) == 0 && ioctl(any, SIOCGIFMTU, &request) == 0;
+    close(any);
+    return known ? (uint16_t)request.ifr_mtu : 0;
 }
 
 bool tap_stop_offloads(int tap)

@@ -12,6 +12,7 @@ struct tap_options {
     const char *name;
     bool ethernet;
     bool offloads;
+    bool or_other_kind; /* if that is what there is under this name */
 };
 
 /* Opens or makes the device in the current network namespace. Returns a non-blocking descriptor, or
@@ -20,6 +21,10 @@ int tap_open(const struct tap_options *options);
 
 /* Has the kernel send only wire-sized packets with their checksums. False with errno set. */
 bool tap_stop_offloads(int tap);
+bool tap_start_offloads(int tap);
+
+/* 0 if it is no such device, or is in another namespace. */
+uint16_t tap_mtu(int tap);
 
 /* Reads one packet into TAP_BUFFER_SIZE bytes. False with errno set if there is none. */
 bool tap_read(int tap, void *buffer, struct cn_frame *frame);

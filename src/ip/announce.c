@@ -68,7 +68,7 @@ void announce_answer(cn_interface *interface, const struct cn_address *own,
     bool solicited = !address_is_unspecified(asker);
     struct ndp_message advertisement = {
         .advertisement = true,
-        .router = interface->flags & (CN_INTERFACE_ANY_ADDRESS | CN_INTERFACE_FORWARD),
+        .router = interface_is_router(interface),
         .solicited = solicited,
         .override = true,
         .mac = interface->mac,

@@ -77,28 +77,27 @@ static bool checksum_good(const struct datagram *datagram)
     return datagram->interface->ip->runtime->sum(payload->data, payload->length) == 0xffff;
 }
 
-bool icmp_input(const struct datagram *datagram, struct ip_report *report)
+enum icmp_outcome icmp_input(const struct datagram *datagram, struct ip_report *report)
 {
     struct runtime *runtime = datagram->interface->ip->runtime;
     bool ipv6 = datagram->header.source.family == CN_IPV6;
     struct icmp_header icmp;
     if (!icmp_parse(datagram->payload.data, datagram->payload.length, &icmp))
-        return drop(runtime, CN_DROP_ICMP_MALFORMED);
-    if (!checksum_good(datagram))
-        return drop(runtime, CN_DROP_ICMP_CHECKSUM);
-    if (ipv6 && (icmp.type == ICMPV6_NEIGHBOUR_SOLICITATION ||
-                 icmp.type == ICMPV6_NEIGHBOUR_ADVERTISEMENT)) {
+        count(runtime, CN_DROP_ICMP_MALFORMED);
+    else if (!checksum_good(datagram))
+        count(runtime, CN_DROP_ICMP_CHECKSUM);
+    else if (ipv6 && (icmp.type == ICMPV6_NEIGHBOUR_SOLICITATION ||
+                      icmp.type == ICMPV6_NEIGHBOUR_ADVERTISEMENT))
         ndp_input(datagram);
-        return false;
-    }
-    if (icmp_is_error(datagram->header.source.family, icmp.type))
-        return read_error(datagram, &icmp, report);
-    /* We answer for no host but ourselves; RFC 1122 3.2.2.6 lets IPv4 ignore a broadcast. */
-    if (icmp.type != (ipv6 ? ICMPV6_ECHO : ICMP_ECHO) || datagram->to_foreign ||
-        (datagram->to_group && !ipv6) || !address_is_unicast(&datagram->header.source))
-        return drop(runtime, CN_DROP_ICMP_IGNORED);
-    icmp_answer_echo(datagram, &icmp);
-    return false;
+    else if (icmp_is_error(datagram->header.source.family, icmp.type))
+        return read_error(datagram, &icmp, report) ? ICMP_REPORTS : ICMP_DEALT_WITH;
+    else if (icmp.type != (ipv6 ? ICMPV6_ECHO : ICMP_ECHO) || datagram->to_foreign)
+        return ICMP_FOR_USER; /* we answer for no host but ourselves */
+    else if ((datagram->to_group && !ipv6) || !address_is_unicast(&datagram->header.source))
+        count(runtime, CN_DROP_ICMP_IGNORED); /* RFC 1122 3.2.2.6 lets IPv4 ignore a broadcast */
+    else
+        icmp_answer_echo(datagram, &icmp);
+    return ICMP_DEALT_WITH;
 }
 
 bool icmp_next_undelivered(struct ip_layer *ip, struct ip_report *report)

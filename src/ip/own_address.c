@@ -88,9 +88,11 @@ bool ip_may_use(const struct ip_layer *ip, const struct cn_address *address)
 bool interface_hears(const cn_interface *interface, const struct cn_address *address)
 {
     static const struct cn_address all_hosts = {CN_IPV4, {224, 0, 0, 1}};
+    static const struct cn_address all_routers = {CN_IPV6, {0xff, 0x02, [15] = 2}};
     if (address->family == CN_IPV4)
         return address_same(address, &all_hosts) || ip_is_broadcast(interface->ip, address);
     return address_same(address, &IPV6_ALL_NODES) ||
+           (interface_is_router(interface) && address_same(address, &all_routers)) ||
            find_on(interface, is_solicited_node_of, address);
 }
 

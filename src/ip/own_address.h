@@ -21,6 +21,11 @@ bool ip_is_host(const struct ip_layer *ip, const struct cn_address *address);
 /* Whether it is the broadcast or multicast address of a group that every host here is in. */
 bool interface_hears(const cn_interface *interface, const struct cn_address *address);
 
+static inline bool interface_is_router(const cn_interface *interface)
+{
+    return interface->flags & (CN_INTERFACE_ANY_ADDRESS | CN_INTERFACE_FORWARD);
+}
+
 bool interface_has_loopback(const cn_interface *interface);
 
 /* The best of our addresses from which to reach `destination` through `next_hop`, or NULL. */

@@ -11,13 +11,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-struct recorder *recorder_new(enum cn_link link, cn_time now)
+struct recorder *recorder_new(cn_time now)
 {
     struct recorder *recorder = calloc(1, sizeof *recorder);
-    if (recorder) {
-        recorder->link = link;
+    if (recorder)
         recorder->started_at = now;
-    }
     return recorder;
 }
 

@@ -22,7 +22,7 @@ struct connection {
 enum { MOST_CONNECTIONS = 1000 };
 
 struct recorder {
-    enum cn_link link;
+    enum cn_link link;  /* its owner sets this, if it is not bare IP */
     cn_time started_at; /* all other times count from this */
     void *by_ends;      /* a tsearch tree of connections */
     struct connection *connections[MOST_CONNECTIONS];
@@ -32,7 +32,7 @@ struct recorder {
 };
 
 /* NULL if memory is short. */
-struct recorder *recorder_new(enum cn_link link, cn_time now);
+struct recorder *recorder_new(cn_time now);
 void recorder_free(struct recorder *recorder);
 
 /* For TCP, the frame need hold only the headers. */

@@ -214,9 +214,9 @@ static void put_page(FILE *out, struct recorder *recorder, char *const *argument
     (void)fputs("</html>\n", out);
 }
 
-bool report_open(struct report *report, const char *path, enum cn_link link, cn_time now)
+bool report_open(struct report *report, const char *path, cn_time now)
 {
-    *report = (struct report){recorder_new(link, now), .path = path};
+    *report = (struct report){recorder_new(now), .path = path};
     if (report->recorder && (report->file = fopen(path, "we")))
         return true;
     complain("--report: cannot create %s: %m", path);

@@ -14,7 +14,7 @@ struct report {
 };
 
 /* Creates the file at once, so that a bad name does not waste a run. Complains on failure. */
-bool report_open(struct report *report, const char *path, enum cn_link link, cn_time now);
+bool report_open(struct report *report, const char *path, cn_time now);
 
 /* Writes the page, headed by catenet's arguments, which end with NULL. Complains on failure. */
 bool report_close(struct report *report, char *const *arguments);

@@ -87,8 +87,11 @@ static void deliver(cn_stack *stack, const struct datagram *datagram)
     } else if (protocol == PROTOCOL_UDP) {
         udp_input(&stack->udp, datagram);
     } else if (protocol == (ipv4 ? PROTOCOL_ICMP : PROTOCOL_ICMPV6)) {
-        if (icmp_input(datagram, &report))
+        enum icmp_outcome outcome = icmp_input(datagram, &report);
+        if (outcome == ICMP_REPORTS)
             deliver_report(stack, &report);
+        else if (outcome == ICMP_FOR_USER)
+            udp_input_icmp(&stack->udp, datagram);
     } else {
         count(&stack->runtime, CN_DROP_IP_PROTOCOL);
         if (ipv4 || protocol != PROTOCOL_NONE)

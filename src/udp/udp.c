@@ -30,9 +30,29 @@ static struct ip_layer *ip_of(const cn_udp *udp)
     return udp->layer->sockets.ip;
 }
 
+static bool is_icmp(const cn_udp *udp)
+{
+    return udp == udp->layer->icmp;
+}
+
 void udp_layer_init(struct udp_layer *layer, struct ip_layer *ip)
 {
     binding_table_init(&layer->sockets, ip);
+}
+
+static enum cn_error bind_socket(struct udp_layer *layer, cn_udp *udp,
+                                 const struct cn_endpoint *local, uint32_t flags)
+{
+    if (!endpoint_import(&udp->binding.pattern.local, local))
+        return CN_ERR_INVALID;
+    if (!(flags & CN_UDP_ICMP))
+        return binding_add(&layer->sockets, &udp->binding, flags & CN_UDP_EVERY_PORT);
+    if (flags & CN_UDP_EVERY_PORT || (local && (local->port || local->address.family)))
+        return CN_ERR_INVALID;
+    if (layer->icmp)
+        return CN_ERR_IN_USE;
+    layer->icmp = udp;
+    return CN_OK;
 }
 
 enum cn_error udp_open(struct udp_layer *layer, const struct cn_endpoint *local,
@@ -42,14 +62,12 @@ enum cn_error udp_open(struct udp_layer *layer, const struct cn_endpoint *local,
     struct cn_udp_options wanted;
     enum cn_error error = sized_read(&wanted, sizeof wanted, options,
                                      SIZE_THROUGH(struct cn_udp_options, receive_buffer));
-    if (error || wanted.flags & ~(uint32_t)CN_UDP_EVERY_PORT)
+    if (error || wanted.flags & ~(uint32_t)(CN_UDP_EVERY_PORT | CN_UDP_ICMP))
         return error ? error : CN_ERR_UNSUPPORTED;
     cn_udp *made = memory_allocate_zeroed(memory, sizeof *made, NEED_NEW);
     if (!made)
         return CN_ERR_NO_MEMORY;
-    error = endpoint_import(&made->binding.pattern.local, local)
-                ? binding_add(&layer->sockets, &made->binding, wanted.flags & CN_UDP_EVERY_PORT)
-                : CN_ERR_INVALID;
+    error = bind_socket(layer, made, local, wanted.flags);
     if (error) {
         memory_release(memory, made, sizeof *made);
         return error;
@@ -89,12 +107,17 @@ static void destroy(cn_udp *udp)
 
 void cn_udp_close(cn_udp *udp)
 {
-    binding_remove(&udp->layer->sockets, &udp->binding);
+    if (is_icmp(udp))
+        udp->layer->icmp = NULL;
+    else
+        binding_remove(&udp->layer->sockets, &udp->binding);
     destroy(udp);
 }
 
 void udp_layer_destroy(struct udp_layer *layer)
 {
+    if (layer->icmp)
+        destroy(layer->icmp);
     for (struct hash_link *link = hash_take_all(&layer->sockets.by_port), *next; link;
          link = next) {
         next = link->next;
@@ -102,20 +125,23 @@ void udp_layer_destroy(struct udp_layer *layer)
     }
 }
 
-static void forget_interface(struct received *received, const cn_interface *interface)
+static void forget_interface(cn_udp *udp, const cn_interface *interface)
 {
-    if (received && received->datagram.interface == interface)
-        received->datagram.interface = NULL;
+    if (udp->lent && udp->lent->datagram.interface == interface)
+        udp->lent->datagram.interface = NULL;
+    LIST_EACH (link, &udp->queue) {
+        struct cn_datagram *datagram = &CONTAINER_OF(link, struct received, link)->datagram;
+        if (datagram->interface == interface)
+            datagram->interface = NULL;
+    }
 }
 
 void udp_forget_interface(struct udp_layer *layer, const cn_interface *interface)
 {
-    for (struct hash_link *each = NULL; (each = hash_walk(&layer->sockets.by_port, each));) {
-        cn_udp *udp = CONTAINER_OF(each, cn_udp, binding.link);
-        forget_interface(udp->lent, interface);
-        LIST_EACH (link, &udp->queue)
-            forget_interface(CONTAINER_OF(link, struct received, link), interface);
-    }
+    if (layer->icmp)
+        forget_interface(layer->icmp, interface);
+    for (struct hash_link *each = NULL; (each = hash_walk(&layer->sockets.by_port, each));)
+        forget_interface(CONTAINER_OF(each, cn_udp, binding.link), interface);
 }
 
 void cn_udp_set_context(cn_udp *udp, void *context)
@@ -148,8 +174,10 @@ static enum cn_error import_datagram(const cn_udp *udp, struct cn_datagram *ours
     if (address_is_unspecified(&ours->local.address))
         ours->local.address = bound->address;
     ours->local.port = (uint16_t)or_default(ours->local.port, bound->port);
-    bool valid = !address_is_unspecified(&ours->remote.address) && ours->remote.port &&
-                 ours->local.port && ours->ttl <= UINT8_MAX && ours->tos <= UINT8_MAX;
+    bool complete =
+        is_icmp(udp) ? ours->length >= ICMP_HEADER : ours->remote.port && ours->local.port;
+    bool valid = !address_is_unspecified(&ours->remote.address) && complete &&
+                 ours->ttl <= UINT8_MAX && ours->tos <= UINT8_MAX;
     return valid ? CN_OK : CN_ERR_INVALID;
 }
 
@@ -165,26 +193,32 @@ enum cn_error cn_udp_send(cn_udp *udp, const struct cn_datagram *datagram)
     struct ip_header header = {
         .source = wanted.local.address,
         .destination = wanted.remote.address,
-        .protocol = PROTOCOL_UDP,
+        .protocol = !is_icmp(udp)                             ? PROTOCOL_UDP
+                    : wanted.remote.address.family == CN_IPV4 ? PROTOCOL_ICMP
+                                                              : PROTOCOL_ICMPV6,
         .ttl = (uint8_t)or_default(wanted.ttl, IP_DEFAULT_TTL),
         .tos = (uint8_t)wanted.tos,
     };
-    if (wanted.length >
-        IP_LONGEST - UDP_HEADER - (header.source.family == CN_IPV4 ? IPV4_HEADER : 0U)) {
+    uint32_t added = is_icmp(udp) ? 0 : UDP_HEADER;
+    if (wanted.length > IP_LONGEST - added - (header.source.family == CN_IPV4 ? IPV4_HEADER : 0U)) {
         count(ip->runtime, CN_DROP_TOO_BIG);
         return CN_ERR_TOO_BIG;
     }
     if (outbox_is_full(ip))
         return CN_ERR_AGAIN;
-    uint16_t length = (uint16_t)(UDP_HEADER + wanted.length);
+    uint16_t length = (uint16_t)(added + wanted.length);
     struct outgoing *out = outgoing_new(ip, ip_header_length(&header) + length, 0, NEED_NEW);
     if (!out)
         return CN_ERR_NO_MEMORY;
     uint8_t *message = outgoing_prepend(out, length);
-    udp_emit(message, &(struct udp_header){wanted.local.port, wanted.remote.port, length, 0});
     if (wanted.length)
-        memcpy(message + UDP_HEADER, wanted.data, wanted.length);
-    return ip_send_message(ip, wanted.interface, &header, out, UDP_CHECKSUM_AT);
+        memcpy(message + added, wanted.data, wanted.length);
+    if (is_icmp(udp))
+        store16(message + ICMP_CHECKSUM_AT, 0);
+    else
+        udp_emit(message, &(struct udp_header){wanted.local.port, wanted.remote.port, length, 0});
+    return ip_send_message(ip, wanted.interface, &header, out,
+                           is_icmp(udp) ? ICMP_CHECKSUM_AT : UDP_CHECKSUM_AT);
 }
 
 enum cn_error cn_udp_refuse(cn_udp *udp, const struct cn_datagram *datagram, enum cn_error reason)
@@ -195,7 +229,7 @@ enum cn_error cn_udp_refuse(cn_udp *udp, const struct cn_datagram *datagram, enu
         return error;
     struct flow flow = {refused.local, refused.remote};
     uint32_t length_and_checksum = (uint32_t)(UDP_HEADER + refused.length) << 16;
-    bool sent = flow.local.address.family == flow.remote.address.family &&
+    bool sent = !is_icmp(udp) && flow.local.address.family == flow.remote.address.family &&
                 icmp_refuse(ip_of(udp), &flow, PROTOCOL_UDP, length_and_checksum, reason);
     return sent ? CN_OK : CN_ERR_INVALID;
 }
@@ -223,7 +257,8 @@ static void enqueue(cn_udp *udp, const struct datagram *datagram, const struct f
     }
     received->datagram = (struct cn_datagram){
         .size = sizeof received->datagram,
-        .data = memcpy(received->bytes, datagram->payload.data + UDP_HEADER, length),
+        .data = memcpy(received->bytes, datagram->payload.data + (is_icmp(udp) ? 0 : UDP_HEADER),
+                       length),
         .length = length,
         .interface = datagram->interface,
         .local = flow->local,
@@ -266,6 +301,15 @@ void udp_input(struct udp_layer *layer, const struct datagram *datagram)
         count(runtime, CN_DROP_UDP_NO_PORT);
         icmp_reject(datagram, CN_ERR_REFUSED);
     }
+}
+
+void udp_input_icmp(struct udp_layer *layer, const struct datagram *datagram)
+{
+    struct flow flow = datagram_flow(datagram, 0, 0);
+    if (layer->icmp)
+        enqueue(layer->icmp, datagram, &flow, datagram->payload.length);
+    else
+        count(layer->sockets.ip->runtime, CN_DROP_ICMP_IGNORED);
 }
 
 void udp_report(struct udp_layer *layer, const struct ip_report *report)

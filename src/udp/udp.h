@@ -9,6 +9,7 @@
 
 struct udp_layer {
     struct binding_table sockets;
+    cn_udp *icmp; /* is not among them */
 };
 
 void udp_layer_init(struct udp_layer *layer, struct ip_layer *ip);
@@ -21,6 +22,7 @@ enum cn_error udp_open(struct udp_layer *layer, const struct cn_endpoint *local,
 cn_udp *udp_of_event(struct event_source *source);
 
 void udp_input(struct udp_layer *layer, const struct datagram *datagram);
+void udp_input_icmp(struct udp_layer *layer, const struct datagram *datagram);
 void udp_report(struct udp_layer *layer, const struct ip_report *report);
 
 #endif

@@ -1,7 +1,9 @@
 """Namespaces, processes and servers for the end-to-end tests."""
 import contextlib
 import ctypes
+import json
 import os
+import signal
 import socket
 import struct
 import subprocess
@@ -14,11 +16,13 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = ROOT / os.environ.get("CATENET_BUILD", "build")
 CATENET = str(BUILD / "catenet")
+# For tests of memory and of the sandbox, which a sanitizer would upset.
+PLAIN_CATENET = str(ROOT / "build/catenet")
 PYTHON = "/usr/bin/python3"
 
 # The host's addresses, which are on the loopback device of the test's own namespace.
 HOST4, HOST6 = "198.51.100.1", "2001:db8::1"
-TIMEOUT = 30
+TIMEOUT = int(os.environ.get("CATENET_TIMEOUT", 30))
 
 CLONE_NEWNS, CLONE_NEWUSER, CLONE_NEWNET = 0x20000, 0x10000000, 0x40000000
 libc = ctypes.CDLL(None, use_errno=True)
@@ -74,6 +78,19 @@ def read_all(connection):
 def abort(connection):
     connection.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
     connection.close()
+
+
+def ask(api, name, **arguments):
+    """One request to an API socket, as Podman makes it."""
+    with socket.socket(socket.AF_UNIX) as client:
+        client.connect(str(api))
+        client.sendall(json.dumps({"execute": name, "arguments": arguments}).encode())
+        client.shutdown(socket.SHUT_WR)
+        return json.loads(read_all(client))
+
+
+def process_figure(pid, name):
+    return int(Path(f"/proc/{pid}/status").read_text().split(f"\n{name}:")[1].split()[0])
 
 
 def tshark(capture, display_filter, *fields):
@@ -138,8 +155,15 @@ class Guest:
         inside = self.connect(address, listener.getsockname()[1])
         return inside, self.world.keep(listener.accept()[0])
 
+    def listen(self, port=0, address="", kind=socket.SOCK_STREAM):
+        server = self.make_socket(address, kind)
+        server.bind((address, port))
+        if kind == socket.SOCK_STREAM:
+            server.listen(4096)
+        return server
+
     def run(self, *command, **options):
-        return execute("nsenter", "-t", self.pid, "-n", *command, **options)
+        return execute("nsenter", "-t", self.pid, "-n", "-m", *command, **options)
 
     def descriptors(self):
         return len(os.listdir(f"/proc/{self.gateway.pid}/fd"))
@@ -170,10 +194,25 @@ class World:
         server.bind((address, port))
         return server
 
-    def guest(self, *flags, prefix=()):
+    def neighbour(self, number):
+        """Another machine, 192.168.N.2 and 2001:db8:N::2, to which this one is .1 and ::1."""
+        holder = self.start("unshare", "--net", "sh", "-c", "echo made; exec cat")
+        holder.stdout.readline()
+        inside = f"nsenter -t {holder.pid} -n"
+        sh(f"""ip link add to{number} up type veth peer eth0 netns {holder.pid}
+               ip address add 192.168.{number}.1/24 dev to{number}
+               ip address add 2001:db8:{number}::1/64 dev to{number} nodad
+               {inside} ip link set eth0 up
+               {inside} ip address add 192.168.{number}.2/24 dev eth0
+               {inside} ip address add 2001:db8:{number}::2/64 dev eth0 nodad
+               {inside} ip route add default via 192.168.{number}.1
+               {inside} ip route add default via 2001:db8:{number}::1""")
+        return Guest(self, None, holder.pid)
+
+    def guest(self, *flags, prefix=(), program=CATENET, **options):
         """At the end of the test the gateway must exit cleanly, as it does not after a leak."""
-        gateway = self.start(*prefix, CATENET, "run", "--drain-timeout=0", *flags, "--",
-                             "sh", "-c", "echo $$; exec cat")
+        gateway = self.start(*prefix, program, "run", "--drain-timeout=0", *flags, "--",
+                             "sh", "-c", "echo $$; exec cat", **options)
         self.cleanup.callback(self.finish, gateway)
         return Guest(self, gateway, int(gateway.stdout.readline()))
 
@@ -196,13 +235,41 @@ class World:
             f"daemon off; master_process off; user root; pid {self.directory}/pid; events {{}}"
             f"http {{ access_log off; {temporary} server {{ {tls if certificate else ''}"
             f"listen [::]:{port} ipv6only=off {'ssl' if certificate else ''};"
-            f"root {self.directory}; }} }}")
+            f"root {self.directory}; index file; }} }}")
         self.start("nginx", "-e", "stderr", "-c", self.directory / "nginx.conf")
         wait_for_port(port)
+
+    def delegate_ids(self):
+        for path in (Path("/etc/subuid"), Path("/etc/subgid")):
+            path.unlink(missing_ok=True)
+            path.write_text("root:100000:65536\n")
+
+    def certificate(self, name):
+        path = self.directory / "certificate.pem"
+        output_of("openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt",
+                  "ec_paramgen_curve:prime256v1", "-nodes", "-subj", f"/CN={name}", "-addext",
+                  f"subjectAltName=DNS:{name}", "-keyout", path, "-out", path)
+        path.chmod(0o644)
+        return path
+
+    def proxy(self, kind):
+        """Real Dante or Tinyproxy, on loopback. Returns its URL."""
+        conf = self.directory / "proxy.conf"
+        anyone = "pass { from: 0/0 to: 0/0 }"
+        conf.write_text("Port 1080\nListen 127.0.0.1\nTimeout 600\n" if kind == "http" else
+                        f"internal: 127.0.0.1 port = 1080\nexternal: {HOST4}\nsocksmethod: none\n"
+                        f"clientmethod: none\ntimeout.tcp_fin_wait: 0\nclient {anyone}\n"
+                        f"socks {anyone}\n")
+        command = ["tinyproxy", "-dc", conf] if kind == "http" else [
+            "danted", "-f", conf, "-p", self.directory / "danted.pid"]
+        proxy = self.start(*command, stdout=subprocess.DEVNULL, start_new_session=True)
+        self.cleanup.callback(os.killpg, proxy.pid, signal.SIGKILL)
+        wait_for_port(1080)
+        return f"{kind}://127.0.0.1:1080"
 
     def name_server(self, *records, address="127.0.0.53"):
         """Real dnsmasq, which knows only what it is told here."""
         self.start("dnsmasq", "--no-daemon", "--conf-file=/dev/null", "--no-resolv", "--no-hosts",
                    "--bind-interfaces", f"--listen-address={address}", "--local=/test/",
                    "--edns-packet-max=4096", *records, stderr=subprocess.DEVNULL)
-        wait_for_port(53)
+        wait_for(lambda: sh(f"ss -Hlnt src [{address}] sport = :53"), "dnsmasq")

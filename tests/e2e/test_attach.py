@@ -1,5 +1,6 @@
 """`catenet attach`, on a namespace that someone else has made."""
 import os
+import socket
 
 import pytest
 
@@ -39,6 +40,15 @@ def test_it_takes_the_path_flags(world):
     guest = attach(world, "--configure", "--delay=25ms")
     assert 50 <= float(guest.run("ping", "-c3", "-i0.1", "10.0.2.2").stdout
                        .split(" = ")[1].split("/")[0]) < 60
+
+
+def test_a_device_can_be_passed_as_a_descriptor(world):
+    ours, theirs = map(world.keep, socket.socketpair(type=socket.SOCK_DGRAM))
+    world.start(CATENET, "attach", "--netns-type=tapfd", theirs.fileno(),
+                pass_fds=[theirs.fileno()])
+    ours.send(bytes.fromhex("ffffffffffff 020000000001 0806 0001 0800 0604 0001"
+                            "020000000001 0a000264 000000000000 0a000202"))
+    assert ours.recv(100)[20:32] == bytes.fromhex("0002 52550a000202 0a000202")
 
 
 def test_without_configure_the_device_is_left_to_the_caller(world):

@@ -4,7 +4,8 @@ import pytest
 from harness import CATENET, execute, output_of, sh
 
 
-@pytest.mark.parametrize("command", [[], ["run"], ["attach"]])
+@pytest.mark.parametrize("command", [[], ["run"], ["attach"], ["tunnel"], ["sim"], ["path"],
+                                     ["status"]])
 def test_help_has_examples(command):
     assert "Examples:\n  " in output_of(CATENET, *command, "--help")
 
@@ -24,11 +25,24 @@ def test_help_has_examples(command):
     (["run", "--pcap=/dev/full", "true"], 125, "No space left"),
     (["run", "/no/such/program"], 127, "cannot run '/no/such/program'"),
     (["run", "/etc/passwd"], 126, "Permission denied"),
-    (["attach", "1"], 1, "needs a process and a device"),
+    (["run", "-p", "80:80-81", "true"], 125, "such as 8080:80"),
+    (["run", "-p", "0:80", "true"], 125, "such as 8080:80"),
+    (["run", "-p", "80:80/sctp", "true"], 125, "such as 8080:80"),
+    (["run", "--allow", "10.0.0.256", "true"], 125, "such as 10.0.0.0/8"),
+    (["run", "--allow", "https://example.org/", "true"], 125, "*.example.org:443"),
+    (["run", "--deny", "a.*.org", "true"], 125, "--deny: 'a.*.org'"),
+    (["run", "--allow", "", "true"], 125, "--allow: ''"),
+    (["run", "--cidr", "10.0.0.0/26", "true"], 125, "/1 to /25"),
+    (["run", "--max-memory", "100", "true"], 125, "1mb"),
+    (["run", "--outbound-addr", "::1", "true"], 125, "neither an IPv4 address"),
+    (["attach", "--macaddress=1:2:3", "2147483647"], 1, "such as 02:00"),
+    (["attach", "--netns-type=path", "/dev/null"], 1, "is not a namespace"),
+    (["status", "/no/such/socket"], 1, "running catenet"),
+    (["attach"], 1, "needs a process and a device"),
     (["attach", "me", "tap0"], 1, "PID: 'me'"),
     (["attach", "2147483647", "tap0"], 1, "there is no process"),
-    (["attach", "-r", "99", "1", "tap0"], 1, "descriptor 99 is not open"),
-    (["attach", "-6", "-m", "576", "1", "tap0"], 1, "IPv6 needs at least 1280"),
+    (["attach", "-r", "99", "2147483647", "tap0"], 1, "descriptor 99 is not open"),
+    (["attach", "-6", "-m", "576", "2147483647", "tap0"], 1, "IPv6 needs at least 1280"),
 ])
 def test_mistakes_are_explained(arguments, status, words):
     result = execute(CATENET, *arguments)

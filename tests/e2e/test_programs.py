@@ -5,6 +5,7 @@ import os
 import random
 import re
 import socket
+import subprocess
 
 import pytest
 
@@ -30,9 +31,7 @@ def test_curl(world, run, host, mtu):
 
 
 def test_curl_by_name_over_https(world, run):
-    pem = world.directory / "site.pem"
-    sh(f"openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=site.test "
-       f"-addext subjectAltName=DNS:site.test -keyout - -out - > {pem} 2> /dev/null")
+    pem = world.certificate("site.test")
     world.web_server(b"by name", port=443, certificate=pem)
     world.name_server(f"--host-record=site.test,{HOST4},{HOST6}")
     for family in ("-4", "-6"):
@@ -93,3 +92,23 @@ def test_the_capture_opens_in_tshark_and_shows_super_segments(world):
     assert tshark(capture, "tcp.len > 60000 && ip") and tshark(capture, "tcp.len > 60000 && ipv6")
     assert not tshark(capture, "_ws.malformed || tcp.checksum.status != 1"
                                " || ip.checksum.status != 1")
+
+
+def test_git_over_ssh_out_and_in_again_by_a_published_port(world):
+    home = world.directory
+    sh(f"""cd {home}; ssh-keygen -q -t ed25519 -N '' -f key; dropbearkey -t ed25519 -f host
+           mkdir -p -m 700 home home/.ssh; cp key.pub home/.ssh/authorized_keys; git init -q origin
+           rm /etc/passwd; echo root:x:0:0::{home}/home:/bin/sh > /etc/passwd
+           head -c 3M /dev/urandom > origin/data; git -C origin add data
+           git -C origin -c user.name=test -c user.email=test commit -qm data""")
+    sshd = ["dropbear", "-FEs", "-r", home / "host", "-P", home / "pid"]
+    ssh = f"ssh -F/dev/null -i{home}/key -oStrictHostKeyChecking=no -oUserKnownHostsFile=/dev/null"
+    world.name_server(f"--address=/git.test/{HOST4}")
+    world.start(*sshd)
+    wait_for_port(22)
+    output_of(CATENET, "run", "--allow=git.test:22", "git", "-c", f"core.sshCommand={ssh}", "clone",
+              f"git.test:{home}/origin", home / "clone")
+    assert (home / "clone/data").read_bytes() == (home / "origin/data").read_bytes()
+    inner = world.start(CATENET, "run", "-p2222:22", *sshd, stderr=subprocess.PIPE)
+    assert "Not backgrounding" in inner.stderr.readline()
+    assert output_of(*ssh.split(), "-p2222", "localhost", "echo $SSH_CLIENT").startswith("10.0.2.2")

@@ -197,3 +197,17 @@ def test_routing_loopback_to_the_gateway_does_not_open_it(world):
     listener.setblocking(False)
     with pytest.raises(BlockingIOError):
         listener.accept()
+
+
+def test_the_second_address_of_a_name_is_used_when_the_first_refuses(world):
+    world.name_server(f"--host-record=both.test,{HOST4},{HOST6}")
+    for live in (HOST4, HOST6):
+        port = world.listen(live).getsockname()[1]
+        assert world.guest().run("bash", "-c", f": > /dev/tcp/both.test/{port}").returncode == 0
+
+
+def test_a_route_that_the_host_gains_later_is_used(world):
+    guest = world.guest()
+    pytest.raises(OSError, guest.connect, "192.168.1.2", 80)
+    server = world.neighbour(1).listen(80)
+    assert guest.connect("192.168.1.2", 80) and world.keep(server.accept()[0])

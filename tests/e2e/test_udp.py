@@ -1,11 +1,13 @@
-"""UDP flows, and DNS."""
+"""UDP flows, ping and traceroute."""
 import os
 import socket
-from pathlib import Path
+import re
+import time
 
 import pytest
 
-from harness import CATENET, HOST4, HOST6, execute, output_of, wait_for
+from harness import (CATENET, HOST4, HOST6, PLAIN_CATENET, execute, in_network_of, process_figure,
+                     sh, wait_for)
 
 UDP = socket.SOCK_DGRAM
 
@@ -58,64 +60,69 @@ def test_the_hosts_loopback_is_closed_unless_asked_for(world):
     assert opened.recv(10) == b"open"
 
 
-@pytest.mark.parametrize("flags", [[], ["+tcp"], ["@fd00::3"]])
-def test_dns(world, flags):
-    world.name_server("--host-record=name.test,192.0.2.7")
-    assert output_of(CATENET, "run", "dig", "+short", *flags, "name.test") == "192.0.2.7\n"
-
-
-def test_answered_queries_leave_no_sockets(world):
-    server, guest = world.bind_udp("127.0.0.53", 53), world.guest()
-    baseline = guest.descriptors()
-    for _ in range(200):
-        inside = guest.connect("10.0.2.3", 53, UDP)
-        inside.send(b"question")
-        server.sendto(b"answer", server.recvfrom(100)[1])
-        assert inside.recv(100) == b"answer"
-    wait_for(lambda: guest.descriptors() == baseline, "the sockets to be closed")
-
-
-@pytest.mark.parametrize("text, server", [
-    ("nameserver 127.0.0.9\nsearch test\n", "127.0.0.9"),
-    ("\ufeffnameserver 127.0.0.9\r\nsearch test\r\n", "127.0.0.9"),
-    ("# nameserver 127.0.0.1\n\n  NameServer\t127.0.0.9 # ours\n;x\nSEARCH\ttest", "127.0.0.9"),
-    ("nameserver nonsense\nnameserver ::1\ndomain test\n", "::1"),
-    ("search test\n", "127.0.0.1"),
-])
-def test_resolv_conf_as_people_write_it(world, text, server):
-    world.write_resolv_conf(text)
-    world.name_server("--host-record=name.test,192.0.2.7", address=server)
-    assert output_of(CATENET, "run", "getent", "hosts", "name").split()[0] == "192.0.2.7"
-    assert Path("/etc/resolv.conf").read_bytes() == text.encode()
-
-
-def test_a_resolv_conf_that_is_a_dangling_link(world):
-    os.unlink("/etc/resolv.conf")
-    os.symlink("/run/no/such/file", "/etc/resolv.conf")
-    result = execute(CATENET, "run", "cat", "/etc/resolv.conf")
-    assert (result.stdout, result.stderr) == ("nameserver 10.0.2.3\n", "")
-
-
 def test_a_flood_of_datagrams_does_not_pile_up_in_the_gateway(world):
-    guest, server = world.guest(), world.bind_udp()
+    guest, server = world.guest(program=PLAIN_CATENET), world.bind_udp()
     senders = []
     for _ in range(8):
         guest.connect(HOST4, server.getsockname()[1], UDP).send(b"hello")
         senders.append(server.recvfrom(10)[1])
-
-    def peak_kib():
-        status = Path(f"/proc/{guest.gateway.pid}/status").read_text()
-        return int(status.split("VmHWM:")[1].split()[0])
-    before = peak_kib()
+    before = process_figure(guest.gateway.pid, "VmHWM")
     for sender in senders * 4000:
         server.sendto(bytes(60000), sender)
-    assert peak_kib() - before < 30000
+    assert process_figure(guest.gateway.pid, "VmHWM") - before < 30000
 
 
-def test_the_guests_resolv_conf_outlives_a_replacement_of_the_hosts(world):
-    guest = world.guest()
-    for domain in ("one.test", "two.test"):
-        Path("/etc/new").write_text(f"nameserver 127.0.0.54\nsearch {domain}\n")
-        Path("/etc/new").rename("/etc/resolv.conf")
-        wait_for(lambda: Path(f"/proc/{guest.pid}/root/etc/resolv.conf").read_text()
-                 == f"nameserver 10.0.2.3\nsearch {domain}\n", "the guest's own file")
+def test_a_flow_that_has_expired_comes_back_with_its_first_datagram(world):
+    guest, server = world.guest("--udp-timeout=100ms"), world.bind_udp()
+    inside, before = guest.connect(*server.getsockname(), UDP), guest.descriptors()
+    for pause in [0.3] + [0.098 + n * 0.0004 for n in range(10)]:
+        inside.send(b"there")
+        server.sendto(b"back", server.recvfrom(10)[1])
+        assert inside.recv(10) == b"back"
+        time.sleep(pause)
+    wait_for(lambda: guest.descriptors() == before, "the flow to expire")
+
+
+def allow_ping():
+    sh("echo 0 0 > /proc/sys/net/ipv4/ping_group_range")
+
+
+@pytest.mark.parametrize("far, silent", [("192.168.1.2", "192.168.1.3"),
+                                         ("2001:db8:1::2", "2001:db8:1::3")])
+def test_only_the_real_host_answers_a_ping(world, far, silent):
+    allow_ping()
+    neighbour, guest = world.neighbour(1), world.guest()
+    assert " 2 received" in guest.run("ping", "-c2", "-i0.1", "-s4000", "-pab", far).stdout
+    assert " 0 received" in guest.run("ping", "-c1", "-W0.3", silent).stdout
+    neighbour.run("sysctl", "net.ipv4.icmp_echo_ignore_all=1", "net.ipv6.icmp.echo_ignore_all=1",
+                  check=True)
+    assert " 0 received" in guest.run("ping", "-c1", "-W0.3", far).stdout
+
+
+def test_a_ping_takes_as_long_as_the_far_host_does(world):
+    """The slow host is the gateway of an outer catenet."""
+    outer = world.guest("--delay=25ms")
+    result = outer.run(CATENET, "run", "--cidr=10.9.0.0/24", "ping", "-c3", "-i0.1", "10.0.2.2")
+    assert 50 <= float(re.search(r"= ([\d.]+)/", result.stdout)[1]) < 55
+
+
+def test_where_ping_is_not_allowed_it_fails_and_says_why(world):
+    result = execute(CATENET, "run", "ping", "-c1", HOST4)
+    assert result.returncode == 1 and "Packet filtered" in result.stdout
+    assert "ping_group_range" in result.stderr
+
+
+@pytest.mark.parametrize("method", ["--udp", "--icmp"])
+@pytest.mark.parametrize("hops", [["10.0.2.2", "192.168.1.2", "192.168.2.2"],
+                                  ["fd00::2", "2001:db8:1::2", "2001:db8:2::2"]], ids=["4", "6"])
+def test_traceroute_shows_the_real_routers(world, method, hops):
+    allow_ping()
+    router = world.neighbour(1)
+    router.run("sysctl", "net.ipv4.ip_forward=1", "net.ipv6.conf.all.forwarding=1",
+               "net.ipv6.conf.default.accept_dad=0", check=True)
+    with in_network_of(router.pid):
+        world.neighbour(2)
+    sh("ip route add 192.168.2.0/24 via 192.168.1.2; ip route add 2001:db8:2::/64 via 2001:db8:1::2")
+    wait_for(lambda: execute("ping", "-c1", "-W0.2", hops[-1]).returncode == 0, "the routes")
+    lines = world.guest().run("traceroute", "-n", "-q1", "-N1", "-m5", method, hops[-1]).stdout
+    assert [line.split()[1] for line in lines.splitlines()[1:]] == hops

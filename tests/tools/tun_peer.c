@@ -164,7 +164,8 @@ static void set_up(const char *address)
     tun = (struct watch){tap_open(&(struct tap_options){"tun0", .offloads = number("offloads")}),
                          tun_ready};
     if (tun.fd < 0 || !loop_open(&loop) || !loop_watch(&loop, &tun, EPOLLIN) ||
-        (setting("pcap") && !(capture = capture_open(setting("pcap"), CAPTURE_IP))))
+        (setting("pcap") &&
+         !((capture = capture_open(setting("pcap"))) && capture_begin(capture, CAPTURE_IP))))
         exit(EXIT_FAILURE);
 }
 

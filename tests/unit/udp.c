@@ -157,7 +157,36 @@ TEST(nothing_keeps_a_pointer_to_a_removed_interface)
     rig_close(rig);
 }
 
-MAIN(RUN(a_sender_that_outruns_the_link_is_told_to_wait),
+TEST(an_icmp_socket_gets_what_the_stack_does_not_answer)
+{
+    for (int ipv6 = 0; ipv6 < 2; ipv6++) {
+        struct rig *rig =
+            rig_open((struct rig_plan){.ipv6 = ipv6, .interface_flags = CN_INTERFACE_ANY_ADDRESS});
+        struct cn_udp_options options = {.flags = CN_UDP_ICMP};
+        cn_udp *icmp = open_at(rig, (struct cn_endpoint){0}, options), *second;
+        assert_int_equal(cn_udp_open(rig->stack, NULL, &options, &second), CN_ERR_IN_USE);
+        struct test_packet echo = {
+            .protocol = TEST_ICMP, .type = ipv6 ? 128 : 8, .value = 77, .payload_length = 5};
+        rig_inject(rig, echo);
+        assert_int_equal(rig_take(rig)->value, 77);
+        assert_null(cn_udp_receive(icmp));
+
+        echo.destination.address = address(ipv6 ? "2001:db8:f::1" : "203.0.113.1");
+        rig_inject(rig, echo);
+        rig_expect_nothing(rig);
+        struct cn_datagram got = *cn_udp_receive(icmp);
+        assert_int_equal(got.length, 13);
+        assert_ok(cn_udp_send(icmp, &got));
+        assert_true(cn_address_equal(&rig_take(rig)->source.address, &echo.destination.address));
+        assert_true(rig->taken.type == echo.type && rig->taken.value == 77);
+        got.length = 7;
+        assert_int_equal(cn_udp_send(icmp, &got), CN_ERR_INVALID);
+        rig_close(rig);
+    }
+}
+
+MAIN(RUN(an_icmp_socket_gets_what_the_stack_does_not_answer),
+     RUN(a_sender_that_outruns_the_link_is_told_to_wait),
      RUN(nothing_keeps_a_pointer_to_a_removed_interface), RUN(datagrams_of_every_size_cross_whole),
      RUN(the_closest_socket_gets_the_datagram), RUN(only_ipv4_may_leave_the_checksum_out),
      RUN(a_full_queue_drops_and_counts), RUN(too_big_is_reported_and_remembered_for_ten_minutes),

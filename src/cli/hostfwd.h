@@ -1,0 +1,18 @@
+/* Published ports, from the flags and from slirp4netns's API requests. */
+#ifndef CLI_HOSTFWD_H
+#define CLI_HOSTFWD_H
+
+#include "cli/address_values.h"
+#include "gateway/published.h"
+
+#include <jansson.h>
+
+/* Complains on failure. */
+bool hostfwd_publish(struct published *all, const struct port_range *range);
+
+/* Each is an api_handler's work. */
+json_t *hostfwd_add(struct published *all, const json_t *arguments);
+json_t *hostfwd_remove(struct published *all, const json_t *arguments);
+json_t *hostfwd_entries(const struct published *all);
+
+#endif

@@ -1,0 +1,156 @@
+#include "gateway/association.h"
+
+#include "base/list.h"
+#include "gateway/dial.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <sys/socket.h>
+
+enum { PREAMBLE = 3, MOST_WAITING_BYTES = 16 << 10, NAMED_PEERS = 8, DATAGRAMS_PER_TURN = 16 };
+
+struct waiting {
+    struct link link;
+    size_t length;
+    uint8_t bytes[];
+};
+
+struct association {
+    struct watch control, relay; /* the relay's fd is -1 until the proxy has agreed */
+    struct dial dial;
+    struct context *context;
+    struct association_user *user;
+    struct list waiting;
+    size_t waiting_bytes;
+    /* The proxy answers for a name with its real address, so only the port tells which was meant.
+     */
+    struct cn_endpoint named_peers[NAMED_PEERS];
+};
+
+static void flush_waiting(struct association *association)
+{
+    for (struct link *link; (link = list_pop(&association->waiting));) {
+        struct waiting *waiting = CONTAINER_OF(link, struct waiting, link);
+        (void)send(association->relay.fd, waiting->bytes, waiting->length, 0);
+        free(waiting);
+    }
+}
+
+void association_free(struct association *association)
+{
+    loop_drop(association->context->loop, &association->control);
+    loop_drop(association->context->loop, &association->relay);
+    flush_waiting(association);
+    dial_free(&association->dial);
+    free(association);
+}
+
+static bool find_sender(const struct association *association, const struct cn_endpoint *given,
+                        struct cn_endpoint *seen)
+{
+    *seen = association->named_peers[given->port % NAMED_PEERS];
+    if (seen->address.family && seen->port == given->port)
+        return true;
+    union socket_address sender = socket_address_of(given);
+    return given->address.family && !socket_address_is_loopback(&sender) &&
+           context_admits(association->context, &sender, seen);
+}
+
+/* Fragments of the proxy's own kind are dropped, as RFC 1928 allows. */
+static void relay_ready(struct watch *watch, uint32_t events)
+{
+    (void)events;
+    struct association *association = CONTAINER_OF(watch, struct association, relay);
+    uint8_t *bytes = association->context->buffer;
+    ssize_t got;
+    for (int count = 0; count < DATAGRAMS_PER_TURN &&
+                        (got = recv(watch->fd, bytes, sizeof association->context->buffer, 0)) >= 0;
+         count++) {
+        struct cn_endpoint given;
+        size_t length = (size_t)got,
+               header = length < PREAMBLE + 2 || bytes[2]
+                            ? 0
+                            : socks_parse_address(bytes + PREAMBLE, length - PREAMBLE, &given);
+        struct cn_datagram datagram = {.size = sizeof datagram,
+                                       .data = bytes + PREAMBLE + header,
+                                       .length = length - PREAMBLE - header};
+        if (header && PREAMBLE + header <= length &&
+            find_sender(association, &given, &datagram.local))
+            association->user->receive(association->user, &datagram);
+    }
+}
+
+/* A proxy that names no address means its own. */
+static bool open_relay(struct association *association)
+{
+    static const uint8_t zeros[sizeof(struct in6_addr)];
+    const struct handshake *handshake = association->dial.handshake;
+    struct cn_endpoint relay = handshake->bound;
+    if (memcmp(relay.address.bytes, zeros, sizeof zeros) == 0)
+        relay.address =
+            endpoint_of(&handshake->proxy->addresses[association->dial.attempt - 1]).address;
+    union socket_address to = socket_address_of(&relay);
+    dial_free(&association->dial);
+    association->relay.fd = context_connect(association->context, &to, SOCK_DGRAM);
+    if (association->relay.fd < 0 ||
+        !loop_watch(association->context->loop, &association->relay, EPOLLIN))
+        return false;
+    flush_waiting(association);
+    return true;
+}
+
+/* The association lasts as long as this connection. */
+static void control_ready(struct watch *watch, uint32_t events)
+{
+    struct association *association = CONTAINER_OF(watch, struct association, control);
+    bool lives = !(events & (EPOLLRDHUP | EPOLLHUP));
+    if (association->relay.fd < 0) {
+        enum cn_error outcome = dial_continue(&association->dial, association->context, watch,
+                                              socket_take_error(watch->fd));
+        lives = outcome == CN_ERR_AGAIN || (outcome == CN_OK && lives && open_relay(association));
+    }
+    if (!lives)
+        association->user->end(association->user);
+}
+
+enum cn_error association_open(struct context *context, struct association_user *user,
+                               struct association **association)
+{
+    struct association *made = malloc(sizeof *made);
+    if (!made)
+        return CN_ERR_REFUSED;
+    *made = (struct association){.control = {-1, control_ready},
+                                 .relay = {-1, relay_ready},
+                                 .context = context,
+                                 .user = user};
+    list_init(&made->waiting);
+    enum cn_error error = dial_start(&made->dial, context, &made->control, NULL);
+    if (error)
+        association_free(made);
+    else
+        *association = made;
+    return error;
+}
+
+void association_send(struct association *association, const struct exit *exit,
+                      const struct cn_datagram *datagram)
+{
+    uint8_t *bytes = memset(association->context->buffer, 0, PREAMBLE);
+    size_t length = PREAMBLE + socks_emit_address(bytes + PREAMBLE, &exit->far_end);
+    memcpy(bytes + length, datagram->data, datagram->length);
+    length += datagram->length;
+    association->named_peers[datagram->local.port % NAMED_PEERS] =
+        exit->far_end.name ? datagram->local : (struct cn_endpoint){0};
+    if (association->relay.fd >= 0) {
+        (void)send(association->relay.fd, bytes, length, 0);
+        return;
+    }
+    struct waiting *waiting =
+        association->waiting_bytes < MOST_WAITING_BYTES ? malloc(sizeof *waiting + length) : NULL;
+    if (!waiting)
+        return;
+    waiting->length = length;
+    memcpy(waiting->bytes, bytes, length);
+    list_append(&association->waiting, &waiting->link);
+    association->waiting_bytes += sizeof *waiting + length;
+}

@@ -1,0 +1,133 @@
+#include "gateway/context.h"
+
+#include "base/util.h"
+#include "host/log.h"
+#include "report/units.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+void context_log(struct context *context, const char *format, ...)
+{
+    enum { BURST = 20 };
+    cn_time now = context->loop->now, spent_until = max64(context->log_credit_spent_until, now);
+    if (spent_until - now > (BURST - 1) * CN_SECOND) {
+        context->lines_held_back++;
+        return;
+    }
+    context->log_credit_spent_until = spent_until + CN_SECOND;
+    char message[LOG_LONGEST];
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    if (context->lines_held_back)
+        complain("%s (after %" PRIu64 " lines that were left out)", message,
+                 context->lines_held_back);
+    else
+        complain("%s", message);
+    context->lines_held_back = 0;
+}
+
+static bool is_allowed(const struct context *context, const struct cn_endpoint *guests,
+                       const struct far_end *hosts)
+{
+    const struct policy *policy = &context->options->policy;
+    if (hosts->name)
+        return policy_allows_name(policy, hosts->name, guests->port);
+    bool translated = !cn_address_equal(&guests->address, &hosts->endpoint.address);
+    return policy_allows(policy, &context->learned, guests,
+                         translated ? &hosts->endpoint.address : NULL);
+}
+
+enum cn_error context_route(struct context *context, const char *protocol,
+                            const struct cn_endpoint *wanted, struct exit *exit)
+{
+    union socket_address target;
+    enum cn_error error = network_to_host(context->network, wanted, &target);
+    if (error)
+        return error;
+    *exit = (struct exit){.far_end.endpoint = endpoint_of(&target)};
+    /* The host's loopback, which alone is translated, is not for a proxy to reach. */
+    exit->proxied = context->options->proxy.kind &&
+                    cn_address_equal(&exit->far_end.endpoint.address, &wanted->address);
+    if (exit->proxied && is_stand_in(&wanted->address) &&
+        !(exit->far_end.name = stand_in_name(&context->stand_ins, &wanted->address)))
+        return CN_ERR_HOST_UNREACHABLE;
+    if (is_allowed(context, wanted, &exit->far_end))
+        return CN_OK;
+    char address[CN_ADDRESS_TEXT_SIZE];
+    const char *host =
+        exit->far_end.name ? exit->far_end.name : cn_address_format(&wanted->address, address);
+    context->denied++;
+    if (wanted->port)
+        context_log(context, strchr(host, ':') ? "denied %s to [%s]:%u" : "denied %s to %s:%u",
+                    protocol, host, wanted->port);
+    else
+        context_log(context, "denied %s to %s", protocol, host);
+    return CN_ERR_PROHIBITED;
+}
+
+bool context_admits(const struct context *context, const union socket_address *sender,
+                    struct cn_endpoint *seen)
+{
+    return network_from_host(context->network, sender, seen) &&
+           is_allowed(context, seen, &(struct far_end){.endpoint = endpoint_of(sender)});
+}
+
+bool context_begin_flow(struct context *context)
+{
+    if (context->flows < context->options->max_flows) {
+        context->flows++;
+        return true;
+    }
+    context->refused_at_limit++;
+    context_log(context, "refused a new flow: there are %zu already (see --max-flows)",
+                context->flows);
+    return false;
+}
+
+/* Returns -1, and keeps errno. */
+static int give_up(int fd)
+{
+    int error = errno;
+    close(fd);
+    errno = error;
+    return -1;
+}
+
+static bool bind_outbound(int fd, const struct outbound *outbound, const union socket_address *to)
+{
+    const struct cn_address *own = to->any.sa_family == AF_INET ? &outbound->ipv4 : &outbound->ipv6;
+    if (socket_address_is_loopback(to))
+        return true;
+    if (*outbound->interface && setsockopt(fd, SOL_SOCKET, SO_BINDTODEVICE, outbound->interface,
+                                           (socklen_t)strlen(outbound->interface)))
+        return false;
+    union socket_address from = socket_address_of(&(struct cn_endpoint){.address = *own});
+    if (own->family) /* so that connections to different peers can share a port */
+        socket_set(fd, IPPROTO_IP, IP_BIND_ADDRESS_NO_PORT, 1);
+    return !own->family || bind(fd, &from.any, socket_address_length(&from)) == 0;
+}
+
+int context_socket(struct context *context, const union socket_address *to, int type, int protocol)
+{
+    int fd = socket(to->any.sa_family, type | SOCK_NONBLOCK | SOCK_CLOEXEC, protocol);
+    if (fd < 0 && (errno == EMFILE || errno == ENFILE)) {
+        context->refused_at_limit++;
+        context_log(context, "refused a new flow: %m (see ulimit -Hn)");
+    }
+    return fd < 0 || bind_outbound(fd, &context->options->outbound, to) ? fd : give_up(fd);
+}
+
+int context_connect(struct context *context, const union socket_address *to, int type)
+{
+    int fd = context_socket(context, to, type, 0);
+    return fd < 0 || connect(fd, &to->any, socket_address_length(to)) == 0 || errno == EINPROGRESS
+               ? fd
+               : give_up(fd);
+}

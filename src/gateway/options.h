@@ -1,0 +1,29 @@
+/* What a gateway is asked to be. */
+#ifndef GATEWAY_OPTIONS_H
+#define GATEWAY_OPTIONS_H
+
+#include "gateway/network.h"
+#include "gateway/policy.h"
+#include "gateway/proxy.h"
+
+#include <catenet/congestion.h>
+#include <net/if.h>
+
+/* Where host sockets send from. Zeroed, the host's routes decide. */
+struct outbound {
+    struct cn_address ipv4, ipv6;
+    char interface[IFNAMSIZ];
+};
+
+struct gateway_options {
+    struct network network;
+    struct policy policy;
+    struct proxy proxy;
+    struct outbound outbound;
+    const struct cn_congestion *congestion; /* may be NULL */
+    size_t max_memory;
+    uint32_t max_flows;
+    cn_time udp_timeout;
+};
+
+#endif

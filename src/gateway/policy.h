@@ -1,0 +1,48 @@
+/* Where the guest may go. A rule that denies wins over any that allows; and if any rule allows, all
+ * that none allows is denied. */
+#ifndef GATEWAY_POLICY_H
+#define GATEWAY_POLICY_H
+
+#include <catenet/address.h>
+
+enum { MOST_RULES = 256, HOST_NAME_SIZE = 254, MOST_LEARNED = 16384 };
+
+struct rule {
+    enum { ANY_HOST, NETWORK, NAME, SUBDOMAINS } kind;
+    bool allows;
+    uint8_t prefix_length;
+    struct cn_address prefix;
+    const char *name;               /* in any letter case */
+    size_t name_length;             /* it does not end with a zero */
+    uint16_t first_port, last_port; /* port 0 stands for ping */
+};
+
+/* Zeroed, it allows everything. */
+struct policy {
+    struct rule rules[MOST_RULES];
+    size_t count;
+    bool has_allow;
+};
+
+/* Which rules' names our resolver has given each address for. Zeroed, it is empty. */
+struct learned {
+    void *by_address;             /* a tsearch tree */
+    struct learned_address *ring; /* the newest take the places of the oldest */
+    size_t added;
+};
+
+/* Whether a query for the name may leave. */
+bool policy_allows_query(const struct policy *policy, const char *name);
+
+/* For a flow that a proxy is asked for by name. */
+bool policy_allows_name(const struct policy *policy, const char *name, uint16_t port);
+
+/* `alias`, if not NULL, is another address for the same host. */
+bool policy_allows(const struct policy *policy, const struct learned *learned,
+                   const struct cn_endpoint *to, const struct cn_address *alias);
+
+void policy_learn(const struct policy *policy, struct learned *learned, const char *name,
+                  const struct cn_address *address);
+void learned_free(struct learned *learned);
+
+#endif

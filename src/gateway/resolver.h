@@ -1,0 +1,23 @@
+/* The guest's name server, over UDP and TCP. It applies the policy, and then answers for the proxy
+ * or passes the query on unchanged. */
+#ifndef GATEWAY_RESOLVER_H
+#define GATEWAY_RESOLVER_H
+
+#include "gateway/dns_upstream.h"
+
+struct resolver {
+    struct handler handler; /* of the listeners */
+    struct upstream upstream;
+    cn_listener *listeners[2];
+    struct list askers; /* over TCP */
+};
+
+void resolver_init(struct resolver *resolver, struct context *context);
+
+/* Complains on failure. */
+bool resolver_listen(struct resolver *resolver);
+void resolver_close(struct resolver *resolver);
+
+void resolver_take_datagram(struct resolver *resolver, const struct cn_datagram *datagram);
+
+#endif

@@ -1,0 +1,15 @@
+/* Router advertisements (RFC 4861 6.2), from which a guest can configure its IPv6. */
+#ifndef GATEWAY_ROUTER_ADVERT_H
+#define GATEWAY_ROUTER_ADVERT_H
+
+#include "gateway/context.h"
+
+/* They must come from a link-local address. */
+#define ROUTER_ADDRESS ((struct cn_address){CN_IPV6, {0xfe, 0x80, [15] = NETWORK_GATEWAY}})
+
+bool is_router_solicitation(const struct cn_datagram *icmp);
+
+/* Returns when the next is due. */
+cn_time router_advertise(struct context *context);
+
+#endif

@@ -1,0 +1,32 @@
+/* Datagram sockets, with what only control messages can say. */
+#ifndef HOST_DATAGRAM_H
+#define HOST_DATAGRAM_H
+
+#include "host/socket_address.h"
+
+struct datagram_route {
+    union socket_address peer;
+    struct cn_address own; /* of no family if it is not known, or does not matter */
+    int ttl;               /* in sending; 0 for the default */
+};
+
+/* Each is for a new socket, and lets one of the functions below do its work. */
+void datagram_want_errors(int fd, int family);
+void datagram_want_own_address(int fd, int family);
+
+/* These two set errno on failure. */
+bool datagram_send(int fd, const void *data, size_t length, const struct datagram_route *route);
+ssize_t datagram_receive(int fd, void *buffer, size_t size, struct datagram_route *route);
+
+struct datagram_error {
+    union socket_address target, router;
+    int number; /* an errno */
+    bool by_icmp;
+    uint8_t type, code;
+    uint8_t start[8]; /* of the datagram that it is about */
+};
+
+/* False if there is none. */
+bool datagram_take_error(int fd, struct datagram_error *error);
+
+#endif

@@ -1,0 +1,15 @@
+/* Small things that are done to sockets. A failure is ignored: the next real call will show it. */
+#ifndef HOST_SOCKET_H
+#define HOST_SOCKET_H
+
+#include <stdbool.h>
+
+void socket_set(int fd, int level, int name, int value);
+void socket_reset_on_close(int fd, bool reset);
+
+/* An errno, or 0. The kernel gives it only once. */
+int socket_take_error(int fd);
+
+void socket_stop_pacing_if_local(int fd);
+
+#endif

@@ -1,0 +1,151 @@
+"""The guest's name server."""
+import os
+import socket
+import struct
+from pathlib import Path
+
+import pytest
+
+from harness import (CATENET, HOST4, HOST6, PLAIN_CATENET, execute, in_network_of, output_of,
+                     process_figure, wait_for)
+
+UDP = socket.SOCK_DGRAM
+QUERY = b"id\1\0\0\1\0\0\0\0\0\0\4name\4test\0\0\1\0\1"
+
+
+def reply_to(query, code=0, padding=0):
+    return query[:2] + bytes([0x81, 0x80 | code]) + query[4:] + bytes(padding)
+
+
+@pytest.mark.parametrize("flags", [[], ["+tcp"], ["@fd00::3"]])
+def test_dns(world, flags):
+    world.name_server("--host-record=name.test,192.0.2.7")
+    assert output_of(CATENET, "run", "dig", "+short", *flags, "name.test") == "192.0.2.7\n"
+
+
+@pytest.mark.parametrize("text, server", [
+    ("nameserver 127.0.0.9\nsearch test\n", "127.0.0.9"),
+    ("\ufeffnameserver 127.0.0.9\r\nsearch test\r\n", "127.0.0.9"),
+    ("# nameserver 127.0.0.1\n\n  NameServer\t127.0.0.9 # ours\n;x\nSEARCH\ttest", "127.0.0.9"),
+    ("nameserver nonsense\nnameserver ::1\ndomain test\n", "::1"),
+    ("search test\n", "127.0.0.1"),
+])
+def test_resolv_conf_as_people_write_it(world, text, server):
+    world.write_resolv_conf(text)
+    world.name_server("--host-record=name.test,192.0.2.7", address=server)
+    assert output_of(CATENET, "run", "getent", "hosts", "name").split()[0] == "192.0.2.7"
+    assert Path("/etc/resolv.conf").read_bytes() == text.encode()
+
+
+def test_a_resolv_conf_that_is_a_dangling_link(world):
+    os.unlink("/etc/resolv.conf")
+    os.symlink("/run/no/such/file", "/etc/resolv.conf")
+    result = execute(CATENET, "run", "cat", "/etc/resolv.conf")
+    assert (result.stdout, result.stderr) == ("nameserver 10.0.2.3\n", "")
+
+
+def test_the_guests_resolv_conf_outlives_a_replacement_of_the_hosts(world):
+    guest = world.guest()
+    for domain in ("one.test", "two.test"):
+        Path("/etc/new").write_text(f"nameserver 127.0.0.54\nsearch {domain}\n")
+        Path("/etc/new").rename("/etc/resolv.conf")
+        wait_for(lambda: Path(f"/proc/{guest.pid}/root/etc/resolv.conf").read_text()
+                 == f"nameserver 10.0.2.3\nsearch {domain}\n", "the guest's own file")
+
+
+@pytest.mark.parametrize("transport", ["+edns", "+noedns", "+tcp", "+bufsize=4096"])
+def test_any_record_arrives_as_the_real_server_gave_it(world, transport):
+    world.name_server("--srv-host=_x._tcp.test,a.test,80", "--txt-record=t.test,hello",
+                      "--dns-rr=h.test,65,000100", "--dns-rr=u.test,65280,cafe",
+                      *[f"--txt-record=big.test,{n:0250}" for n in range(15)])
+    questions = "_x._tcp.test SRV t.test TXT h.test HTTPS u.test TYPE65280 no.test A big.test TXT"
+    dig = ["dig", transport, "+ignore", "+nocmd", "+nostats", "+nocookie", "+qid=1",
+           *questions.split()]
+    through, direct = world.guest().run(*dig).stdout, output_of(*dig)
+    assert sorted(through.splitlines()) == sorted(direct.splitlines())
+    assert "NXDOMAIN" in through and "CAFE" in through
+    assert (" tc " in through) == (transport in ("+edns", "+noedns"))
+
+
+def test_a_reply_that_is_too_long_for_the_asker_is_marked_truncated(world):
+    server, inside = world.bind_udp("127.0.0.53", 53), world.guest().connect("10.0.2.3", 53, UDP)
+    inside.send(QUERY)
+    query, sender = server.recvfrom(100)
+    server.sendto(b"XX" + reply_to(query)[2:], sender)  # not for this query
+    server.sendto(reply_to(query, padding=4000), sender)
+    assert inside.recv(5000) == b"id\x83\x80" + QUERY[4:]
+
+
+@pytest.mark.parametrize("transport", ["+notcp", "+tcp"])
+@pytest.mark.parametrize("first", ["closed", "silent", "unroutable", "refusing"])
+def test_the_next_server_answers_when_the_first_does_not(world, first, transport):
+    if first == "silent":
+        world.bind_udp("127.0.0.54", 53), world.listen("127.0.0.54", 53)
+    elif first == "refusing":
+        world.name_server(address="127.0.0.54")
+    world.name_server(f"--address=/name.example/{HOST4}")
+    world.write_resolv_conf(f"nameserver {'203.0.113.1' if first == 'unroutable' else '127.0.0.54'}"
+                            "\nnameserver 127.0.0.53\n")
+    assert world.guest().run("dig", "+short", "+tries=1", transport, "name.example"
+                             ).stdout == HOST4 + "\n"
+
+
+def test_a_silent_server_is_not_waited_for_again_at_once(world):
+    silent, live = world.bind_udp("127.0.0.54", 53), world.bind_udp("127.0.0.53", 53)
+    world.write_resolv_conf("nameserver 127.0.0.54\nnameserver 127.0.0.53\n")
+    inside = world.guest().connect("10.0.2.3", 53, UDP)
+    for _ in range(3):
+        inside.send(QUERY)
+        query, sender = live.recvfrom(100)
+        live.sendto(reply_to(query), sender)
+        assert inside.recv(100) == reply_to(QUERY)
+    assert silent.recv(100) == QUERY
+    silent.setblocking(False)
+    pytest.raises(BlockingIOError, silent.recv, 100)
+
+
+def test_with_no_server_the_guest_hears_so_at_once(world):
+    assert "SERVFAIL" in world.guest().run("dig", "+tries=1", "+timeout=1", "name.test").stdout
+
+
+def test_it_follows_a_link_that_is_replaced_to_an_ipv6_server(world):
+    world.name_server("--address=/name.test/192.0.2.1")
+    world.name_server("--address=/name.test/192.0.2.2", address=HOST6)
+    guest = None
+    for number, server in enumerate(["127.0.0.53", HOST6], 1):
+        (world.directory / str(number)).write_text(f"nameserver {server}\n")
+        Path("/etc/new").symlink_to(world.directory / str(number))
+        Path("/etc/new").rename("/etc/resolv.conf")
+        guest = guest or world.guest()
+        assert guest.run("dig", "+short", "@10.0.2.3", "name.test").stdout == f"192.0.2.{number}\n"
+
+
+def test_queries_over_tcp_may_come_together_and_in_pieces(world):
+    world.name_server(f"--address=/name.test/{HOST4}")
+    inside = world.guest().connect("10.0.2.3", 53)
+    inside.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    for byte in (struct.pack("!H", len(QUERY)) + QUERY) * 3:
+        inside.send(bytes([byte]))
+    inside.shutdown(socket.SHUT_WR)
+    assert inside.makefile("rb").read().count(socket.inet_aton(HOST4)) == 3
+
+
+@pytest.mark.parametrize("asked, served", [("10.0.2.3", "127.0.0.53"), (HOST4, HOST4)])
+def test_50000_queries_leave_nothing_behind_and_long_flows_alone(world, asked, served):
+    guest = world.guest(program=PLAIN_CATENET)
+    server, peer = world.bind_udp(served, 53), world.bind_udp()
+    (inside, outside), long_udp = guest.pair(), guest.connect(*peer.getsockname(), UDP)
+    long_udp.send(b"first")
+    mapping, descriptors, memory = peer.recvfrom(10)[1], guest.descriptors(), []
+    with in_network_of(guest.pid):
+        for number in range(50000):
+            with socket.socket(type=UDP) as asker:
+                asker.sendto(QUERY, (asked, 53))
+                query, sender = server.recvfrom(100)
+                server.sendto(reply_to(query), sender)
+                assert asker.recv(100) == reply_to(QUERY)
+            if number in (5000, 49999):
+                memory.append(process_figure(guest.gateway.pid, "RssAnon"))
+    assert guest.descriptors() == descriptors and memory[1] - memory[0] < 200
+    long_udp.send(b"again"), inside.send(b"alive")
+    assert (peer.recvfrom(10)[1], outside.recv(10)) == (mapping, b"alive")

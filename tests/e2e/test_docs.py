@@ -1,0 +1,60 @@
+"""The documents point at things that exist, and their commands work."""
+import os
+import re
+
+import pytest
+
+from harness import BUILD, HOST4, ROOT, TIMEOUT
+
+LINK = re.compile(r"\[([^\]]+)\]\(([^)#]+)[^)]*\)")
+
+
+def requirement_rows():
+    tables = (ROOT / "docs/conformance.md").read_text().split("## RFC 9293", 1)[1]
+    return [line.strip("| ").split(" | ") for line in tables.splitlines()
+            if line.startswith("| ") and not line.startswith("| |")]
+
+
+def is_a_test(name, path):
+    text = path.read_text()
+    if path.suffix == ".c":
+        return f"TEST({name})" in text and f"RUN({name})" in text
+    return f"def {name}(" in text if path.suffix == ".py" else str(path).endswith(f"/{name}.pkt")
+
+
+def test_every_requirement_of_rfc_9293_has_a_row():
+    wanted = {f"MUST-{n}" for n in range(1, 70)} | {f"SHLD-{n}" for n in range(1, 32)}
+    assert wanted <= {row[0] for row in requirement_rows()}
+
+
+def test_every_row_names_tests_that_exist():
+    for row in requirement_rows():
+        tests = LINK.findall(row[-1])
+        assert len(row) == 3 and tests, row
+        for name, target in tests:
+            assert is_a_test(name, ROOT / "docs" / target), row
+
+
+def test_every_link_leads_somewhere():
+    for document in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        for _, target in LINK.findall(document.read_text()):
+            assert "://" in target or (document.parent / target).exists(), (document, target)
+
+
+@pytest.mark.parametrize("page", ["command", "containers", "sandboxes", "tunnels", "paths"])
+def test_the_commands_on_a_page_work(world, page):
+    """Here example.org is a server of our own."""
+    certificate = world.certificate("example.org")
+    world.name_server(f"--address=/example.org/{HOST4}")
+    world.web_server(b"the page\n", 443, certificate)
+    world.proxy("socks5")
+    world.delegate_ids()
+    environment = {**os.environ, "PATH": f"{BUILD}:{os.environ['PATH']}",
+                   "CURL_CA_BUNDLE": str(certificate)}
+    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / f"docs/{page}.md").read_text(), re.S)
+    assert blocks
+    for block in blocks:
+        with open(world.directory / "output", "w+") as output:
+            shell = world.start("bash", "-ec", f"trap 'kill $(jobs -p) || :' EXIT\n{block}",
+                                cwd=world.directory, env=environment, stdout=output, stderr=output)
+            assert shell.wait(TIMEOUT) == 0, block + (world.directory / "output").read_text()

@@ -1,0 +1,100 @@
+"""catenet in slirp4netns's place, under its real callers."""
+import os
+import re
+import shutil
+import socket
+
+
+import pytest
+
+from harness import (HOST4, PLAIN_CATENET, TIMEOUT, Guest, ask, execute, output_of, read_all, sh,
+                     wait_for)
+
+# Fetches a page, and then serves it.
+PROGRAM = ("busybox wget -q -O /tmp/index.html http://far.test:8080/file"
+           " && echo fetched && exec busybox httpd -f -p 80 -h /tmp")
+
+
+@pytest.fixture
+def slirp4netns(world):
+    (world.directory / "bin").mkdir()
+    return shutil.copy(PLAIN_CATENET, world.directory / "bin/slirp4netns")
+
+
+@pytest.fixture
+def far_site(world):
+    world.name_server(f"--address=/far.test/{HOST4}")
+    world.web_server(b"the page")
+
+
+def expect_the_page_at(port):
+    wait_for(lambda: execute("curl", "-sm2", f"http://127.0.0.1:{port}/").stdout == "the page",
+             "the published port")
+
+
+def test_its_help_names_every_flag_that_callers_look_for(slirp4netns):
+    theirs = set(re.findall(r"--[a-z][a-z0-9-]+", output_of("slirp4netns", "--help")))
+    assert theirs - set(re.findall(r"--[a-z][a-z0-9-]+", output_of(slirp4netns, "--help"))) <= {
+        "--target-type"}
+    assert output_of(slirp4netns, "--version").startswith("slirp4netns version ")
+    assert execute(slirp4netns, "--nonsense").returncode == 1
+
+
+@pytest.mark.parametrize("driver", ["slirp4netns", "builtin"])
+def test_rootlesskit(world, slirp4netns, far_site, driver):
+    world.delegate_ids()
+    kit = world.start("rootlesskit", "--net=slirp4netns", "--slirp4netns-binary", slirp4netns,
+                      "--slirp4netns-sandbox=true", "--slirp4netns-seccomp=true", "--mtu=65520",
+                      "--disable-host-loopback", f"--state-dir={world.directory}/state",
+                      f"--port-driver={driver}", "--publish=127.0.0.1:9090:80/tcp", "sh", "-c",
+                      f"mount -t tmpfs tmp /tmp && {PROGRAM}")
+    assert kit.stdout.readline() == "fetched\n"
+    expect_the_page_at(9090)
+
+
+@pytest.mark.parametrize("handler", ["slirp4netns", "rootlesskit"])
+def test_podman(world, slirp4netns, far_site, handler):
+    root = world.directory / "rootfs"
+    sh(f"""mkdir -p {root}/bin {root}/tmp; cp /bin/busybox {root}/bin; ln -s busybox {root}/bin/sh
+           for each in /run /var/lib /var/cache /dev/shm; do mount -t tmpfs test $each; done
+           mount -t cgroup2 -o ro test /sys/fs/cgroup  # crun refuses a mixture of versions""")
+    world.cleanup.callback(sh, "umount --lazy /run /var/lib /var/cache /dev/shm /sys/fs/cgroup")
+    podman = ["podman", "--storage-driver=vfs", "--cgroup-manager=cgroupfs", "--runtime=crun",
+              "--events-backend=none", f"--network-cmd-path={slirp4netns}"]
+    container = world.start(*podman, "run", "--name=it", "--cgroups=disabled",
+                            "--ulimit=nofile=1024:1024", "--ulimit=nproc=1024:1024",
+                            f"--network=slirp4netns:port_handler={handler}", "-p", "9090:80",
+                            "--rootfs", root, "/bin/sh", "-c", PROGRAM)
+    world.cleanup.callback(execute, *podman, "rm", "--force", "--time=0", "it")
+    assert container.stdout.readline() == "fetched\n"
+    expect_the_page_at(9090)
+
+
+def test_podmans_rootless_call_with_every_flag(world, as_nobody, slirp4netns):
+    holder = world.start(*as_nobody[:-1], "unshare", "--user", "--map-root-user", "--net",
+                         "sh", "-c", "echo made; exec cat")
+    holder.stdout.readline()
+    world.neighbour(1)
+    (ready, announce), (watch, end), api = os.pipe(), os.pipe(), world.directory / "api"
+    gateway = world.start(*as_nobody[:-1], slirp4netns, "--mtu=65520", "-c", "-r", announce, "-e",
+                          watch, "--netns-type=path", f"/proc/{holder.pid}/ns/net", "tap7",
+                          f"--userns-path=/proc/{holder.pid}/ns/user", "--enable-sandbox", "-6",
+                          "--enable-seccomp", "--cidr", "10.9.8.0/25", "--api-socket", api,
+                          "--macaddress=02:AB:00:00:00:01", "--outbound-addr=to1",
+                          "--outbound-addr6=2001:db8:1::1", pass_fds=[announce, watch])
+    os.close(announce), os.close(watch)
+    assert world.keep(open(ready)).read() == "1"
+    guest = Guest(world, gateway, holder.pid)
+    assert "02:ab:00:00:00:01" in guest.run("ip", "link", "show", "tap7").stdout
+    assert [guest.pair(host)[1].getpeername()[0] for host in (HOST4, "2001:db8::1")] == [
+        "192.168.1.1", "2001:db8:1::1"]
+    assert sorted(os.listdir(f"/proc/{gateway.pid}/root")) == ["etc", "run"]
+    world.name_server(f"--address=/far.test/{HOST4}")
+    assert guest.run("dig", "+short", "@10.9.8.3", "far.test").stdout == HOST4 + "\n"
+    server = guest.listen(80)
+    ask(api, "add_hostfwd", proto="tcp", host_port=8080, guest_port=80)
+    with socket.create_connection((HOST4, 8080)):
+        accepted = world.keep(server.accept()[0])
+    assert accepted.getsockname() == ("10.9.8.100", 80) and read_all(accepted) == b""
+    os.close(end)
+    assert gateway.wait(TIMEOUT) == 0 and not api.exists()

@@ -1,0 +1,109 @@
+"""At a limit, new flows fail, old ones go on, nothing spins, and service resumes."""
+import contextlib
+import os
+import socket
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+
+from harness import HOST4, PLAIN_CATENET, ask, in_network_of, process_figure, wait_for
+
+UDP = socket.SOCK_DGRAM
+
+
+def wake_ups(pid):
+    return sum(process_figure(pid, f"{kind}_ctxt_switches")
+               for kind in ("voluntary", "nonvoluntary"))
+
+
+def assert_asleep(pid, seconds=0.5):
+    """A timer that was set while it was busy may still go off."""
+    def ticks():
+        return sum(map(int, Path(f"/proc/{pid}/stat").read_text().split()[13:15]))
+    time.sleep(0.3)
+    before = wake_ups(pid), ticks()
+    time.sleep(seconds)
+    assert wake_ups(pid) - before[0] <= 2 and ticks() - before[1] <= 1
+
+
+def works(connect):
+    with contextlib.suppress(ConnectionError):
+        connection = connect()
+        connection.settimeout(0.002)
+        with contextlib.suppress(TimeoutError):
+            connection.recv(1)
+        return connection
+
+
+@pytest.mark.parametrize("limit", [{"prefix": ["prlimit", "--nofile=128"]}, {}],
+                         ids=["descriptors", "flows"])
+@pytest.mark.parametrize("inward", [False, True])
+def test_the_excess_fails_cleanly_and_service_resumes(world, limit, inward):
+    guest = world.guest("-p8080:80", *([] if limit else ["--max-flows=100"]),
+                        stderr=subprocess.PIPE, **limit)
+    (inside, outside), server = guest.pair(), guest.listen(80) if inward else world.listen(port=80)
+    before = guest.descriptors()
+
+    def connect():
+        return (world.keep(socket.create_connection(("127.0.0.1", 8080))) if inward
+                else guest.connect(HOST4, 80))
+    admitted = [each for each in (works(connect) for _ in range(1000)) if each]
+    assert len(admitted) >= 99 and guest.descriptors() <= 128
+    refused = guest.connect(HOST4, 9, UDP)
+    refused.send(b"new")
+    pytest.raises(ConnectionRefusedError, refused.recv, 1)
+    inside.send(b"old")
+    assert outside.recv(10) == b"old"
+    assert_asleep(guest.gateway.pid)
+    server.close()
+    wait_for(lambda: guest.descriptors() == before, "the descriptors to come back")
+    assert guest.pair()
+    world.finish(guest.gateway)
+    lines = guest.gateway.stderr.read().splitlines()
+    assert len(lines) < 40 and ("ulimit" if limit else "--max-flows") in lines[0]
+
+
+def test_thousands_of_idle_flows_cause_no_wake_ups(world):
+    guest, listener = world.guest(), world.listen()
+    for number in range(5000):
+        inside = guest.connect(*listener.getsockname())
+        outside = world.keep(listener.accept()[0])
+        if number % 100 < 2:
+            (inside, outside)[number % 100].shutdown(socket.SHUT_WR)
+    guest.run("sysctl", "net.ipv6.conf.all.disable_ipv6=1")  # the guest's own chatter
+    assert_asleep(guest.gateway.pid, 2)
+
+
+def test_memory_stays_within_its_budget_round_after_round(world):
+    api = world.directory / "api"
+    guest = world.guest("--max-memory=12mb", "--api-socket", api, program=PLAIN_CATENET,
+                        stderr=subprocess.DEVNULL)
+    listener, sink, peaks = world.listen(), world.bind_udp(), []
+    old_inside, old_outside = guest.pair()
+    for _ in range(10):
+        with contextlib.ExitStack() as sockets, in_network_of(guest.pid):
+            pairs = []
+            for _ in range(2000):
+                inside = sockets.enter_context(socket.socket())
+                inside.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 2048)
+                inside.connect(listener.getsockname())
+                pairs.append(sockets.enter_context(listener.accept()[0]))
+            for outside in pairs:
+                outside.send(bytes(30000))
+            for port in range(20000, 30000):
+                with socket.socket(type=UDP) as sender:
+                    sender.bind(("", port))
+                    sender.sendto(b"", sink.getsockname())
+            status = ask(api, "get_status")["return"]
+            assert 6 << 20 < status["memory_bytes"] <= 12 << 20
+            old_inside.send(b"alive")
+            assert old_outside.recv(10) == b"alive"
+            peaks.append(process_figure(guest.gateway.pid, "RssAnon"))
+        wait_for(lambda: ask(api, "get_status")["return"]["memory_bytes"] < 4 << 20, "the memory")
+    assert max(peaks) < (12 + 3 + 8) << 10 and peaks[-1] < 1.2 * max(peaks[:3])
+    data = os.urandom(100000)
+    inside, outside = guest.pair()
+    outside.sendall(data)
+    assert inside.makefile("rb").read(len(data)) == data

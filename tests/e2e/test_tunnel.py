@@ -1,0 +1,163 @@
+"""`catenet tunnel`, and guests that configure themselves."""
+import fcntl
+import os
+import socket
+import struct
+import subprocess
+import time
+
+import pytest
+
+from harness import (CATENET, HOST4, HOST6, TIMEOUT, Background, Guest, execute, in_network_of,
+                     read_all, sh, tshark, wait_for)
+
+TUNSETIFF, IFF_TUN, IFF_TAP, IFF_NO_PI, IFF_VNET_HDR = 0x400454ca, 1, 2, 0x1000, 0x4000
+
+
+def start_tunnel(world, *arguments, keep=()):
+    reading, writing = os.pipe()
+    gateway = world.start(CATENET, "tunnel", f"--ready-fd={writing}", *arguments,
+                          pass_fds=[writing, *keep], stderr=subprocess.PIPE)
+    os.close(writing)
+    with open(reading) as ready:
+        assert ready.read() == "1", gateway.stderr.read()
+    return gateway
+
+
+def new_machine(world):
+    holder = world.start("unshare", "--net", "sh", "-c", "echo made; exec cat")
+    holder.stdout.readline()
+    return Guest(world, None, holder.pid)
+
+
+def open_device(world, machine, flags):
+    with in_network_of(machine.pid):
+        device = world.keep(open("/dev/net/tun", "r+b", buffering=0))
+        fcntl.ioctl(device, TUNSETIFF, struct.pack("16sH22x", b"net0", flags))
+    return device
+
+
+def route_into(machine, device="net0"):
+    """With addresses that catenet has never heard of, as a phone's would be."""
+    machine.run("sh", "-ec", f"""ip link set {device} up; ip address add 172.19.0.1/30 dev {device}
+        ip address add fdfe::1/64 dev {device} nodad
+        ip route add default dev {device}; ip -6 route add default dev {device}""", check=True)
+
+
+def check_traffic(machine, hosts=(HOST4, HOST6), size=3 << 20):
+    for host in hosts:
+        for way in (1, -1):
+            (sender, receiver), data = machine.pair(host)[::way], os.urandom(size)
+            reading = Background(read_all, receiver)
+            sender.sendall(data)
+            sender.shutdown(socket.SHUT_WR)
+            assert reading.result() == data
+
+
+@pytest.mark.parametrize("flags", [0, IFF_NO_PI, IFF_NO_PI | IFF_VNET_HDR])
+def test_a_tun_device_by_descriptor(world, flags):
+    machine, capture = new_machine(world), world.directory / "tun.pcap"
+    fd = open_device(world, machine, IFF_TUN | flags).fileno()
+    gateway = start_tunnel(world, f"fd:{fd}", "--pcap", capture, keep=[fd])
+    route_into(machine)
+    check_traffic(machine, size=300000)
+    machine.run("ip", "link", "delete", "net0", check=True)
+    assert gateway.wait(TIMEOUT) == 0
+    assert len(tshark(capture, "tcp.flags.syn == 1")) == 8
+
+
+def test_a_tun_device_by_name_with_a_proxy_and_a_path(world):
+    machine = new_machine(world)
+    sh("ip tuntap add net0 mode tun; ip link set net0 mtu 9000")
+    gateway = start_tunnel(world, "net0", "--proxy", world.proxy("socks5"), "--delay=5ms")
+    sh(f"ip link set net0 netns {machine.pid}")
+    route_into(machine)
+    check_traffic(machine, [HOST4])
+    assert machine.pair()[0].getsockopt(socket.IPPROTO_TCP, socket.TCP_MAXSEG) == 8948
+    assert "time=10." in machine.run("ping", "-c5", "-i0.05", "10.0.2.2").stdout
+    gateway.terminate()
+    assert gateway.wait(TIMEOUT) == 0
+
+
+LEASE_SCRIPT = """#!/bin/sh
+[ "$1" = bound ] || exit 0
+ip address add $ip/$mask dev $interface; ip route add default via $router
+echo lease $ip $mask $router $dns $mtu
+"""
+
+
+def test_a_guest_configures_itself_by_dhcp_and_router_advertisement(world):
+    machine, script = new_machine(world), world.directory / "script"
+    script.write_text(LEASE_SCRIPT)
+    script.chmod(0o755)
+    fd = open_device(world, machine, IFF_TAP | IFF_NO_PI).fileno()
+    start_tunnel(world, f"fd://{fd}", "--cidr=10.7.0.0/16", "--mtu=1400", "-p8080:80", keep=[fd])
+    machine.run("sh", "-c", "sysctl net.ipv6.conf.net0.accept_dad=0; ip link set net0 up")
+    udhcpc = ["busybox", "udhcpc", "-qn", "-inet0", "-Omtu", "-s", script]
+    assert machine.run(*udhcpc).stdout == "lease 10.7.0.15 16 10.7.0.2 10.7.0.3 1400\n"
+    assert "lease 10.7.0.15 " in machine.run(*udhcpc, "-r192.0.2.1").stdout
+    wait_for(lambda: "default via fe80::2" in machine.run("ip", "-6", "route").stdout, "a router")
+    check_traffic(machine)
+    server = machine.listen(80)
+    world.keep(socket.create_connection(("127.0.0.1", 8080)))
+    assert world.keep(server.accept()[0]).getsockname() == ("10.7.0.15", 80)
+    machine.run("ip", "link", "set", "net0", "address", "02:00:00:00:00:07")
+    assert "lease 10.7.0.16 " in machine.run(*udhcpc, "-r10.7.0.15").stdout
+
+
+def test_real_qemu_gets_a_lease(world):
+    path = world.directory / "vm.sock"
+    gateway = start_tunnel(world, f"unix:{path}")
+    qemu = world.start("qemu-system-x86_64", "-nographic", "-boot", "n", "-device",
+                       "virtio-net,netdev=n", "-netdev",
+                       f"stream,id=n,server=off,addr.type=unix,addr.path={path}", errors="replace")
+    lease = "10.0.2.15/255.255.255.0 gw 10.0.2.2"  # as the card's boot ROM prints it
+    assert Background(any, (lease in line for line in qemu.stdout)).result()
+    qemu.kill()
+    assert gateway.wait(TIMEOUT) == 0 and not path.exists()
+
+
+def test_a_link_whose_reader_pauses_causes_back_pressure(world):
+    machine, (ours, theirs) = new_machine(world), map(world.keep, socket.socketpair())
+    device = open_device(world, machine, IFF_TAP | IFF_NO_PI)
+    gateway = start_tunnel(world, f"fd:{theirs.fileno()}", keep=[theirs.fileno()])
+    ours.setblocking(True)
+
+    def to_gateway():
+        while frame := device.read(65536):
+            ours.sendall(struct.pack("!I", len(frame)) + frame)
+
+    def to_machine():
+        stream = ours.makefile("rb")
+        for count in range(100000):
+            device.write(stream.read(struct.unpack("!I", stream.read(4))[0]))
+            time.sleep(0.3 if count % 2000 == 1999 else 0)
+    machine.run("sh", "-ec", "ip link set net0 up; ip address add 10.0.2.100/24 dev net0;"
+                "ip route add default via 10.0.2.2", check=True)
+    Background(to_gateway), Background(to_machine)
+    check_traffic(machine, [HOST4], 8 << 20)
+    assert gateway.poll() is None
+    ours.shutdown(socket.SHUT_RDWR)
+    machine.run("ip", "link", "delete", "net0")
+    assert gateway.wait(TIMEOUT) == 0
+
+
+def test_a_stream_that_is_not_of_packets_is_named(world):
+    path = world.directory / "vm.sock"
+    gateway, client = start_tunnel(world, f"unix:{path}"), world.keep(socket.socket(socket.AF_UNIX))
+    client.connect(str(path))
+    client.send(b"GET / HTTP/1.0\r\n\r\n")
+    assert "does not carry QEMU's stream" in gateway.communicate(timeout=TIMEOUT)[1]
+
+
+def test_waiting_for_a_machine_ends_cleanly_on_a_signal(world):
+    gateway = start_tunnel(world, f"unix:{world.directory}/vm.sock")
+    gateway.terminate()
+    assert gateway.wait(TIMEOUT) == 0 and not (world.directory / "vm.sock").exists()
+
+
+@pytest.mark.parametrize("device, words", [("fd:99", "not open"), ("fd:0", "neither a socket"),
+                                           ("lo", "another kind of device")])
+def test_a_wrong_device_is_explained(device, words):
+    result = execute(CATENET, "tunnel", device, stdin=subprocess.DEVNULL)
+    assert result.returncode == 1 and words in result.stderr
