@@ -2,8 +2,6 @@
 
 JOBS ?= $(shell nproc)
 PYTHON ?= /usr/bin/python3
-PYTEST = $(PYTHON) -m pytest -q -p no:cacheprovider
-PATIENT = tests/e2e/test_patience.py
 CMAKE_FLAGS ?=
 SOURCES = $(shell find include src examples tests bench -name '*.[ch]')
 
@@ -13,8 +11,7 @@ SOURCES = $(shell find include src examples tests bench -name '*.[ch]')
 build = cmake -S . -B $(1) --log-level=WARNING $(2) $(CMAKE_FLAGS) && \
         cmake --build $(1) -j $(JOBS) -- $$([ -f $(1)/Makefile ] && echo --no-print-directory)
 run_tests = ctest --test-dir $(1) -j $(JOBS) --output-on-failure && \
-            export CATENET_BUILD=$(1) && { $(PYTEST) $(PATIENT) & $(PYTEST) tests/e2e --ignore=$(PATIENT); \
-            status=$$?; wait $$! && [ $$status = 0 ]; }
+            PYTHON=$(PYTHON) scripts/test-end-to-end $(1)
 
 all:
 	@scripts/install-packages build

@@ -3,6 +3,7 @@
 #include "base/util.h"
 #include "cli/json_text.h"
 #include "host/log.h"
+#include "host/socket.h"
 #include "host/unix_socket.h"
 
 #include <errno.h>
@@ -67,13 +68,17 @@ static void answer(struct client *client, json_t *request, const json_error_t *e
     json_decref(reply);
 }
 
+static void admit_all(struct api *api);
+
 static void send_reply(struct client *client)
 {
     size_t left = client->reply ? strlen(client->reply + client->sent) : 0;
     ssize_t sent =
         left ? send(client->watch.fd, client->reply + client->sent, left, MSG_NOSIGNAL) : 0;
     if (sent < 0 ? errno != EAGAIN : (size_t)sent == left) {
+        struct api *api = client->api;
         drop_client(client);
+        admit_all(api); /* any that were waiting for its descriptor */
         return;
     }
     client->sent += sent > 0 ? (size_t)sent : 0;
@@ -120,11 +125,19 @@ static void admit(struct api *api, int fd)
         drop_client(client);
 }
 
+/* The spare descriptor lets a gateway that has run out of them still say so. */
+static void admit_all(struct api *api)
+{
+    close(api->spare_fd);
+    for (int fd; (fd = accept4(api->listener.fd, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC)) >= 0;)
+        admit(api, fd);
+    api->spare_fd = socket_spare();
+}
+
 static void listener_ready(struct watch *watch, uint32_t events)
 {
     (void)events;
-    for (int fd; (fd = accept4(watch->fd, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC)) >= 0;)
-        admit(CONTAINER_OF(watch, struct api, listener), fd);
+    admit_all(CONTAINER_OF(watch, struct api, listener));
 }
 
 /* The directory is held open, since a sandbox may hide its name. */
@@ -138,7 +151,8 @@ bool api_open(struct api *api, const char *path)
     (void)snprintf(directory, sizeof directory, "%.*s.", (int)(name - path), path);
     *api = (struct api){.name = name,
                         .directory = open(directory, O_PATH | O_CLOEXEC),
-                        .listener = {fd, listener_ready}};
+                        .listener = {fd, listener_ready},
+                        .spare_fd = socket_spare()};
     list_init(&api->clients);
     return true;
 }
@@ -162,6 +176,7 @@ void api_close(struct api *api)
     close(api->listener.fd);
     unlinkat(api->directory, api->name, 0);
     close(api->directory);
+    close(api->spare_fd);
 }
 
 static size_t read_some(void *buffer, size_t size, void *fd)

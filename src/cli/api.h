@@ -16,7 +16,7 @@ typedef json_t *api_handler(void *context, const char *name, json_t *arguments);
 /* Zeroed, there is no socket. */
 struct api {
     const char *name; /* in its directory */
-    int directory;
+    int directory, spare_fd;
     struct watch listener;
     struct loop *loop;
     api_handler *handle;

@@ -37,7 +37,7 @@ static bool enter(const struct settings *settings, const struct target *target)
     if (settings->userns_path && !namespace_enter_path(settings->userns_path))
         return false;
     return target->path ? namespace_enter_path(target->path)
-                        : namespace_enter((pid_t)target->number, "net");
+                        : namespace_enter((pid_t)target->number);
 }
 
 static bool make_tap_inside(const struct settings *settings, const struct target *target,

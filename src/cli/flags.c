@@ -102,5 +102,9 @@ enum parse_result flags_parse(const struct usage *usage, int argc, char **argv,
             return PARSE_FAILED;
     }
     *operands = argv + optind;
+    if (usage->one_operand && argc - optind != 1) {
+        complain("%s needs %s", usage->name, usage->one_operand);
+        return PARSE_FAILED;
+    }
     return PARSED;
 }

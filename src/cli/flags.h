@@ -7,9 +7,10 @@
 struct usage {
     enum subcommand subcommand;
     const char *name;
-    const char *synopsis;  /* printed before the flags */
-    const char *examples;  /* and after them */
-    bool flags_come_first; /* the first operand ends them */
+    const char *synopsis;    /* printed before the flags */
+    const char *examples;    /* and after them */
+    const char *one_operand; /* if it takes exactly one: what to say when it has not got it */
+    bool flags_come_first;   /* the first operand ends them */
 };
 
 enum parse_result { PARSED, PARSE_FAILED, HELP_GIVEN };

@@ -14,13 +14,15 @@
 
 enum { PATH_SIZE = 64 };
 
-void guest_resolv_conf_provide(const struct network *network)
+void guest_resolv_conf_provide(const struct gateway_options *options)
 {
     struct resolv_conf host = {0};
     char text[sizeof host.other_lines + 64], resolver[CN_ADDRESS_TEXT_SIZE];
-    resolv_conf_refresh(&host);
+    if (!options->proxy
+             .kind) /* for which every name exists, so a search would never get past its first */
+        resolv_conf_refresh(&host);
     (void)snprintf(text, sizeof text, "nameserver %s\n%s",
-                   cn_address_format(&network->ipv4.resolver, resolver), host.other_lines);
+                   cn_address_format(&options->network.ipv4.resolver, resolver), host.other_lines);
     (void)namespace_cover_file(RESOLV_CONF_PATH, text);
 }
 
@@ -44,42 +46,51 @@ static void await_rename(void)
 }
 
 /* There is no way back out of a user namespace, so a child goes in. */
-static void provide_again(const struct network *network, pid_t guest)
+static void provide_again(const struct gateway_options *options, int namespace)
 {
     pid_t helper = fork();
     if (helper == 0) {
-        if (namespace_enter(guest, "mnt"))
-            guest_resolv_conf_provide(network);
+        if (namespace_enter_fd(namespace))
+            guest_resolv_conf_provide(options);
         _exit(0);
     }
     waitpid(helper, NULL, 0);
 }
 
 /* It keeps no other descriptor of the gateway's, and has all signals blocked, as the gateway has.
- */
-static _Noreturn void keep(const struct network *network, pid_t guest, int mounts, int lifeline)
+ * The namespace is opened before the program starts, which could move to one that it controls. */
+static _Noreturn void keep(const struct gateway_options *options, pid_t guest, int mounts,
+                           int namespace, int lifeline)
 {
-    struct pollfd waits[] = {{dup2(mounts, STDIN_FILENO), POLLPRI, 0},
-                             {dup2(lifeline, STDOUT_FILENO), POLLIN, 0}};
-    closefrom(STDERR_FILENO);
+    struct pollfd waits[] = {{dup2(mounts, 0), POLLPRI, 0}, {dup2(lifeline, 1), POLLIN, 0}};
+    namespace = dup2(namespace, 2);
+    closefrom(3);
+    prctl(PR_SET_DUMPABLE, 0);
     prctl(PR_SET_NAME, "resolv.conf");
     while (poll(waits, 2, -1) > 0 && !waits[1].revents) {
         await_rename();
         if (sees_hosts_file(guest))
-            provide_again(network, guest);
+            provide_again(options, namespace);
     }
     _exit(0);
 }
 
-struct keeper keeper_start(const struct network *network, pid_t guest)
+static int open_in_proc(pid_t pid, const char *name)
 {
     char path[PATH_SIZE];
+    (void)snprintf(path, sizeof path, "/proc/%d/%s", (int)pid, name);
+    return open(path, O_RDONLY | O_CLOEXEC);
+}
+
+struct keeper keeper_start(const struct gateway_options *options, pid_t guest)
+{
     struct keeper keeper = {-1, -1};
-    (void)snprintf(path, sizeof path, "/proc/%d/mounts", (int)guest);
-    int mounts = network->has_dns ? open(path, O_RDONLY | O_CLOEXEC) : -1;
-    if (mounts >= 0 && (keeper.pid = channel_fork(&keeper.lifeline)) == 0)
-        keep(network, guest, mounts, keeper.lifeline);
+    int mounts = open_in_proc(guest, "mounts"), namespace = open_in_proc(guest, "ns/mnt");
+    if (options->network.has_dns && mounts >= 0 && namespace >= 0 &&
+        (keeper.pid = channel_fork(&keeper.lifeline)) == 0)
+        keep(options, guest, mounts, namespace, keeper.lifeline);
     close(mounts);
+    close(namespace);
     return keeper;
 }
 

@@ -3,12 +3,12 @@
 #ifndef CLI_GUEST_RESOLV_CONF_H
 #define CLI_GUEST_RESOLV_CONF_H
 
-#include "gateway/network.h"
+#include "gateway/options.h"
 
 #include <sys/types.h>
 
 /* Inside the guest's mount namespace. */
-void guest_resolv_conf_provide(const struct network *network);
+void guest_resolv_conf_provide(const struct gateway_options *options);
 
 /* When the host replaces its file by renaming, the kernel takes our cover off it. The keeper is a
  * process that notices and provides it again, which a sandboxed gateway could not. */
@@ -17,7 +17,7 @@ struct keeper {
     int lifeline; /* it ends when this is closed */
 };
 
-struct keeper keeper_start(const struct network *network, pid_t guest);
+struct keeper keeper_start(const struct gateway_options *options, pid_t guest);
 void keeper_stop(struct keeper *keeper);
 
 #endif

@@ -11,6 +11,7 @@
 static const struct usage usage = {
     .subcommand = FOR_PATH,
     .name = "path",
+    .one_operand = "one socket, as in 'catenet path net.sock --delay 50ms'",
     .synopsis =
         "Usage: catenet path SOCKET [FLAGS]\n\n"
         "Changes the path of the catenet whose --api-socket is SOCKET, and shows it. What no flag\n"
@@ -40,10 +41,6 @@ int command_path(int argc, char **argv)
     enum parse_result result = flags_parse(&usage, argc, argv, &settings, &operands);
     if (result != PARSED)
         return result == HELP_GIVEN ? EXIT_SUCCESS : EXIT_USAGE;
-    if (!operands[0] || operands[1]) {
-        complain("path needs one socket, as in 'catenet path net.sock --delay 50ms'");
-        return EXIT_USAGE;
-    }
     json_t *arguments = arguments_of(&settings);
     if (json_object_size(arguments) < settings.path_keys.count) {
         complain(

@@ -35,8 +35,9 @@ static const struct usage usage = {
 
 /* In the child. Our ids can be mapped only from outside, and the program starts only once the
  * gateway has. Whichever side fails has said why. */
-static bool prepare_guest(const struct network *network, int channel)
+static bool prepare_guest(const struct gateway_options *options, int channel)
 {
+    const struct network *network = &options->network;
     if (!namespace_create() || !channel_send(channel, -1) || !channel_receive(channel, NULL))
         return false;
     prctl(PR_SET_PDEATHSIG, SIGKILL); /* the one signal that we cannot pass on */
@@ -45,7 +46,7 @@ static bool prepare_guest(const struct network *network, int channel)
     if (tap < 0 || !netlink_configure(&setup))
         return false;
     if (network->has_dns)
-        guest_resolv_conf_provide(network);
+        guest_resolv_conf_provide(options);
     namespace_show_own_devices();
     namespace_allow_ping();
     return channel_send(channel, tap) && channel_receive(channel, NULL);
@@ -54,7 +55,7 @@ static bool prepare_guest(const struct network *network, int channel)
 static void serve(struct service *service, struct child *child, struct keeper *keeper)
 {
 
-    if (!gateway_serve(service->gateway, &child->exited)) {
+    if (gateway_serve(service->gateway, &child->exited) != TOLD_TO_STOP) {
         complain("the program's network device has been deleted");
         while (!child->exited)
             (void)loop_wait(&service->loop, CN_NEVER);
@@ -72,7 +73,7 @@ static void serve(struct service *service, struct child *child, struct keeper *k
 /* The program is let go only once we are confined. */
 static bool host_guest(struct service *service, struct child *child, int channel)
 {
-    const struct network *network = &service->settings->gateway.network;
+
     struct device device;
     int tap;
     if (!channel_receive(channel, NULL) || !namespace_map_ids(child->pid) ||
@@ -80,7 +81,7 @@ static bool host_guest(struct service *service, struct child *child, int channel
         !device_adopt(&device, tap, true))
         return false;
     child_leave_descriptors();
-    struct keeper keeper = keeper_start(network, child->pid);
+    struct keeper keeper = keeper_start(&service->settings->gateway, child->pid);
     bool started = service_start(service, &device) && child_watch(child, &service->loop) &&
                    service_confine(service, child->pid) && channel_send(channel, -1);
     if (started)
@@ -95,7 +96,7 @@ static bool run(struct service *service, struct child *child, char *const *comma
     child_prepare(child);
     child->pid = channel_fork(&channel);
     if (child->pid == 0) {
-        if (prepare_guest(&service->settings->gateway.network, channel))
+        if (prepare_guest(&service->settings->gateway, channel))
             child_exec(child, command);
         _exit(EXIT_OUR_FAULT);
     }

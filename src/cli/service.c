@@ -5,6 +5,7 @@
 #include "host/log.h"
 #include "host/sandbox.h"
 
+#include <fcntl.h>
 #include <signal.h>
 #include <string.h>
 #include <sys/signalfd.h>
@@ -60,13 +61,15 @@ bool service_confine(struct service *service, pid_t child)
 {
     const struct settings *settings = service->settings;
     struct sandbox_needs needs = {child, settings->keeps_low_ports && settings->api_path,
-                                  settings->api_path != NULL};
+                                  settings->api_path || service->link_socket};
     return (!settings->leaves_mounts || sandbox_leave_mounts()) &&
            (!settings->sandboxed || sandbox_enter(&needs));
 }
 
 bool service_close(struct service *service)
 {
+    if (service->link_socket)
+        unlinkat(AT_FDCWD, service->link_socket, 0);
     api_close(&service->api);
     live_path_close(&service->path);
     gateway_close(service->gateway);
@@ -99,18 +102,14 @@ bool service_watch_for_end(struct service *service)
            complain("--exit-fd: descriptor %d must be a pipe or a socket", exit_fd);
 }
 
-bool service_announce_ready(struct service *service)
+static bool announce_ready(int fd)
 {
-    int fd = service->announced ? -1 : service->settings->ready_fd;
-    service->announced = true;
     return fd < 0 || (write(fd, "1", 1) == 1 && close(fd) == 0) ||
            complain("--ready-fd: cannot write to descriptor %d: %m", fd);
 }
 
 bool service_serve_until_told(struct service *service)
 {
-    if (!service_confine(service, 0) || !service_announce_ready(service))
-        return false;
-    (void)gateway_serve(service->gateway, &service->stop);
-    return true;
+    return service_confine(service, 0) && announce_ready(service->settings->ready_fd) &&
+           gateway_serve(service->gateway, &service->stop) != LINK_BROKEN;
 }

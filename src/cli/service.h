@@ -21,7 +21,8 @@ struct service {
     struct live_path path;
     struct api api;
     struct stopper signals, exit_fd;
-    bool stop, announced;
+    bool stop;
+    const char *link_socket; /* one that we made for a machine, and must remove */
 };
 
 /* Does what needs no device, so that a mistake shows before a guest is made. Whatever the outcome,
@@ -39,7 +40,7 @@ bool service_close(struct service *service);
 
 /* The rest are for a gateway with no program of its own, which ends on a signal or by --exit-fd. */
 bool service_watch_for_end(struct service *service);
-bool service_announce_ready(struct service *service);
+
 bool service_serve_until_told(struct service *service);
 
 #endif

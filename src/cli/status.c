@@ -3,7 +3,6 @@
 #include "cli/commands.h"
 #include "cli/flags.h"
 #include "cli/json_text.h"
-#include "host/log.h"
 #include "report/units.h"
 
 #include <stdlib.h>
@@ -11,6 +10,7 @@
 static const struct usage usage = {
     .subcommand = FOR_STATUS,
     .name = "status",
+    .one_operand = "one socket, as in 'catenet status net.sock'",
     .synopsis = "Usage: catenet status SOCKET [FLAGS]\n\n"
                 "Shows the flows, published ports and counters of the catenet whose --api-socket "
                 "is SOCKET.\n"
@@ -78,10 +78,6 @@ int command_status(int argc, char **argv)
     enum parse_result result = flags_parse(&usage, argc, argv, &settings, &operands);
     if (result != PARSED)
         return result == HELP_GIVEN ? EXIT_SUCCESS : EXIT_USAGE;
-    if (!operands[0] || operands[1]) {
-        complain("status needs one socket, as in 'catenet status net.sock'");
-        return EXIT_USAGE;
-    }
     json_t *status = api_call(operands[0], "get_status", json_object());
     if (!status)
         return EXIT_FAILURE;

@@ -2,19 +2,16 @@
 #include "cli/commands.h"
 #include "cli/flags.h"
 #include "cli/service.h"
-#include "host/log.h"
 #include "host/tap.h"
 #include "host/unix_socket.h"
 
-#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/socket.h>
-#include <unistd.h>
 
 static const struct usage usage = {
     .subcommand = FOR_TUNNEL,
     .name = "tunnel",
+    .one_operand = "one device, as in 'catenet tunnel tun0'",
     .synopsis = "Usage: catenet tunnel [FLAGS] DEVICE\n\n"
                 "Carries whatever is sent into DEVICE on over this host's sockets, until "
                 "interrupted. DEVICE is\n"
@@ -27,27 +24,15 @@ static const struct usage usage = {
                 "      -netdev stream,id=n,server=off,addr.type=unix,addr.path=vm.sock ...\n",
 };
 
-enum { TOLD_TO_STOP = -2 };
-
 static const char *after(const char *text, const char *prefix)
 {
     return strncasecmp(text, prefix, strlen(prefix)) == 0 ? text + strlen(prefix) : NULL;
 }
 
-/* The socket is what QEMU waits for, so that is when we are ready. */
-static int await_machine(struct service *service, const char *path)
+static int listen_for_machine(struct service *service, const char *path)
 {
-    int listener = unix_listen("DEVICE", path), fd = -1;
-    if (listener < 0)
-        return -1;
-    struct pollfd waits[] = {{listener, POLLIN, 0},
-                             {service->signals.watch.fd, POLLIN, 0},
-                             {service->settings->exit_fd, POLLRDHUP, 0}};
-    if (service_announce_ready(service) && poll(waits, COUNT_OF(waits), -1) > 0 &&
-        (fd = waits[0].revents ? accept4(listener, NULL, NULL, SOCK_CLOEXEC) : TOLD_TO_STOP) == -1)
-        complain("cannot accept a connection at %s: %m", path);
-    close(listener);
-    unlink(path);
+    int fd = unix_listen("DEVICE", path);
+    service->link_socket = fd >= 0 ? path : NULL;
     return fd;
 }
 
@@ -58,7 +43,7 @@ static int open_device(struct service *service, const char *name)
     if (number)
         return parse_number("DEVICE", number, 0, INT32_MAX, &fd) ? (int)fd : -1;
     if (after(name, "unix:"))
-        return await_machine(service, after(name, "unix:"));
+        return listen_for_machine(service, after(name, "unix:"));
     return tap_open(&(struct tap_options){name, .offloads = true, .or_other_kind = true});
 }
 
@@ -68,7 +53,7 @@ static bool tunnel(struct service *service, struct settings *settings, const cha
     struct device device;
     int fd = service_watch_for_end(service) ? open_device(service, name) : -1;
     if (fd < 0 || !device_adopt(&device, fd, false))
-        return fd == TOLD_TO_STOP;
+        return false;
     uint16_t own_mtu = settings->has_mtu ? 0 : tap_mtu(fd);
     network->mtu = own_mtu ? own_mtu : network->mtu;
     network->has_ipv6 = network->mtu >= NETWORK_LEAST_IPV6_MTU;
@@ -82,10 +67,6 @@ int command_tunnel(int argc, char **argv)
     enum parse_result result = flags_parse(&usage, argc, argv, &settings, &operands);
     if (result != PARSED)
         return result == HELP_GIVEN ? EXIT_SUCCESS : EXIT_USAGE;
-    if (!operands[0] || operands[1]) {
-        complain("tunnel needs one device, as in 'catenet tunnel tun0'");
-        return EXIT_USAGE;
-    }
     struct service service;
     bool served = service_open(&service, &settings) && tunnel(&service, &settings, operands[0]);
     return service_close(&service) && served ? EXIT_SUCCESS : EXIT_FAILURE;

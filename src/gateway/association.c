@@ -45,15 +45,30 @@ void association_free(struct association *association)
     free(association);
 }
 
+/* That of the port, or else a free one, or else any. */
+static size_t place_for(const struct association *association, uint16_t port)
+{
+    size_t place = port % NAMED_PEERS;
+    for (size_t i = 0; i < NAMED_PEERS; i++) {
+        if (association->named_peers[i].port == port)
+            return i;
+        if (!association->named_peers[i].port)
+            place = i;
+    }
+    return place;
+}
+
 static bool find_sender(const struct association *association, const struct cn_endpoint *given,
                         struct cn_endpoint *seen)
 {
-    *seen = association->named_peers[given->port % NAMED_PEERS];
+    const struct context *context = association->context;
+    *seen = association->named_peers[place_for(association, given->port)];
     if (seen->address.family && seen->port == given->port)
-        return true;
+        return !policy_denies(&context->options->policy, &context->learned, &given->address,
+                              given->port);
     union socket_address sender = socket_address_of(given);
     return given->address.family && !socket_address_is_loopback(&sender) &&
-           context_admits(association->context, &sender, seen);
+           context_admits(context, &sender, seen);
 }
 
 /* Fragments of the proxy's own kind are dropped, as RFC 1928 allows. */
@@ -75,8 +90,11 @@ static void relay_ready(struct watch *watch, uint32_t events)
                                        .data = bytes + PREAMBLE + header,
                                        .length = length - PREAMBLE - header};
         if (header && PREAMBLE + header <= length &&
-            find_sender(association, &given, &datagram.local))
-            association->user->receive(association->user, &datagram);
+            find_sender(association, &given, &datagram.local) &&
+            !association->user->receive(association->user, &datagram)) {
+            association->user->end(association->user);
+            return;
+        }
     }
 }
 
@@ -139,7 +157,7 @@ void association_send(struct association *association, const struct exit *exit,
     size_t length = PREAMBLE + socks_emit_address(bytes + PREAMBLE, &exit->far_end);
     memcpy(bytes + length, datagram->data, datagram->length);
     length += datagram->length;
-    association->named_peers[datagram->local.port % NAMED_PEERS] =
+    association->named_peers[place_for(association, datagram->local.port)] =
         exit->far_end.name ? datagram->local : (struct cn_endpoint){0};
     if (association->relay.fd >= 0) {
         (void)send(association->relay.fd, bytes, length, 0);

@@ -7,8 +7,8 @@
 struct association;
 
 struct association_user {
-    /* `datagram->local` is the sender, as the guest knows it. */
-    void (*receive)(struct association_user *user, struct cn_datagram *datagram);
+    /* `datagram->local` is the sender, as the guest knows it. False asks for the end. */
+    bool (*receive)(struct association_user *user, struct cn_datagram *datagram);
     void (*end)(struct association_user *user); /* it must free the association */
 };
 

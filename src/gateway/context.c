@@ -33,15 +33,35 @@ void context_log(struct context *context, const char *format, ...)
     context->lines_held_back = 0;
 }
 
+/* It has four names, and a server there may well listen under all of them. */
+static bool is_loopback_allowed(const struct context *context, const struct cn_endpoint *wanted)
+{
+    const struct policy *policy = &context->options->policy;
+    const struct cn_address names[] = {context->network->ipv4.gateway,
+                                       context->network->ipv6.gateway,
+                                       cn_ipv4(127, 0, 0, 1),
+                                       {CN_IPV6, {[15] = 1}}};
+    static const struct learned none; /* no name admits it */
+    bool granted = false;
+    for (const struct cn_address *name = names; name < names + COUNT_OF(names); name++) {
+        if (policy_denies(policy, &context->learned, name, wanted->port))
+            return false;
+        granted |= name->family == wanted->address.family &&
+                   policy_grants(policy, &none, name, wanted->port);
+    }
+    return granted;
+}
+
 static bool is_allowed(const struct context *context, const struct cn_endpoint *guests,
                        const struct far_end *hosts)
 {
     const struct policy *policy = &context->options->policy;
     if (hosts->name)
         return policy_allows_name(policy, hosts->name, guests->port);
-    bool translated = !cn_address_equal(&guests->address, &hosts->endpoint.address);
-    return policy_allows(policy, &context->learned, guests,
-                         translated ? &hosts->endpoint.address : NULL);
+    if (!cn_address_equal(&guests->address, &hosts->endpoint.address))
+        return is_loopback_allowed(context, guests);
+    return policy_grants(policy, &context->learned, &guests->address, guests->port) &&
+           !policy_denies(policy, &context->learned, &guests->address, guests->port);
 }
 
 enum cn_error context_route(struct context *context, const char *protocol,
@@ -91,6 +111,12 @@ bool context_begin_flow(struct context *context)
     return false;
 }
 
+void context_lack_descriptors(struct context *context)
+{
+    context->refused_at_limit++;
+    context_log(context, "refused a new flow: there are no descriptors left (see ulimit -Hn)");
+}
+
 /* Returns -1, and keeps errno. */
 static int give_up(int fd)
 {
@@ -117,10 +143,8 @@ static bool bind_outbound(int fd, const struct outbound *outbound, const union s
 int context_socket(struct context *context, const union socket_address *to, int type, int protocol)
 {
     int fd = socket(to->any.sa_family, type | SOCK_NONBLOCK | SOCK_CLOEXEC, protocol);
-    if (fd < 0 && (errno == EMFILE || errno == ENFILE)) {
-        context->refused_at_limit++;
-        context_log(context, "refused a new flow: %m (see ulimit -Hn)");
-    }
+    if (fd < 0 && (errno == EMFILE || errno == ENFILE))
+        context_lack_descriptors(context);
     return fd < 0 || bind_outbound(fd, &context->options->outbound, to) ? fd : give_up(fd);
 }
 

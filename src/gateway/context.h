@@ -53,6 +53,8 @@ bool context_admits(const struct context *context, const union socket_address *s
 /* Counts a new flow, or logs that there is no room. */
 bool context_begin_flow(struct context *context);
 
+void context_lack_descriptors(struct context *context);
+
 static inline void context_end_flow(struct context *context)
 {
     context->flows--;

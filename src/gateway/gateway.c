@@ -26,7 +26,7 @@ struct gateway {
     struct resolver resolver;
     struct dhcp dhcp;
     struct handler datagrams;
-    cn_time advertise_at;
+    cn_time advertise_at, may_answer_at;
 };
 
 static void take_udp(struct gateway *gateway, const struct cn_datagram *datagram)
@@ -44,7 +44,7 @@ static void take_icmp(struct gateway *gateway, const struct cn_datagram *message
     if (type == (message->local.address.family == CN_IPV4 ? ICMP_ECHO : ICMPV6_ECHO))
         udp_relays_take_ping(&gateway->udp, message);
     else if (is_router_solicitation(message) && gateway->advertise_at != CN_NEVER)
-        gateway->advertise_at = 0;
+        gateway->advertise_at = min64(gateway->advertise_at, gateway->may_answer_at);
 }
 
 static void datagrams_ready(struct handler *handler, const struct cn_event *event)
@@ -166,8 +166,11 @@ static void expire(struct gateway *gateway)
     udp_relays_expire(&gateway->udp);
     published_expire(&gateway->published);
     upstream_expire(&gateway->resolver.upstream, now);
-    if (gateway->advertise_at <= now)
+    if (gateway->advertise_at <= now) {
+        /* The first, at time 0, may have found the link still down. */
+        gateway->may_answer_at = gateway->advertise_at ? now + ADVERTISEMENT_SPACING : now;
         gateway->advertise_at = router_advertise(&gateway->context);
+    }
 }
 
 /* Waits for work, but not beyond `limit`, and does it. Returns whether there was any. */
@@ -191,13 +194,13 @@ static bool take_turn(struct gateway *gateway, cn_time limit)
     return busy;
 }
 
-bool gateway_serve(struct gateway *gateway, const bool *stop)
+enum ending gateway_serve(struct gateway *gateway, const bool *stop)
 {
     while (!*stop && !gateway->wire.gone)
         (void)take_turn(gateway, CN_NEVER);
     if (gateway->wire.gone)
         end_flows(gateway);
-    return !gateway->wire.gone;
+    return gateway->wire.broken ? LINK_BROKEN : gateway->wire.gone ? LINK_GONE : TOLD_TO_STOP;
 }
 
 /* The guest's kernel goes on sending for sockets whose process has exited, so the end of each

@@ -17,9 +17,11 @@ struct gateway *gateway_open(struct loop *loop, struct device *device,
 /* Resets what is unfinished. NULL is ignored. */
 void gateway_close(struct gateway *gateway);
 
-/* Serves until `*stop` is set by one of the loop's watches, or the guest's device is deleted; in
- * that case it ends every flow, and returns false. */
-bool gateway_serve(struct gateway *gateway, const bool *stop);
+enum ending { TOLD_TO_STOP, LINK_GONE, LINK_BROKEN };
+
+/* Serves until `*stop` is set by one of the loop's watches, or the link goes, which ends every
+ * flow. */
+enum ending gateway_serve(struct gateway *gateway, const bool *stop);
 
 /* Once the guest's program has ended: goes on until what it sent has been handed to the host, for
  * no longer than `timeout`. Returns how many connections were left unfinished. */

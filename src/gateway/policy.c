@@ -10,6 +10,7 @@
 struct learned_address {
     struct cn_address address;
     uint8_t rules[MOST_RULES / 8];
+    bool used; /* again, since the hand last passed */
 };
 
 struct prefix {
@@ -117,29 +118,38 @@ static bool covers_address(const struct policy *policy, const struct rule *rule,
     return known && known->rules[index / 8] & 1U << index % 8;
 }
 
-bool policy_allows(const struct policy *policy, const struct learned *learned,
-                   const struct cn_endpoint *to, const struct cn_address *alias)
+bool policy_denies(const struct policy *policy, const struct learned *learned,
+                   const struct cn_address *address, uint16_t port)
 {
-    bool allowed = !policy->has_allow;
     for (const struct rule *rule = policy->rules; rule < policy->rules + policy->count; rule++) {
-        if (!covers_port(rule, to->port))
-            continue;
-        struct cn_address inner = unwrap(&to->address);
-        bool covers = covers_address(policy, rule, learned, &to->address) ||
-                      (alias && covers_address(policy, rule, learned, alias));
-        if (!rule->allows && (covers || covers_address(policy, rule, learned, &inner)))
-            return false;
-        bool by_name = rule->kind == NAME || rule->kind == SUBDOMAINS;
-        allowed |= covers && !(by_name && (alias || is_private(&to->address)));
+        struct cn_address inner = unwrap(address);
+        if (!rule->allows && covers_port(rule, port) &&
+            (covers_address(policy, rule, learned, address) ||
+             covers_address(policy, rule, learned, &inner)))
+            return true;
     }
-    return allowed;
+    return false;
+}
+
+bool policy_grants(const struct policy *policy, const struct learned *learned,
+                   const struct cn_address *address, uint16_t port)
+{
+    for (const struct rule *rule = policy->rules; rule < policy->rules + policy->count; rule++) {
+        bool by_name = rule->kind == NAME || rule->kind == SUBDOMAINS;
+        if (rule->allows && covers_port(rule, port) &&
+            covers_address(policy, rule, learned, address) && !(by_name && is_private(address)))
+            return true;
+    }
+    return !policy->has_allow;
 }
 
 static struct learned_address *add(struct learned *learned, const struct cn_address *address)
 {
     if (!learned->ring && !(learned->ring = calloc(MOST_LEARNED, sizeof *learned->ring)))
         return NULL;
-    struct learned_address *known = &learned->ring[learned->added++ % MOST_LEARNED];
+    struct learned_address *known;
+    while ((known = &learned->ring[learned->hand++ % MOST_LEARNED])->used)
+        known->used = false;
     if (find(learned, &known->address) == known)
         tdelete(known, &learned->by_address, compare_addresses);
     *known = (struct learned_address){.address = *address};
@@ -150,6 +160,8 @@ void policy_learn(const struct policy *policy, struct learned *learned, const ch
                   const struct cn_address *address)
 {
     struct learned_address *known = find(learned, address);
+    if (known)
+        known->used = true;
     for (size_t i = 0; i < policy->count; i++)
         if (policy->rules[i].kind != ANY_HOST && covers_name(&policy->rules[i], name) &&
             (known || (known = add(learned, address))))

@@ -27,8 +27,8 @@ struct policy {
 /* Which rules' names our resolver has given each address for. Zeroed, it is empty. */
 struct learned {
     void *by_address;             /* a tsearch tree */
-    struct learned_address *ring; /* the newest take the places of the oldest */
-    size_t added;
+    struct learned_address *ring; /* a new one takes the next place that has not been given again */
+    size_t hand;
 };
 
 /* Whether a query for the name may leave. */
@@ -37,9 +37,11 @@ bool policy_allows_query(const struct policy *policy, const char *name);
 /* For a flow that a proxy is asked for by name. */
 bool policy_allows_name(const struct policy *policy, const char *name, uint16_t port);
 
-/* `alias`, if not NULL, is another address for the same host. */
-bool policy_allows(const struct policy *policy, const struct learned *learned,
-                   const struct cn_endpoint *to, const struct cn_address *alias);
+/* A flow to an address may leave if it is granted and is not denied. */
+bool policy_grants(const struct policy *policy, const struct learned *learned,
+                   const struct cn_address *address, uint16_t port);
+bool policy_denies(const struct policy *policy, const struct learned *learned,
+                   const struct cn_address *address, uint16_t port);
 
 void policy_learn(const struct policy *policy, struct learned *learned, const char *name,
                   const struct cn_address *address);

@@ -37,22 +37,17 @@ static struct ends ends_for(const struct published_port *port, const union socke
     return ends;
 }
 
-static int open_spare(void)
-{
-    return socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
-}
-
 /* Left in the backlog, it would wake us for ever. */
 static void turn_away(struct published_port *port)
 {
     struct published *all = port->all;
-    all->context->refused_at_limit++;
-    context_log(all->context, "refused a new flow: %m (see ulimit -Hn)");
     close(all->spare_fd);
     int fd = accept4(port->watch.fd, NULL, NULL, SOCK_CLOEXEC);
+    if (fd >= 0)
+        context_lack_descriptors(all->context);
     socket_reset_on_close(fd, true);
     close(fd);
-    all->spare_fd = open_spare();
+    all->spare_fd = socket_spare();
 }
 
 static void listener_ready(struct watch *watch, uint32_t events)
@@ -190,7 +185,7 @@ uint32_t published_add(struct published *all, const struct publication *publicat
                                 .watch = {-1, publication->udp ? datagrams_ready : listener_ready},
                                 .all = all};
     if (all->spare_fd < 0)
-        all->spare_fd = open_spare();
+        all->spare_fd = socket_spare();
     if (open_port(port)) {
         list_append(&all->ports, &port->link);
         return port->id = ++all->last_id;

@@ -7,6 +7,8 @@
 /* They must come from a link-local address. */
 #define ROUTER_ADDRESS ((struct cn_address){CN_IPV6, {0xfe, 0x80, [15] = NETWORK_GATEWAY}})
 
+#define ADVERTISEMENT_SPACING (3 * CN_SECOND) /* RFC 4861 6.2.6 */
+
 bool is_router_solicitation(const struct cn_datagram *icmp);
 
 /* Returns when the next is due. */

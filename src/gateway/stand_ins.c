@@ -10,6 +10,7 @@ enum { HOSTS_IN_A_BYTE = 128 }; /* .1 to .128, so that none looks like a broadca
 
 struct stand_in {
     char *name;
+    bool used; /* again, since the hand last passed */
 };
 
 static int compare_names(const void *a, const void *b)
@@ -25,7 +26,12 @@ static bool may_be_asked_for(const char *name)
     for (const char *at = name; *at; at++)
         if (!isalnum((unsigned char)*at) && !strchr("-_.", *at))
             return false;
-    return isalpha((unsigned char)*last) && strcasecmp(last, "localhost") != 0;
+    static const char *const itself[] = {"localhost", "localdomain", "ip6-localhost",
+                                         "ip6-loopback"};
+    for (size_t i = 0; i < sizeof itself / sizeof *itself; i++)
+        if (strncasecmp(last, itself[i], strlen(itself[i])) == 0)
+            return false;
+    return isalpha((unsigned char)*last);
 }
 
 static void forget(struct stand_ins *stand_ins, struct stand_in *stand_in)
@@ -40,7 +46,9 @@ static struct stand_in *add(struct stand_ins *stand_ins, const char *name)
 {
     if (!stand_ins->ring && !(stand_ins->ring = calloc(MOST_STAND_INS, sizeof *stand_ins->ring)))
         return NULL;
-    struct stand_in *stand_in = &stand_ins->ring[stand_ins->added++ % MOST_STAND_INS];
+    struct stand_in *stand_in;
+    while ((stand_in = &stand_ins->ring[stand_ins->hand++ % MOST_STAND_INS])->used)
+        stand_in->used = false;
     forget(stand_ins, stand_in);
     return (stand_in->name = strdup(name)) && tsearch(stand_in, &stand_ins->by_name, compare_names)
                ? stand_in
@@ -50,12 +58,14 @@ static struct stand_in *add(struct stand_ins *stand_ins, const char *name)
 bool stand_in_for(struct stand_ins *stand_ins, const char *name, struct cn_address *address)
 {
     struct stand_in **found =
-        tfind(&(struct stand_in){(char *)name}, &stand_ins->by_name, compare_names);
+        tfind(&(struct stand_in){.name = (char *)name}, &stand_ins->by_name, compare_names);
     const struct stand_in *stand_in = found                    ? *found
                                       : may_be_asked_for(name) ? add(stand_ins, name)
                                                                : NULL;
     if (!stand_in)
         return false;
+    if (found)
+        (*found)->used = true;
     size_t index = (size_t)(stand_in - stand_ins->ring);
     *address = cn_ipv4(198, 18, (uint8_t)(index / HOSTS_IN_A_BYTE),
                        (uint8_t)(1 + index % HOSTS_IN_A_BYTE));

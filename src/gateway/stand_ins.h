@@ -10,8 +10,8 @@ enum { MOST_STAND_INS = 16384 };
 /* Zeroed, it is empty. */
 struct stand_ins {
     void *by_name;         /* a tsearch tree */
-    struct stand_in *ring; /* the newest take the places of the oldest */
-    size_t added;
+    struct stand_in *ring; /* a new one takes the next place that has not been asked for again */
+    size_t hand;
 };
 
 /* False if it is not a name that a proxy may be asked for, or memory is short. */

@@ -21,7 +21,8 @@ enum kind { DIRECT, PROXIED, PING };
 
 struct key {
     struct cn_endpoint guest; /* for ping, the port is its identifier */
-    uint16_t kind;
+    uint8_t kind;
+    bool to_loopback; /* such a socket is not tied to the outbound address */
 };
 
 struct mapping {
@@ -121,6 +122,12 @@ static ssize_t forward_to_guest(struct mapping *mapping)
     return length;
 }
 
+/* Resolvers use each port only once. */
+static bool is_spent(const struct mapping *mapping)
+{
+    return mapping->only_dns && mapping->unanswered == 0;
+}
+
 static void host_ready(struct watch *watch, uint32_t events)
 {
     struct mapping *mapping = CONTAINER_OF(watch, struct mapping, host);
@@ -131,13 +138,15 @@ static void host_ready(struct watch *watch, uint32_t events)
                         (length = forward_to_guest(mapping)) >= 0;
          count++)
         bytes += length;
-    if (mapping->only_dns && mapping->unanswered == 0) /* resolvers use each port only once */
+    if (is_spent(mapping))
         destroy(mapping);
 }
 
-static void proxy_received(struct association_user *user, struct cn_datagram *datagram)
+static bool proxy_received(struct association_user *user, struct cn_datagram *datagram)
 {
-    give_to_guest(CONTAINER_OF(user, struct mapping, user), datagram);
+    struct mapping *mapping = CONTAINER_OF(user, struct mapping, user);
+    give_to_guest(mapping, datagram);
+    return !is_spent(mapping);
 }
 
 static void proxy_ended(struct association_user *user)
@@ -201,10 +210,16 @@ static enum cn_error forward_to_host(struct udp_relays *relays, struct key *key,
     struct exit exit;
     enum cn_error error =
         context_route(context, key->kind == PING ? "ping" : "UDP", &datagram->local, &exit);
-    if (error || (exit.proxied && (key->kind == PING || context->options->proxy.kind != SOCKS5)))
-        return error ? error : CN_ERR_PROHIBITED;
+    if (error)
+        return error;
+    if (exit.proxied && (key->kind == PING || context->options->proxy.kind != SOCKS5)) {
+        context_log(context, "refused %s, which the proxy cannot carry",
+                    key->kind == PING ? "a ping" : "UDP");
+        return CN_ERR_PROHIBITED;
+    }
     struct datagram_route route = {.peer = socket_address_of(&exit.far_end.endpoint)};
-    if (!socket_address_is_loopback(&route.peer) && (route.ttl = (int)datagram->ttl - 1) <= 0)
+    key->to_loopback = socket_address_is_loopback(&route.peer);
+    if (!key->to_loopback && (route.ttl = (int)datagram->ttl - 1) <= 0)
         return CN_ERR_TIME_EXCEEDED;
     key->kind = exit.proxied ? PROXIED : key->kind;
     struct mapping **found = tfind(key, &relays->by_guest, compare_keys),
@@ -226,7 +241,7 @@ void udp_relays_take(struct udp_relays *relays, const struct cn_datagram *datagr
 {
     enum cn_error error =
         datagram->local.port
-            ? forward_to_host(relays, &(struct key){datagram->remote, DIRECT}, datagram)
+            ? forward_to_host(relays, &(struct key){datagram->remote, .kind = DIRECT}, datagram)
             : CN_OK;
     if (error)
         (void)cn_udp_refuse(relays->context->udp, datagram, error);
@@ -235,7 +250,7 @@ void udp_relays_take(struct udp_relays *relays, const struct cn_datagram *datagr
 void udp_relays_take_ping(struct udp_relays *relays, const struct cn_datagram *echo)
 {
     struct key key = {{echo->remote.address, load16((const uint8_t *)echo->data + ECHO_ID_AT)},
-                      PING};
+                      .kind = PING};
     struct quotation quotation = quote(&key, &echo->local, echo->data);
     struct icmp_header icmp;
     enum cn_error error = forward_to_host(relays, &key, echo);

@@ -47,8 +47,12 @@ static ptrdiff_t receive_one(struct wire *wire)
     if (result == DEVICE_PACKET) {
         frame.buffer = buffer;
         take_from_guest(wire, &frame);
-    } else if (result == DEVICE_GONE) {
+    } else if (result == DEVICE_ACCEPTED) {
+        wire->watch.fd = wire->device.fd;
+        wire->gone = wire->broken = !loop_watch(wire->context->loop, &wire->watch, EPOLLIN);
+    } else if (result != DEVICE_EMPTY) {
         wire->gone = true;
+        wire->broken = result == DEVICE_BROKEN;
         loop_unwatch(wire->context->loop, &wire->watch);
     }
     cn_buffer_release(buffer);

@@ -13,6 +13,7 @@ struct wire {
     struct capture *capture;        /* may be NULL */
     bool blocked;                   /* the device takes no more for now */
     bool gone;                      /* it has been deleted, or closed */
+    bool broken;                    /* by a fault */
     char spare[DEVICE_BUFFER_SIZE]; /* to read into when the stack is short of memory */
 };
 

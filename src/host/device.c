@@ -39,8 +39,12 @@ static bool recognise(struct device *device)
     if (type != SOCK_STREAM)
         return true;
     device->framing = FRAMING_LENGTH;
+    int listening = 0;
+    (void)getsockopt(device->fd, SOL_SOCKET, SO_ACCEPTCONN, &listening,
+                     &(socklen_t){sizeof listening});
+    device->listening = listening;
     device->ethernet = true;
-    return (device->stream = packet_stream_new(device->fd)) || complain("out of memory");
+    return (device->stream = packet_stream_new()) || complain("out of memory");
 }
 
 bool device_adopt(struct device *device, int fd, bool ethernet)
@@ -83,15 +87,32 @@ static bool read_plain(struct device *device, uint8_t *buffer, struct cn_frame *
     return true;
 }
 
+static enum device_result accept_client(struct device *device)
+{
+    int fd = accept4(device->fd, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
+    if (fd < 0 && errno != EAGAIN && errno != ECONNABORTED) {
+        complain("cannot accept the machine's connection: %m");
+        return DEVICE_BROKEN;
+    }
+    if (fd < 0)
+        return DEVICE_EMPTY;
+    close(device->fd);
+    device->fd = fd;
+    device->listening = false;
+    return DEVICE_ACCEPTED;
+}
+
 enum device_result device_read(struct device *device, void *buffer, struct cn_frame *frame)
 {
+    if (device->listening)
+        return accept_client(device);
     bool got = device->framing == FRAMING_VIRTIO ? tap_read(device->fd, buffer, frame)
-               : device->stream                  ? packet_stream_read(device->stream, buffer, frame)
-                                                 : read_plain(device, buffer, frame);
-    if (got)
-        return DEVICE_PACKET;
+               : device->stream ? packet_stream_read(device->stream, device->fd, buffer, frame)
+                                : read_plain(device, buffer, frame);
+    if (got || errno == EPROTO)
+        return got ? DEVICE_PACKET : DEVICE_BROKEN;
     return errno == EBADFD || errno == EFAULT || errno == EPIPE || errno == ECONNRESET ||
-                   errno == EPROTO
+                   errno == ENOTCONN
                ? DEVICE_GONE
                : DEVICE_EMPTY;
 }
@@ -125,7 +146,7 @@ void device_write(struct device *device, const struct cn_packet *packet)
 
 bool device_flush(struct device *device)
 {
-    return !device->stream || packet_stream_flush(device->stream);
+    return !device->stream || packet_stream_flush(device->stream, device->fd);
 }
 
 bool device_stop_offloads(const struct device *device)

@@ -19,6 +19,7 @@ struct device {
     int fd; /* non-blocking */
     enum framing framing;
     bool ethernet;
+    bool listening;               /* its one client is yet to come */
     struct packet_stream *stream; /* with FRAMING_LENGTH */
 };
 
@@ -27,7 +28,13 @@ struct device {
 bool device_adopt(struct device *device, int fd, bool ethernet);
 void device_close(struct device *device);
 
-enum device_result { DEVICE_PACKET, DEVICE_EMPTY, DEVICE_GONE };
+enum device_result {
+    DEVICE_PACKET,
+    DEVICE_EMPTY,
+    DEVICE_ACCEPTED, /* `fd` has been closed, and is now the client's */
+    DEVICE_GONE,
+    DEVICE_BROKEN /* after a complaint */
+};
 
 /* Reads one packet into DEVICE_BUFFER_SIZE bytes. */
 enum device_result device_read(struct device *device, void *buffer, struct cn_frame *frame);

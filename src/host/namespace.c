@@ -101,7 +101,7 @@ void namespace_allow_ping(void)
 }
 
 /* Root needs no help; anyone else has the right only inside the owning user namespace. */
-static bool enter(int fd)
+bool namespace_enter_fd(int fd)
 {
     if (setns(fd, 0) == 0)
         return true;
@@ -120,7 +120,7 @@ bool namespace_enter_path(const char *path)
     bool already_in = fstat(fd, &theirs) == 0 && stat("/proc/self/ns/user", &ours) == 0 &&
                       theirs.st_dev == ours.st_dev && theirs.st_ino == ours.st_ino;
     bool is_namespace = ioctl(fd, NS_GET_NSTYPE) >= 0,
-         entered = is_namespace && (already_in || enter(fd));
+         entered = is_namespace && (already_in || namespace_enter_fd(fd));
     close(fd);
     if (!is_namespace)
         return complain("%s is not a namespace", path);
@@ -130,11 +130,10 @@ bool namespace_enter_path(const char *path)
                     path);
 }
 
-bool namespace_enter(pid_t pid, const char *kind)
+bool namespace_enter(pid_t pid)
 {
     char path[PROC_PATH_SIZE];
-    (void)snprintf(path, sizeof path, "/proc/%d/ns/%s", (int)pid, kind);
-    if (access(path, F_OK) && errno == ENOENT)
+    if (access(proc_path(path, pid, "ns/net"), F_OK) && errno == ENOENT)
         return complain("there is no process %d", (int)pid);
     return namespace_enter_path(path);
 }

@@ -11,9 +11,10 @@ bool namespace_create(void);
 /* From outside: lets the process keep our user and group ids in the namespace that it has made. */
 bool namespace_map_ids(pid_t pid);
 
-/* Enters the process's "net" or "mnt" namespace, by way of the user namespace that owns it. */
-bool namespace_enter(pid_t pid, const char *kind);
+/* Enters the process's network namespace, by way of the user namespace that owns it. */
+bool namespace_enter(pid_t pid);
 bool namespace_enter_path(const char *path);
+bool namespace_enter_fd(int fd); /* does not complain */
 
 /* Moves this process into a new mount namespace, and a new user namespace too if that takes one. */
 bool namespace_own_mounts(void);

@@ -19,17 +19,13 @@ struct span {
 };
 
 struct packet_stream {
-    int fd;
     struct span in, out;
     uint8_t input[INPUT_SIZE], output[OUTPUT_SIZE];
 };
 
-struct packet_stream *packet_stream_new(int fd)
+struct packet_stream *packet_stream_new(void)
 {
-    struct packet_stream *stream = calloc(1, sizeof *stream);
-    if (stream)
-        stream->fd = fd;
-    return stream;
+    return calloc(1, sizeof(struct packet_stream));
 }
 
 void packet_stream_free(struct packet_stream *stream)
@@ -52,12 +48,11 @@ bool packet_stream_has_more(const struct packet_stream *stream)
     return held - PREFIX >= length || length > CN_MAX_PACKET;
 }
 
-bool packet_stream_read(struct packet_stream *stream, void *buffer, struct cn_frame *frame)
+bool packet_stream_read(struct packet_stream *stream, int fd, void *buffer, struct cn_frame *frame)
 {
     while (!packet_stream_has_more(stream)) {
         move_to_front(stream->input, &stream->in);
-        ssize_t got =
-            recv(stream->fd, stream->input + stream->in.end, INPUT_SIZE - stream->in.end, 0);
+        ssize_t got = recv(fd, stream->input + stream->in.end, INPUT_SIZE - stream->in.end, 0);
         if (got == 0)
             errno = EPIPE;
         if (got <= 0)
@@ -88,13 +83,12 @@ void packet_stream_write(struct packet_stream *stream, const struct cn_packet *p
     stream->out.end += PREFIX + cn_packet_copy(packet, at + PREFIX, packet->length);
 }
 
-/* If the other end has gone, reading will say so. */
-bool packet_stream_flush(struct packet_stream *stream)
+/* With no other end, what was written is lost; if it has gone, reading will say so. */
+bool packet_stream_flush(struct packet_stream *stream, int fd)
 {
     struct span *out = &stream->out;
-    ssize_t sent = out->end ? send(stream->fd, stream->output + out->start, out->end - out->start,
-                                   MSG_NOSIGNAL)
-                            : 0;
+    ssize_t sent =
+        out->end ? send(fd, stream->output + out->start, out->end - out->start, MSG_NOSIGNAL) : 0;
     if (sent < 0 && errno == EAGAIN)
         return false;
     out->start = sent < 0 ? out->end : out->start + (size_t)sent;

@@ -6,19 +6,19 @@
 
 struct packet_stream;
 
-/* The descriptor stays the caller's. NULL if memory is short. */
-struct packet_stream *packet_stream_new(int fd);
+/* NULL if memory is short. */
+struct packet_stream *packet_stream_new(void);
 void packet_stream_free(struct packet_stream *stream);
 
 /* Reads one packet into CN_MAX_PACKET bytes. False with errno set: EPIPE at the end of the stream,
  * and EPROTO, after a complaint, for a length that cannot be. */
-bool packet_stream_read(struct packet_stream *stream, void *buffer, struct cn_frame *frame);
+bool packet_stream_read(struct packet_stream *stream, int fd, void *buffer, struct cn_frame *frame);
 bool packet_stream_has_more(const struct packet_stream *stream);
 
 /* The packet is lost if too much is waiting to be flushed. */
 void packet_stream_write(struct packet_stream *stream, const struct cn_packet *packet);
 
 /* False if some is left. */
-bool packet_stream_flush(struct packet_stream *stream);
+bool packet_stream_flush(struct packet_stream *stream, int fd);
 
 #endif

@@ -2,12 +2,11 @@
 
 #include <netdb.h>
 #include <stdio.h>
-#include <stdlib.h>
+
 #include <string.h>
 #include <strings.h>
 
 #define SPACE " \t\r\n"
-#define BYTE_ORDER_MARK "\xef\xbb\xbf"
 
 /* getaddrinfo, because it understands "fe80::1%eth0". */
 static void add_server(struct resolv_conf *conf, const char *text)
@@ -32,9 +31,8 @@ static void add_other_line(struct resolv_conf *conf, const char *keyword, const 
 static void parse_line(struct resolv_conf *conf, char *line)
 {
     static const char *const passed_on[] = {"search", "domain", "options"};
-    if (strncmp(line, BYTE_ORDER_MARK, strlen(BYTE_ORDER_MARK)) == 0)
-        line += strlen(BYTE_ORDER_MARK);
-    line[strcspn(line, "#;\r\n")] = '\0';
+
+    line[strcspn(line, "#;")] = '\0';
     char *rest, *keyword = strtok_r(line, SPACE, &rest);
     if (!keyword)
         return;
@@ -43,6 +41,24 @@ static void parse_line(struct resolv_conf *conf, char *line)
     for (size_t i = 0; i < sizeof passed_on / sizeof *passed_on; i++)
         if (strcasecmp(keyword, passed_on[i]) == 0)
             add_other_line(conf, passed_on[i], rest);
+}
+
+/* All that matters in it is ASCII, so leaving other bytes out undoes a byte-order mark, and UTF-16.
+ */
+static void parse_file(struct resolv_conf *conf, FILE *file)
+{
+    char line[sizeof conf->other_lines];
+    size_t length = 0;
+    for (int byte = 0; byte != EOF;) {
+        byte = getc(file);
+        if (byte == EOF || byte == '\n' || byte == '\r') {
+            line[length] = '\0';
+            parse_line(conf, line);
+            length = 0;
+        } else if (byte > 0 && byte < 0x80 && length + 1 < sizeof line) {
+            line[length++] = (char)byte;
+        }
+    }
 }
 
 static bool same_file(const struct stat *a, const struct stat *b)
@@ -63,10 +79,7 @@ void resolv_conf_refresh(struct resolv_conf *conf)
         return;
     *conf = (struct resolv_conf){.as_read = now};
     if (file) {
-        char *line = NULL;
-        for (size_t size = 0; getline(&line, &size, file) >= 0;)
-            parse_line(conf, line);
-        free(line);
+        parse_file(conf, file);
         (void)fclose(file);
     }
     if (conf->server_count == 0)

@@ -15,6 +15,11 @@ void socket_reset_on_close(int fd, bool reset)
                      sizeof(struct linger));
 }
 
+int socket_spare(void)
+{
+    return socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+}
+
 int socket_take_error(int fd)
 {
     int error = 0;

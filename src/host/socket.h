@@ -7,6 +7,9 @@
 void socket_set(int fd, int level, int name, int value);
 void socket_reset_on_close(int fd, bool reset);
 
+/* A descriptor to close when there is no other to be had. */
+int socket_spare(void);
+
 /* An errno, or 0. The kernel gives it only once. */
 int socket_take_error(int fd);
 

@@ -42,11 +42,11 @@ static void remove_if_abandoned(const struct sockaddr_un *address)
     struct stat file;
     if (lstat(address->sun_path, &file) || !S_ISSOCK(file.st_mode))
         return;
-    int fd = connect_to(address);
-    if (fd >= 0)
-        close(fd);
-    else if (errno == ECONNREFUSED)
+    /* With the wrong type, so that a live listener sees nothing of it. */
+    int fd = socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+    if (connect(fd, (const struct sockaddr *)address, sizeof *address) && errno == ECONNREFUSED)
         unlink(address->sun_path);
+    close(fd);
 }
 
 int unix_listen(const char *what, const char *path)

@@ -35,14 +35,14 @@ void neighbour_cache_init(struct ip_layer *ip)
     list_init(&ip->neighbours.undelivered);
 }
 
-static struct runtime *runtime_of(const struct neighbour *neighbour)
+static struct runtime *runtime_behind(const struct neighbour *neighbour)
 {
     return neighbour->interface->ip->runtime;
 }
 
 static void enter(struct neighbour *neighbour, enum neighbour_state state, cn_time timeout)
 {
-    struct runtime *runtime = runtime_of(neighbour);
+    struct runtime *runtime = runtime_behind(neighbour);
     neighbour->state = (uint8_t)state;
     timer_set(&runtime->timers, &neighbour->timer, timeout ? runtime->now + timeout : CN_NEVER);
 }
@@ -173,7 +173,7 @@ void neighbour_send(struct neighbour *neighbour, struct outgoing *out)
 
 static void settle(struct neighbour *neighbour, bool reachable)
 {
-    neighbour->reachable_until = reachable ? runtime_of(neighbour)->now + REACHABLE_TIME : 0;
+    neighbour->reachable_until = reachable ? runtime_behind(neighbour)->now + REACHABLE_TIME : 0;
     neighbour->solicitations = 0;
     if (neighbour->state != KNOWN)
         enter(neighbour, KNOWN, 0);

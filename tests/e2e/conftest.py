@@ -30,6 +30,12 @@ def pytest_configure():
     resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
 
 
+def pytest_collection_modifyitems(items):
+    """CATENET_SHARE=1/3 runs the second of every three tests."""
+    index, shares = map(int, os.environ.get("CATENET_SHARE", "0/1").split("/"))
+    items[:] = items[index::shares]
+
+
 def make_private_etc(directory):
     """An /etc in which the test can replace resolv.conf in any way, as the host's tools do."""
     sh(f"""mkdir {directory}/real-etc {directory}/etc

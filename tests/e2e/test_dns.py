@@ -37,6 +37,12 @@ def test_resolv_conf_as_people_write_it(world, text, server):
     assert Path("/etc/resolv.conf").read_bytes() == text.encode()
 
 
+@pytest.mark.parametrize("encoding, end", [("utf-16", "\r\n"), ("ascii", "\r")])
+def test_resolv_conf_as_other_systems_save_it(encoding, end):
+    Path("/etc/resolv.conf").write_bytes(f"# hosts{end}search one.test{end}".encode(encoding))
+    assert output_of(CATENET, "run", "cat", "/etc/resolv.conf").endswith("\nsearch one.test\n")
+
+
 def test_a_resolv_conf_that_is_a_dangling_link(world):
     os.unlink("/etc/resolv.conf")
     os.symlink("/run/no/such/file", "/etc/resolv.conf")

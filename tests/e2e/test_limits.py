@@ -41,7 +41,8 @@ def works(connect):
                          ids=["descriptors", "flows"])
 @pytest.mark.parametrize("inward", [False, True])
 def test_the_excess_fails_cleanly_and_service_resumes(world, limit, inward):
-    guest = world.guest("-p8080:80", *([] if limit else ["--max-flows=100"]),
+    api = world.directory / "api"
+    guest = world.guest("-p8080:80", "--api-socket", api, *([] if limit else ["--max-flows=100"]),
                         stderr=subprocess.PIPE, **limit)
     (inside, outside), server = guest.pair(), guest.listen(80) if inward else world.listen(port=80)
     before = guest.descriptors()
@@ -54,6 +55,7 @@ def test_the_excess_fails_cleanly_and_service_resumes(world, limit, inward):
     refused = guest.connect(HOST4, 9, UDP)
     refused.send(b"new")
     pytest.raises(ConnectionRefusedError, refused.recv, 1)
+    assert ask(api, "get_status")["return"]["counters"]["refused_at_limit"] > 0
     inside.send(b"old")
     assert outside.recv(10) == b"old"
     assert_asleep(guest.gateway.pid)

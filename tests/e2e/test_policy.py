@@ -104,7 +104,8 @@ def test_udp_and_ping_are_refused_at_once_and_strangers_are_not_heard(world):
 
 def test_the_loopback_is_ruled_under_either_of_its_names(world, reaches):
     for spelling in ("10.0.2.2", "127.0.0.0/8"):
-        assert not reaches(world.guest("--host-loopback", "--deny", spelling), "10.0.2.2")
+        denying = world.guest("--host-loopback", "--deny", spelling)
+        assert not reaches(denying, "10.0.2.2") and not reaches(denying, "fd00::2")
         assert reaches(world.guest("--host-loopback", "--allow", spelling), "10.0.2.2")
         assert not reaches(world.guest("--allow", spelling), "10.0.2.2")
 

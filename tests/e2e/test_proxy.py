@@ -8,7 +8,7 @@ import time
 
 import pytest
 
-from harness import CATENET, HOST4, HOST6, Background, execute, output_of, read_all
+from harness import CATENET, HOST4, HOST6, Background, execute, output_of, read_all, wait_for
 
 UDP = socket.SOCK_DGRAM
 REAL = pytest.mark.parametrize("kind", ["socks5", "http"])
@@ -128,7 +128,8 @@ def test_a_proxy_that_is_down_is_named_and_nothing_goes_direct(world):
 
 
 def test_names_that_would_get_round_the_policy_have_no_address(world):
-    names = ["localhost", "x.LocalHost", "127.0.0.1", "0x7f000001", "2130706433", "a\\013\\010b"]
+    names = ["localhost", "x.LocalHost", "127.0.0.1", "0x7f000001", "2130706433", "a\\013\\010b",
+             "ip6-localhost", "ip6-loopback", "localhost.localdomain", "localhost6"]
     assert output_of(CATENET, "run", "--proxy=http://127.0.0.1:1", "dig", "+short", *names) == ""
 
 
@@ -140,3 +141,29 @@ def test_the_policy_goes_by_the_name_that_the_proxy_is_given(world):
     for target, text in [("good.test:8080", "allowed"), ("good.test:9000", ""),
                          ("evil.test:8080", ""), (f"{HOST4}:8080", "")]:
         assert guest.run("curl", "-s", f"http://{target}/file").stdout == text
+
+
+def test_a_name_that_is_in_use_keeps_its_address(world):
+    inside = world.guest("--proxy=http://127.0.0.1:1").connect("10.0.2.3", 53, UDP)
+
+    def address_of(number):
+        inside.send(b"id\1\0\0\1\0\0\0\0\0\0\6n%05d\4test\0\0\1\0\1" % number)
+        return inside.recv(100)[-4:]
+    first = [address_of(number) for number in range(16384)][0]
+    assert address_of(0) == first != address_of(99999)
+
+
+def test_the_search_list_does_not_change_the_name_that_the_proxy_is_given(world):
+    world.write_resolv_conf("search cluster.test\noptions ndots:5\n")
+    listener = world.listen("127.0.0.1", 1080)
+    world.start(CATENET, "run", "--proxy=http://127.0.0.1:1080", "curl", "-s", "far.example")
+    assert world.keep(listener.accept()[0]).recv(300).startswith(b"CONNECT far.example:80 ")
+
+
+def test_an_answered_query_through_socks_is_freed(world):
+    server, guest = world.bind_udp(port=53), world.guest("--proxy", world.proxy("socks5"))
+    inside, before = guest.connect(HOST4, 53, UDP), guest.descriptors()
+    inside.send(b"query")
+    server.sendto(*server.recvfrom(10))
+    assert inside.recv(10) == b"query"
+    wait_for(lambda: guest.descriptors() == before, "the association to end")

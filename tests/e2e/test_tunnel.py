@@ -148,10 +148,14 @@ def test_a_stream_that_is_not_of_packets_is_named(world):
     client.connect(str(path))
     client.send(b"GET / HTTP/1.0\r\n\r\n")
     assert "does not carry QEMU's stream" in gateway.communicate(timeout=TIMEOUT)[1]
+    assert gateway.returncode == 1
 
 
-def test_waiting_for_a_machine_ends_cleanly_on_a_signal(world):
-    gateway = start_tunnel(world, f"unix:{world.directory}/vm.sock")
+def test_while_it_waits_for_a_machine_it_serves_and_keeps_its_socket(world):
+    device, api = f"unix:{world.directory}/vm.sock", world.directory / "api"
+    gateway = start_tunnel(world, device, "--api-socket", api, "-p8080:80")
+    assert "in use" in execute(CATENET, "tunnel", device).stderr
+    assert "port 8080" in execute(CATENET, "status", api).stdout
     gateway.terminate()
     assert gateway.wait(TIMEOUT) == 0 and not (world.directory / "vm.sock").exists()
 

@@ -126,3 +126,12 @@ def test_traceroute_shows_the_real_routers(world, method, hops):
     wait_for(lambda: execute("ping", "-c1", "-W0.2", hops[-1]).returncode == 0, "the routes")
     lines = world.guest().run("traceroute", "-n", "-q1", "-N1", "-m5", method, hops[-1]).stdout
     assert [line.split()[1] for line in lines.splitlines()[1:]] == hops
+
+
+def test_a_socket_that_has_used_the_loopback_still_leaves_by_the_outbound_address(world):
+    sh("ip address add 192.0.2.9 dev lo")
+    near, far = world.bind_udp("127.0.0.1"), world.bind_udp()
+    inside = world.guest("--host-loopback", "--outbound-addr=192.0.2.9").make_socket(HOST4, UDP)
+    inside.sendto(b"near", ("10.0.2.2", near.getsockname()[1]))
+    inside.sendto(b"far", far.getsockname())
+    assert (near.recvfrom(10)[1][0], far.recvfrom(10)[1][0]) == ("127.0.0.1", "192.0.2.9")
