@@ -20,7 +20,8 @@ static bool read_ports(char *text, uint16_t *first, uint16_t *last)
 {
     const char *low = strsep(&text, "-");
     unsigned long from, to;
-    if (!read_number(low, UINT16_MAX, &from) || !read_number(text ? text : low, UINT16_MAX, &to))
+    if (!low || !read_number(low, UINT16_MAX, &from) ||
+        !read_number(text ? text : low, UINT16_MAX, &to))
         return false;
     *first = (uint16_t)from;
     *last = (uint16_t)to;

@@ -38,9 +38,9 @@ void path_json_print(const char *label, const json_t *path)
         const json_t *way = json_object_get(path, way_name(each));
         double rate = number_in(way, "rate_bits_per_second");
         printf("%-12s %-4s %11s %8s %9s %6g%% %10.0f %8.0f %10.0f%s\n", each == UP ? label : "",
-               way_name(each), rate ? text_of_rate(rate).chars : "unlimited",
+               way_name(each), rate > 0 ? text_of_rate(rate).chars : "unlimited",
                text_of_time(number_in(way, "delay_ms") * 1e3).chars,
-               rate ? text_of_bytes(number_in(way, "queue_bytes")).chars : "-",
+               rate > 0 ? text_of_bytes(number_in(way, "queue_bytes")).chars : "-",
                number_in(way, "loss_percent"), number_in(way, "sent"), number_in(way, "lost"),
                number_in(way, "overflowed"),
                json_is_true(json_object_get(path, "cut")) ? "  cut" : "");

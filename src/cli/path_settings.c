@@ -91,7 +91,7 @@ static bool set_ways(struct path_settings *path, const char *what, enum key key,
     if (!down)
         copy_key(&path->ways[DOWN], &path->ways[UP], key);
     for (enum way way = 0; way < WAYS; way++)
-        path->ways[way].given |= (unsigned)sets[way] << key;
+        path->ways[way].given |= sets[way] ? 1U << key : 0;
     return true;
 }
 

@@ -16,7 +16,8 @@ static bool decode(const char *text, char out[CREDENTIAL_SIZE])
     for (; *text && length < CREDENTIAL_SIZE - 1; text++) {
         bool escaped =
             *text == '%' && isxdigit((unsigned char)text[1]) && isxdigit((unsigned char)text[2]);
-        out[length++] = escaped ? (char)strtol((char[]){text[1], text[2], '\0'}, NULL, 16) : *text;
+        out[length++] =
+            (char)(escaped ? strtol((char[]){text[1], text[2], '\0'}, NULL, 16) : *text);
         text += escaped ? 2 : 0;
     }
     out[length] = '\0';

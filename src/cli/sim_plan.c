@@ -99,7 +99,7 @@ static void resolve(const struct nets *nets, struct epoch *epoch)
 
 static bool plan_nets(struct plan *plan, const struct settings *settings)
 {
-    struct nets nets;
+    struct nets nets = {0};
     struct schedule schedule;
     if (!read_nets(&nets, settings) || !schedule_parse(&schedule, &settings->changes))
         return false;

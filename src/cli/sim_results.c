@@ -14,7 +14,7 @@ static const char *outcome_of(const struct transfer *transfer)
 static json_t *fairness_json(const struct scenario *scenario, enum way way)
 {
     double fairness = scenario_fairness(scenario, way);
-    return fairness ? json_real(fairness) : json_null();
+    return fairness > 0 ? json_real(fairness) : json_null();
 }
 
 static json_t *flow_json(const struct scenario *scenario, const struct transfer *transfer)
@@ -131,7 +131,7 @@ void sim_results_print(const json_t *results)
     print_flows(json_object_get(results, "flows"));
     for (enum way way = 0; way < WAYS; way++) {
         double fairness = number_in(json_object_get(results, "fairness"), way_name(way));
-        if (fairness)
+        if (fairness > 0)
             printf("Fairness %s, while all ran (Jain's index): %.3f\n", way_name(way), fairness);
     }
     putchar('\n');

@@ -29,9 +29,10 @@ static void print_details(const json_t *flow)
     printf("%s rto:%.0f rtt:%g/%g mss:%.0f cwnd:%.0f bytes_acked:%.0f bytes_received:%.0f "
            "bytes_retrans:%.0f snd_wnd:%.0f\n",
            string_in(flow, "cc"), number_in(flow, "rto_ms"), number_in(flow, "rtt_ms"),
-           number_in(flow, "rtt_variance_ms"), mss, mss ? number_in(flow, "cwnd_bytes") / mss : 0,
-           number_in(flow, "bytes_acked"), number_in(flow, "bytes_received"),
-           number_in(flow, "bytes_retransmitted"), number_in(flow, "send_window"));
+           number_in(flow, "rtt_variance_ms"), mss,
+           mss > 0 ? number_in(flow, "cwnd_bytes") / mss : 0, number_in(flow, "bytes_acked"),
+           number_in(flow, "bytes_received"), number_in(flow, "bytes_retransmitted"),
+           number_in(flow, "send_window"));
 }
 
 static void print_flows(const json_t *flows)
@@ -66,7 +67,7 @@ static void print_status(const json_t *status)
     }
     putchar('\n');
     for (void *at = json_object_iter(counters); at; at = json_object_iter_next(counters, at))
-        if (json_number_value(json_object_iter_value(at)))
+        if (json_integer_value(json_object_iter_value(at)))
             printf("%-28s %.0f\n", json_object_iter_key(at),
                    json_number_value(json_object_iter_value(at)));
 }

@@ -8,8 +8,8 @@
 enum { GOODPUT_STEPS = 80 };
 
 #define EACH_POINT(point, stream)                                                                  \
-    for (const struct point *point = (stream)->series.points;                                      \
-         point < (stream)->series.points + (stream)->series.count; point++)
+    for (const struct point *(point) = (stream)->series.points;                                    \
+         (point) < (stream)->series.points + (stream)->series.count; (point)++)
 
 static struct chart chart_of(FILE *out, const struct stream *stream, const char *title,
                              enum quantity quantity)
@@ -38,9 +38,9 @@ static void draw(struct chart *chart, const struct stream *stream, enum measure 
     chart_begin_path(chart, class);
     EACH_POINT (point, stream) {
         double low = (double)point->of[measure].low, high = (double)point->of[measure].high;
-        if (high && style == BARS)
+        if (high > 0 && style == BARS)
             chart_bar(chart, point->time, low, high);
-        else if (high)
+        else if (high > 0)
             (style == STEPS ? chart_step_to : chart_line_to)(chart, point->time, high);
     }
     chart_end_path(chart);

@@ -31,7 +31,8 @@ struct text text_of_rate(double bits_a_second)
 struct text text_of_time(double microseconds)
 {
     static const char *const units[] = {"us", "ms", "s"};
-    return microseconds ? scaled(microseconds, 1000, units, COUNT_OF(units)) : (struct text){"0 s"};
+    return microseconds > 0 ? scaled(microseconds, 1000, units, COUNT_OF(units))
+                            : (struct text){"0 s"};
 }
 
 struct text text_of_endpoint(const struct cn_endpoint *endpoint)

@@ -6,8 +6,8 @@
 enum { FIRST_PORT = 5001 };
 
 #define EACH_TRANSFER(transfer, scenario)                                                          \
-    for (struct transfer *transfer = (scenario)->transfers;                                        \
-         transfer < (scenario)->transfers + (scenario)->plan->flow_count; transfer++)
+    for (struct transfer * (transfer) = (scenario)->transfers;                                     \
+         (transfer) < (scenario)->transfers + (scenario)->plan->flow_count; (transfer)++)
 
 static void record(struct scenario *scenario, cn_time now, enum cn_sim_moment moment,
                    const struct cn_packet *packet)

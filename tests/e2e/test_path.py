@@ -1,4 +1,4 @@
-"""Real programs on a shaped path. A busy machine can only add delay, so least values are compared."""
+"""Real programs on a shaped path. A busy machine only adds delay, so the least is compared."""
 import itertools
 import json
 import os
@@ -83,14 +83,16 @@ def test_a_transfer_runs_at_the_links_rate(world, way, rate):
     first = len(receiver.recv(size))
     start = time.monotonic()
     assert len(receiver.makefile("rb").read(size - first)) == size - first
-    assert (size - first) * 8 / (time.monotonic() - start) * 1500 / 1448 == pytest.approx(rate, 0.05)
+    goodput = (size - first) * 8 / (time.monotonic() - start)
+    assert goodput * 1500 / 1448 == pytest.approx(rate, 0.05)
     sending.result()
 
 
 @BOTH_WAYS
 @pytest.mark.parametrize("burst", [1, 5])
 def test_loss_has_its_share_and_its_bursts_in_one_direction(world, way, burst):
-    guest = world.guest("--loss", ":".join(["10%", "0"][::way]), f"--loss-burst={burst}", "--seed=1")
+    guest = world.guest("--loss", ":".join(["10%", "0"][::way]), f"--loss-burst={burst}",
+                        "--seed=1")
     ends = udp_pair(world, guest)[::way]
     arrived = set(send_numbered(*ends, 5000))
     runs = [len(list(run)) for lost, run in

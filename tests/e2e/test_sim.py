@@ -51,8 +51,8 @@ def test_a_transfer_crosses_unlike_networks_and_the_accounts_match_the_capture(w
 def test_every_mishap_at_once_harms_no_byte():
     """Only one network corrupts: two flipped bits can cancel in the Internet checksum."""
     results = simulate("--net=corrupt=3%", *UNLIKE_NETS, "--loss=2%", "--loss-burst=2",
-                       "--reorder=2%", "--duplicate=2%", "--jitter=1ms", "--flow=size=300k,way=down",
-                       "--flow=size=300k,cc=bbr,pmtud=off")
+                       "--reorder=2%", "--duplicate=2%", "--jitter=1ms",
+                       "--flow=size=300k,way=down", "--flow=size=300k,cc=bbr,pmtud=off")
     assert [(each["outcome"], each["intact"]) for each in results["flows"]] == [
         ("complete", True)] * 2
     for count in ("lost", "reordered", "duplicated", "corrupted"):

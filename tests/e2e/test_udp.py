@@ -122,7 +122,8 @@ def test_traceroute_shows_the_real_routers(world, method, hops):
                "net.ipv6.conf.default.accept_dad=0", check=True)
     with in_network_of(router.pid):
         world.neighbour(2)
-    sh("ip route add 192.168.2.0/24 via 192.168.1.2; ip route add 2001:db8:2::/64 via 2001:db8:1::2")
+    sh("ip route add 192.168.2.0/24 via 192.168.1.2")
+    sh("ip route add 2001:db8:2::/64 via 2001:db8:1::2")
     wait_for(lambda: execute("ping", "-c1", "-W0.2", hops[-1]).returncode == 0, "the routes")
     lines = world.guest().run("traceroute", "-n", "-q1", "-N1", "-m5", method, hops[-1]).stdout
     assert [line.split()[1] for line in lines.splitlines()[1:]] == hops
