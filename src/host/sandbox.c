@@ -53,63 +53,28 @@ static bool drop_capabilities(bool low_ports)
     return syscall(SYS_capset, &header, fewer) == 0;
 }
 
-#define CALL(name) SCMP_SYS(name)
+/* clang-format off */
 static const int plain_calls[] = {
-    CALL(read),
-    CALL(write),
-    CALL(writev),
-    CALL(close),
-    CALL(lseek),
-    CALL(_llseek),
-    CALL(fstat),
-    CALL(fstat64),
-    CALL(stat),
-    CALL(stat64),
-    CALL(newfstatat),
-    CALL(fstatat64),
-    CALL(statx),
-    CALL(epoll_wait),
-    CALL(epoll_pwait),
-    CALL(epoll_ctl),
-    CALL(timerfd_settime),
-    CALL(timerfd_settime64),
-    CALL(clock_gettime),
-    CALL(clock_gettime64),
-    CALL(gettimeofday),
-    CALL(getrandom),
-    CALL(bind),
-    CALL(listen),
-    CALL(accept4),
-    CALL(connect),
-    CALL(shutdown),
-    CALL(getsockname),
-    CALL(getpeername),
-    CALL(getsockopt),
-    CALL(setsockopt),
-    CALL(send),
-    CALL(sendto),
-    CALL(sendmsg),
-    CALL(recv),
-    CALL(recvfrom),
-    CALL(recvmsg),
-    CALL(brk),
-    CALL(munmap),
-    CALL(mremap),
-    CALL(madvise),
-    CALL(futex),
-    CALL(getpid),
-    CALL(gettid),
-    CALL(getpgid),
-    CALL(getsid),
-    CALL(wait4),
-    CALL(rt_sigaction),
-    CALL(rt_sigprocmask),
-    CALL(rt_sigreturn),
-    CALL(restart_syscall),
-    CALL(exit),
-    CALL(exit_group),
+    SCMP_SYS(read), SCMP_SYS(write), SCMP_SYS(writev), SCMP_SYS(close), SCMP_SYS(lseek),
+    SCMP_SYS(_llseek), SCMP_SYS(fstat), SCMP_SYS(fstat64), SCMP_SYS(stat), SCMP_SYS(stat64),
+    SCMP_SYS(newfstatat), SCMP_SYS(fstatat64), SCMP_SYS(statx),
+
+    SCMP_SYS(epoll_wait), SCMP_SYS(epoll_pwait), SCMP_SYS(epoll_ctl), SCMP_SYS(timerfd_settime),
+    SCMP_SYS(timerfd_settime64), SCMP_SYS(clock_gettime), SCMP_SYS(clock_gettime64),
+    SCMP_SYS(gettimeofday), SCMP_SYS(getrandom),
+
+    SCMP_SYS(bind), SCMP_SYS(listen), SCMP_SYS(accept4), SCMP_SYS(connect), SCMP_SYS(shutdown),
+    SCMP_SYS(getsockname), SCMP_SYS(getpeername), SCMP_SYS(getsockopt), SCMP_SYS(setsockopt),
+    SCMP_SYS(send), SCMP_SYS(sendto), SCMP_SYS(sendmsg), SCMP_SYS(recv), SCMP_SYS(recvfrom),
+    SCMP_SYS(recvmsg),
+
+    SCMP_SYS(brk), SCMP_SYS(munmap), SCMP_SYS(mremap), SCMP_SYS(madvise), SCMP_SYS(futex),
+
+    SCMP_SYS(getpid), SCMP_SYS(gettid), SCMP_SYS(getpgid), SCMP_SYS(getsid), SCMP_SYS(wait4),
+    SCMP_SYS(rt_sigaction), SCMP_SYS(rt_sigprocmask), SCMP_SYS(rt_sigreturn),
+    SCMP_SYS(restart_syscall), SCMP_SYS(exit), SCMP_SYS(exit_group),
 };
-#undef CALL
+/* clang-format on */
 
 static int allow_plain_calls(scmp_filter_ctx filter)
 {

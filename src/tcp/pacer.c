@@ -2,9 +2,10 @@
 
 #include "tcp/congestion.h"
 
-/* How far the sender may run ahead of its schedule. It makes up for a caller whose timers are late,
+/* How far the sender may run ahead of its schedule. It makes up for timers that are a little late,
  * and means that on a very short path the pacer never needs a timer at all. */
 #define SLACK (CN_MILLISECOND / 2)
+#define MOST_CATCH_UP (10 * CN_MILLISECOND)
 enum { FIRST_BURST_SEGMENTS = 10, BURSTS_PER_SECOND = 1000 };
 
 uint64_t pacer_rate(const cn_tcp *tcb)
@@ -18,6 +19,22 @@ uint64_t pacer_rate(const cn_tcp *tcb)
     uint64_t percent = cc->cwnd < cc->ssthresh / 2 ? 200 : 120;
     return max32(cc->cwnd, flight_in_network(tcb->flight)) * percent * (CN_SECOND / 100) /
            tcb->rtt.srtt;
+}
+
+void pacer_begin_turn(cn_tcp *tcb)
+{
+    struct congestion *cc = &tcb->cc;
+    bool catching_up = cc->behind_pace && tcb->clocks.sent_at == now_of(tcb);
+    cc->behind_pace = (cc->awaits_pacer || catching_up) && cc->paced_until < now_of(tcb);
+    cc->awaits_pacer = false;
+}
+
+/* Time that a busy caller has lost is made up for, or BBR would take it for a slower path. Time in
+ * which we could not have sent is not. */
+static cn_time earliest_start(const cn_tcp *tcb)
+{
+    cn_time credit = tcb->cc.behind_pace ? min64(tcb->rtt.srtt / 4, MOST_CATCH_UP) : 0;
+    return now_of(tcb) - min64(credit, now_of(tcb));
 }
 
 uint32_t pacer_allowance(cn_tcp *tcb)
@@ -41,7 +58,7 @@ void pacer_note_sent(cn_tcp *tcb, uint32_t length)
         return;
     uint64_t duration = paced * CN_SECOND * NANOSECONDS / rate + cc->pacing_remainder;
     cc->paced_until =
-        max64(cc->paced_until, now_of(tcb)) + min64(duration / NANOSECONDS, CN_SECOND);
+        max64(cc->paced_until, earliest_start(tcb)) + min64(duration / NANOSECONDS, CN_SECOND);
     cc->pacing_remainder = (uint16_t)(duration % NANOSECONDS);
 }
 

@@ -8,6 +8,8 @@
 /* In bytes a second; 0 if the connection is not paced. */
 uint64_t pacer_rate(const cn_tcp *tcb);
 
+void pacer_begin_turn(cn_tcp *tcb);
+
 /* How much may leave now, in one burst. If nothing, the connection is woken when some may. */
 uint32_t pacer_allowance(cn_tcp *tcb);
 

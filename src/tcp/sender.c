@@ -189,7 +189,7 @@ static bool send_tail_probe(cn_tcp *tcb)
 
 bool sender_send(cn_tcp *tcb)
 {
-    tcb->cc.awaits_pacer = false;
+    pacer_begin_turn(tcb);
     /* The path decides the size of segments, so it must be known before any are chosen. */
     if (tcb->snd.queue.length && emit_find_path(tcb) == CN_ERR_NO_MEMORY)
         return wait_for_memory(tcb);

@@ -99,6 +99,7 @@ struct congestion {
     uint32_t app_limited_left; /* what must be delivered before samples are free of that mark */
     uint16_t pacing_remainder; /* nanoseconds beyond paced_until */
     bool awaits_pacer;
+    bool behind_pace; /* only because the caller came late */
 };
 
 /* rack.c: what is known of reordering, which outlasts any one flight. */

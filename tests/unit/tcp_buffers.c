@@ -195,7 +195,29 @@ TEST(a_fin_is_acknowledged_though_its_batch_ends_in_time_wait)
     rig_close(rig);
 }
 
-MAIN(RUN(one_ack_answers_a_batch), RUN(a_batch_with_holes_gets_enough_acks_to_tell_of_them),
+/* How many segments a paced sender has sent by `end`, if it is run every `step`. */
+static size_t sent_when_run_every(cn_time step, cn_time end)
+{
+    struct rig *rig = rig_open((struct rig_plan){0});
+    send_pattern(rig_accept(rig, (struct cn_tcp_options){.send_buffer = 100000}), 0, 60000, 0);
+    assert_int_equal(rig_discard(rig), 10);
+    rig->now += 100 * CN_MILLISECOND;
+    rig_inject(rig, rig_segment(rig, TEST_ACK, 1, 9001, 0));
+    size_t sent = 0;
+    for (cn_time time = 0; time <= end; time += step, rig->now += step)
+        sent += rig_discard(rig);
+    rig_close(rig);
+    return sent;
+}
+
+TEST(the_pacer_makes_up_for_a_caller_that_is_late_but_only_so_far)
+{
+    assert_int_equal(sent_when_run_every(12000, 24000), sent_when_run_every(100, 24000));
+    assert_true(sent_when_run_every(40000, 40000) < sent_when_run_every(100, 40000));
+}
+
+MAIN(RUN(the_pacer_makes_up_for_a_caller_that_is_late_but_only_so_far),
+     RUN(one_ack_answers_a_batch), RUN(a_batch_with_holes_gets_enough_acks_to_tell_of_them),
      RUN(a_link_with_offloads_gets_one_packet_that_points_into_the_queue),
      RUN(a_large_payload_is_kept_in_place_and_a_small_one_copied),
      RUN(time_wait_costs_little_and_then_nothing),
