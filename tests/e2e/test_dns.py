@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from harness import (CATENET, HOST4, HOST6, PLAIN_CATENET, execute, in_network_of, output_of,
-                     process_figure, wait_for)
+                     process_figure, sh, wait_for)
 
 UDP = socket.SOCK_DGRAM
 QUERY = b"id\1\0\0\1\0\0\0\0\0\0\4name\4test\0\0\1\0\1"
@@ -155,3 +155,12 @@ def test_50000_queries_leave_nothing_behind_and_long_flows_alone(world, asked, s
     assert guest.descriptors() == descriptors and memory[1] - memory[0] < 200
     long_udp.send(b"again"), inside.send(b"alive")
     assert (peer.recvfrom(10)[1], outside.recv(10)) == (mapping, b"alive")
+
+
+def test_a_name_server_at_a_scoped_address(world):
+    sh("ip address add fe80::53/64 dev lo nodad")
+    server = world.keep(socket.socket(socket.AF_INET6, UDP))
+    server.bind(("fe80::53", 53, 0, socket.if_nametoindex("lo")))
+    world.write_resolv_conf("nameserver fe80::53%lo\r\n")
+    world.guest().connect("10.0.2.3", 53, UDP).send(QUERY)
+    assert server.recv(100) == QUERY

@@ -109,3 +109,17 @@ def test_memory_stays_within_its_budget_round_after_round(world):
     inside, outside = guest.pair()
     outside.sendall(data)
     assert inside.makefile("rb").read(len(data)) == data
+
+
+def test_shut_windows_wake_it_only_for_probes_and_a_deleted_link_not_at_all(world):
+    guest = world.guest()
+    for way in (1, -1):
+        sender = guest.pair()[::way][0]
+        sender.settimeout(0.2)
+        pytest.raises(TimeoutError, sender.sendall, bytes(100 << 20))
+    time.sleep(2)
+    before = wake_ups(guest.gateway.pid)
+    time.sleep(1)
+    assert wake_ups(guest.gateway.pid) - before < 15
+    guest.run("ip", "link", "delete", "tap0", check=True)
+    assert_asleep(guest.gateway.pid)

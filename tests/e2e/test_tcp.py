@@ -211,3 +211,12 @@ def test_a_route_that_the_host_gains_later_is_used(world):
     pytest.raises(OSError, guest.connect, "192.168.1.2", 80)
     server = world.neighbour(1).listen(80)
     assert guest.connect("192.168.1.2", 80) and world.keep(server.accept()[0])
+
+
+def test_only_the_outbound_interface_is_used(world):
+    servers = [world.neighbour(number).listen(80) for number in (1, 2)]
+    guest = world.guest("--outbound-interface=to2")
+    assert guest.connect("192.168.2.2", 80) and world.keep(servers[1].accept()[0])
+    other = guest.make_socket(HOST4)
+    other.settimeout(0.5)
+    pytest.raises(OSError, other.connect, ("192.168.1.2", 80))
