@@ -9,6 +9,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <malloc.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
@@ -66,6 +67,9 @@ static void answer(struct client *client, json_t *request, const json_error_t *e
                            : json_pack("{s{ss}}", "error", "desc", complaint);
     client->reply = json_dumps(reply, JSON_COMPACT | JSON_STYLE);
     json_decref(reply);
+#ifdef __GLIBC__ /* which would keep the pages that a long list of flows was built in */
+    malloc_trim(0);
+#endif
 }
 
 static void admit_all(struct api *api);

@@ -2,6 +2,7 @@
 import os
 import resource
 import shutil
+import signal
 import socket
 import tempfile
 from pathlib import Path
@@ -25,6 +26,8 @@ def pytest_configure():
     os.environ["PATH"] += ":/usr/sbin:/sbin"
     for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
         del os.environ[name]
+    for number in (signal.SIGINT, signal.SIGQUIT):  # a shell's background jobs have these ignored
+        signal.signal(number, signal.default_int_handler)
     socket.setdefaulttimeout(harness.TIMEOUT)
     most = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
     resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))

@@ -104,7 +104,8 @@ def test_memory_stays_within_its_budget_round_after_round(world):
             assert old_outside.recv(10) == b"alive"
             peaks.append(process_figure(guest.gateway.pid, "RssAnon"))
         wait_for(lambda: ask(api, "get_status")["return"]["memory_bytes"] < 4 << 20, "the memory")
-    assert max(peaks) < (12 + 3 + 8) << 10 and peaks[-1] < 1.2 * max(peaks[:3])
+    print("KiB after each round:", peaks)
+    assert max(peaks) < (12 + 3) << 10 and peaks[-1] < 1.2 * max(peaks[:3])
     data = os.urandom(100000)
     inside, outside = guest.pair()
     outside.sendall(data)
