@@ -44,7 +44,7 @@ def race(catenet: str, cc: str, loss: str, seed: int, seconds: int) -> list[floa
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("catenet")
-    parser.add_argument("--seconds", type=int, default=20)
+    parser.add_argument("--seconds", type=int, default=15)
     parser.add_argument("--rounds", type=int, default=3)
     arguments = parser.parse_args()
     if INSIDE not in os.environ:

@@ -16,7 +16,8 @@ IS_REAL_ROOT = os.geteuid() == 0
 NOBODY = 65534
 
 
-def pytest_configure():
+def pytest_configure(config):
+    config.addinivalue_line("markers", "plain: slow, and the same whichever build is under test")
     if not IS_REAL_ROOT:
         user, group = os.geteuid(), os.getegid()
         system_call("unshare", CLONE_NEWUSER)
@@ -36,6 +37,8 @@ def pytest_configure():
 def pytest_collection_modifyitems(items):
     """CATENET_SHARE=1/3 runs the second of every three tests."""
     index, shares = map(int, os.environ.get("CATENET_SHARE", "0/1").split("/"))
+    if harness.CATENET != harness.PLAIN_CATENET:
+        items[:] = [item for item in items if not item.get_closest_marker("plain")]
     items[:] = items[index::shares]
 
 

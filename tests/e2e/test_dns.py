@@ -137,6 +137,7 @@ def test_queries_over_tcp_may_come_together_and_in_pieces(world):
 
 
 @pytest.mark.parametrize("asked, served", [("10.0.2.3", "127.0.0.53"), (HOST4, HOST4)])
+@pytest.mark.plain
 def test_50000_queries_leave_nothing_behind_and_long_flows_alone(world, asked, served):
     guest = world.guest(program=PLAIN_CATENET)
     server, peer = world.bind_udp(served, 53), world.bind_udp()

@@ -10,6 +10,8 @@ import pytest
 from harness import (HOST4, PLAIN_CATENET, TIMEOUT, Guest, ask, execute, output_of, read_all, sh,
                      wait_for)
 
+pytestmark = pytest.mark.plain
+
 # Fetches a page, and then serves it.
 PROGRAM = ("busybox wget -q -O /tmp/index.html http://far.test:8080/file"
            " && echo fetched && exec busybox httpd -f -p 80 -h /tmp")

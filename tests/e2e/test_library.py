@@ -37,6 +37,7 @@ def test_it_exports_exactly_what_its_headers_declare(plain_build, library, flag)
                          plain_build / library).split()) == declared
 
 
+@pytest.mark.plain
 def test_the_neon_checksum_under_emulation(world):
     program = world.directory / "checksum_check"
     output_of("aarch64-linux-gnu-gcc", "-O2", "-static", f"-I{ROOT}/src", "-o", program,

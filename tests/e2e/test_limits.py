@@ -78,6 +78,7 @@ def test_thousands_of_idle_flows_cause_no_wake_ups(world):
     assert_asleep(guest.gateway.pid, 2)
 
 
+@pytest.mark.plain
 def test_memory_stays_within_its_budget_round_after_round(world):
     api = world.directory / "api"
     guest = world.guest("--max-memory=12mb", "--api-socket", api, program=PLAIN_CATENET,
