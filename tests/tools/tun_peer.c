@@ -190,5 +190,8 @@ int main(int argc, char **argv)
         move_packets();
     }
     capture_close(capture);
+    cn_path_destroy(paths[INWARD]);
+    cn_path_destroy(paths[OUTWARD]);
+    cn_stack_destroy(stack);
     return EXIT_SUCCESS;
 }
