@@ -17,7 +17,7 @@ NOBODY = 65534
 
 
 def pytest_configure(config):
-    config.addinivalue_line("markers", "plain: slow, and the same whichever build is under test")
+    config.addinivalue_line("markers", "plain: slow, and so not repeated under the sanitizers")
     if not IS_REAL_ROOT:
         user, group = os.geteuid(), os.getegid()
         system_call("unshare", CLONE_NEWUSER)

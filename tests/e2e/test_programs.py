@@ -75,6 +75,7 @@ def receive_hashed(connection):
     return total, digest.digest()
 
 
+@pytest.mark.plain
 def test_five_gibibytes_cross_each_way_past_the_sequence_wrap(world):
     inside, outside = world.guest().pair()
     for sender, receiver in ((inside, outside), (outside, inside)):
