@@ -76,6 +76,12 @@ static bool create_stack(struct gateway *gateway)
         .ack_delay_ms = 2, /* the guest's Nagle algorithm should wait for the far end, not for us */
         .msl_ms = 2000,    /* no segment lives long on this link */
     };
+    /* A bare link holds next to nothing. Larger windows would only let many flows promise the guest
+     * more than the memory budget can keep. */
+    if (!context->options->may_be_shaped) {
+        options.max_receive_buffer = 512 << 10;
+        options.max_send_buffer = 1 << 20;
+    }
     enum cn_error error = cn_stack_create(&memory, seed, &options, &context->stack);
     if (error || (error = open_datagram_socket(gateway, CN_UDP_EVERY_PORT, &context->udp)) ||
         (error = open_datagram_socket(gateway, CN_UDP_ICMP, &context->icmp)))

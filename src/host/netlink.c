@@ -11,6 +11,10 @@
 #include <stdio.h>
 #include <unistd.h>
 
+/* A TAP drops what does not fit, and never slows its senders. At the usual 1,000, a hundred busy
+ * flows lose even their retransmissions. */
+enum { QUEUE_LENGTH = 32768 };
+
 struct session {
     struct mnl_socket *socket;
     unsigned sequence;
@@ -42,8 +46,10 @@ static bool raise_link(struct session *session, const char *name, uint16_t mtu, 
     struct ifinfomsg *link = mnl_nlmsg_put_extra_header(message, sizeof *link);
     link->ifi_change = link->ifi_flags = IFF_UP;
     mnl_attr_put_strz(message, IFLA_IFNAME, name);
-    if (mtu)
+    if (mtu) {
         mnl_attr_put_u32(message, IFLA_MTU, mtu);
+        mnl_attr_put_u32(message, IFLA_TXQLEN, QUEUE_LENGTH);
+    }
     if (mac)
         mnl_attr_put(message, IFLA_ADDRESS, 6, mac);
     return transact(session, message) || complain("cannot bring %s up: %m", name);
