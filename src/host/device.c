@@ -2,7 +2,6 @@
 
 #include "host/log.h"
 #include "host/packet_stream.h"
-#include "host/tap.h"
 
 #include <errno.h>
 #include <fcntl.h>

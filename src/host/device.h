@@ -2,10 +2,10 @@
 #ifndef HOST_DEVICE_H
 #define HOST_DEVICE_H
 
-#include <catenet/packet.h>
+#include "host/tap.h"
 
-/* The longest prefix, and the longest frame, with room for a VLAN tag. */
-enum { DEVICE_BUFFER_SIZE = 10 + CN_MAX_PACKET + 4 };
+/* No framing is longer than a virtio header. */
+enum { DEVICE_BUFFER_SIZE = TAP_BUFFER_SIZE };
 
 /* What stands in front of each packet. */
 enum framing {
