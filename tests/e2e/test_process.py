@@ -100,7 +100,10 @@ def test_the_terminal_is_the_programs_with_job_control(world, exchange):
 
 
 def test_a_program_in_a_process_group_of_its_own_can_be_interrupted(exchange):
-    exchange(f"{CATENET} run timeout 60 sh -c 'echo $((6*7))s; sleep 60'\n".encode(), b"42s")
+    # Not a shell, which can lose an interrupt that comes as it starts a command.
+    program = ("import signal; signal.signal(signal.SIGINT, signal.SIG_DFL); "
+               'print(6 * 7, "s"); signal.pause()')
+    exchange(f"{CATENET} run timeout 60 {PYTHON} -c '{program}'\n".encode(), b"42 s")
     exchange(b"\x03", b"^C")
     exchange(b"echo status $?\n", b"status 130")
 
