@@ -102,8 +102,6 @@ enum parse_result flags_parse(const struct usage *usage, int argc, char **argv,
             return PARSE_FAILED;
     }
     *operands = argv + optind;
-    settings->gateway.may_be_shaped =
-        settings->path_keys.count || settings->changes.count || settings->api_path;
     if (usage->one_operand && argc - optind != 1) {
         complain("%s needs %s", usage->name, usage->one_operand);
         return PARSE_FAILED;

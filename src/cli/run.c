@@ -54,7 +54,6 @@ static bool prepare_guest(const struct gateway_options *options, int channel)
 
 static void serve(struct service *service, struct child *child, struct keeper *keeper)
 {
-
     if (gateway_serve(service->gateway, &child->exited) != TOLD_TO_STOP) {
         complain("the program's network device has been deleted");
         while (!child->exited)
@@ -73,7 +72,6 @@ static void serve(struct service *service, struct child *child, struct keeper *k
 /* The program is let go only once we are confined. */
 static bool host_guest(struct service *service, struct child *child, int channel)
 {
-
     struct device device;
     int tap;
     if (!channel_receive(channel, NULL) || !namespace_map_ids(child->pid) ||

@@ -5,7 +5,7 @@
 
 #include "base/list.h"
 #include "gateway/context.h"
-#include "gateway/dns_message.h"
+#include "host/dns_message.h"
 
 struct upstream {
     struct context *context;

@@ -76,12 +76,6 @@ static bool create_stack(struct gateway *gateway)
         .ack_delay_ms = 2, /* the guest's Nagle algorithm should wait for the far end, not for us */
         .msl_ms = 2000,    /* no segment lives long on this link */
     };
-    /* A bare link holds next to nothing. Larger windows would only let many flows promise the guest
-     * more than the memory budget can keep. */
-    if (!context->options->may_be_shaped) {
-        options.max_receive_buffer = 512 << 10;
-        options.max_send_buffer = 1 << 20;
-    }
     enum cn_error error = cn_stack_create(&memory, seed, &options, &context->stack);
     if (error || (error = open_datagram_socket(gateway, CN_UDP_EVERY_PORT, &context->udp)) ||
         (error = open_datagram_socket(gateway, CN_UDP_ICMP, &context->icmp)))
@@ -154,12 +148,10 @@ void gateway_close(struct gateway *gateway)
 
 static cn_time next_deadline(const struct gateway *gateway)
 {
-    const cn_time deadlines[] = {wire_deadline(&gateway->wire),
-                                 tcp_relays_deadline(&gateway->tcp),
-                                 udp_relays_deadline(&gateway->udp),
-                                 published_deadline(&gateway->published),
-                                 upstream_deadline(&gateway->resolver.upstream),
-                                 gateway->advertise_at};
+    const cn_time deadlines[] = {
+        wire_deadline(&gateway->wire),         tcp_relays_deadline(&gateway->tcp),
+        udp_relays_deadline(&gateway->udp),    published_deadline(&gateway->published),
+        resolver_deadline(&gateway->resolver), gateway->advertise_at};
     cn_time next = CN_NEVER;
     for (size_t i = 0; i < COUNT_OF(deadlines); i++)
         next = min64(next, deadlines[i]);
@@ -171,7 +163,7 @@ static void expire(struct gateway *gateway)
     cn_time now = gateway->context.loop->now;
     udp_relays_expire(&gateway->udp);
     published_expire(&gateway->published);
-    upstream_expire(&gateway->resolver.upstream, now);
+    resolver_expire(&gateway->resolver, now);
     if (gateway->advertise_at <= now) {
         /* The first, at time 0, may have found the link still down. */
         gateway->may_answer_at = gateway->advertise_at ? now + ADVERTISEMENT_SPACING : now;

@@ -21,7 +21,6 @@ struct gateway_options {
     struct proxy proxy;
     struct outbound outbound;
     const struct cn_congestion *congestion; /* may be NULL */
-    bool may_be_shaped;                     /* now or later */
     size_t max_memory;
     uint32_t max_flows;
     cn_time udp_timeout;

@@ -77,6 +77,7 @@ static void forget(struct published *all, struct udp_client *client)
 {
     tdelete(client, &all->udp_clients, compare_ends);
     link_remove(&client->by_use);
+    all->udp_client_count--;
     context_end_flow(all->context);
     free(client);
 }
@@ -88,16 +89,29 @@ static void keep_alive(struct published *all, struct udp_client *client)
     list_append(&all->by_use, &client->by_use);
 }
 
+/* A forged datagram makes a client, so strangers must not be able to take every flow. */
+static bool has_room_for_client(struct published *all)
+{
+    struct context *context = all->context;
+    if (all->udp_client_count < divide_up(context->options->max_flows, 2))
+        return context_begin_flow(context);
+    context->refused_at_limit++;
+    context_log(context, "ignored a new UDP client: they have half of --max-flows already");
+    return false;
+}
+
 static struct udp_client *find_or_add(struct published *all, const struct ends *ends)
 {
     struct udp_client **found = tfind(ends, &all->udp_clients, compare_ends);
-    if (found || !context_begin_flow(all->context))
+    if (found || !has_room_for_client(all))
         return found ? *found : NULL;
     struct udp_client *client = calloc(1, sizeof *client);
     if (client) {
         client->ends = *ends;
-        if (tsearch(client, &all->udp_clients, compare_ends))
+        if (tsearch(client, &all->udp_clients, compare_ends)) {
+            all->udp_client_count++;
             return client;
+        }
     }
     free(client);
     context_end_flow(all->context);

@@ -24,8 +24,9 @@ struct published {
     struct tcp_relays *tcp;
     struct list ports;
     uint32_t last_id;
-    int spare_fd;       /* given up for a moment, to turn a client away when we have no other */
-    void *udp_clients;  /* a tsearch tree */
+    int spare_fd;      /* given up for a moment, to turn a client away when we have no other */
+    void *udp_clients; /* a tsearch tree */
+    uint32_t udp_client_count;
     struct list by_use; /* of those; the longest unused first */
 };
 

@@ -16,6 +16,7 @@ struct asker {
     cn_tcp *tcp;
     struct link link;
     struct lookup *lookup;
+    cn_time expires; /* a connection, if no query comes (RFC 7766 6.2.3) */
     size_t received;
     uint8_t query[]; /* for a connection, with its prefix */
 };
@@ -148,6 +149,32 @@ static void hang_up(struct asker *asker)
     free(asker);
 }
 
+static void keep_open(struct asker *asker)
+{
+    const struct context *context = context_of(asker);
+    asker->expires = context->loop->now + context->options->udp_timeout;
+    link_remove(&asker->link);
+    list_append(&asker->resolver->askers, &asker->link);
+}
+
+cn_time resolver_deadline(const struct resolver *resolver)
+{
+    struct link *oldest = list_first(&resolver->askers);
+    return min64(upstream_deadline(&resolver->upstream),
+                 oldest ? CONTAINER_OF(oldest, struct asker, link)->expires : CN_NEVER);
+}
+
+void resolver_expire(struct resolver *resolver, cn_time now)
+{
+    upstream_expire(&resolver->upstream, now);
+    LIST_EACH (link, &resolver->askers) {
+        struct asker *asker = CONTAINER_OF(link, struct asker, link);
+        if (asker->expires > now)
+            return;
+        (asker->lookup ? keep_open : hang_up)(asker);
+    }
+}
+
 /* RFC 7766 8. */
 static void read_queries(struct asker *asker)
 {
@@ -155,6 +182,7 @@ static void read_queries(struct asker *asker)
         size_t whole = asker->received < PREFIX ? PREFIX : PREFIX + (size_t)load16(asker->query);
         if (asker->received == whole) {
             asker->received = 0;
+            keep_open(asker);
             take_query(asker, (struct cn_slice){asker->query + PREFIX, whole - PREFIX});
             continue;
         }
@@ -189,7 +217,7 @@ static void listener_ready(struct handler *handler, const struct cn_event *event
             continue;
         }
         *asker = (struct asker){.handler = {asker_ready}, .resolver = resolver, .tcp = tcp};
-        list_append(&resolver->askers, &asker->link);
+        keep_open(asker);
         cn_tcp_set_context(tcp, &asker->handler);
     }
 }

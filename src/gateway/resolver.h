@@ -9,7 +9,7 @@ struct resolver {
     struct handler handler; /* of the listeners */
     struct upstream upstream;
     cn_listener *listeners[2];
-    struct list askers; /* over TCP */
+    struct list askers; /* over TCP; the longest idle first */
 };
 
 void resolver_init(struct resolver *resolver, struct context *context);
@@ -17,6 +17,9 @@ void resolver_init(struct resolver *resolver, struct context *context);
 /* Complains on failure. */
 bool resolver_listen(struct resolver *resolver);
 void resolver_close(struct resolver *resolver);
+
+cn_time resolver_deadline(const struct resolver *resolver);
+void resolver_expire(struct resolver *resolver, cn_time now);
 
 void resolver_take_datagram(struct resolver *resolver, const struct cn_datagram *datagram);
 

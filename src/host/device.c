@@ -10,7 +10,6 @@
 #include <net/if.h>
 #include <netinet/in.h>
 #include <sys/ioctl.h>
-#include <sys/uio.h>
 #include <unistd.h>
 
 /* TUNGETIFF gives IFF_NOFILTER in the bit of IFF_NO_PI, so it cannot tell us of packet information.
@@ -125,12 +124,8 @@ static void write_plain(const struct device *device, const struct cn_packet *pac
 {
     bool ipv4 = *(const uint8_t *)packet->slices[0].data >> 4 == 4;
     struct tun_pi info = {.proto = htons(ipv4 ? ETH_P_IP : ETH_P_IPV6)}; /* a TAP does not look */
-    struct iovec pieces[1 + CN_MAX_SLICES] = {
-        {&info, device->framing == FRAMING_PACKET_INFO ? sizeof info : 0}};
-    for (size_t i = 0; i < packet->slice_count; i++)
-        pieces[1 + i] = (struct iovec){(void *)packet->slices[i].data, packet->slices[i].length};
-    ssize_t ignored = writev(device->fd, pieces, 1 + (int)packet->slice_count);
-    (void)ignored;
+    (void)write_packet(device->fd, &info, device->framing == FRAMING_PACKET_INFO ? sizeof info : 0,
+                       packet);
 }
 
 void device_write(struct device *device, const struct cn_packet *packet)

@@ -119,6 +119,15 @@ bool tap_read(int tap, void *buffer, struct cn_frame *frame)
     return true;
 }
 
+bool write_packet(int fd, const void *prefix, size_t prefix_length, const struct cn_packet *packet)
+{
+    struct iovec pieces[1 + CN_MAX_SLICES];
+    pieces[0] = (struct iovec){(void *)prefix, prefix_length};
+    for (size_t i = 0; i < packet->slice_count; i++)
+        pieces[1 + i] = (struct iovec){(void *)packet->slices[i].data, packet->slices[i].length};
+    return writev(fd, pieces, 1 + (int)packet->slice_count) >= 0;
+}
+
 bool tap_write(int tap, const struct cn_packet *packet)
 {
     const struct cn_offload *offload = &packet->offload;
@@ -132,9 +141,5 @@ bool tap_write(int tap, const struct cn_packet *packet)
     if (offload->segment_size)
         header.gso_type =
             offload->family == CN_IPV4 ? VIRTIO_NET_HDR_GSO_TCPV4 : VIRTIO_NET_HDR_GSO_TCPV6;
-    struct iovec pieces[1 + CN_MAX_SLICES];
-    pieces[0] = (struct iovec){&header, sizeof header};
-    for (size_t i = 0; i < packet->slice_count; i++)
-        pieces[1 + i] = (struct iovec){(void *)packet->slices[i].data, packet->slices[i].length};
-    return writev(tap, pieces, 1 + (int)packet->slice_count) >= 0;
+    return write_packet(tap, &header, sizeof header, packet);
 }

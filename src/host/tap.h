@@ -29,7 +29,8 @@ uint16_t tap_mtu(int tap);
 /* Reads one packet into TAP_BUFFER_SIZE bytes. False with errno set if there is none. */
 bool tap_read(int tap, void *buffer, struct cn_frame *frame);
 
-/* False with errno set. */
+/* These write one packet, after a virtio header or another prefix. False with errno set. */
 bool tap_write(int tap, const struct cn_packet *packet);
+bool write_packet(int fd, const void *prefix, size_t prefix_length, const struct cn_packet *packet);
 
 #endif

@@ -1,27 +1,26 @@
 #include "report/names.h"
 
-#include "base/address.h"
 #include "base/util.h"
+#include "host/dns_message.h"
 
-#include <arpa/nameser.h>
 #include <stdio.h>
 
-/* An address goes by the name in the question, which the user knows, not by the end of its CNAMEs.
- */
+static void learn(void *context, const char *text, const struct cn_address *address)
+{
+    struct names *names = context;
+    struct name *name = &names->all[names->learned++ % NAMES_KEPT];
+    name->address = *address;
+    (void)snprintf(name->text, sizeof name->text, "%.*s", NAME_SIZE - 1, text);
+}
+
+/* An address goes by the name in the question, which the user knows, and not by its aliases. */
 void names_learn(struct names *names, const uint8_t *reply, size_t length)
 {
     ns_msg message;
-    ns_rr question, answer;
-    if (ns_initparse(reply, (int)length, &message) || ns_parserr(&message, ns_s_qd, 0, &question))
-        return;
-    for (int i = 0; ns_parserr(&message, ns_s_an, i, &answer) == 0; i++) {
-        bool ipv4 = ns_rr_type(answer) == ns_t_a && ns_rr_rdlen(answer) == NS_INADDRSZ;
-        if (!ipv4 && (ns_rr_type(answer) != ns_t_aaaa || ns_rr_rdlen(answer) != NS_IN6ADDRSZ))
-            continue;
-        struct name *name = &names->all[names->learned++ % NAMES_KEPT];
-        address_load(&name->address, ipv4 ? CN_IPV4 : CN_IPV6, ns_rr_rdata(answer));
-        (void)snprintf(name->text, sizeof name->text, "%.*s", NAME_SIZE - 1, ns_rr_name(question));
-    }
+    ns_rr question;
+    if (ns_initparse(reply, (int)length, &message) == 0 &&
+        ns_parserr(&message, ns_s_qd, 0, &question) == 0)
+        dns_visit_addresses(reply, length, ns_rr_name(question), learn, names);
 }
 
 const char *names_find(const struct names *names, const struct cn_address *address)

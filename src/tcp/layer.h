@@ -22,6 +22,11 @@ struct fast_open_failures {
     uint32_t period, recent, older;
 };
 
+/* share.c: how many connections were busy in `second`, and in the one before. */
+struct census {
+    uint32_t second, latest, before;
+};
+
 struct tcp_layer {
     struct runtime *runtime;
     struct ip_layer *ip;
@@ -31,6 +36,7 @@ struct tcp_layer {
     struct time_wait_table time_wait;
     struct list awake; /* connections that may have something to send or to time */
     struct list ended; /* connections in no table, whose handles are still held */
+    struct census senders, receivers;
     struct fast_open_cache *fast_open;
     uint32_t unproven_fast_opens; /* PendingFastOpenRequests of RFC 7413 4.2 */
     struct fast_open_failures failed_fast_opens;

@@ -3,6 +3,7 @@
 #include "tcp/ack_policy.h"
 #include "tcp/emit.h"
 #include "tcp/islands.h"
+#include "tcp/share.h"
 #include "tcp/time_wait.h"
 #include "tcp/window.h"
 
@@ -62,6 +63,7 @@ static void take_in_order(cn_tcp *tcb, struct segment *seg)
             before) /* its flags were not kept, and it has waited long enough */
             rcv->push = queue_end(&rcv->queue);
     }
+    share_note_received(tcb, queue_end(&rcv->queue) - rcv->nxt);
     rcv->total += queue_end(&rcv->queue) - rcv->nxt;
     rcv->nxt = queue_end(&rcv->queue);
     window_note_text(tcb, seg);

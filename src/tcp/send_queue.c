@@ -1,6 +1,7 @@
 #include "tcp/send_queue.h"
 
 #include "tcp/rate.h"
+#include "tcp/share.h"
 
 /* Beyond what is in flight, the queue needs only enough to keep sending until the user next writes.
  * So the limit follows the window up and down, and a peer that does not read ties up little. */
@@ -9,8 +10,8 @@ uint32_t send_queue_limit(const cn_tcp *tcb)
     const struct tcp_settings *settings = &tcb->layer->settings;
     uint32_t ahead = max32(settings->initial_buffer, min32(tcb->cc.cwnd, tcb->snd.wnd) / 2);
     uint32_t in_flight = tcb->snd.queue.length - unsent_bytes(tcb);
-    return or_default(tcb->options.send_buffer,
-                      min32(in_flight + ahead, settings->max_send_buffer));
+    uint32_t most = min32(settings->max_send_buffer, share_for_sending(tcb));
+    return or_default(tcb->options.send_buffer, min32(in_flight + ahead, most));
 }
 
 static uint32_t room(const cn_tcp *tcb)
@@ -47,8 +48,9 @@ static void wait_for_room(cn_tcp *tcb, bool starved)
         tcb_wake(tcb);
 }
 
-static void note_queued(cn_tcp *tcb, uint32_t flags)
+static void note_queued(cn_tcp *tcb, uint32_t length, uint32_t flags)
 {
+    share_note_queued(tcb, length);
     if (!(flags & CN_SEND_MORE))
         tcb->snd.push = queue_end(&tcb->snd.queue);
     if (flags & CN_SEND_URGENT) {
@@ -71,7 +73,7 @@ ptrdiff_t cn_tcp_send(cn_tcp *tcb, const void *data, size_t length, uint32_t fla
     if (taken == 0 && length)
         return CN_ERR_AGAIN;
     if (tcb->snd.queue.length)
-        note_queued(tcb, taken ? flags : flags & ~(uint32_t)CN_SEND_URGENT);
+        note_queued(tcb, taken, taken ? flags : flags & ~(uint32_t)CN_SEND_URGENT);
     return (ptrdiff_t)taken;
 }
 
@@ -108,7 +110,7 @@ enum cn_error cn_tcp_commit(cn_tcp *tcb, size_t length, uint32_t flags)
     if (!error && length) {
         rate_check_app_limited(tcb);
         queue_append_buffer(&tcb->snd.queue, tcb->snd.reserved, (uint32_t)length);
-        note_queued(tcb, flags);
+        note_queued(tcb, (uint32_t)length, flags);
     }
     drop_reservation(tcb);
     return error;

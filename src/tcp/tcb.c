@@ -22,6 +22,7 @@ void tcb_init(cn_tcp *tcb, struct tcp_layer *layer, const struct flow *flow,
     tcb->clocks.retransmit_at = tcb->clocks.retry_at = tcb->clocks.waiting_since = CN_NEVER;
     tcb->clocks.sent_at = CN_NEVER;
     tcb->clocks.heard_at = now_of(tcb);
+    tcb->snd.counted_in = tcb->rcv.counted_in = (uint8_t)(second_of(tcb) - 1);
 }
 
 cn_tcp *tcb_create(struct tcp_layer *layer, const struct flow *flow,

@@ -29,6 +29,7 @@ struct send_space {
     uint16_t mss;       /* Eff.snd.MSS, less the options that every segment has */
     uint16_t peer_mss;
     uint8_t scale;
+    uint8_t counted_in;  /* share.c: the low bits of a second */
     bool closed : 1;     /* the user has closed */
     bool wants_room : 1; /* the user is waiting for CN_EVENT_WRITABLE */
     bool starved : 1;    /* and it is memory that was short */
@@ -48,7 +49,8 @@ struct receive_space {
     uint16_t mss;    /* as we offered it */
     uint8_t scale;
     uint8_t tos;
-    bool closed; /* the peer's FIN has been reached */
+    uint8_t counted_in; /* share.c */
+    bool closed;        /* the peer's FIN has been reached */
 };
 
 /* window.c: how much the application reads in a round trip. */

@@ -1,5 +1,6 @@
 #include "tcp/window.h"
 
+#include "tcp/share.h"
 #include "tcp/timestamps.h"
 
 /* A sender in slow start has twice as much on its way as was read in the last round trip, and
@@ -31,8 +32,7 @@ static uint32_t available(const cn_tcp *tcb, uint8_t scale)
 {
     const struct receive_space *rcv = &tcb->rcv;
     uint32_t unit = UINT32_C(1) << scale;
-    uint32_t affordable = saturate32(memory_left(memory_of(tcb), NEED_BULK) / 2);
-    uint32_t room = min32(excess(rcv->buffer, rcv->queue.length), affordable);
+    uint32_t room = min32(excess(rcv->buffer, rcv->queue.length), share_for_window(tcb));
     if (rcv->queue.length == 0)
         room = max32(room, max32(min32(rcv->buffer, QUEUE_PROGRESS_BUFFER), unit));
     return min32(room >> scale, UINT16_MAX) << scale;

@@ -165,3 +165,9 @@ def test_a_name_server_at_a_scoped_address(world):
     world.write_resolv_conf("nameserver fe80::53%lo\r\n")
     world.guest().connect("10.0.2.3", 53, UDP).send(QUERY)
     assert server.recv(100) == QUERY
+
+
+def test_an_idle_connection_to_the_resolver_is_closed(world):
+    connection = world.guest("--udp-timeout=200ms").connect("10.0.2.3", 53)
+    connection.send(b"\0")
+    assert connection.recv(1) == b""

@@ -131,3 +131,13 @@ def test_status_shows_connections_and_counters(world):
                                            "%s:%d" % inside.getpeername())
     text = output_of(CATENET, "status", api)
     assert all(word in text for word in ("Recv-Q", "ts sack bbr rto:", "port 8080", "packets_in"))
+
+
+def test_udp_clients_leave_flows_for_the_guest(world):
+    api = world.directory / "api"
+    guest = world.guest("--max-flows=10", "-p8080:80/udp", "--api-socket", api)
+    for _ in range(20):
+        world.bind_udp("127.0.0.1").sendto(b"", ("127.0.0.1", 8080))
+    wait_for(lambda: ask(api, "get_status")["return"]["counters"]["refused_at_limit"] >= 10,
+             "the limit")
+    assert guest.pair()

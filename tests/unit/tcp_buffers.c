@@ -1,4 +1,5 @@
 /* Batches, super-segments, payload in place, and the memory budget. */
+#include "support/bulk.h"
 #include "unit/rig.h"
 
 static void inject_batch(struct rig *rig, const uint32_t *segments, size_t count)
@@ -195,6 +196,32 @@ TEST(a_fin_is_acknowledged_though_its_batch_ends_in_time_wait)
     rig_close(rig);
 }
 
+/* The path alone would let windows grow to many times the budget. */
+TEST(busy_connections_share_the_budget_and_do_not_overrun_it)
+{
+    enum { FLOWS = 30, BUDGET = 8 << 20 };
+    for (enum side tight = 0; tight < SIDES; tight++) {
+        struct pair_plan plan = bulk_plan(0, 100 * CN_MILLISECOND, tight == SERVER ? 100 : 0);
+        plan.hosts[tight].memory_limit = BUDGET;
+        struct pair pair;
+        struct bulk_flow flows[FLOWS];
+        pair_open(&pair, &plan);
+        for (size_t i = 0; i < FLOWS; i++)
+            bulk_start(&pair, &flows[i], NULL);
+        (void)bulk_run(&pair, flows, 3 * CN_SECOND);
+        uint64_t promised = 0;
+        for (size_t i = 0; i < FLOWS; i++) {
+            struct cn_tcp_status status = status_of(flows[i].ends[tight]);
+            promised += tight == SERVER ? status.receive_window : status.send_buffer;
+            assert_in_range(status_of(flows[i].ends[CLIENT]).unacknowledged, BUDGET / FLOWS / 8,
+                            BUDGET / FLOWS);
+        }
+        assert_in_range(promised, BUDGET / 4, BUDGET / 2);
+        assert_int_equal(cn_counter_value(pair.hosts[tight].stack, CN_DROP_NO_MEMORY), 0);
+        assert_true(pair_close(&pair, &plan));
+    }
+}
+
 /* How many segments a paced sender has sent by `end`, if it is run every `step`. */
 static size_t sent_when_run_every(cn_time step, cn_time end)
 {
@@ -217,7 +244,8 @@ TEST(the_pacer_makes_up_for_a_caller_that_is_late_but_only_so_far)
 }
 
 MAIN(RUN(the_pacer_makes_up_for_a_caller_that_is_late_but_only_so_far),
-     RUN(one_ack_answers_a_batch), RUN(a_batch_with_holes_gets_enough_acks_to_tell_of_them),
+     RUN(busy_connections_share_the_budget_and_do_not_overrun_it), RUN(one_ack_answers_a_batch),
+     RUN(a_batch_with_holes_gets_enough_acks_to_tell_of_them),
      RUN(a_link_with_offloads_gets_one_packet_that_points_into_the_queue),
      RUN(a_large_payload_is_kept_in_place_and_a_small_one_copied),
      RUN(time_wait_costs_little_and_then_nothing),

@@ -1,4 +1,4 @@
-#include "gateway/dns_message.h"
+#include "host/dns_message.h"
 
 #include "base/address.h"
 #include "base/util.h"

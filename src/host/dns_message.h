@@ -1,6 +1,6 @@
 /* The little that a forwarder must understand of DNS messages (RFC 1035 4). */
-#ifndef GATEWAY_DNS_MESSAGE_H
-#define GATEWAY_DNS_MESSAGE_H
+#ifndef HOST_DNS_MESSAGE_H
+#define HOST_DNS_MESSAGE_H
 
 #include <arpa/nameser.h>
 #include <catenet/address.h>
