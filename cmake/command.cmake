@@ -13,11 +13,12 @@ target_link_libraries(catenet_host PUBLIC catenet_static PkgConfig::MNL PkgConfi
 
 # It reads and writes a few headers with its own copy of the library's code for them.
 file(GLOB command_sources CONFIGURE_DEPENDS src/report/*.c src/scenario/*.c src/gateway/*.c src/cli/*.c)
-add_executable(catenet ${command_sources} src/wire/ip.c src/wire/icmp.c src/wire/tcp.c
+file(GLOB early_wire_sources src/early/wire_*.c)
+add_executable(catenet ${command_sources} ${early_wire_sources} src/wire/ip.c src/wire/icmp.c src/wire/tcp.c
                src/base/checksum.c)
 target_link_libraries(catenet PRIVATE catenet_host PkgConfig::JANSSON resolv m)
 
-foreach(example in_memory tun_echo simulated_network)
+foreach(example in_memory tun_echo simulated_network reconnection)
   add_executable(${example} examples/${example}.c)
   target_compile_definitions(${example} PRIVATE _DEFAULT_SOURCE)
   target_link_libraries(${example} PRIVATE catenet_shared)

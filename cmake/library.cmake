@@ -2,13 +2,14 @@
 
 file(GLOB library_sources CONFIGURE_DEPENDS
      src/base/*.c src/wire/*.c src/ip/*.c src/tcp/*.c src/tcp/cc/*.c src/udp/*.c src/stack/*.c
-     src/sim/*.c)
+     src/early/*.c src/sim/*.c)
 
 add_library(catenet_objects OBJECT ${library_sources})
 target_include_directories(catenet_objects PUBLIC include src)
 # Toolchains that harden by default would make the library import their helpers.
 target_compile_options(catenet_objects PRIVATE -Wpedantic -ffreestanding -fbuiltin
-                       -fno-stack-protector -U_FORTIFY_SOURCE -fno-semantic-interposition)
+                       -fno-stack-protector -U_FORTIFY_SOURCE -fno-semantic-interposition
+                       -ffunction-sections -fdata-sections)
 set_target_properties(catenet_objects PROPERTIES C_VISIBILITY_PRESET hidden
                       POSITION_INDEPENDENT_CODE ON)
 
@@ -18,7 +19,8 @@ set_target_properties(catenet_objects PROPERTIES C_VISIBILITY_PRESET hidden
 set(join_flags -r -nostdlib)
 if(CMAKE_C_COMPILER_ID STREQUAL "GNU" AND CMAKE_BUILD_TYPE MATCHES "^Rel" AND NOT CATENET_SANITIZE)
   target_compile_options(catenet_objects PRIVATE -flto -ffat-lto-objects)
-  list(APPEND join_flags -flto -flinker-output=nolto-rel -flto-partition=one)
+  list(APPEND join_flags -flto -flinker-output=nolto-rel -flto-partition=one
+       -ffunction-sections -fdata-sections)
 endif()
 separate_arguments(user_flags NATIVE_COMMAND "${CMAKE_C_FLAGS}")
 set(joined ${CMAKE_CURRENT_BINARY_DIR}/catenet.o)

@@ -7,6 +7,7 @@
 #include <catenet/common.h>
 #include <catenet/congestion.h>
 #include <catenet/counters.h>
+#include <catenet/early.h>
 #include <catenet/forwarding.h>
 #include <catenet/interface.h>
 #include <catenet/packet.h>

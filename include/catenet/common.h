@@ -38,6 +38,9 @@ typedef struct cn_buffer cn_buffer;
 typedef struct cn_listener cn_listener;
 typedef struct cn_tcp cn_tcp;
 typedef struct cn_udp cn_udp;
+typedef struct cn_early cn_early;
+typedef struct cn_early_net cn_early_net;
+typedef struct cn_early_tcp cn_early_tcp;
 
 /* Microseconds on a clock of the caller's choice. A time earlier than one given before counts as
  * that one. */

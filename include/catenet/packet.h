@@ -42,7 +42,10 @@ struct cn_frame {
 
 /* A packet to send: its headers, then slices of the send queue. */
 struct cn_packet {
-    cn_interface *interface;
+    union {
+        cn_interface *interface;
+        cn_early_net *net; /* from an early stack */
+    };
     void *context; /* the interface's */
     const struct cn_slice *slices;
     size_t slice_count;

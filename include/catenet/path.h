@@ -41,7 +41,7 @@ struct cn_path_options {
         loss_burst; /* how many packets are lost in a row, on average; `loss` stays the share */
     uint32_t reorder;
     uint32_t duplicate;
-    uint32_t corrupt; /* one bit of an IP packet is flipped */
+    uint32_t corrupt; /* one bit is flipped; over Ethernet, only in IP packets */
 };
 
 /* Counts of packets, but for the bytes. */

@@ -37,12 +37,20 @@ CN_API enum cn_error cn_sim_add(cn_sim *sim, cn_stack *stack);
  * Fails with CN_ERR_IN_USE if `from` or `path` is wired already, or CN_ERR_NO_MEMORY. */
 CN_API enum cn_error cn_sim_wire(cn_sim *sim, cn_interface *from, cn_path *path, cn_interface *to);
 
+/* The same two for early stacks. Their packets name a `net` in place of an interface. */
+CN_API enum cn_error cn_sim_add_early(cn_sim *sim, cn_early *stack);
+CN_API enum cn_error cn_sim_wire_early(cn_sim *sim, cn_early_net *from, cn_path *path,
+                                       cn_early_net *to);
+
 /* `observer` may be NULL. */
 CN_API void cn_sim_observe(cn_sim *sim, cn_sim_observer *observer, void *context);
 
 /* Runs until a stack has an event, and returns that, as cn_next_event would. Returns NULL when the
  * clock has reached `until`; or, if that is CN_NEVER, when nothing more can happen. */
 CN_API const struct cn_event *cn_sim_run(cn_sim *sim, cn_time until);
+
+/* When something next happens, or CN_NEVER: for keeping the simulator in step with a real clock. */
+CN_API cn_time cn_sim_deadline(const cn_sim *sim);
 
 /* The clock, which starts at 0. */
 CN_API cn_time cn_sim_now(const cn_sim *sim);

@@ -96,6 +96,7 @@ struct cn_event {
     cn_listener *listener; /* exactly one of the handles is set */
     cn_tcp *tcp;
     cn_udp *udp;
+    cn_early_tcp *early;
 };
 
 /* The next event, valid until the next call of this function, or NULL. A handle that has been given

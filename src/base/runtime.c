@@ -40,3 +40,16 @@ void event_detach(struct event_source *source)
     source->kind = HANDLE_NONE;
     link_remove(&source->link);
 }
+
+struct event_source *event_take(struct runtime *runtime, struct cn_event *event)
+{
+    struct link *link = list_pop(&runtime->events);
+    if (!link)
+        return NULL;
+    struct event_source *source = CONTAINER_OF(link, struct event_source, link);
+    *event = (struct cn_event){
+        .flags = source->flags, .error = source->error, .context = source->context};
+    source->flags = 0;
+    source->error = CN_OK;
+    return source;
+}

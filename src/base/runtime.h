@@ -22,7 +22,7 @@ struct runtime {
     struct timer_wheel timers;
 };
 
-enum handle_kind { HANDLE_NONE, HANDLE_TCP, HANDLE_LISTENER, HANDLE_UDP };
+enum handle_kind { HANDLE_NONE, HANDLE_TCP, HANDLE_LISTENER, HANDLE_UDP, HANDLE_EARLY };
 
 /* The part of a handle that collects its events, so that posting one never needs memory. */
 struct event_source {
@@ -44,6 +44,14 @@ void event_post_error(struct runtime *runtime, struct event_source *source, unsi
 /* The application takes the handle, and hears of what it has missed. */
 void event_attach(struct runtime *runtime, struct event_source *source, enum handle_kind kind);
 void event_detach(struct event_source *source);
+
+/* Fills in the oldest event but for its handle, and returns where it came from; or NULL. */
+struct event_source *event_take(struct runtime *runtime, struct cn_event *event);
+
+static inline uint64_t counter_value(const struct runtime *runtime, enum cn_counter counter)
+{
+    return (size_t)counter < COUNTERS ? runtime->counters[counter] : 0;
+}
 
 static inline void count(struct runtime *runtime, enum cn_counter counter)
 {

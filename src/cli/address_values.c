@@ -142,6 +142,12 @@ bool parse_rule(const char *what, const char *text, struct rule *rule)
                     what, text);
 }
 
+bool parse_ipv4(const char *what, const char *text, struct cn_address *address)
+{
+    return (cn_address_parse(text, address) == CN_OK && address->family == CN_IPV4) ||
+           complain("%s: '%s' is not an IPv4 address, such as 192.0.2.2", what, text);
+}
+
 bool parse_cidr(const char *what, const char *text, struct network *network)
 {
     char copy[LONGEST_VALUE];

@@ -19,6 +19,7 @@ bool parse_port_range(const char *what, const char *text, struct port_range *ran
  * points into `text`. */
 bool parse_rule(const char *what, const char *text, struct rule *rule);
 
+bool parse_ipv4(const char *what, const char *text, struct cn_address *address);
 bool parse_cidr(const char *what, const char *text, struct network *network);
 bool parse_mac(const char *what, const char *text, uint8_t mac[6]);
 

@@ -9,6 +9,7 @@ int command_attach(int argc, char **argv);
 int command_tunnel(int argc, char **argv);
 int command_status(int argc, char **argv);
 int command_sim(int argc, char **argv);
+int command_cat(int argc, char **argv);
 int command_path(int argc, char **argv);
 
 #endif

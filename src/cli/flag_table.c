@@ -208,13 +208,55 @@ static bool take_mac(struct settings *settings, const char *flag, const char *va
     return parse_mac(flag, value, settings->mac);
 }
 
+static bool parse_protocol(const char *flag, const char *value, unsigned *year)
+{
+    static const unsigned years[] = {CN_EARLY_1974, CN_EARLY_1978, CN_EARLY_1980, MODERN};
+    size_t chosen = 0;
+    bool good = parse_choice(flag, value, (const char *[]){"1974", "1978", "1980", "modern", NULL},
+                             &chosen);
+    *year = years[chosen];
+    return good;
+}
+
+static bool take_protocol(struct settings *settings, const char *flag, const char *value)
+{
+    return parse_protocol(flag, value, &settings->protocol);
+}
+
+static bool take_via(struct settings *settings, const char *flag, const char *value)
+{
+    return parse_protocol(flag, value, &settings->gateway.via);
+}
+
+static bool take_device(struct settings *settings, const char *flag, const char *value)
+{
+    (void)flag;
+    settings->cat.device = value;
+    return true;
+}
+
+static bool take_address(struct settings *settings, const char *flag, const char *value)
+{
+    return parse_ipv4(flag, value, &settings->cat.address);
+}
+
 const struct flag flags[] = {
+    {"--protocol", 0, FOR_SIM | FOR_CAT, "YEAR", "1974, 1978, 1980 or modern (default)",
+     .take = take_protocol, .heading = "Network"},
+    {"--listen", 'l', FOR_CAT, NULL, "wait for the other end to connect", SETS(cat.listens, true)},
+    {"--tun", 0, FOR_CAT, "NAME", "use this TUN device, in place of UDP", .take = take_device},
+    {"--address", 0, FOR_CAT, "ADDR", "with --tun, our own IPv4 address", .take = take_address},
+    {"--letters", 0, FOR_CAT, NULL, "send each line as a letter", SETS(cat.by_lines, true)},
     {"--net", 0, FOR_SIM, "KEYS", "add a network: mtu=576,rate=10mbit,delay=20ms,loss=1%",
-     .take = take_net, .heading = "Network"},
+     .take = take_net},
     {"--flow", 0, FOR_SIM, "KEYS", "add a transfer: cc=bbr,start=5s,size=10mb", .take = take_flow},
     {"--time", 0, FOR_SIM, "TIME", "how long (default: until flows end, or 10s past the plan)",
      .take = take_time},
     {"--mtu", 'm', FOR_TRAFFIC, "N", "the MTU, 68 to 65521 (default 1500)", .take = take_mtu},
+    {"--mtu", 'm', FOR_CAT, "N", "68 to 65521 (default: the device's, or 1400 inside UDP)",
+     .take = take_mtu},
+    {"--via", 0, FOR_GATEWAYS, "YEAR", "carry TCP over the protocol of 1974, 1978 or 1980",
+     .take = take_via},
     {"--cidr", 0, FOR_GATEWAYS, "NET/LEN", "the guest's IPv4 network (default 10.0.2.0/24)",
      .take = take_cidr},
     {"--enable-ipv6", '6', FOR_ATTACH, NULL, "serve fd00::/64 as well",
@@ -288,10 +330,12 @@ const struct flag flags[] = {
     {"--cc", 0, FOR_TRAFFIC, "NAME", "catenet's congestion control: reno, cubic (default) or bbr",
      .take = take_congestion},
 
-    {"--pcap", 0, FOR_TRAFFIC, "FILE", "write the packets to FILE, for Wireshark",
+    {"--pcap", 0, FOR_TRAFFIC | FOR_CAT, "FILE", "write the packets to FILE, for Wireshark",
      .take = take_capture, .heading = "Output and control"},
     {"--report", 0, FOR_TRAFFIC, "FILE", "write a page of HTML with pictures of the connections",
      .take = take_report},
+    {"--verbose", 0, FOR_CAT, NULL, "tell of letters, urgent data and the messages of 1978",
+     SETS(cat.verbose, true)},
     {"--json", 0, FOR_SIM | FOR_PATH | FOR_STATUS, NULL, "print JSON, not tables",
      SETS(json, true)},
     {"--api-socket", 'a', FOR_GATEWAYS, "PATH", "take requests at PATH, as from 'catenet status'",
@@ -304,7 +348,7 @@ const struct flag flags[] = {
      "how long to go on delivering after CMD ends (default 60s)", .take = take_drain_timeout},
     {"--version", 'v', FOR_ATTACH, NULL, "show the version, in slirp4netns's form",
      SETS(version, true)},
-    {"--help", 'h', FOR_PATHS | FOR_STATUS, NULL, "show this help", .take = NULL},
+    {"--help", 'h', FOR_PATHS | FOR_STATUS | FOR_CAT, NULL, "show this help", .take = NULL},
     {0},
 };
 

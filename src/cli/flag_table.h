@@ -10,9 +10,10 @@ enum subcommand {
     FOR_SIM = 1 << 2,
     FOR_PATH = 1 << 3,
     FOR_TUNNEL = 1 << 4,
-    FOR_STATUS = 1 << 5
+    FOR_STATUS = 1 << 5,
+    FOR_CAT = 1 << 6
 };
-enum { MOST_FLAGS = 64 };
+enum { MOST_FLAGS = 80 };
 
 struct flag {
     const char *name;

@@ -39,7 +39,7 @@ static void print_help(const struct usage *usage)
         else
             printf("      %-24s %s\n", name, flag->help);
     }
-    if (usage->subcommand != FOR_STATUS)
+    if (!(usage->subcommand & (FOR_STATUS | FOR_CAT)))
         path_print_help();
     printf("\nExamples:\n%s", usage->examples);
 }

@@ -12,7 +12,7 @@ static bool apply(struct live_path *path, const struct path_settings *settings)
 {
     struct cn_path_options ways[WAYS];
     path_resolve(settings, path->network->mtu, path_round_trip(settings), ways);
-    if (!gateway_shape(path->gateway, ways, path->seed))
+    if (!gateway_shape(path->gateway, ways))
         return false;
     path->settings = *settings;
     path_begin_change(&path->settings);

@@ -18,6 +18,7 @@ static const struct command {
     {"status", "show the flows and counters of a running catenet", command_status},
     {"path", "show or change the path of a running catenet", command_path},
     {"sim", "simulate hosts, networks and gateways on a virtual clock", command_sim},
+    {"cat", "a netcat for today's TCP, and those of 1974, 1978 and 1980", command_cat},
 };
 
 static void print_help(FILE *out)

@@ -29,7 +29,8 @@ static const struct usage usage = {
         "  catenet run --host-loopback -- curl http://10.0.2.2:8000/\n"
         "  catenet run --pcap clone.pcap -- git clone https://example.org/project.git\n"
         "  catenet run --delay 20ms --rate 10mbit --loss 1% --report bad.html -- make download\n"
-        "  catenet run --profile lte --at 5s,cut --at 15s,restore -- ssh example.org\n",
+        "  catenet run --profile lte --at 5s,cut --at 15s,restore -- ssh example.org\n"
+        "  catenet run --via 1974 --loss 1% -- curl https://example.org/\n",
     .flags_come_first = true,
 };
 

@@ -13,7 +13,11 @@
 
 bool service_open(struct service *service, const struct settings *settings)
 {
-    *service = (struct service){.settings = settings, .loop = {.epoll = -1, .timer.fd = -1}};
+    *service = (struct service){
+        .settings = settings, .loop = {.epoll = -1, .timer.fd = -1}, .path.timer.fd = -1};
+    if (settings->gateway.via && settings->gateway.congestion)
+        return complain("--cc: the TCP of %u has no congestion control to choose",
+                        settings->gateway.via);
     return live_path_prepare(&service->path, settings) && loop_open(&service->loop) &&
            (!settings->api_path || api_open(&service->api, settings->api_path)) &&
            (!settings->capture_path || (service->capture = capture_open(settings->capture_path))) &&
@@ -44,12 +48,14 @@ bool service_start(struct service *service, struct device *device)
     const struct settings *settings = service->settings;
     if (service->report.recorder)
         service->report.recorder->link = device->ethernet ? CN_LINK_ETHERNET : CN_LINK_IP;
-    if (!capture_begin(service->capture, device->ethernet ? CAPTURE_ETHERNET : CAPTURE_IP)) {
+    enum capture_link link = device->ethernet ? CAPTURE_ETHERNET : CAPTURE_IP;
+    if (!capture_begin(service->capture, settings->gateway.via ? CAPTURE_NETWORKS : link)) {
         device_close(device);
         return false;
     }
-    service->gateway = gateway_open(&service->loop, device, &settings->gateway, service->capture,
-                                    service->report.recorder);
+    service->gateway = gateway_open(
+        &service->loop, device, &settings->gateway,
+        &(struct gateway_extras){service->capture, service->report.recorder, service->path.seed});
     bool started = service->gateway != NULL;
     for (size_t i = 0; started && i < settings->range_count; i++)
         started = hostfwd_publish(gateway_published(service->gateway), &settings->ranges[i]);

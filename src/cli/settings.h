@@ -4,6 +4,7 @@
 
 #include "cli/address_values.h"
 #include "cli/path_settings.h"
+#include "scenario/any.h"
 
 enum { MOST_REPEATS = 256 };
 
@@ -11,6 +12,12 @@ enum { MOST_REPEATS = 256 };
 struct repeats {
     const char *values[MOST_REPEATS];
     size_t count;
+};
+
+struct cat_settings {
+    const char *device; /* NULL for UDP */
+    struct cn_address address;
+    bool listens, by_lines, verbose;
 };
 
 struct settings {
@@ -38,6 +45,9 @@ struct settings {
     struct repeats nets, flows;
     cn_time duration;
     bool json;
+
+    unsigned protocol; /* a year, or MODERN */
+    struct cat_settings cat;
 };
 
 static inline struct settings settings_default(void)

@@ -31,7 +31,8 @@ static const struct usage usage = {
                 "--time 60s\n"
                 "  catenet sim --net mtu=1500 --net mtu=576,rate=10mbit --net mtu=1006 --flow "
                 "size=1mb,pmtud=off\n"
-                "  catenet sim --delay 20ms --flow size=100mb --at 2s,cut --at 30s,restore\n",
+                "  catenet sim --delay 20ms --flow size=100mb --at 2s,cut --at 30s,restore\n"
+                "  catenet sim --protocol 1974 --pcap 1974.pcap\n",
 };
 
 static void use_example(struct settings *settings)
@@ -41,12 +42,16 @@ static void use_example(struct settings *settings)
     settings->flows = (struct repeats){{"cc=cubic", "cc=bbr,start=5s"}, 2};
     if (settings->duration && settings->duration <= 5 * CN_SECOND)
         settings->flows.count = 1;
+    if (settings->protocol != MODERN)
+        settings->flows = (struct repeats){{"size=1mb"}, 1};
     if (settings->json)
         return;
     printf("An example; see 'catenet sim --help' for more:\n  catenet sim");
     for (size_t i = 0; i < settings->nets.count; i++)
         printf(" --net %s", settings->nets.values[i]);
     printf(" \\\n             ");
+    if (settings->protocol != MODERN)
+        printf(" --protocol %u", settings->protocol);
     for (size_t i = 0; i < settings->flows.count; i++)
         printf(" --flow %s", settings->flows.values[i]);
     printf("\n\n");
@@ -86,18 +91,18 @@ static bool simulate(const struct plan *plan, const struct settings *settings)
 {
     struct scenario scenario = {.plan = plan};
     struct report report = {0};
-    bool good =
-        (!settings->capture_path || (scenario.capture = capture_open(settings->capture_path))) &&
-        capture_begin(scenario.capture, CAPTURE_NETWORKS) &&
-        (!settings->report_path || report_open(&report, settings->report_path, 0));
+    bool good = (!settings->capture_path ||
+                 (scenario.observer.capture = capture_open(settings->capture_path))) &&
+                capture_begin(scenario.observer.capture, CAPTURE_NETWORKS) &&
+                (!settings->report_path || report_open(&report, settings->report_path, 0));
     if (good) {
-        scenario.recorder = report.recorder;
+        scenario.observer.recorder = report.recorder;
         enum cn_error error = run_to_end(&scenario);
         good = error ? complain("the simulation failed: %s", cn_error_text(error))
                      : print_results(&scenario, settings->json);
         scenario_close(&scenario);
     }
-    good &= capture_close(scenario.capture);
+    good &= capture_close(scenario.observer.capture);
     return report_close(&report, settings->arguments) && good;
 }
 

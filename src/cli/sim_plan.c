@@ -7,7 +7,8 @@
 #include <stdlib.h>
 
 #define DEFAULT_RATE 100000000
-#define DEFAULT_TIME (10 * CN_SECOND) /* after the last thing that is planned */
+#define DEFAULT_TIME (10 * CN_SECOND)     /* after the last thing that is planned */
+#define MEMORY_FOR_EACH ((size_t)2 << 30) /* enough for 10 Gbit/s at 100 ms */
 #define TIME_TO_FINISH (3600 * CN_SECOND)
 
 struct net_settings {
@@ -153,12 +154,14 @@ static bool plan_flows(struct plan *plan, const struct settings *settings)
     plan->flow_count = max64(settings->flows.count, 1);
     for (size_t i = 0; i < plan->flow_count; i++) {
         struct flow_plan *flow = &plan->flows[i];
-        *flow = (struct flow_plan){settings->gateway.congestion ? settings->gateway.congestion
-                                                                : cn_congestion_cubic(),
-                                   .stop = CN_NEVER};
+        *flow = (struct flow_plan){settings->gateway.congestion, .stop = CN_NEVER};
         if (settings->flows.count &&
             !parse_list("--flow", settings->flows.values[i], read_flow, flow))
             return false;
+        if (plan->year != MODERN && flow->congestion)
+            return complain("the TCP of %u has no congestion control to choose", plan->year);
+        if (plan->year == MODERN && !flow->congestion)
+            flow->congestion = cn_congestion_cubic();
         if (flow->stop <= flow->start)
             return complain("--flow: stop must come after start, as in start=5s,stop=15s");
         if (settings->duration && flow->start >= settings->duration)
@@ -183,7 +186,9 @@ static cn_time default_duration(const struct plan *plan)
 
 bool sim_plan_make(struct plan *plan, const struct settings *settings)
 {
-    *plan = (struct plan){.seed = settings->has_seed ? settings->seed : 1};
+    *plan = (struct plan){.seed = settings->has_seed ? settings->seed : 1,
+                          .year = settings->protocol,
+                          .memory_limit = MEMORY_FOR_EACH};
     if (!plan_nets(plan, settings) || !plan_flows(plan, settings))
         return false;
     plan->duration = settings->duration ? settings->duration : default_duration(plan);

@@ -8,7 +8,7 @@ static const char *outcome_of(const struct transfer *transfer)
 {
     if (transfer->error)
         return cn_error_text(transfer->error);
-    return transfer->whole ? "complete" : transfer->receiver ? "running" : "connecting";
+    return transfer->whole ? "complete" : any_exists(transfer->receiver) ? "running" : "connecting";
 }
 
 static json_t *fairness_json(const struct scenario *scenario, enum way way)
@@ -19,9 +19,10 @@ static json_t *fairness_json(const struct scenario *scenario, enum way way)
 
 static json_t *flow_json(const struct scenario *scenario, const struct transfer *transfer)
 {
-    struct cn_tcp_status status = transfer_status(transfer);
+    struct cn_tcp_status status = any_status(transfer->sender);
     return json_pack(
-        "{ss ss sf so ss sb sI sf sf sf sI sf sI}", "cc", transfer->plan->congestion->name, "way",
+        "{ss ss sf so ss sb sI sf sf sf sI sf sI}", "cc",
+        transfer->plan->congestion ? transfer->plan->congestion->name : "none", "way",
         way_name(transfer->plan->way), "start_seconds", (double)transfer->plan->start / 1e6,
         "end_seconds",
         transfer_has_ended(transfer) ? json_real((double)transfer->ended_at / 1e6) : json_null(),
@@ -72,7 +73,9 @@ json_t *sim_results(const struct scenario *scenario)
                                         "down", account_json(&scenario->chain, i, DOWN)));
     json_t *fairness = json_pack("{so so}", "up", fairness_json(scenario, UP), "down",
                                  fairness_json(scenario, DOWN));
-    return json_pack("{sI sf so so so so}", "seed", (json_int_t)plan->seed, "seconds",
+    return json_pack("{so sI sf so so so so}", "protocol",
+                     plan->year == MODERN ? json_string("modern") : json_sprintf("%u", plan->year),
+                     "seed", (json_int_t)plan->seed, "seconds",
                      (double)scenario_now(scenario) / 1e6, "flows", flows, "fairness", fairness,
                      "nets", nets, "gateways", gateways);
 }

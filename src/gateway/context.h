@@ -5,6 +5,7 @@
 #include "gateway/options.h"
 #include "gateway/shaper.h"
 #include "gateway/stand_ins.h"
+#include "gateway/via.h"
 #include "host/loop.h"
 #include "host/socket.h"
 #include "report/recorder.h"
@@ -27,6 +28,7 @@ struct context {
     struct learned learned;
     struct stand_ins stand_ins;
     struct shaper shaper;
+    struct via via;
     struct recorder *recorder; /* may be NULL */
     size_t flows;
     uint64_t denied, refused_at_limit;

@@ -26,6 +26,7 @@ struct gateway {
     struct resolver resolver;
     struct dhcp dhcp;
     struct handler datagrams;
+    struct gateway_extras extras;
     cn_time advertise_at, may_answer_at;
 };
 
@@ -83,6 +84,19 @@ static bool create_stack(struct gateway *gateway)
     return true;
 }
 
+static bool open_via(struct gateway *gateway)
+{
+    struct context *context = &gateway->context;
+    if (!context->options->via)
+        return true;
+    context->via.observer =
+        (struct observer){.capture = gateway->extras.capture, .recorder = gateway->extras.recorder};
+    enum cn_error error =
+        via_open(&context->via, context->options->via, context->options->max_memory,
+                 gateway->extras.seed, context->loop->now);
+    return !error || complain("--via: cannot make the networks: %s", cn_error_text(error));
+}
+
 /* Every flow takes a descriptor. */
 static void raise_descriptor_limit(void)
 {
@@ -94,8 +108,8 @@ static void raise_descriptor_limit(void)
 }
 
 struct gateway *gateway_open(struct loop *loop, struct device *device,
-                             const struct gateway_options *options, struct capture *capture,
-                             struct recorder *recorder)
+                             const struct gateway_options *options,
+                             const struct gateway_extras *extras)
 {
     struct gateway *gateway = calloc(1, sizeof *gateway);
     if (!gateway) {
@@ -108,7 +122,8 @@ struct gateway *gateway_open(struct loop *loop, struct device *device,
     context->options = options;
     context->network = &options->network;
     context->leased = options->network.ipv4.guest;
-    context->recorder = recorder;
+    context->recorder = options->via ? NULL : extras->recorder;
+    gateway->extras = *extras;
     gateway->wire.device = *device;
     gateway->datagrams.on_event = datagrams_ready;
     gateway->advertise_at = options->network.has_ipv6 && device->ethernet ? 0 : CN_NEVER;
@@ -116,7 +131,8 @@ struct gateway *gateway_open(struct loop *loop, struct device *device,
     published_init(&gateway->published, context, &gateway->tcp);
     resolver_init(&gateway->resolver, context);
     raise_descriptor_limit();
-    if (create_stack(gateway) && wire_open(&gateway->wire, context, capture) &&
+    if (create_stack(gateway) && open_via(gateway) &&
+        wire_open(&gateway->wire, context, options->via ? NULL : extras->capture) &&
         tcp_relays_open(&gateway->tcp, context) && resolver_listen(&gateway->resolver))
         return gateway;
     gateway_close(gateway);
@@ -140,6 +156,7 @@ void gateway_close(struct gateway *gateway)
     if (gateway->context.interface)
         wire_send(&gateway->wire);
     cn_stack_destroy(gateway->context.stack);
+    via_close(&gateway->context.via);
     device_close(&gateway->wire.device);
     learned_free(&gateway->context.learned);
     stand_ins_free(&gateway->context.stand_ins);
@@ -148,10 +165,13 @@ void gateway_close(struct gateway *gateway)
 
 static cn_time next_deadline(const struct gateway *gateway)
 {
-    const cn_time deadlines[] = {
-        wire_deadline(&gateway->wire),         tcp_relays_deadline(&gateway->tcp),
-        udp_relays_deadline(&gateway->udp),    published_deadline(&gateway->published),
-        resolver_deadline(&gateway->resolver), gateway->advertise_at};
+    const cn_time deadlines[] = {wire_deadline(&gateway->wire),
+                                 via_deadline(&gateway->context.via),
+                                 tcp_relays_deadline(&gateway->tcp),
+                                 udp_relays_deadline(&gateway->udp),
+                                 published_deadline(&gateway->published),
+                                 resolver_deadline(&gateway->resolver),
+                                 gateway->advertise_at};
     cn_time next = CN_NEVER;
     for (size_t i = 0; i < COUNT_OF(deadlines); i++)
         next = min64(next, deadlines[i]);
@@ -178,10 +198,11 @@ static bool take_turn(struct gateway *gateway, cn_time limit)
     cn_time deadline = next_deadline(gateway);
     bool busy = deadline <= loop->now;
     if (!busy)
-        capture_flush(gateway->wire.capture);
+        capture_flush(gateway->extras.capture);
     busy |= loop_wait(loop, min64(deadline, limit)) > 0;
     wire_receive_held(&gateway->wire);
-    for (const struct cn_event *event; (event = cn_next_event(gateway->context.stack));)
+    for (const struct cn_event *event; (event = cn_next_event(gateway->context.stack)) ||
+                                       (event = via_next_event(&gateway->context.via, loop->now));)
         ((struct handler *)event->context)->on_event(event->context, event);
     tcp_relays_pump(&gateway->tcp);
     expire(gateway);
@@ -223,14 +244,23 @@ size_t gateway_drain(struct gateway *gateway, cn_time timeout, const bool *stop)
     return uploads.open;
 }
 
-bool gateway_shape(struct gateway *gateway, const struct cn_path_options ways[WAYS], uint64_t seed)
+bool gateway_shape(struct gateway *gateway, const struct cn_path_options ways[WAYS])
 {
-    return wire_shape(&gateway->wire, ways, seed);
+    struct context *context = &gateway->context;
+    if (!via_is_on(&context->via))
+        return wire_shape(&gateway->wire, ways, gateway->extras.seed);
+    context->shaper.longest_silence =
+        max64(context->shaper.longest_silence,
+              context->via.chain.net_count * shaper_longest_silence(ways));
+    enum cn_error error = via_shape(&context->via, ways);
+    return !error || complain("cannot shape the networks: %s", cn_error_text(error));
 }
 
 struct cn_path_status gateway_path_status(const struct gateway *gateway, enum way way)
 {
     struct cn_path_status status = {.size = sizeof status};
+    if (via_is_on(&gateway->context.via))
+        return via_path_status(&gateway->context.via, way);
     if (shaper_is_on(&gateway->context.shaper))
         (void)cn_path_status(gateway->context.shaper.paths[way], &status);
     return status;

@@ -8,11 +8,18 @@
 
 struct gateway;
 
+/* With --via, the capture and the report are of its networks, and not of the guest's link. */
+struct gateway_extras {
+    struct capture *capture;   /* may be NULL */
+    struct recorder *recorder; /* likewise */
+    uint64_t seed;             /* for paths */
+};
+
 /* Takes over the device, even if it fails; then it complains and returns NULL. `options` is kept.
- * The last two may be NULL. */
+ */
 struct gateway *gateway_open(struct loop *loop, struct device *device,
-                             const struct gateway_options *options, struct capture *capture,
-                             struct recorder *recorder);
+                             const struct gateway_options *options,
+                             const struct gateway_extras *extras);
 
 /* Resets what is unfinished. NULL is ignored. */
 void gateway_close(struct gateway *gateway);
@@ -27,8 +34,9 @@ enum ending gateway_serve(struct gateway *gateway, const bool *stop);
  * no longer than `timeout`. Returns how many connections were left unfinished. */
 size_t gateway_drain(struct gateway *gateway, cn_time timeout, const bool *stop);
 
-/* Puts a path between the guest and us, or changes it. Complains on failure. */
-bool gateway_shape(struct gateway *gateway, const struct cn_path_options ways[WAYS], uint64_t seed);
+/* Puts a path between the guest and us, or changes it; with --via, changes its networks. Complains
+ * on failure. */
+bool gateway_shape(struct gateway *gateway, const struct cn_path_options ways[WAYS]);
 
 /* Zeros while there is no path. */
 struct cn_path_status gateway_path_status(const struct gateway *gateway, enum way way);

@@ -21,6 +21,7 @@ struct gateway_options {
     struct proxy proxy;
     struct outbound outbound;
     const struct cn_congestion *congestion; /* may be NULL */
+    unsigned via;                           /* the year of a protocol to carry TCP over, or 0 */
     size_t max_memory;
     uint32_t max_flows;
     cn_time udp_timeout;

@@ -8,7 +8,7 @@
 #include <catenet/hosted.h>
 
 /* Where packets go missing, a sender may be waiting out the fifth of its doubling timeouts. */
-static cn_time longest_silence(const struct cn_path_options ways[WAYS])
+cn_time shaper_longest_silence(const struct cn_path_options ways[WAYS])
 {
     const cn_time least_timeout = 200 * CN_MILLISECOND;
     cn_time round_trip = 0;
@@ -35,7 +35,7 @@ enum cn_error shaper_set(struct shaper *shaper, cn_time now, bool ethernet,
                        : cn_path_set_options(shaper->paths[way], now, &options);
     }
     if (!error) /* a sender may still be backing off from a worse path */
-        shaper->longest_silence = max64(shaper->longest_silence, longest_silence(ways));
+        shaper->longest_silence = max64(shaper->longest_silence, shaper_longest_silence(ways));
     else if (is_new)
         shaper_remove(shaper);
     return error;

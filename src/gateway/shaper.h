@@ -19,6 +19,8 @@ static inline bool shaper_is_on(const struct shaper *shaper)
     return shaper->paths[UP] != NULL;
 }
 
+cn_time shaper_longest_silence(const struct cn_path_options ways[WAYS]);
+
 /* Makes the path or changes it. `seed` counts only the first time. */
 enum cn_error shaper_set(struct shaper *shaper, cn_time now, bool ethernet,
                          const struct cn_path_options ways[WAYS], uint64_t seed);

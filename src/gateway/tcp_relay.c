@@ -1,5 +1,6 @@
 #include "gateway/tcp_relay.h"
 
+#include "gateway/detour.h"
 #include "gateway/dial.h"
 #include "host/log.h"
 
@@ -30,13 +31,15 @@ struct relay {
     struct handler handler;
     struct dial dial;
     cn_tcp *guest;
+    struct detour *detour; /* only with --via */
     struct tcp_relays *relays;
     struct link in_all, in_ready, in_broken;
     size_t uploaded; /* counted as far as BULK */
     cn_time reset_at;
-    uint64_t delivered;  /* to the guest, when reset_at was set */
-    bool connecting;     /* to the far end */
-    bool awaiting_guest; /* which has not yet answered a published port's client */
+    uint64_t delivered;   /* to the guest, when reset_at was set */
+    bool connecting;      /* to the far end */
+    bool awaiting_detour; /* which must connect before the far end is dialled */
+    bool awaiting_guest;  /* which has not yet answered a published port's client */
     /* The socket is edge-triggered, so we remember what it has not yet taken back. */
     bool readable, writable, hung_up;
     bool host_ended, guest_ended; /* their FINs have been passed on */
@@ -47,6 +50,44 @@ struct relay {
 static bool is_broken(const struct relay *relay)
 {
     return link_in_list(&relay->in_broken);
+}
+
+/* The guest's side of the streams, which is the far end of the detour if there is one. */
+static ptrdiff_t peek_upload(struct relay *relay, struct cn_slice slices[SLICES_AT_ONCE])
+{
+    return relay->detour ? detour_peek(relay->detour, slices)
+                         : cn_tcp_peek(relay->guest, slices, SLICES_AT_ONCE);
+}
+
+static void consume_upload(struct relay *relay, size_t length)
+{
+    if (relay->detour)
+        detour_consume(relay->detour, length);
+    else
+        (void)cn_tcp_consume(relay->guest, length);
+}
+
+static ptrdiff_t reserve_download(struct relay *relay, void **space)
+{
+    return relay->detour ? detour_reserve(relay->detour, space)
+                         : cn_tcp_reserve(relay->guest, SIZE_MAX, space);
+}
+
+static void commit_download(struct relay *relay, size_t length)
+{
+    if (relay->detour)
+        detour_commit(relay->detour, length);
+    else
+        (void)cn_tcp_commit(relay->guest, length, 0);
+}
+
+static void end_download(struct relay *relay)
+{
+    relay->host_ended = true;
+    if (relay->detour)
+        detour_end_download(relay->detour);
+    else
+        (void)cn_tcp_close(relay->guest);
 }
 
 static void mark_ready(struct relay *relay)
@@ -64,6 +105,7 @@ static void destroy(struct relay *relay)
 {
     close_host(relay);
     cn_tcp_release(relay->guest);
+    detour_close(relay->detour);
     link_remove(&relay->in_all);
     link_remove(&relay->in_ready);
     link_remove(&relay->in_broken);
@@ -183,7 +225,7 @@ static bool write_to_host(struct relay *relay, const struct cn_slice *slices, si
             host_failed(relay, errno);
         return false;
     }
-    (void)cn_tcp_consume(relay->guest, (size_t)written);
+    consume_upload(relay, (size_t)written);
     if (relay->uploaded < BULK && (relay->uploaded += (size_t)written) >= BULK)
         socket_stop_pacing_if_local(relay->host.fd);
     relay->relays->last_upload = relay->relays->context->loop->now;
@@ -194,7 +236,7 @@ static void upload(struct relay *relay)
 {
     while (!relay->guest_ended && !is_broken(relay)) {
         struct cn_slice slices[SLICES_AT_ONCE];
-        ptrdiff_t count = cn_tcp_peek(relay->guest, slices, SLICES_AT_ONCE);
+        ptrdiff_t count = peek_upload(relay, slices);
         if (count == CN_ERR_END)
             pass_on_guest_end(relay);
         if (count < 0 || !relay->writable)
@@ -207,26 +249,52 @@ static void download(struct relay *relay)
 {
     while (relay->readable && !relay->host_ended) {
         void *space;
-        ptrdiff_t room = cn_tcp_reserve(relay->guest, SIZE_MAX, &space);
+        ptrdiff_t room = reserve_download(relay, &space);
         if (room < 0)
             return;
         ssize_t length = recv(relay->host.fd, space, (size_t)room, 0);
         int error = length < 0 ? errno : 0;
-        (void)cn_tcp_commit(relay->guest, length > 0 ? (size_t)length : 0, 0);
+        commit_download(relay, length > 0 ? (size_t)length : 0);
         /* A short read has emptied the socket, unless an end or an urgent mark cut it short. */
         relay->readable = length == room || (length > 0 && relay->hung_up);
-        if (error && error != EAGAIN) {
+        if (error && error != EAGAIN)
             host_failed(relay, error);
-        } else if (length == 0 && !relay->host_was_cut) {
-            relay->host_ended = true;
-            (void)cn_tcp_close(relay->guest);
-        }
+        else if (length == 0 && !relay->host_was_cut)
+            end_download(relay);
     }
+}
+
+/* The guest's SYN is held until the host's connect has an outcome, which the guest then shares. */
+static void dial_out(struct relay *relay)
+{
+    struct context *context = relay->relays->context;
+    struct cn_tcp_status status = {.size = sizeof status};
+    struct exit exit;
+    (void)cn_tcp_status(relay->guest, &status);
+    enum cn_error error = context_route(context, "TCP", &status.local, &exit);
+    if (error || (error = dial_start(&relay->dial, context, &relay->host, &exit)))
+        refuse(relay, error);
+}
+
+/* Returns whether the relay's own work can go on. */
+static bool pump_detour(struct relay *relay)
+{
+    if (relay->awaiting_detour && !relay->guest_failed && detour_is_connected(relay->detour)) {
+        relay->awaiting_detour = false;
+        dial_out(relay);
+        return false;
+    }
+    if (!relay->connecting && !relay->awaiting_guest)
+        detour_pump(relay->detour, relay->guest);
+    relay->guest_failed |= detour_has_failed(relay->detour);
+    return true;
 }
 
 /* The guest's connection is kept until it has closed, however slowly the guest reads. */
 static void pump(struct relay *relay)
 {
+    if (relay->detour && !pump_detour(relay))
+        return;
     if (!relay->connecting)
         upload(relay);
     if (relay->guest_failed) {
@@ -253,6 +321,9 @@ static struct cn_tcp_options options_for(const struct context *context)
 static void guest_ready(struct handler *handler, const struct cn_event *event)
 {
     struct relay *relay = CONTAINER_OF(handler, struct relay, handler);
+    mark_ready(relay);
+    if (event->early)
+        return;
     if (event->flags & CN_EVENT_CONNECTED && relay->awaiting_guest) {
         struct cn_tcp_options patient = options_for(relay->relays->context);
         (void)cn_tcp_set_options(relay->guest, &patient);
@@ -262,7 +333,6 @@ static void guest_ready(struct handler *handler, const struct cn_event *event)
         relay->guest_closed = true;
         relay->guest_failed = event->error != CN_OK;
     }
-    mark_ready(relay);
 }
 
 /* NULL if we are at a limit. */
@@ -278,7 +348,19 @@ static struct relay *create(struct tcp_relays *relays, int fd)
     return relay;
 }
 
-/* The guest's SYN is held until the host's connect has an outcome, which the guest then shares. */
+/* False if one is wanted, and cannot be had. */
+static bool open_detour(struct relay *relay, enum way way)
+{
+    struct via *via = &relay->relays->context->via;
+    struct cn_tcp_status status = {.size = sizeof status};
+    if (!via_is_on(via))
+        return true;
+    (void)cn_tcp_status(relay->guest, &status);
+    relay->detour =
+        detour_open(via, way, way == UP ? status.local.port : status.remote.port, &relay->handler);
+    return relay->detour != NULL;
+}
+
 static void start(struct tcp_relays *relays, cn_tcp *guest)
 {
     struct relay *relay = create(relays, -1);
@@ -290,12 +372,12 @@ static void start(struct tcp_relays *relays, cn_tcp *guest)
     relay->guest = guest;
     relay->connecting = true;
     cn_tcp_set_context(guest, &relay->handler);
-    struct cn_tcp_status status = {.size = sizeof status};
-    struct exit exit;
-    (void)cn_tcp_status(guest, &status);
-    enum cn_error error = context_route(relays->context, "TCP", &status.local, &exit);
-    if (error || (error = dial_start(&relay->dial, relays->context, &relay->host, &exit)))
-        refuse(relay, error);
+    if (!open_detour(relay, UP))
+        refuse(relay, CN_ERR_REFUSED);
+    else if (relay->detour)
+        relay->awaiting_detour = true;
+    else
+        dial_out(relay);
 }
 
 static void listener_ready(struct handler *handler, const struct cn_event *event)
@@ -323,7 +405,7 @@ void tcp_relays_adopt(struct tcp_relays *relays, int fd, const struct cn_endpoin
     if (error == CN_ERR_IN_USE)
         error = cn_tcp_connect(context->stack, &(struct cn_endpoint){.address = client->address},
                                guest, &options, &relay->guest);
-    if (error || !loop_watch(context->loop, &relay->host, DIAL_EVENTS))
+    if (error || !loop_watch(context->loop, &relay->host, DIAL_EVENTS) || !open_detour(relay, DOWN))
         destroy(relay);
     else
         cn_tcp_set_context(relay->guest, &relay->handler);
@@ -342,7 +424,8 @@ void tcp_relays_reset_broken(struct tcp_relays *relays)
         struct cn_tcp_status status = {.size = sizeof status};
         (void)cn_tcp_status(relay->guest, &status);
         /* On a shaped path the reset could overtake data, or outlive it. */
-        bool in_doubt = shaper_is_on(&relays->context->shaper) && status.unacknowledged;
+        bool in_doubt = (shaper_is_on(&relays->context->shaper) && status.unacknowledged) ||
+                        (relay->detour && !detour_is_drained(relay->detour));
         bool all_sent = status.state != CN_TCP_SYN_RECEIVED && status.unsent == 0 && !in_doubt &&
                         (!relay->readable || relay->host_ended);
         if (status.delivered != relay->delivered)

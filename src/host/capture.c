@@ -6,6 +6,7 @@
 #include "host/log.h"
 #include "wire/ethernet.h"
 
+#include <catenet/early.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/time.h>
@@ -94,12 +95,17 @@ static void put_record_at(struct capture *capture, cn_time time, size_t length)
     put(capture, capture->bytes, length);
 }
 
-static void put_record(struct capture *capture, size_t length, const struct cn_offload *offload)
+cn_time capture_now(void)
 {
     struct timeval now;
     gettimeofday(&now, NULL);
+    return (cn_time)now.tv_sec * CN_SECOND + (cn_time)now.tv_usec;
+}
+
+static void put_record(struct capture *capture, size_t length, const struct cn_offload *offload)
+{
     complete_checksum(capture->bytes, length, offload);
-    put_record_at(capture, (cn_time)now.tv_sec * CN_SECOND + (cn_time)now.tv_usec, length);
+    put_record_at(capture, capture_now(), length);
 }
 
 void capture_frame(struct capture *capture, const struct cn_frame *frame)
@@ -118,14 +124,24 @@ void capture_packet(struct capture *capture, const struct cn_packet *packet)
                    &packet->offload);
 }
 
-void capture_on_network(struct capture *capture, cn_time time, uint32_t network,
+/* The two that are no IP get the numbers that IEEE 802 sets aside for experiments. */
+static uint16_t ethertype_of(unsigned year, const uint8_t *packet)
+{
+    if (year == CN_EARLY_1974 || year == CN_EARLY_1978)
+        return year == CN_EARLY_1974 ? 0x88b5 : 0x88b6;
+    return *packet >> 4 == 4 ? ETHERTYPE_IPV4 : ETHERTYPE_IPV6;
+}
+
+void capture_on_network(struct capture *capture, cn_time time, uint32_t network, unsigned year,
                         const struct cn_packet *packet)
 {
     enum { COOKED_HEADER = 20, NETWORK_AT = 4, HARDWARE_AT = 8, NO_HARDWARE = 0xfffe };
+    if (!capture)
+        return;
     uint8_t *cooked = memset(capture->bytes, 0, COOKED_HEADER);
     size_t length =
         cn_packet_copy(packet, cooked + COOKED_HEADER, sizeof capture->bytes - COOKED_HEADER);
-    store16(cooked, cooked[COOKED_HEADER] >> 4 == 4 ? ETHERTYPE_IPV4 : ETHERTYPE_IPV6);
+    store16(cooked, ethertype_of(year, cooked + COOKED_HEADER));
     store32(cooked + NETWORK_AT, network);
     store16(cooked + HARDWARE_AT, NO_HARDWARE);
     put_record_at(capture, time, COOKED_HEADER + length);

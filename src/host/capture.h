@@ -24,10 +24,13 @@ bool capture_close(struct capture *capture); /* false if any of it was lost */
 void capture_frame(struct capture *capture, const struct cn_frame *frame);
 void capture_packet(struct capture *capture, const struct cn_packet *packet);
 
-/* For CAPTURE_NETWORKS, which must not be NULL: a bare IP packet. The network's number takes the
- * place of the interface index. */
-void capture_on_network(struct capture *capture, cn_time time, uint32_t network,
+/* For CAPTURE_NETWORKS: a bare packet, of that early protocol or with year 0 of today's IP. The
+ * network's number takes the place of the interface index. */
+void capture_on_network(struct capture *capture, cn_time time, uint32_t network, unsigned year,
                         const struct cn_packet *packet);
+
+/* The time of day. */
+cn_time capture_now(void);
 
 void capture_flush(struct capture *capture);
 

@@ -33,8 +33,8 @@ static struct connection *find_by_client(const struct recorder *recorder,
     return found ? *found : NULL;
 }
 
-static struct connection *find(const struct recorder *recorder, const struct cn_endpoint *sender,
-                               const struct cn_endpoint *receiver, enum end *sender_is)
+struct connection *recorder_find(const struct recorder *recorder, const struct cn_endpoint *sender,
+                                 const struct cn_endpoint *receiver, enum end *sender_is)
 {
     struct connection *connection = find_by_client(recorder, sender, receiver);
     *sender_is = connection ? CLIENT : SERVER;
@@ -110,31 +110,40 @@ static struct connection *open_connection(struct recorder *recorder, cn_time now
     return connection;
 }
 
-static void note_segment(struct recorder *recorder, cn_time now, enum cn_sim_moment moment,
-                         const struct ip_header *ip, struct cn_slice segment)
+void recorder_note_segment(struct recorder *recorder, cn_time now, enum cn_sim_moment moment,
+                           const struct sighting *sighting)
 {
-    struct tcp_header tcp;
-    uint32_t header_length = tcp_parse(segment.data, segment.length, &tcp);
-    if (!header_length)
-        return;
-    struct cn_endpoint sender = {ip->source, tcp.source_port},
-                       receiver = {ip->destination, tcp.destination_port};
+    const struct tcp_header *tcp = &sighting->tcp;
     enum end sender_is;
-    struct connection *connection = find(recorder, &sender, &receiver, &sender_is);
-    if (moment == CN_SIM_LEAVING && (tcp.flags & (TCP_SYN | TCP_ACK)) == TCP_SYN &&
-        (!connection || (sender_is == CLIENT && connection->from[CLIENT].isn != tcp.seq))) {
-        connection = open_connection(recorder, now, &sender, &receiver);
+    struct connection *connection =
+        recorder_find(recorder, &sighting->sender, &sighting->receiver, &sender_is);
+    now -= recorder->started_at;
+    if (moment == CN_SIM_LEAVING && (tcp->flags & (TCP_SYN | TCP_ACK)) == TCP_SYN &&
+        (!connection || (sender_is == CLIENT && connection->from[CLIENT].isn != tcp->seq))) {
+        connection = open_connection(recorder, now, &sighting->sender, &sighting->receiver);
         sender_is = CLIENT;
     }
     if (!connection)
         return;
     connection->last_seen_at = now;
-    connection->was_reset |= (tcp.flags & TCP_RST) != 0;
+    connection->was_reset |= (tcp->flags & TCP_RST) != 0;
     if (moment == CN_SIM_LEAVING)
-        stream_note_segment(&connection->from[sender_is], now, &tcp,
-                            ip->payload_length - header_length);
+        stream_note_segment(&connection->from[sender_is], now, tcp, sighting->length);
     else
-        stream_note_ack(&connection->from[sender_is == CLIENT ? SERVER : CLIENT], now, &tcp);
+        stream_note_ack(&connection->from[sender_is == CLIENT ? SERVER : CLIENT], now, tcp);
+}
+
+static void note_tcp(struct recorder *recorder, cn_time now, enum cn_sim_moment moment,
+                     const struct ip_header *ip, struct cn_slice segment)
+{
+    struct sighting sighting;
+    uint32_t header_length = tcp_parse(segment.data, segment.length, &sighting.tcp);
+    if (!header_length)
+        return;
+    sighting.sender = (struct cn_endpoint){ip->source, sighting.tcp.source_port};
+    sighting.receiver = (struct cn_endpoint){ip->destination, sighting.tcp.destination_port};
+    sighting.length = ip->payload_length - header_length;
+    recorder_note_segment(recorder, now, moment, &sighting);
 }
 
 /* The path may have corrupted it. */
@@ -162,7 +171,7 @@ void recorder_note(struct recorder *recorder, cn_time now, enum cn_sim_moment mo
     if (moment == CN_SIM_ARRIVING && is_damaged(&ip, payload, frame))
         return;
     if (ip.protocol == PROTOCOL_TCP)
-        note_segment(recorder, now - recorder->started_at, moment, &ip, payload);
+        note_tcp(recorder, now, moment, &ip, payload);
     else if (ip.protocol == PROTOCOL_UDP && moment == CN_SIM_ARRIVING &&
              payload.length > UDP_HEADER && load16(transport) == DNS_PORT)
         names_learn(&recorder->names, transport + UDP_HEADER, payload.length - UDP_HEADER);
@@ -181,7 +190,8 @@ void recorder_note_sender(struct recorder *recorder, cn_time now, const cn_tcp *
     struct cn_tcp_status status = {.size = sizeof status};
     enum end sender_is;
     (void)cn_tcp_status(sender, &status);
-    struct connection *connection = find(recorder, &status.local, &status.remote, &sender_is);
+    struct connection *connection =
+        recorder_find(recorder, &status.local, &status.remote, &sender_is);
     if (!connection || !status.unacknowledged)
         return;
     connection->from[sender_is].congestion = status.congestion->name;

@@ -41,6 +41,20 @@ void recorder_note(struct recorder *recorder, cn_time now, enum cn_sim_moment mo
 void recorder_note_packet(struct recorder *recorder, cn_time now, enum cn_sim_moment moment,
                           const struct cn_packet *packet);
 
+/* A segment that has already been read. */
+struct sighting {
+    struct cn_endpoint sender, receiver;
+    struct tcp_header tcp;
+    uint32_t length; /* of its data */
+};
+
+void recorder_note_segment(struct recorder *recorder, cn_time now, enum cn_sim_moment moment,
+                           const struct sighting *sighting);
+
+/* NULL if it is not known. */
+struct connection *recorder_find(const struct recorder *recorder, const struct cn_endpoint *sender,
+                                 const struct cn_endpoint *receiver, enum end *sender_is);
+
 /* What no packet tells: the congestion window of a sender of our own. */
 void recorder_note_sender(struct recorder *recorder, cn_time now, const cn_tcp *sender);
 

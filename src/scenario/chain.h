@@ -1,5 +1,5 @@
-/* The stacks and paths of a plan. Network n, counting from 1, is 10.0.n.0/24; its near end is .1
- * and its far end .2. */
+/* The stacks and paths of a plan. Network n, counting from 1, is 10.0.n.0/24, or for an early
+ * protocol simply n; its near end is host 1 and its far end host 2. */
 #ifndef SCENARIO_CHAIN_H
 #define SCENARIO_CHAIN_H
 
@@ -7,14 +7,15 @@
 
 struct net {
     cn_path *paths[WAYS];
-    cn_interface *entries[WAYS]; /* where each path begins; their context is this net */
+    struct any_port entries[WAYS]; /* where each path begins; their context is this net */
 };
 
 struct chain {
     cn_sim *sim;
+    unsigned year;
     size_t net_count;
     struct net nets[MOST_NETS];
-    cn_stack *nodes[MOST_NETS + 1]; /* the first and last are hosts, the rest gateways */
+    struct any_stack nodes[MOST_NETS + 1]; /* the first and last are hosts, the rest gateways */
 };
 
 /* `chain` must be zeroed, and must be freed even after a failure. */
@@ -23,10 +24,12 @@ void chain_free(struct chain *chain);
 
 enum cn_error chain_change(struct chain *chain, const struct epoch *epoch);
 
-/* The host from which traffic goes that way, its interface, and its address. */
-cn_stack *chain_host(const struct chain *chain, enum way way);
-cn_interface *chain_host_interface(const struct chain *chain, enum way way);
+/* The host from which traffic goes that way, and its address. */
+const struct any_stack *chain_host(const struct chain *chain, enum way way);
 struct cn_address chain_host_address(const struct chain *chain, enum way way);
+
+/* Whether a packet that the simulator shows is leaving or reaching one of the hosts. */
+bool chain_is_at_host(const struct chain *chain, const struct cn_packet *packet);
 
 /* Gateway 0 joins networks 0 and 1. */
 struct cn_account chain_account(const struct chain *chain, size_t gateway, enum way way);

@@ -4,8 +4,7 @@
 #define SCENARIO_PLAN_H
 
 #include "host/ways.h"
-
-#include <catenet/catenet.h>
+#include "scenario/any.h"
 
 enum { MOST_NETS = 32, MOST_FLOWS = 256 };
 
@@ -15,10 +14,10 @@ struct net_plan {
 };
 
 struct flow_plan {
-    const struct cn_congestion *congestion;
-    cn_time start, stop; /* `stop` may be CN_NEVER */
-    cn_time timeout;     /* 0 for the default */
-    uint64_t size;       /* 0 for no limit */
+    const struct cn_congestion *congestion; /* NULL for an early protocol */
+    cn_time start, stop;                    /* `stop` may be CN_NEVER */
+    cn_time timeout;                        /* 0 for the default */
+    uint64_t size;                          /* 0 for no limit */
     enum way way;
     bool may_fragment;
 };
@@ -35,6 +34,8 @@ struct plan {
     size_t epoch_count, net_count, flow_count;
     cn_time duration; /* it ends sooner if all the flows have */
     uint64_t seed;
+    unsigned year;       /* of the protocol, or MODERN */
+    size_t memory_limit; /* for each stack and each path */
 };
 
 #endif

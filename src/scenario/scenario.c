@@ -9,31 +9,18 @@ enum { FIRST_PORT = 5001 };
     for (struct transfer * (transfer) = (scenario)->transfers;                                     \
          (transfer) < (scenario)->transfers + (scenario)->plan->flow_count; (transfer)++)
 
-static void record(struct scenario *scenario, cn_time now, enum cn_sim_moment moment,
-                   const struct cn_packet *packet)
-{
-    if (packet->interface != chain_host_interface(&scenario->chain, UP) &&
-        packet->interface != chain_host_interface(&scenario->chain, DOWN))
-        return;
-    recorder_note_packet(scenario->recorder, now, moment, packet);
-    if (now < scenario->next_window_at)
-        return;
-    scenario->next_window_at = now + CN_MILLISECOND;
-    EACH_TRANSFER (transfer, scenario)
-        if (transfer->sender)
-            recorder_note_sender(scenario->recorder, now, transfer->sender);
-}
-
 static void observe(void *context, cn_time now, enum cn_sim_moment moment,
                     const struct cn_packet *packet)
 {
     struct scenario *scenario = context;
-    if (scenario->capture && moment == CN_SIM_LEAVING)
-        capture_on_network(scenario->capture, now,
-                           (uint32_t)((struct net *)packet->context - scenario->chain.nets) + 1,
-                           packet);
-    if (scenario->recorder)
-        record(scenario, now, moment, packet);
+    struct recorder *recorder = scenario->observer.recorder;
+    observer_note(&scenario->observer, now, moment, packet);
+    if (!recorder || now < scenario->next_window_at || !chain_is_at_host(&scenario->chain, packet))
+        return;
+    scenario->next_window_at = now + CN_MILLISECOND;
+    EACH_TRANSFER (transfer, scenario)
+        if (transfer->sender.modern)
+            recorder_note_sender(recorder, now, transfer->sender.modern);
 }
 
 enum cn_error scenario_open(struct scenario *scenario)
@@ -41,7 +28,8 @@ enum cn_error scenario_open(struct scenario *scenario)
     for (size_t i = 0; i < scenario->plan->flow_count; i++)
         scenario->transfers[i].plan = &scenario->plan->flows[i];
     enum cn_error error = chain_build(&scenario->chain, scenario->plan);
-    if (!error && (scenario->capture || scenario->recorder))
+    scenario->observer.chain = &scenario->chain;
+    if (!error && (scenario->observer.capture || scenario->observer.recorder))
         cn_sim_observe(scenario->chain.sim, observe, scenario);
     return error;
 }
@@ -60,7 +48,7 @@ static void follow_contest(struct scenario *scenario)
             scenario->before_contest[i] = transfer->received;
         if (scenario->contest == ALL_RUNNING)
             scenario->in_contest[i] = transfer->received - scenario->before_contest[i];
-        all_started &= transfer->sender != NULL;
+        all_started &= any_exists(transfer->sender);
         one_has_ended |= transfer_has_ended(transfer);
     }
     scenario->contest = one_has_ended ? ONE_HAS_ENDED : all_started ? ALL_RUNNING : NOT_ALL_STARTED;
@@ -77,13 +65,14 @@ static enum cn_error follow_plan(struct scenario *scenario, cn_time now, cn_time
     if (scenario->next_epoch < plan->epoch_count)
         *next = min64(*next, plan->epochs[scenario->next_epoch].start);
     EACH_TRANSFER (transfer, scenario) {
-        if (!error && !transfer->sender && transfer->plan->start <= now)
+        if (!error && !any_exists(transfer->sender) && transfer->plan->start <= now)
             error = transfer_start(transfer, &scenario->chain,
                                    (uint16_t)(FIRST_PORT + (transfer - scenario->transfers)));
-        if (transfer->sender && !transfer->stopped && transfer->plan->stop <= now)
+        if (any_exists(transfer->sender) && !transfer->stopped && transfer->plan->stop <= now)
             transfer_stop(transfer);
         if (!transfer->stopped)
-            *next = min64(*next, transfer->sender ? transfer->plan->stop : transfer->plan->start);
+            *next = min64(*next, any_exists(transfer->sender) ? transfer->plan->stop
+                                                              : transfer->plan->start);
     }
     return error;
 }

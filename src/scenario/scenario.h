@@ -2,15 +2,13 @@
 #ifndef SCENARIO_SCENARIO_H
 #define SCENARIO_SCENARIO_H
 
-#include "host/capture.h"
-#include "report/recorder.h"
+#include "scenario/observer.h"
 #include "scenario/transfer.h"
 
-/* Fill in the first three, of which the last two may be NULL, and zero the rest. */
+/* Fill in the plan, and the observer's capture and recorder if there are any. Zero the rest. */
 struct scenario {
     const struct plan *plan;
-    struct capture *capture;
-    struct recorder *recorder;
+    struct observer observer;
 
     struct chain chain;
     struct transfer transfers[MOST_FLOWS];

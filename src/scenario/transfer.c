@@ -21,28 +21,23 @@ enum cn_error transfer_start(struct transfer *transfer, const struct chain *chai
 {
     const struct flow_plan *plan = transfer->plan;
     struct cn_endpoint server = {chain_host_address(chain, way_back(plan->way)), port};
-    struct cn_tcp_options options = {
-        .size = sizeof options,
-        .congestion = plan->congestion,
-        .flags = plan->may_fragment ? CN_TCP_MAY_FRAGMENT : 0,
-        .user_timeout_ms = (uint32_t)((plan->timeout + CN_MILLISECOND - 1) / CN_MILLISECOND),
+    uint32_t timeout_ms = (uint32_t)((plan->timeout + CN_MILLISECOND - 1) / CN_MILLISECOND);
+    struct any_options options = {
+        .modern = {.congestion = plan->congestion,
+                   .flags = plan->may_fragment ? CN_TCP_MAY_FRAGMENT : 0,
+                   .user_timeout_ms = timeout_ms},
+        .early = {.flags = any_stream_flags(chain->year), .timeout_ms = timeout_ms},
+        .context = transfer,
     };
-    struct cn_listen_options listening = {.size = sizeof listening, .tcp = &options};
-    cn_listener *listener;
-    enum cn_error error =
-        cn_tcp_listen(chain_host(chain, way_back(plan->way)), &server, &listening, &listener);
-    if (error || (error = cn_tcp_connect(chain_host(chain, plan->way), NULL, &server, &options,
-                                         &transfer->sender)))
-        return error;
-    cn_listener_set_context(listener, transfer);
-    cn_tcp_set_context(transfer->sender, transfer);
-    return CN_OK;
+    enum cn_error error = any_listen(chain_host(chain, way_back(plan->way)), port, &options);
+    return error ? error
+                 : any_connect(chain_host(chain, plan->way), &server, &options, &transfer->sender);
 }
 
 void transfer_stop(struct transfer *transfer)
 {
     transfer->stopped = true;
-    (void)cn_tcp_close(transfer->sender);
+    any_close(transfer->sender);
 }
 
 static void send_more(struct transfer *transfer)
@@ -50,8 +45,8 @@ static void send_more(struct transfer *transfer)
     uint64_t size = transfer->plan->size ? transfer->plan->size : UINT64_MAX;
     while (!transfer->stopped) {
         struct cn_slice next = pattern_at(transfer->sent);
-        ptrdiff_t taken = cn_tcp_send(transfer->sender, next.data,
-                                      min64(next.length, size - transfer->sent), CN_SEND_MORE);
+        ptrdiff_t taken = any_send(transfer->sender, next.data,
+                                   min64(next.length, size - transfer->sent), CN_SEND_MORE);
         if (taken < 0)
             return;
         transfer->sent += (uint64_t)taken;
@@ -62,35 +57,31 @@ static void send_more(struct transfer *transfer)
 
 static void receive_more(struct transfer *transfer, cn_time now)
 {
-    struct cn_slice got;
+    static uint8_t got[PERIOD];
     ptrdiff_t result;
-    while ((result = cn_tcp_peek(transfer->receiver, &got, 1)) > 0) {
+    do {
         struct cn_slice expected = pattern_at(transfer->received);
-        size_t length = min_size(got.length, expected.length);
-        transfer->damaged |= memcmp(got.data, expected.data, length) != 0;
+        result = any_receive(transfer->receiver, got, expected.length, NULL);
+        size_t length = result > 0 ? (size_t)result : 0;
+        transfer->damaged |= memcmp(got, expected.data, length) != 0;
         transfer->received += length;
-        (void)cn_tcp_consume(transfer->receiver, length);
-    }
+    } while (result > 0);
     if (result != CN_ERR_END || transfer_has_ended(transfer))
         return;
     transfer->whole = true;
     transfer->damaged |= transfer->received != transfer->sent;
     transfer->ended_at = now;
     transfer_sample_round_trip(transfer);
-    (void)cn_tcp_close(transfer->receiver);
+    any_close(transfer->receiver);
 }
 
 void transfer_on_event(struct transfer *transfer, cn_time now, const struct cn_event *event)
 {
-    if (event->listener) {
-        if (!transfer->receiver && cn_tcp_accept(event->listener, &transfer->receiver) == CN_OK)
-            cn_tcp_set_context(transfer->receiver, transfer);
-        return;
-    }
-    if (event->tcp == transfer->sender) {
+    (void)any_accept(event, &transfer->receiver);
+    if (any_is_about(event, transfer->sender)) {
         transfer->sender_closed |= (event->flags & CN_EVENT_CLOSED) != 0;
         send_more(transfer);
-    } else {
+    } else if (any_is_about(event, transfer->receiver)) {
         receive_more(transfer, now);
     }
     if (event->flags & CN_EVENT_CLOSED && event->error && !transfer_has_ended(transfer)) {
@@ -99,17 +90,9 @@ void transfer_on_event(struct transfer *transfer, cn_time now, const struct cn_e
     }
 }
 
-struct cn_tcp_status transfer_status(const struct transfer *transfer)
-{
-    struct cn_tcp_status status = {.size = sizeof status};
-    if (transfer->sender)
-        (void)cn_tcp_status(transfer->sender, &status);
-    return status;
-}
-
 void transfer_sample_round_trip(struct transfer *transfer)
 {
-    uint32_t round_trip = transfer_status(transfer).srtt_us;
+    uint32_t round_trip = any_status(transfer->sender).srtt_us;
     transfer->round_trip_sum += round_trip;
     transfer->round_trips += round_trip > 0;
 }

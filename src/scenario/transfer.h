@@ -7,7 +7,7 @@
 /* Zeroed but for its plan, it has not started. */
 struct transfer {
     const struct flow_plan *plan;
-    cn_tcp *sender, *receiver;
+    struct any_tcp sender, receiver;
     uint64_t sent, received;
     bool stopped; /* it sends no more */
     bool damaged; /* what arrived is not what was sent */
@@ -30,8 +30,5 @@ static inline bool transfer_has_ended(const struct transfer *transfer)
 {
     return transfer->whole || transfer->error;
 }
-
-/* The sender's; zeros if it has not started. */
-struct cn_tcp_status transfer_status(const struct transfer *transfer);
 
 #endif

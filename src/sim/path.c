@@ -1,4 +1,3 @@
-
 #include "base/list.h"
 #include "base/memory.h"
 #include "base/sized.h"
@@ -181,14 +180,13 @@ static void alter(cn_path *path, struct transit *transit, cn_time waited)
            length = transit->frame.length - skipped;
     uint8_t *packet = transit->bytes + skipped;
     struct ip_header header;
-    if (!(marks || corrupts) || !ip_parse(packet, length, &header))
-        return;
-    if (marks && header.tos & ECN_MASK) {
+    bool is_ip = (marks || corrupts) && ip_parse(packet, length, &header);
+    if (marks && is_ip && header.tos & ECN_MASK) {
         ip_mark_congestion(packet);
         path->status.marked++;
     }
-    if (corrupts) {
-        uint64_t bit = draw(path) % max64((uint64_t)length * 8, 1);
+    if (corrupts && length && (is_ip || !skipped)) {
+        uint64_t bit = draw(path) % ((uint64_t)length * 8);
         packet[bit / 8] ^= (uint8_t)(1U << bit % 8);
         path->status.corrupted++;
     }

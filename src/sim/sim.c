@@ -1,16 +1,17 @@
 #include "base/list.h"
 #include "base/memory.h"
-
-#include <catenet/sim.h>
+#include "sim/member.h"
 
 struct member {
     struct link link;
-    cn_stack *stack;
+    const struct member_kind *kind;
+    void *stack;
 };
 
 struct wire {
     struct link link;
-    cn_interface *from, *to;
+    const struct member_kind *kind;
+    void *from, *to;
     cn_path *path;
 };
 
@@ -50,26 +51,25 @@ void cn_sim_destroy(cn_sim *sim)
     memory_release_owner(&sim->memory, sim, sizeof *sim);
 }
 
-static cn_stack *stack_of(const struct link *link)
+static const struct member *member_of(const struct link *link)
 {
-    return CONTAINER_OF(link, struct member, link)->stack;
+    return CONTAINER_OF(link, struct member, link);
 }
 
-enum cn_error cn_sim_add(cn_sim *sim, cn_stack *stack)
+enum cn_error sim_add(cn_sim *sim, const struct member_kind *kind, void *stack)
 {
     LIST_EACH (link, &sim->members)
-        if (stack_of(link) == stack)
+        if (member_of(link)->stack == stack)
             return CN_ERR_IN_USE;
     struct member *member = memory_allocate(&sim->memory, sizeof *member, NEED_VITAL);
     if (!member)
         return CN_ERR_NO_MEMORY;
-    member->stack = stack;
+    *member = (struct member){.kind = kind, .stack = stack};
     list_append(&sim->members, &member->link);
     return CN_OK;
 }
 
-static const struct wire *find_wire(const cn_sim *sim, const cn_interface *from,
-                                    const cn_path *path)
+static const struct wire *find_wire(const cn_sim *sim, const void *from, const cn_path *path)
 {
     LIST_EACH (link, &sim->wires) {
         const struct wire *wire = CONTAINER_OF(link, struct wire, link);
@@ -79,14 +79,15 @@ static const struct wire *find_wire(const cn_sim *sim, const cn_interface *from,
     return NULL;
 }
 
-enum cn_error cn_sim_wire(cn_sim *sim, cn_interface *from, cn_path *path, cn_interface *to)
+enum cn_error sim_wire(cn_sim *sim, const struct member_kind *kind, void *from, cn_path *path,
+                       void *to)
 {
     if (find_wire(sim, from, path))
         return CN_ERR_IN_USE;
     struct wire *wire = memory_allocate(&sim->memory, sizeof *wire, NEED_VITAL);
     if (!wire)
         return CN_ERR_NO_MEMORY;
-    *wire = (struct wire){.from = from, .to = to, .path = path};
+    *wire = (struct wire){.kind = kind, .from = from, .to = to, .path = path};
     list_append(&sim->wires, &wire->link);
     return CN_OK;
 }
@@ -102,9 +103,10 @@ cn_time cn_sim_now(const cn_sim *sim)
     return sim->now;
 }
 
-static void transmit(cn_sim *sim, cn_stack *stack)
+static void transmit(cn_sim *sim, const struct member *member)
 {
-    for (const struct cn_packet *packet; cn_output(stack, sim->now, &packet, 1);) {
+    for (const struct cn_packet *packet;
+         member->kind->output(member->stack, sim->now, &packet, 1);) {
         const struct wire *wire = find_wire(sim, packet->interface, NULL);
         if (sim->observer)
             sim->observer(sim->observer_context, sim->now, CN_SIM_LEAVING, packet);
@@ -113,23 +115,29 @@ static void transmit(cn_sim *sim, cn_stack *stack)
     }
 }
 
-static cn_time next_deadline(const cn_sim *sim)
+static cn_time deadline_of(const struct member *member)
+{
+    return member->kind->deadline(member->stack);
+}
+
+cn_time cn_sim_deadline(const cn_sim *sim)
 {
     cn_time next = CN_NEVER;
     LIST_EACH (link, &sim->members)
-        next = min64(next, cn_deadline(stack_of(link)));
+        next = min64(next, deadline_of(member_of(link)));
     LIST_EACH (link, &sim->wires)
         next = min64(next, cn_path_deadline(CONTAINER_OF(link, struct wire, link)->path));
     return next;
 }
 
-static void arrive(cn_sim *sim, cn_interface *at, const struct cn_frame *frame)
+static void arrive(cn_sim *sim, const struct wire *wire, const struct cn_frame *frame)
 {
     struct cn_slice all = {frame->data, frame->length};
     if (sim->observer)
-        sim->observer(sim->observer_context, sim->now, CN_SIM_ARRIVING,
-                      &(struct cn_packet){at, NULL, &all, 1, frame->length, frame->offload});
-    cn_input(at, sim->now, frame, 1);
+        sim->observer(
+            sim->observer_context, sim->now, CN_SIM_ARRIVING,
+            &(struct cn_packet){{wire->to}, NULL, &all, 1, frame->length, frame->offload});
+    wire->kind->input(wire->to, sim->now, frame);
 }
 
 static void deliver(cn_sim *sim)
@@ -137,7 +145,7 @@ static void deliver(cn_sim *sim)
     LIST_EACH (link, &sim->wires) {
         const struct wire *wire = CONTAINER_OF(link, struct wire, link);
         for (const struct cn_frame *frame; (frame = cn_path_receive(wire->path, sim->now));)
-            arrive(sim, wire->to, frame);
+            arrive(sim, wire, frame);
     }
 }
 
@@ -145,7 +153,7 @@ static const struct cn_event *next_event(const cn_sim *sim)
 {
     const struct cn_event *event = NULL;
     LIST_EACH (link, &sim->members)
-        if ((event = cn_next_event(stack_of(link))))
+        if ((event = member_of(link)->kind->next_event(member_of(link)->stack)))
             break;
     return event;
 }
@@ -154,7 +162,7 @@ static const struct cn_event *next_event(const cn_sim *sim)
 static const struct cn_event *pause_with(cn_sim *sim, const struct cn_event *event)
 {
     LIST_EACH (link, &sim->members)
-        (void)cn_output(stack_of(link), sim->now, NULL, 0);
+        (void)member_of(link)->kind->output(member_of(link)->stack, sim->now, NULL, 0);
     return event;
 }
 
@@ -165,9 +173,9 @@ const struct cn_event *cn_sim_run(cn_sim *sim, cn_time until)
         if (event)
             return pause_with(sim, event);
         LIST_EACH (link, &sim->members)
-            if (cn_deadline(stack_of(link)) <= sim->now)
-                transmit(sim, stack_of(link));
-        cn_time next = next_deadline(sim);
+            if (deadline_of(member_of(link)) <= sim->now)
+                transmit(sim, member_of(link));
+        cn_time next = cn_sim_deadline(sim);
         if (next == CN_NEVER || next > max64(until, sim->now)) {
             sim->now = until == CN_NEVER ? sim->now : max64(sim->now, until);
             return pause_with(sim, NULL);

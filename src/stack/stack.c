@@ -141,20 +141,15 @@ cn_time cn_deadline(const cn_stack *stack)
 
 const struct cn_event *cn_next_event(cn_stack *stack)
 {
-    struct link *link = list_pop(&stack->runtime.events);
-    if (!link)
+    struct event_source *source = event_take(&stack->runtime, &stack->event);
+    if (!source)
         return NULL;
-    struct event_source *source = CONTAINER_OF(link, struct event_source, link);
-    stack->event = (struct cn_event){
-        .flags = source->flags,
-        .error = source->error,
-        .context = source->context,
-        .listener = source->kind == HANDLE_LISTENER ? listener_of_event(source) : NULL,
-        .tcp = source->kind == HANDLE_TCP ? CONTAINER_OF(source, cn_tcp, events) : NULL,
-        .udp = source->kind == HANDLE_UDP ? udp_of_event(source) : NULL,
-    };
-    source->flags = 0;
-    source->error = CN_OK;
+    if (source->kind == HANDLE_TCP)
+        stack->event.tcp = CONTAINER_OF(source, cn_tcp, events);
+    else if (source->kind == HANDLE_LISTENER)
+        stack->event.listener = listener_of_event(source);
+    else
+        stack->event.udp = udp_of_event(source);
     return &stack->event;
 }
 
@@ -165,7 +160,7 @@ size_t cn_memory_used(const cn_stack *stack)
 
 uint64_t cn_counter_value(const cn_stack *stack, enum cn_counter counter)
 {
-    return (size_t)counter < COUNTERS ? stack->runtime.counters[counter] : 0;
+    return counter_value(&stack->runtime, counter);
 }
 
 cn_buffer *cn_buffer_new(cn_stack *stack, size_t size)

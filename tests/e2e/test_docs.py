@@ -41,7 +41,8 @@ def test_every_link_leads_somewhere():
             assert "://" in target or (document.parent / target).exists(), (document, target)
 
 
-@pytest.mark.parametrize("page", ["command", "containers", "sandboxes", "tunnels", "paths"])
+@pytest.mark.parametrize("page", ["command", "containers", "sandboxes", "tunnels", "paths",
+                                  "early-protocols"])
 def test_the_commands_on_a_page_work(world, page):
     """Here example.org is a server of our own."""
     certificate = world.certificate("example.org")
@@ -51,6 +52,7 @@ def test_the_commands_on_a_page_work(world, page):
     world.delegate_ids()
     environment = {**os.environ, "PATH": f"{BUILD}:{os.environ['PATH']}",
                    "CURL_CA_BUNDLE": str(certificate)}
+    (world.directory / "wireshark").symlink_to(ROOT / "wireshark")
     blocks = re.findall(r"```sh\n(.*?)```", (ROOT / f"docs/{page}.md").read_text(), re.S)
     assert blocks
     for block in blocks:

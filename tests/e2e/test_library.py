@@ -23,7 +23,7 @@ def test_it_imports_nothing_but_mem_functions(plain_build):
 def test_it_has_no_writable_globals(plain_build):
     sizes = output_of("size", "-A", plain_build / "libcatenet.a")
     sections = re.findall(r"^(\.\S+) +([1-9]\d*)", sizes, re.M)
-    assert any(name == ".text" for name, _ in sections)
+    assert any(name.startswith(".text") for name, _ in sections)
     assert not [name for name, _ in sections
                 if re.match(r"\.t?(data|bss)", name) and not name.startswith(".data.rel.ro")]
 
@@ -46,7 +46,7 @@ def test_the_neon_checksum_under_emulation(world):
 
 
 def test_the_examples_are_short():
-    for example in ("in_memory", "tun_echo", "simulated_network"):
+    for example in ("in_memory", "tun_echo", "simulated_network", "reconnection"):
         assert len((ROOT / f"examples/{example}.c").read_text().splitlines()) < 100
 
 

@@ -69,7 +69,8 @@ def exchange(world, role, size, version=4, connections=1, serve=echo, **settings
 @pytest.mark.parametrize("impaired", [False, True])
 def test_data_crosses_both_ways(world, role, version, offloads, impaired):
     path = dict(loss=50_000, reorder=30_000, delay=500) if impaired else {}
-    (report,), capture = exchange(world, role, 2 << 20, version, offloads=offloads, **path)
+    size = (16 if offloads else 2) << 20  # enough packets that some are sure to be lost
+    (report,), capture = exchange(world, role, size, version, offloads=offloads, **path)
     assert report["retransmitted"] > 0 or not impaired
     senders = {row[0] for row in tshark(capture, "tcp.len > 1500", "_ws.col.Source")}
     assert senders == (set(ADDRESSES[version]) if offloads else set())

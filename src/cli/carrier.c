@@ -1,0 +1,114 @@
+#include "cli/carrier.h"
+
+#include "host/log.h"
+#include "wire/ip.h"
+
+#include <catenet/early.h>
+#include <errno.h>
+#include <netdb.h>
+
+enum { PROTOCOL_1974 = 253, PROTOCOL_1978 = 254 }; /* those for experiments (RFC 3692) */
+
+bool carrier_open_udp(struct carrier *carrier, const char *host, uint16_t port, bool listens)
+{
+    struct addrinfo hints = {.ai_socktype = SOCK_DGRAM}, *found;
+    union socket_address address;
+    int error = getaddrinfo(host, NULL, &hints, &found);
+    if (error)
+        return complain("cannot find the host '%s': %s", host, gai_strerror(error));
+    const struct addrinfo *chosen = found; /* IPv4 first, which is where a listener is by default */
+    while (chosen->ai_family != AF_INET && chosen->ai_next)
+        chosen = chosen->ai_next;
+    memcpy(&address, chosen->ai_addr, chosen->ai_addrlen);
+    freeaddrinfo(found);
+    *(address.any.sa_family == AF_INET ? &address.ipv4.sin_port : &address.ipv6.sin6_port) =
+        htons(port);
+    carrier->is_settled = !listens;
+    carrier->fd = socket(address.any.sa_family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+    return (carrier->fd >= 0 && (listens ? bind : connect)(carrier->fd, &address.any,
+                                                           socket_address_length(&address)) == 0) ||
+           complain("cannot %s UDP port %u of %s: %m", listens ? "listen on" : "send to", port,
+                    host);
+}
+
+bool carrier_open_device(struct carrier *carrier, const char *name, unsigned year,
+                         const struct cn_address *own, const struct cn_address *peer)
+{
+    carrier->is_device = true;
+    carrier->protocol = year == CN_EARLY_1974   ? PROTOCOL_1974
+                        : year == CN_EARLY_1978 ? PROTOCOL_1978
+                                                : 0;
+    carrier->own = *own;
+    carrier->is_settled = peer != NULL;
+    if (peer)
+        carrier->peer = socket_address_of(&(struct cn_endpoint){.address = *peer});
+    carrier->fd = tap_open(&(struct tap_options){.name = name});
+    return carrier->fd >= 0;
+}
+
+uint16_t carrier_overhead(const struct carrier *carrier)
+{
+    return carrier->protocol ? IPV4_HEADER : 0;
+}
+
+void carrier_settle(struct carrier *carrier)
+{
+    if (!carrier->is_settled && !carrier->is_device)
+        (void)connect(carrier->fd, &carrier->peer.any, socket_address_length(&carrier->peer));
+    carrier->is_settled = true;
+}
+
+static bool unwrap(struct carrier *carrier, struct cn_frame *frame)
+{
+    struct ip_header ip;
+    if (!ip_parse(frame->data, frame->length, &ip) || ip.protocol != carrier->protocol ||
+        ip.fragment || !cn_address_equal(&ip.destination, &carrier->own))
+        return false;
+    if (!carrier->is_settled)
+        carrier->peer = socket_address_of(&(struct cn_endpoint){.address = ip.source});
+    frame->data = (const uint8_t *)frame->data + ip_header_length(&ip);
+    frame->length -= ip_header_length(&ip);
+    return true;
+}
+
+bool carrier_receive(struct carrier *carrier, struct cn_frame *frame)
+{
+    if (carrier->is_device) {
+        while (tap_read(carrier->fd, carrier->buffer, frame))
+            if (!carrier->protocol || unwrap(carrier, frame))
+                return true;
+        carrier->peer_is_gone |= errno == EBADFD;
+        return false;
+    }
+    ssize_t length = recvfrom(carrier->fd, carrier->buffer, sizeof carrier->buffer, 0,
+                              &carrier->peer.any, &(socklen_t){sizeof carrier->peer});
+    carrier->peer_is_gone |= length < 0 && errno == ECONNREFUSED;
+    *frame = (struct cn_frame){.data = carrier->buffer, .length = (size_t)length};
+    return length >= 0;
+}
+
+static void send_wrapped(const struct carrier *carrier, const struct cn_packet *packet)
+{
+    uint8_t header[IPV4_HEADER];
+    ip_emit(header, &(struct ip_header){.source = carrier->own,
+                                        .destination = endpoint_of(&carrier->peer).address,
+                                        .protocol = carrier->protocol,
+                                        .ttl = 64,
+                                        .dont_fragment = true,
+                                        .payload_length = (uint32_t)packet->length});
+    struct cn_slice slices[] = {{header, sizeof header}, packet->slices[0]};
+    (void)tap_write(carrier->fd, &(struct cn_packet){.slices = slices, .slice_count = 2});
+}
+
+void carrier_send(struct carrier *carrier, const struct cn_packet *packet)
+{
+    uint8_t bytes[CN_MAX_PACKET];
+    if (carrier->protocol)
+        send_wrapped(carrier, packet);
+    else if (carrier->is_device)
+        (void)tap_write(carrier->fd, packet);
+    else if (sendto(carrier->fd, bytes, cn_packet_copy(packet, bytes, sizeof bytes), 0,
+                    carrier->is_settled ? NULL : &carrier->peer.any,
+                    carrier->is_settled ? 0 : socket_address_length(&carrier->peer)) < 0)
+        carrier->peer_is_gone |= errno == ECONNREFUSED;
+}

@@ -1,0 +1,37 @@
+/* What carries the packets of `catenet cat`: UDP, or a TUN device. A kernel takes only IP from such
+ * a device, so there the packets of 1974 and 1978 get an IPv4 header as their local one. */
+#ifndef CLI_CARRIER_H
+#define CLI_CARRIER_H
+
+#include "host/socket_address.h"
+#include "host/tap.h"
+
+struct carrier {
+    int fd;
+    bool is_device;
+    uint8_t protocol;          /* of the local header; 0 if there is none */
+    struct cn_address own;     /* likewise */
+    union socket_address peer; /* until it is settled, whoever sent last */
+    bool is_settled;
+    bool peer_is_gone; /* its UDP port is closed */
+    uint8_t buffer[TAP_BUFFER_SIZE];
+};
+
+/* These two complain on failure. `peer` is NULL to wait for one. */
+bool carrier_open_udp(struct carrier *carrier, const char *host, uint16_t port, bool listens);
+bool carrier_open_device(struct carrier *carrier, const char *name, unsigned year,
+                         const struct cn_address *own, const struct cn_address *peer);
+
+/* The bytes that it adds to a packet on a device. */
+uint16_t carrier_overhead(const struct carrier *carrier);
+
+/* From now on the peer is whoever sent last. */
+void carrier_settle(struct carrier *carrier);
+
+/* False if there is no packet. The frame lasts until the next call. */
+bool carrier_receive(struct carrier *carrier, struct cn_frame *frame);
+
+/* A packet that cannot be sent is lost like any other. */
+void carrier_send(struct carrier *carrier, const struct cn_packet *packet);
+
+#endif

@@ -1,0 +1,24 @@
+/* The steps of the three-way handshake that 1978 and 1980 have in common. */
+#ifndef EARLY_HANDSHAKE_H
+#define EARLY_HANDSHAKE_H
+
+#include "early/tcb.h"
+
+/* SND.UNA < SEG.ACK =< SND.NXT */
+static inline bool early_acknowledges_new(const cn_early_tcp *tcb,
+                                          const struct early_segment *segment)
+{
+    return carries(segment, EARLY_ACK) && segment->ack != tcb->snd.una &&
+           seq_between(tcb->snd.una, segment->ack, tcb->snd.nxt);
+}
+
+/* A SYN in LISTEN. Its text waits for the end of the handshake. */
+void early_answer_syn(cn_early_tcp *tcb, const struct early_segment *syn);
+
+/* A SYN in SYN-SENT, whose ACK, if it has one, is acceptable. */
+void early_take_syn(cn_early_tcp *tcb, const struct early_segment *syn);
+
+/* A valid reset in SYN-RECEIVED. */
+void early_abandon_handshake(cn_early_tcp *tcb);
+
+#endif

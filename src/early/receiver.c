@@ -1,0 +1,220 @@
+#include "early/receiver.h"
+
+#include "early/messages.h"
+
+enum { DEFAULT_WINDOW = 16 << 10, MOST_EARLY = 256, LONGEST_WHOLE_LETTER = 1 << 20 };
+
+uint32_t receiver_reader(const cn_early_tcp *tcb)
+{
+    const struct piece *first = pieces_first(&tcb->rcv.ready);
+    return first ? first->seq : tcb->rcv.nxt;
+}
+
+/* A whole number of the user's buffers. */
+static uint32_t capacity(const cn_early_tcp *tcb)
+{
+    uint32_t size = tcb->rcv.buffers.size;
+    return max32(or_default(tcb->options.window, DEFAULT_WINDOW) / size, 1) * size;
+}
+
+static uint32_t possible_edge(const cn_early_tcp *tcb)
+{
+    return receiver_reader(tcb) + capacity(tcb);
+}
+
+void receiver_synchronize(cn_early_tcp *tcb, const struct early_segment *syn)
+{
+    struct early_receiver *rcv = &tcb->rcv;
+    rcv->synchronized = true;
+    rcv->irs = syn->seq;
+    rcv->nxt = rcv->up = syn->seq + early_controls(tcb->stack, EARLY_SYN);
+    rcv->buffers.last_beginning = rcv->nxt;
+    rcv->edge = possible_edge(tcb);
+    tcb->snd.wl = syn->seq;
+}
+
+uint16_t receiver_offer_window(cn_early_tcp *tcb)
+{
+    if (!tcb->rcv.synchronized)
+        return (uint16_t)capacity(tcb);
+    tcb->rcv.edge = seq_max(tcb->rcv.edge, possible_edge(tcb));
+    return (uint16_t)receiver_window(tcb);
+}
+
+/* Any overlap with the window will do (1978 4.4.2; RFC 761 3.3 allows it). A closed window lets in
+ * what is at its edge, for the sake of its ACK. So is a bare ACK that lies just beyond, as it does
+ * behind a probe: refusing those would have two closed windows answer each other for ever. */
+bool receiver_accepts(const cn_early_tcp *tcb, const struct early_segment *segment)
+{
+    uint32_t length = early_length(tcb->stack, segment), offset = segment->seq - tcb->rcv.nxt;
+    if (offset == 0 || offset < receiver_window(tcb))
+        return true;
+    if (length == 0)
+        return offset <= receiver_window(tcb) + tcb->rcv.buffers.size + 1;
+    return tcb->rcv.nxt - segment->seq < length;
+}
+
+/* The user hears only when urgent mode begins (1978 4.2.7, RFC 761 3.7). */
+void receiver_take_urgent(cn_early_tcp *tcb, const struct early_segment *segment)
+{
+    uint32_t pointer = segment->seq + segment->urgent, reader = receiver_reader(tcb);
+    if (!carries(segment, EARLY_URG) || tcb->rcv.closed || !seq_gt(pointer, tcb->rcv.up))
+        return;
+    if (!seq_gt(tcb->rcv.up, reader) && seq_gt(pointer, reader)) {
+        early_notify(tcb, CN_EVENT_URGENT);
+        message_general(tcb, CODE_URGENT);
+    }
+    tcb->rcv.up = pointer;
+}
+
+static bool hold(cn_early_tcp *tcb, const struct early_segment *segment)
+{
+    struct piece_list *early = &tcb->rcv.early;
+    uint32_t seq = segment->seq + early_controls(tcb->stack, segment->flags & EARLY_SYN);
+    bool in_order = seq_le(seq, tcb->rcv.nxt);
+    struct link *before = early->pieces.ends.previous;
+    while (before != &early->pieces.ends && seq_gt(piece_of(before)->seq, seq))
+        before = before->previous;
+    if (before != &early->pieces.ends && piece_of(before)->seq == seq &&
+        piece_of(before)->length >= segment->length + carries(segment, EARLY_FIN))
+        return drop(&tcb->stack->runtime, CN_DROP_TCP_SEQUENCE);
+    if (early->count >= MOST_EARLY && !(in_order && early_is_established(tcb)))
+        return drop(&tcb->stack->runtime, CN_DROP_TCP_TOO_MANY_HOLES);
+    struct piece *piece =
+        piece_new(early_memory(tcb), segment->length, in_order ? NEED_RECEIVE : NEED_BULK);
+    if (!piece)
+        return drop(&tcb->stack->runtime, CN_DROP_NO_MEMORY);
+    piece->seq = seq;
+    piece->flags = segment->flags & (EARLY_BOL | EARLY_EOL | EARLY_FIN);
+    pieces_insert(early, before, piece);
+    pieces_extend(early, piece, segment->text, segment->length);
+    return true;
+}
+
+static void make_ready(cn_early_tcp *tcb, struct piece *piece)
+{
+    tcb->received += piece->length;
+    pieces_append(&tcb->rcv.ready, piece);
+    early_notify(tcb, CN_EVENT_READABLE);
+}
+
+static void lose_letter(cn_early_tcp *tcb)
+{
+    pieces_clear(&tcb->rcv.partial, early_memory(tcb));
+    tcb->rcv.seeks_letter = true;
+}
+
+/* 1978 4.2.8. */
+static void deliver_if_whole(cn_early_tcp *tcb, struct piece *piece)
+{
+    struct early_receiver *rcv = &tcb->rcv;
+    bool ends_letter = piece->flags & (EARLY_EOL | EARLY_FIN);
+    rcv->seeks_letter &= !(piece->flags & EARLY_BOL);
+    pieces_append(&rcv->partial, piece);
+    if (rcv->seeks_letter || rcv->partial.length > LONGEST_WHOLE_LETTER)
+        lose_letter(tcb);
+    while (ends_letter && (piece = pieces_pop(&rcv->partial))) {
+        if (piece->length)
+            make_ready(tcb, piece);
+        else
+            piece_free(early_memory(tcb), piece);
+    }
+}
+
+/* Takes the first of the early pieces, which reaches the left window edge. */
+static void advance(cn_early_tcp *tcb, struct piece *piece)
+{
+    struct early_receiver *rcv = &tcb->rcv;
+    uint32_t end = piece->seq + piece->length;
+    bool fin = piece->flags & EARLY_FIN && seq_ge(end, rcv->nxt);
+    bool ends_letter = piece->flags & EARLY_EOL && piece->length;
+    pieces_shorten(&rcv->early, piece, min32(rcv->nxt - piece->seq, piece->length));
+    (void)pieces_pop(&rcv->early);
+    if (piece->length || fin)
+        rcv->nxt = buffers_advance(&rcv->buffers, end + early_controls(tcb->stack, piece->flags),
+                                   ends_letter);
+    rcv->closed = fin;
+    if (tcb->options.flags & CN_EARLY_WHOLE_LETTERS_ONLY && (piece->length || fin))
+        deliver_if_whole(tcb, piece);
+    else if (piece->length)
+        make_ready(tcb, piece);
+    else
+        piece_free(early_memory(tcb), piece);
+}
+
+/* A FIN ends the letter too (RFC 761 3.7). */
+static void note_fin(cn_early_tcp *tcb)
+{
+    struct piece *last = pieces_last(&tcb->rcv.ready);
+    if (last)
+        last->flags |= EARLY_EOL;
+    pieces_clear(&tcb->rcv.early, early_memory(tcb));
+    early_notify(tcb, CN_EVENT_READABLE);
+    message_general(tcb, CODE_CLOSING);
+}
+
+bool receiver_take_text(cn_early_tcp *tcb, const struct early_segment *segment)
+{
+    struct early_receiver *rcv = &tcb->rcv;
+    if (segment->length || carries(segment, EARLY_FIN)) {
+        rcv->ack_due = true;
+        if (rcv->closed || (segment->length && receiver_window(tcb) == 0))
+            count(&tcb->stack->runtime,
+                  rcv->closed ? CN_DROP_TCP_AFTER_CLOSE : CN_DROP_TCP_SEQUENCE);
+        else
+            (void)hold(tcb, segment);
+    }
+    for (struct piece *next;
+         early_is_established(tcb) && !rcv->closed && (next = pieces_first(&rcv->early));) {
+        if (seq_gt(next->seq, rcv->nxt)) {
+            if (!(tcb->options.flags & CN_EARLY_WHOLE_LETTERS_ONLY))
+                break;
+            lose_letter(tcb);
+            rcv->nxt = next->seq;
+        }
+        advance(tcb, next);
+        rcv->ack_due = true;
+        if (rcv->closed) {
+            note_fin(tcb);
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool can_fill_buffer(const cn_early_tcp *tcb)
+{
+    if (tcb->rcv.ready.length >= tcb->rcv.buffers.size || early_has_ended(tcb))
+        return true;
+    LIST_EACH (link, &tcb->rcv.ready.pieces)
+        if (piece_of(link)->flags & EARLY_EOL)
+            return true;
+    return false;
+}
+
+uint32_t receiver_read(cn_early_tcp *tcb, uint8_t *buffer, uint32_t size, bool *ends_letter)
+{
+    struct early_receiver *rcv = &tcb->rcv;
+    uint32_t length = 0;
+    *ends_letter = false;
+    if (!can_fill_buffer(tcb))
+        return 0;
+    for (struct piece *piece;
+         length < size && !*ends_letter && (piece = pieces_first(&rcv->ready));) {
+        uint32_t part = min32(size - length, piece->length);
+        memcpy(buffer + length, piece_text(piece), part);
+        length += part;
+        pieces_shorten(&rcv->ready, piece, part);
+        if (piece->length == 0) {
+            *ends_letter = piece->flags & EARLY_EOL;
+            piece_free(early_memory(tcb), pieces_pop(&rcv->ready));
+        }
+    }
+    rcv->up = seq_max(rcv->up, receiver_reader(tcb));
+    if (!early_has_ended(tcb) && !rcv->closed &&
+        seq_ahead(rcv->edge, possible_edge(tcb)) >= divide_up(capacity(tcb), 4)) {
+        rcv->ack_due = true;
+        early_tcb_wake(tcb);
+    }
+    return length;
+}

@@ -1,0 +1,69 @@
+#include "early/turn.h"
+
+#include "early/emit.h"
+#include "early/retransmit.h"
+#include "early/sender.h"
+
+void early_abort(cn_early_tcp *tcb)
+{
+    if (tcb->stack->dialect->has_handshake && tcb->rcv.synchronized && !early_has_ended(tcb) &&
+        tcb->state != CN_EARLY_CLOSING)
+        early_emit_bare(tcb, EARLY_RST);
+    pieces_clear(&tcb->rcv.ready, early_memory(tcb));
+    early_tcb_end(tcb, CN_EARLY_CLOSED, CN_ERR_ABORTED);
+}
+
+/* Returns when to try again, if that depends on no other clock. */
+static cn_time send_one(cn_early_tcp *tcb)
+{
+    enum cn_error outcome = CN_OK;
+    if (early_now(tcb) < tcb->stack->quiet_until)
+        return tcb->stack->quiet_until;
+    if (retransmit_deadline(tcb) <= early_now(tcb)) {
+        count(&tcb->stack->runtime, CN_COUNT_TCP_TIMEOUTS);
+        retransmit_oldest(tcb);
+    } else {
+        outcome = sender_send_next(tcb);
+    }
+    if (outcome == CN_OK)
+        early_tcb_wake(tcb);
+    else if (tcb->rcv.ack_due || (tcb->snd.urgent_due && tcb->snd.confirmed))
+        early_emit_bare(tcb, 0);
+    if (outcome != CN_OK && tcb->snd.confirmed)
+        tcb->snd.urgent_due = false;
+    return outcome == CN_ERR_NO_MEMORY ? early_now(tcb) + MEMORY_RETRY : CN_NEVER;
+}
+
+/* If it was memory that a send lacked, nothing else would tell the user to try again. */
+static cn_time offer_room(cn_early_tcp *tcb)
+{
+    if (!tcb->snd.wants_room || !sender_has_room(tcb))
+        return CN_NEVER;
+    if (early_now(tcb) < tcb->snd.starved_until)
+        return tcb->snd.starved_until;
+    tcb->snd.wants_room = false;
+    early_notify(tcb, CN_EVENT_WRITABLE);
+    return CN_NEVER;
+}
+
+void early_take_turn(cn_early_tcp *tcb)
+{
+    cn_time next = CN_NEVER;
+    if (tcb->clocks.give_up_at <= early_now(tcb))
+        early_tcb_end(tcb, CN_EARLY_CLOSED, CN_ERR_TIMED_OUT);
+    if (tcb->orphan && tcb->rcv.ready.count) /* nobody will read it */
+        early_abort(tcb);
+    if (!early_has_ended(tcb) && tcb->state != CN_EARLY_LISTEN) {
+        next = send_one(tcb);
+        next = min64(next, offer_room(tcb));
+        if (tcb->orphan)
+            retransmit_await_peer(tcb);
+        if (tcb->stack->dialect->after_sending)
+            tcb->stack->dialect->after_sending(tcb);
+    }
+    if (tcb->orphan && tcb->state == CN_EARLY_CLOSED)
+        early_tcb_destroy(tcb);
+    else
+        timer_set(&tcb->stack->runtime.timers, &tcb->timer,
+                  min64(next, min64(retransmit_deadline(tcb), tcb->clocks.give_up_at)));
+}

@@ -1,0 +1,273 @@
+/* Cerf and Kahn's protocol, by the sections of the paper. */
+#include "unit/early_rig.h"
+
+enum { OVERHEAD = 26 };
+
+static void expect_packet(struct early_bytes packet, const char *expected)
+{
+    assert_string_equal(early_describe(1974, &packet), expected);
+}
+
+static void associate(void)
+{
+    sites_open(1974);
+    site_listen(&B);
+    site_connect(&A);
+}
+
+TEST(the_format_is_that_of_figures_3_4_6_and_8)
+{
+    associate();
+    assert_int_equal(cn_early_send(A.tcp, "Hi!", 3, 0), 3);
+    struct early_bytes packet = site_take(&A, NULL);
+    expect_bytes(packet, "01 0001  02 0002  0000  0003  b000" /* from, to, SEQ, count, SYN ES EM */
+                         "000003e8  000007d0  4000  0000"     /* ports, window, acknowledgment */
+                         "486921  4ade");
+    site_give(&B, packet);
+    expect_bytes(site_take(&B, NULL), "02 0002  01 0001  0000  0000  2000"
+                                      "000007d0  000003e8  3ffd  0003"
+                                      "b447");
+    sites_close();
+}
+
+TEST(figure_9_message_splitting_and_packet_splitting)
+{
+    struct early_bytes a1[2], a2[2];
+    sites_open(1974);
+    A.options.max_segment = 500;
+    site_listen(&B);
+    site_connect(&A);
+    site_send(&A, 0, 100, 0);
+    carry_all();
+    site_expect_text(&B, 0, 100, CN_RECEIVED_PUSH);
+
+    site_send(&A, 100, 1000, 0);
+    assert_int_equal(split(site_take(&A, "SEQ=100 ACK=0 ES DATA=500"), 300, a1), 2);
+    assert_int_equal(split(site_take(&A, "SEQ=600 ACK=0 ES EM DATA=500"), 300, a2), 2);
+    expect_packet(a1[0], "SEQ=100 ACK=0 DATA=250");
+    expect_packet(a1[1], "SEQ=350 ACK=0 ES DATA=250");
+    expect_packet(a2[0], "SEQ=600 ACK=0 DATA=250");
+    expect_packet(a2[1], "SEQ=850 ACK=0 ES EM DATA=250");
+    assert_memory_equal(a1[0].bytes + 12, a1[1].bytes + 12, 12); /* each has the process header */
+
+    site_give(&B, a1[0]);
+    site_expect_nothing(&B); /* until the checksum has been seen */
+    site_give(&B, a1[1]);
+    carry(&B, "SEQ=0 ACK=600 ES");
+    site_give(&B, a2[1]);
+    site_give(&B, a2[0]);
+    carry(&B, "SEQ=0 ACK=1100 ES");
+    site_expect_text(&B, 100, 1000, CN_RECEIVED_PUSH);
+    sites_close();
+}
+
+TEST(pieces_that_were_split_differently_on_two_routes_make_one_segment)
+{
+    struct early_bytes halves[2], thirds[3];
+    associate();
+    carry_all();
+    site_send(&A, 0, 600, 0);
+    assert_int_equal(split(site_take(&A, NULL), OVERHEAD + 300, halves), 2);
+    assert_int_equal(split(site_await(&A, NULL), OVERHEAD + 200, thirds), 3);
+    expect_packet(halves[0], "SEQ=0 ACK=0 SYN DATA=300");
+    expect_packet(thirds[1], "SEQ=200 ACK=0 DATA=200");
+    site_give(&B, halves[0]);
+    site_give(&B, thirds[2]);
+    assert_int_equal(site_receive_error(&B), CN_ERR_AGAIN);
+    site_give(&B, thirds[1]);
+    carry(&B, "SEQ=0 ACK=600 ES");
+    site_expect_text(&B, 0, 600, CN_RECEIVED_PUSH);
+    sites_close();
+}
+
+TEST(a_gateway_routes_by_network_and_keeps_accounts)
+{
+    struct site gateway;
+    struct cn_account account = {0};
+    sites_open(1974);
+    gateway_open(&gateway, 1974, 126);
+    struct cn_early_endpoint beyond = early_endpoint(1974, 7, 1, 1);
+    site_give(&gateway, early_build(1974, &A.local, &beyond, "ES DATA=10"));
+    site_expect_nothing(&gateway);
+    cn_early_route(gateway.onward, 7);
+    site_give(&gateway, early_build(1974, &A.local, &beyond, "ES DATA=10"));
+    site_give(&gateway, early_build(1974, &A.local, &B.local, "SEQ=65500 SYN REL ES EM DATA=200"));
+    (void)site_take(&gateway, "SEQ=0 ACK=0 ES DATA=10");
+    (void)site_take(&gateway, "SEQ=65500 ACK=0 SYN DATA=100");
+    (void)site_take(&gateway, "SEQ=64 ACK=0 REL ES EM DATA=100");
+    assert_ok(cn_early_account(gateway.net, gateway.onward, &account));
+    assert_true(account.packets_in == 2 && account.bytes_in == 2 * OVERHEAD + 210);
+    assert_true(account.packets_out == 3 && account.bytes_out == 3 * OVERHEAD + 210);
+    assert_true(account.fragmented == 1 && account.dropped == 0);
+    site_close(&gateway);
+    sites_close();
+}
+
+TEST(the_receivers_three_rules)
+{
+    sites_open(1974);
+    B.options.window = 100;
+    site_listen(&B);
+    site_inject(&B, "SEQ=65530 SYN ES DATA=10"); /* it takes whatever number the SYN has */
+    (void)site_take(&B, "SEQ=0 ACK=4 ES");
+    site_inject(&B, "SEQ=65530 SYN ES DATA=10");
+    (void)site_take(&B, "SEQ=0 ACK=4 ES");
+    site_inject(&B, "SEQ=94 ES DATA=10 FROM=100"); /* outside the window */
+    (void)site_take(&B, "SEQ=0 ACK=4 ES");
+    site_inject(&B, "SEQ=14 ES DATA=80 FROM=20");
+    (void)site_take(&B, "SEQ=0 ACK=4 ES");
+    site_inject(&B, "SEQ=4 ES DATA=10 FROM=10");
+    (void)site_take(&B, "SEQ=0 ACK=94 ES");
+    site_expect_text(&B, 0, 100, 0);
+    (void)site_take(&B, "SEQ=0 ACK=94 ES"); /* the window opens */
+    sites_close();
+}
+
+TEST(the_sender_waits_for_its_first_acknowledgment_and_then_obeys_the_suggested_window)
+{
+    sites_open(1974);
+    A.options.max_segment = 100;
+    site_connect(&A);
+    site_send(&A, 0, 1000, 0);
+    (void)site_take(&A, "SEQ=0 ACK=0 SYN ES DATA=100");
+    site_expect_nothing(&A);
+    site_inject(&A, "ACK=100 ES WND=200");
+    (void)site_take(&A, "SEQ=100 ACK=0 ES DATA=100");
+    (void)site_take(&A, "SEQ=200 ACK=0 ES DATA=100");
+    site_inject(&A, "ACK=200 ES WND=50"); /* it may shrink */
+    site_expect_nothing(&A);
+    (void)site_await(&A, "SEQ=200 ACK=0 ES DATA=100");
+    site_inject(&A, "ACK=300 ES WND=30");
+    (void)site_take(&A, "SEQ=300 ACK=0 ES DATA=30");
+    sites_close();
+}
+
+TEST(a_syn_for_an_unknown_port_is_refused_by_rel_and_anything_else_ignored)
+{
+    sites_open(1974);
+    site_connect(&A);
+    site_send(&A, 0, 10, 0);
+    line("SYN-SENT", "-->", "SEQ=0 ACK=0 SYN ES EM DATA=10", "CLOSED");
+    line("CLOSED", "<--", "SEQ=0 ACK=0 REL ES EM", "CLOSED");
+    assert_int_equal(site_receive_error(&A), CN_ERR_REFUSED);
+    site_inject(&B, "SEQ=10 ES DATA=10");
+    sites_close();
+}
+
+TEST(a_process_listens_to_a_specific_port_or_to_any)
+{
+    struct cn_early_endpoint other = early_endpoint(1974, 1, 1, 1001);
+    sites_open(1974);
+    assert_ok(cn_early_listen(B.stack, B.local.port, &other, NULL, &B.tcp));
+    site_inject(&B, "SYN ES");
+    (void)site_take(&B, "SEQ=0 ACK=0 REL ES EM");
+    site_listen(&B);
+    site_inject(&B, "SYN ES");
+    (void)site_take(&B, "SEQ=0 ACK=0 ES");
+    assert_int_equal(early_status_of(B.tcp).remote.port, 1000);
+    sites_close();
+}
+
+TEST(rel_counts_only_with_em_and_only_when_nothing_is_missing)
+{
+    sites_open(1974);
+    site_listen(&B);
+    site_inject(&B, "SYN REL ES DATA=10");
+    site_inject(&B, "SEQ=20 REL ES EM");
+    (void)site_take(&B, "SEQ=0 ACK=10 ES");
+    site_inject(&B, "SEQ=10 ES DATA=10 FROM=10");
+    (void)site_take(&B, "SEQ=0 ACK=20 SYN REL ES EM");
+    site_expect_nothing(&B);
+    expect_state(&B, "CLOSED");
+    site_expect_text(&B, 0, 20, CN_RECEIVED_PUSH);
+    assert_int_equal(site_receive_error(&B), CN_ERR_END);
+    sites_close();
+}
+
+TEST(one_message_takes_one_packet_and_its_answer)
+{
+    associate();
+    site_send(&A, 0, 50, 0);
+    assert_ok(cn_early_close(A.tcp));
+    carry(&A, "SEQ=0 ACK=0 SYN REL ES EM DATA=50");
+    carry(&B, "SEQ=0 ACK=50 SYN REL ES EM");
+    sites_expect_end();
+    site_expect_text(&B, 0, 50, CN_RECEIVED_PUSH);
+    sites_close();
+}
+
+TEST(the_answer_to_rel_follows_what_was_queued_and_nothing_more_can_be_sent)
+{
+    associate();
+    carry_all();
+    site_send(&B, 0, 20, 0);
+    assert_ok(cn_early_close(A.tcp));
+    carry(&A, "SEQ=0 ACK=0 SYN REL ES EM");
+    assert_int_equal(cn_early_send(B.tcp, "x", 1, 0), CN_ERR_CLOSING);
+    carry(&B, "SEQ=0 ACK=0 SYN REL ES EM DATA=20");
+    carry(&A, "SEQ=0 ACK=20 ES");
+    sites_expect_end();
+    site_expect_text(&A, 0, 20, CN_RECEIVED_PUSH);
+    sites_close();
+}
+
+TEST(text_is_acknowledged_though_the_last_rel_comes_in_its_batch)
+{
+    sites_open(1974);
+    site_connect(&A);
+    assert_ok(cn_early_close(A.tcp));
+    (void)site_take(&A, NULL);
+    site_inject(&A, "SYN ES DATA=10");
+    site_inject(&A, "SEQ=10 REL ES EM");
+    (void)site_take(&A, "SEQ=0 ACK=10 ES");
+    sites_close();
+}
+
+TEST(with_half_close_the_answer_to_rel_waits_for_the_process)
+{
+    sites_open(1974);
+    B.options.flags = CN_EARLY_HALF_CLOSE;
+    site_listen(&B);
+    site_connect(&A);
+    assert_ok(cn_early_close(A.tcp));
+    while (A.now < 300 * CN_SECOND) {
+        site_give(&B, site_await(&A, "SEQ=0 ACK=0 SYN REL ES EM"));
+        carry(&B, "SEQ=0 ACK=0 ES");
+    }
+    site_send(&B, 0, 20, 0);
+    assert_ok(cn_early_close(B.tcp));
+    carry_all();
+    sites_expect_end();
+    site_expect_text(&A, 0, 20, CN_RECEIVED_PUSH);
+    sites_close();
+}
+
+TEST(it_has_no_urgent_data_buffer_size_or_reset)
+{
+    cn_early_tcp *other;
+    associate();
+    carry_all();
+    assert_int_equal(cn_early_send(A.tcp, "x", 1, CN_SEND_URGENT), CN_ERR_UNSUPPORTED);
+    assert_int_equal(
+        cn_early_listen(A.stack, 1, NULL, &(struct cn_early_tcp_options){.buffer_size = 8}, &other),
+        CN_ERR_UNSUPPORTED);
+    assert_int_equal(
+        cn_early_listen(A.stack, 1, NULL, &(struct cn_early_tcp_options){.window = 32768}, &other),
+        CN_ERR_INVALID);
+    cn_early_abort(A.tcp);
+    sites_close();
+}
+
+MAIN(RUN(the_format_is_that_of_figures_3_4_6_and_8),
+     RUN(figure_9_message_splitting_and_packet_splitting),
+     RUN(pieces_that_were_split_differently_on_two_routes_make_one_segment),
+     RUN(a_gateway_routes_by_network_and_keeps_accounts), RUN(the_receivers_three_rules),
+     RUN(the_sender_waits_for_its_first_acknowledgment_and_then_obeys_the_suggested_window),
+     RUN(a_syn_for_an_unknown_port_is_refused_by_rel_and_anything_else_ignored),
+     RUN(a_process_listens_to_a_specific_port_or_to_any),
+     RUN(rel_counts_only_with_em_and_only_when_nothing_is_missing),
+     RUN(one_message_takes_one_packet_and_its_answer),
+     RUN(the_answer_to_rel_follows_what_was_queued_and_nothing_more_can_be_sent),
+     RUN(text_is_acknowledged_though_the_last_rel_comes_in_its_batch),
+     RUN(with_half_close_the_answer_to_rel_waits_for_the_process),
+     RUN(it_has_no_urgent_data_buffer_size_or_reset))
