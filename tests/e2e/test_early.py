@@ -16,8 +16,8 @@ LINUX, OURS = "192.0.2.1", "192.0.2.2"
 
 
 def decode(capture, display_filter, *fields):
-    rows = output_of("tshark", "-n", "-X", f"lua_script:{ROOT}/wireshark/catenet.lua", "-r", capture,
-                     "-otcp.check_checksum:TRUE", "-Y", display_filter, "-Tfields",
+    rows = output_of("tshark", "-n", "-X", f"lua_script:{ROOT}/wireshark/catenet.lua",
+                     "-r", capture, "-otcp.check_checksum:TRUE", "-Y", display_filter, "-Tfields",
                      *(f"-e{field}" for field in fields))
     return [row.split("\t") for row in rows.splitlines()]
 
@@ -126,8 +126,8 @@ def test_tshark_decodes_every_packet_with_the_dissector(world, year, last):
     _, capture = simulate(world, year, "--net=mtu=576", "--net=mtu=200", "--flow=size=20000")
     name = f"tcp{year}"
     assert not decode(capture, f"!{name} || _ws.expert || _ws.lua.error", "frame.number")
-    rows = decode(capture, f"{name}.dstport == 5001 && {name}.len > 0", "sll.ifindex",
-                  *(f"{name}.{field}" for field in ("dst", "len", f"flags.{last}", "checksum_good")))
+    fields = [f"{name}.{field}" for field in ("dst", "len", f"flags.{last}", "checksum_good")]
+    rows = decode(capture, f"{name}.dstport == 5001 && {name}.len > 0", "sll.ifindex", *fields)
     whole, pieces = ([row[1:] for row in rows if row[0] == net] for net in "12")
     assert {(row[0], *row[2:]) for row in whole} == {("2.0.2", "1", "1")}
     assert sum(int(row[1]) for row in whole) == sum(int(row[1]) for row in pieces) == 20000
@@ -166,12 +166,15 @@ def test_a_line_can_be_a_letter(world, year):
     expect_output(cat(world, year, "client", lines, "--letters", "::1", 7000), b"")
     expect_output(server, lines)
     log = server[0].stderr.read()
-    assert [int(line.split()[4]) for line in log.splitlines() if "letter" in line] == [4, 1, 5001, 6]
+    letters = [int(line.split()[4]) for line in log.splitlines() if "letter" in line]
+    assert letters == [4, 1, 5001, 6]
     assert ("type 0, event P12" in log) == (year == 1978)
 
 
 def make_device(name="tun0", address=LINUX):
-    sh(f"ip tuntap add {name} mode tun; ip address add {address}/24 dev {name}; ip link set {name} up")
+    sh(f"""ip tuntap add {name} mode tun
+           ip address add {address}/24 dev {name}
+           ip link set {name} up""")
 
 
 def wait_for_device(name="tun0"):
