@@ -45,8 +45,11 @@ format:
 	clang-format -i $(SOURCES)
 
 bench:
-	@scripts/install-packages build test
+	@scripts/install-packages build test bench
 	@$(call build,build,-DCATENET_TESTS=ON)
+	bench/gateway.py build
+	build/bench/speed
+	build/bench/scale
 	build/bench/paths
 	build/bench/ack_work
 	bench/shaped.py build/catenet

@@ -6,13 +6,11 @@ time, with the same seed, through gateways of their own in a network namespace w
 """
 import argparse
 import json
-import os
 import statistics
 import subprocess
-import sys
 import time
 
-INSIDE = "CATENET_BENCH_INSIDE"
+import lab
 
 
 def start(catenet: str, port: int, path: list[str], iperf: list[str]) -> subprocess.Popen[str]:
@@ -47,18 +45,14 @@ def main() -> None:
     parser.add_argument("--seconds", type=int, default=15)
     parser.add_argument("--rounds", type=int, default=3)
     arguments = parser.parse_args()
-    if INSIDE not in os.environ:
-        os.execvpe("unshare", ["unshare", "--map-root-user", "--net", sys.executable, *sys.argv],
-                   {**os.environ, INSIDE: "1", "PATH": os.environ["PATH"] + ":/usr/sbin"})
-    subprocess.run(["ip", "link", "set", "lo", "up"], check=True)
-    print("| Sender | Loss | Linux, Mbit/s | catenet, Mbit/s | Ratio |\n|---|---|---|---|---|")
+    lab.enter()
+    lab.print_heading("Sender", "Loss", "Linux, Mbit/s", "catenet, Mbit/s", "Ratio")
     for cc in ("cubic", "bbr"):
         for loss in ("0%", "0.1%", "1%"):
             rounds = [race(arguments.catenet, cc, loss, seed, arguments.seconds)
                       for seed in range(1, arguments.rounds + 1)]
             linux, ours = (statistics.mean(column) for column in zip(*rounds))
-            print(f"| {cc.upper()} | {loss} | {linux:.1f} | {ours:.1f} | {ours / linux:.2f} |",
-                  flush=True)
+            lab.print_row(cc.upper(), loss, f"{linux:.1f}", f"{ours:.1f}", f"{ours / linux:.2f}")
 
 
 if __name__ == "__main__":

@@ -18,9 +18,10 @@ add_executable(catenet ${command_sources} ${early_wire_sources} src/wire/ip.c sr
                src/base/checksum.c)
 target_link_libraries(catenet PRIVATE catenet_host PkgConfig::JANSSON resolv m)
 
-foreach(example in_memory tun_echo simulated_network reconnection)
+find_package(Threads REQUIRED)
+foreach(example in_memory tun_echo tun_threads simulated_network reconnection)
   add_executable(${example} examples/${example}.c)
   target_compile_definitions(${example} PRIVATE _DEFAULT_SOURCE)
-  target_link_libraries(${example} PRIVATE catenet_shared)
+  target_link_libraries(${example} PRIVATE catenet_shared Threads::Threads)
   set_target_properties(${example} PROPERTIES RUNTIME_OUTPUT_DIRECTORY examples)
 endforeach()

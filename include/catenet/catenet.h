@@ -13,6 +13,7 @@
 #include <catenet/packet.h>
 #include <catenet/path.h>
 #include <catenet/sim.h>
+#include <catenet/spread.h>
 #include <catenet/stack.h>
 #include <catenet/tcp.h>
 #include <catenet/udp.h>

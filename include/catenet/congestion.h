@@ -32,7 +32,7 @@ struct cn_sender {
     uint32_t random;      /* with CN_SIGNAL_START */
     uint64_t delivered;   /* in the connection's life */
     cn_time now;
-    void *state; /* the algorithm's own: state_size bytes, zeroed at the start */
+    void *state; /* the algorithm's own: state_size bytes, 8-aligned, zeroed at the start */
 };
 
 enum cn_congestion_signal {

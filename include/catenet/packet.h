@@ -58,7 +58,7 @@ struct cn_packet {
 CN_API void cn_input(cn_interface *interface, cn_time now, const struct cn_frame *frames,
                      size_t count);
 
-/* Runs the timers that are due, stores up to `max` packets, and returns how many. Call it until it
+/* Runs timers that are due, stores up to `max` packets, and returns how many. Call it until it
  * returns 0, or for as long as the links have room: TCP makes its segments on demand. The packets
  * stay valid until the next cn_output, whatever else is called meanwhile. With a `max` of 0,
  * `packets` may be NULL. */

@@ -13,12 +13,11 @@ sum_function sum_portable;
 /* Vector code for this processor, or NULL. */
 sum_function *sum_vector(void);
 
+/* Adding a number to itself with its halves swapped leaves their sum, carry and all, in the top. */
 static inline uint16_t sum_fold(uint64_t sum)
 {
-    sum = (sum >> 32) + (sum & 0xffffffff);
-    sum = (sum >> 16) + (sum & 0xffff);
-    sum = (sum >> 16) + (sum & 0xffff);
-    return (uint16_t)((sum >> 16) + (sum & 0xffff));
+    uint32_t half = (uint32_t)((sum + (sum << 32 | sum >> 32)) >> 32);
+    return (uint16_t)((half + (half << 16 | half >> 16)) >> 16);
 }
 
 /* For data that starts at an odd offset in what is being summed (RFC 1071 2.B). */

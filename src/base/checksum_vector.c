@@ -10,6 +10,8 @@
  * overflow, but the sum of the lower halves can be had back from the two. */
 __attribute__((target("avx2"))) static uint16_t sum_avx2(const uint8_t *data, size_t length)
 {
+    if (length < 128) /* too short to repay the adding up of lanes */
+        return sum_finish(0, data, length);
     __m256i whole = _mm256_setzero_si256(), upper = whole;
     for (; length >= 64; data += 64, length -= 64) {
         __m256i a = _mm256_loadu_si256((const void *)data);

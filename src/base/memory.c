@@ -35,10 +35,11 @@ static size_t class_size(unsigned size_class)
     return (size_t)(9 + size_class % 8) << (SMALL_BITS - 3 + size_class / 8);
 }
 
-static size_t cost_of(const struct memory *memory, size_t size, unsigned size_class)
+static size_t cost_of(const struct memory *memory, size_t size)
 {
     if (memory->heap)
         return heap_cost(size);
+    unsigned size_class = class_of(size);
     return size_class < SIZE_CLASSES ? class_size(size_class) : size;
 }
 
@@ -73,7 +74,7 @@ static void *take_spare(struct memory *memory, unsigned size_class)
 }
 
 /* Largest first, until no more than `keep` bytes are spare. */
-static void release_spares(struct memory *memory, size_t keep)
+static RARELY void release_spares(struct memory *memory, size_t keep)
 {
     for (unsigned size_class = SIZE_CLASSES; size_class-- > 0;)
         while (memory->spare[size_class] && memory->spare_bytes > keep)
@@ -92,24 +93,32 @@ static void *allocate_from_source(struct memory *memory, size_t cost)
     return block;
 }
 
-void *memory_allocate(struct memory *memory, size_t size, enum need need)
+static RARELY void *allocate_afresh(struct memory *memory, size_t size, enum need need)
 {
-    unsigned size_class = class_of(size);
-    size_t cost = cost_of(memory, size, size_class);
+    size_t cost = cost_of(memory, size);
     if (cost > memory_left(memory, need))
         return NULL;
-    void *block;
-    if (memory->heap)
-        block = heap_allocate(memory->heap, size);
-    else if (size_class < SIZE_CLASSES && memory->spare[size_class])
-        block = take_spare(memory, size_class);
-    else
-        block = allocate_from_source(memory, cost);
+    void *block =
+        memory->heap ? heap_allocate(memory->heap, size) : allocate_from_source(memory, cost);
     if (!block)
         return NULL;
     memory->used += cost;
     if (!memory->heap)
         ASAN_POISON_MEMORY_REGION((char *)block + size, cost - size);
+    return block;
+}
+
+void *memory_allocate(struct memory *memory, size_t size, enum need need)
+{
+    unsigned size_class = class_of(size);
+    if (size_class >= SIZE_CLASSES || !memory->spare[size_class])
+        return allocate_afresh(memory, size, need);
+    size_t cost = class_size(size_class);
+    if (cost > memory_left(memory, need))
+        return NULL;
+    memory->used += cost;
+    void *block = take_spare(memory, size_class);
+    ASAN_POISON_MEMORY_REGION((char *)block + size, cost - size);
     return block;
 }
 
@@ -119,28 +128,34 @@ void *memory_allocate_zeroed(struct memory *memory, size_t size, enum need need)
     return block ? memset(block, 0, size) : NULL;
 }
 
+static RARELY void release_for_good(struct memory *memory, void *block, size_t size)
+{
+    size_t cost = cost_of(memory, size);
+    memory->used -= cost;
+    if (memory->heap)
+        heap_release(memory->heap, block);
+    else
+        memory->source.release(memory->source.context, block, cost);
+}
+
 void memory_release(struct memory *memory, void *block, size_t size)
 {
     if (!block)
         return;
     unsigned size_class = class_of(size);
-    size_t cost = cost_of(memory, size, size_class);
-    memory->used -= cost;
-    if (memory->heap) {
-        heap_release(memory->heap, block);
+    if (memory->heap || size_class >= SIZE_CLASSES) {
+        release_for_good(memory, block, size);
         return;
     }
-    ASAN_UNPOISON_MEMORY_REGION(block, cost);
-    if (size_class >= SIZE_CLASSES) {
-        memory->source.release(memory->source.context, block, cost);
-        return;
-    }
+    size_t cost = class_size(size_class);
     /* Make room rather than refuse, or sizes that are no longer wanted would keep their place. */
     if (memory->spare_bytes + cost > MOST_SPARE)
         release_spares(memory, MOST_SPARE - MOST_SPARE / 16);
+    ASAN_UNPOISON_MEMORY_REGION(block, cost);
     *(void **)block = memory->spare[size_class];
     memory->spare[size_class] = block;
     memory->spare_bytes += cost;
+    memory->used -= cost;
     ASAN_POISON_MEMORY_REGION(block, cost);
 }
 

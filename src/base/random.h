@@ -5,7 +5,7 @@
 #include <catenet/stack.h>
 
 /* Each use of the secret has its own key, so that one says nothing about another. */
-enum secret_use { SECRET_STREAM, SECRET_SEQUENCE, SECRET_COOKIE, SECRET_FAST_OPEN };
+enum secret_use { SECRET_STREAM, SECRET_SEQUENCE, SECRET_COOKIE, SECRET_FAST_OPEN, SECRET_SPREAD };
 
 struct random {
     uint64_t key[2];

@@ -5,6 +5,9 @@
 /* Timers in one slot that wheel_deadline will look through for an exact answer. */
 enum { LONGEST_SCAN = 8 };
 
+/* Timers that one wheel_advance will move or expire, so that a million cause no long pause. */
+enum { MOST_STEPS = 2048 };
+
 struct place {
     unsigned level, slot;
 };
@@ -39,12 +42,8 @@ static void link_timer(struct timer_wheel *wheel, struct timer *timer)
     wheel->occupied_levels |= (uint16_t)(1U << place.level);
 }
 
-static void unlink_timer(struct timer_wheel *wheel, struct timer *timer, struct place place)
+static void note_if_empty(struct timer_wheel *wheel, struct place place)
 {
-    *timer->previous = timer->next;
-    if (timer->next)
-        timer->next->previous = timer->previous;
-    timer->previous = NULL;
     if (wheel->slots[place.level][place.slot])
         return;
     wheel->occupied[place.level] &= (uint16_t) ~(1U << place.slot);
@@ -52,12 +51,22 @@ static void unlink_timer(struct timer_wheel *wheel, struct timer *timer, struct 
         wheel->occupied_levels &= (uint16_t) ~(1U << place.level);
 }
 
+static void unlink_timer(struct timer_wheel *wheel, struct timer *timer)
+{
+    *timer->previous = timer->next;
+    if (timer->next)
+        timer->next->previous = timer->previous;
+    else /* it was the last of its slot, and so perhaps the only one */
+        note_if_empty(wheel, place_for(wheel, timer->deadline));
+    timer->previous = NULL;
+}
+
 void timer_set(struct timer_wheel *wheel, struct timer *timer, cn_time deadline)
 {
     if (timer_running(timer)) {
         if (timer->deadline == deadline)
             return;
-        unlink_timer(wheel, timer, place_for(wheel, timer->deadline));
+        unlink_timer(wheel, timer);
     }
     timer->deadline = max64(deadline, wheel->now);
     if (deadline != CN_NEVER)
@@ -66,6 +75,8 @@ void timer_set(struct timer_wheel *wheel, struct timer *timer, cn_time deadline)
 
 cn_time wheel_deadline(const struct timer_wheel *wheel)
 {
+    if (wheel->descending)
+        return wheel->now;
     if (!wheel->occupied_levels)
         return CN_NEVER;
     struct place place = earliest_place(wheel);
@@ -76,31 +87,36 @@ cn_time wheel_deadline(const struct timer_wheel *wheel)
     return timer ? start_of(wheel, place) : earliest;
 }
 
-/* The wheel's time has reached this slot, so its timers belong further down. */
-static void cascade(struct timer_wheel *wheel, struct place place)
+/* Does the next thing that is due by `now`. False if there is none. */
+static bool step(struct timer_wheel *wheel, cn_time now)
 {
-    struct timer *timer;
-    while ((timer = wheel->slots[place.level][place.slot])) {
-        unlink_timer(wheel, timer, place);
+    struct timer *timer = wheel->descending;
+    if (timer) {
+        unlink_timer(wheel, timer);
         link_timer(wheel, timer);
+        return true;
     }
+    if (!wheel->occupied_levels || start_of(wheel, earliest_place(wheel)) > now)
+        return false;
+    struct place place = earliest_place(wheel);
+    wheel->now = start_of(wheel, place);
+    timer = wheel->slots[place.level][place.slot];
+    if (place.level == 0) {
+        unlink_timer(wheel, timer);
+        timer->expire(timer);
+        return true;
+    }
+    wheel->descending = timer;
+    timer->previous = &wheel->descending;
+    wheel->slots[place.level][place.slot] = NULL;
+    note_if_empty(wheel, place);
+    return true;
 }
 
 void wheel_advance(struct timer_wheel *wheel, cn_time now)
 {
-    while (wheel->occupied_levels) {
-        struct place place = earliest_place(wheel);
-        cn_time start = start_of(wheel, place);
-        if (start > now)
-            break;
-        wheel->now = start;
-        if (place.level > 0) {
-            cascade(wheel, place);
-            continue;
-        }
-        struct timer *timer = wheel->slots[0][place.slot];
-        unlink_timer(wheel, timer, place);
-        timer->expire(timer);
-    }
+    for (unsigned steps = 1; step(wheel, now); steps++)
+        if (steps == MOST_STEPS)
+            return;
     wheel->now = max64(wheel->now, now);
 }

@@ -20,6 +20,7 @@ struct timer_wheel {
     cn_time now;
     uint16_t occupied[WHEEL_LEVELS]; /* a bit for each slot */
     uint16_t occupied_levels;
+    struct timer *descending; /* from a slot that time has reached, and not yet moved down */
     struct timer *slots[WHEEL_LEVELS][WHEEL_SLOTS];
 };
 
@@ -34,7 +35,8 @@ static inline bool timer_running(const struct timer *timer)
 /* The earliest deadline, or CN_NEVER. With many timers close together it may be early. */
 cn_time wheel_deadline(const struct timer_wheel *wheel);
 
-/* Stops and expires every timer that is due, in order of deadline. */
+/* Stops and expires the timers that are due, in order of deadline. With very many it does only
+ * some of the work, and wheel_deadline then asks for another call at once. */
 void wheel_advance(struct timer_wheel *wheel, cn_time now);
 
 #endif

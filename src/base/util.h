@@ -10,6 +10,9 @@
 #define CONTAINER_OF(pointer, type, member)                                                        \
     ((type *)(void *)((char *)(pointer)-offsetof(type, member)))
 
+/* For a function that steady traffic does not reach, so that its callers stay small. */
+#define RARELY __attribute__((noinline))
+
 static inline uint32_t min32(uint32_t a, uint32_t b)
 {
     return a < b ? a : b;

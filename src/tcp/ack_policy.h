@@ -31,6 +31,11 @@ void ack_duplicate(cn_tcp *tcb, struct sack_block duplicate);
 /* How many ACKs to send before any data, because one could not say all that there is to say. */
 uint32_t ack_reports_owed(const cn_tcp *tcb);
 
+static inline bool ack_has_blocks(const cn_tcp *tcb)
+{
+    return tcb->rcv.islands || tcb->acks.duplicate != tcb->acks.duplicate_end;
+}
+
 /* Adds as many blocks as fit in `room` bytes of options. `older` picks a page of islands: 0 for the
  * most recent, up to ack_reports_owed - 1. */
 void ack_add_blocks(cn_tcp *tcb, struct tcp_header *header, uint32_t room, uint32_t older);

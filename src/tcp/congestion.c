@@ -20,7 +20,7 @@ static bool cwnd_limited(const cn_tcp *tcb)
     return tcb->flight->usage.full || (slow_start && cc->cwnd / 2 < tcb->flight->usage.peak);
 }
 
-static void show(const cn_tcp *tcb, struct cn_sender *sender)
+static void show(cn_tcp *tcb, struct cn_sender *sender)
 {
     *sender = (struct cn_sender){
         .cwnd = tcb->cc.cwnd,
@@ -36,7 +36,8 @@ static void show(const cn_tcp *tcb, struct cn_sender *sender)
         .srtt_us = tcb->rtt.srtt,
         .delivered = tcb->cc.delivered,
         .now = now_of(tcb),
-        .state = tcb->cc.state,
+        .state = state_is_large(tcb, tcb->options->congestion) ? tcb->cc.state.large
+                                                               : tcb->cc.state.small,
     };
 }
 
@@ -56,7 +57,7 @@ void congestion_signal(cn_tcp *tcb, enum cn_congestion_signal signal)
     show(tcb, &sender);
     if (signal == CN_SIGNAL_START)
         sender.random = (uint32_t)random_next(&runtime_of(tcb)->random);
-    tcb->options.congestion->on_signal(&sender, signal);
+    tcb->options->congestion->on_signal(&sender, signal);
     adopt(tcb, &sender);
 }
 
@@ -68,35 +69,25 @@ void congestion_start(cn_tcp *tcb)
     congestion_signal(tcb, CN_SIGNAL_START);
 }
 
-bool congestion_replace(cn_tcp *tcb, const struct cn_congestion *algorithm)
+void congestion_hand_over(cn_tcp *tcb)
 {
-    if (algorithm == tcb->options.congestion)
-        return true;
-    void *state = NULL;
-    if (algorithm->state_size &&
-        !(state = memory_allocate_zeroed(memory_of(tcb), algorithm->state_size, NEED_NEW)))
-        return false;
-    memory_release(memory_of(tcb), tcb->cc.state, tcb->options.congestion->state_size);
-    tcb->options.congestion = algorithm;
-    tcb->cc.state = state;
     tcb->cc.pacing_rate = 0;
     if (tcb->cc.cwnd)
         congestion_signal(tcb, CN_SIGNAL_START);
-    return true;
 }
 
 void congestion_on_ack(cn_tcp *tcb, const struct cn_delivery *delivery)
 {
     struct cn_sender sender;
     show(tcb, &sender);
-    tcb->options.congestion->on_ack(&sender, delivery);
+    tcb->options->congestion->on_ack(&sender, delivery);
     adopt(tcb, &sender);
 }
 
 void congestion_on_loss(cn_tcp *tcb, const struct sent *sent)
 {
     tcb->cc.lost += range_length(&sent->range);
-    if (!tcb->options.congestion->on_loss)
+    if (!tcb->options->congestion->on_loss)
         return;
     struct cn_loss loss = {
         .length = range_length(&sent->range),
@@ -106,7 +97,7 @@ void congestion_on_loss(cn_tcp *tcb, const struct sent *sent)
     };
     struct cn_sender sender;
     show(tcb, &sender);
-    tcb->options.congestion->on_loss(&sender, &loss);
+    tcb->options->congestion->on_loss(&sender, &loss);
     adopt(tcb, &sender);
 }
 

@@ -9,7 +9,7 @@
 
 static inline bool congestion_has_model(const cn_tcp *tcb)
 {
-    return tcb->options.congestion->flags & CN_CONGESTION_MODEL;
+    return tcb->options->congestion->flags & CN_CONGESTION_MODEL;
 }
 
 static inline enum cn_congestion_phase congestion_phase(const cn_tcp *tcb)
@@ -20,8 +20,8 @@ static inline enum cn_congestion_phase congestion_phase(const cn_tcp *tcb)
 /* Once the MSS is known. */
 void congestion_start(cn_tcp *tcb);
 
-/* Changes the algorithm; false without memory. */
-bool congestion_replace(cn_tcp *tcb, const struct cn_congestion *algorithm);
+/* After the options have changed the algorithm. */
+void congestion_hand_over(cn_tcp *tcb);
 
 void congestion_signal(cn_tcp *tcb, enum cn_congestion_signal signal);
 void congestion_on_ack(cn_tcp *tcb, const struct cn_delivery *delivery);

@@ -33,8 +33,8 @@ static bool address_envelope(cn_tcp *tcb, struct envelope *envelope)
     if (error)
         return false;
     envelope_init(envelope, &tcb->path, &tcb->flow);
-    envelope->ip.ttl = (uint8_t)or_default(tcb->options.ttl, IP_DEFAULT_TTL);
-    envelope->ip.tos = tcb->options.tos & (uint8_t)~ECN_MASK;
+    envelope->ip.ttl = (uint8_t)or_default(tcb->options->ttl, IP_DEFAULT_TTL);
+    envelope->ip.tos = tcb->tos & (uint8_t)~ECN_MASK;
     if (opted(tcb, CN_TCP_MAY_FRAGMENT) || tcb->mtu.fragments)
         envelope->ip.dont_fragment = tcb->flow.local.address.family == CN_IPV6;
     if (tcb->extras) {
@@ -101,8 +101,11 @@ uint32_t emit_syn(cn_tcp *tcb, const struct fast_open_cookie *cookie, uint32_t l
     header.has_fast_open = cookie != NULL;
     if (cookie)
         header.cookie = *cookie;
-    struct text_source text = {&tcb->snd.queue, &tcb->snd.cursor, tcb->snd.iss + 1, length, 0};
-    text.length = transmit_reach(&text);
+    struct text_source text = {.queue = &tcb->snd.queue,
+                               .cursor = &(struct queue_cursor){0},
+                               .position = tcb->snd.iss + 1,
+                               .length = length};
+    text_locate(&text);
     send_header(tcb, &header, &text);
     ack_was_sent(tcb, false);
     return text.length;
@@ -125,13 +128,15 @@ static void send_segments(cn_tcp *tcb, const struct burst *burst, struct envelop
     uint32_t end = seq_min(burst->seq + burst->length, queue_end(&tcb->snd.queue));
     bool link_cuts = tcb->path.interface->flags & CN_INTERFACE_SEGMENT_OFFLOAD;
     uint8_t common_flags = header->flags;
-    struct text_source text = {&tcb->snd.queue, burst->cursor, burst->seq, 0,
-                               (uint16_t)burst->segment_size};
+    struct text_source text = {.queue = &tcb->snd.queue,
+                               .cursor = burst->cursor,
+                               .position = burst->seq,
+                               .segment_size = (uint16_t)burst->segment_size};
     do {
         /* A link would repeat the urgent pointer unchanged, and perhaps CWR. */
         bool whole = link_cuts && !tcb->cwr_due && !seq_gt(tcb->snd.up, text.position);
         text.length = whole ? end - text.position : min32(end - text.position, burst->segment_size);
-        text.length = transmit_reach(&text);
+        text_locate(&text);
         header->seq = text.position;
         header->flags = (uint8_t)(common_flags | flags_for(tcb, burst, text.position, text.length));
         if (header->flags & TCP_CWR)
@@ -146,14 +151,15 @@ void emit_burst(cn_tcp *tcb, const struct burst *burst)
 {
     struct tcp_header header;
     begin_ack(tcb, &header, burst->seq);
-    ack_add_blocks(tcb, &header,
-                   min32(option_room(&header), excess(burst->segment_size, burst->length)), 0);
+    if (ack_has_blocks(tcb))
+        ack_add_blocks(tcb, &header,
+                       min32(option_room(&header), excess(burst->segment_size, burst->length)), 0);
     struct envelope envelope;
     if (address_envelope(tcb, &envelope)) {
         /* RFC 3168 6.1.4 and 6.1.5: only new data may be marked. */
         if (uses(tcb, CN_FEATURE_ECN) && burst->is_new &&
             burst->seq != queue_end(&tcb->snd.queue) &&
-            !(tcb->options.congestion->flags & CN_CONGESTION_NO_ECN))
+            !(tcb->options->congestion->flags & CN_CONGESTION_NO_ECN))
             envelope.ip.tos |= ECN_ECT0;
         send_segments(tcb, burst, &envelope, &header);
     }
@@ -173,7 +179,8 @@ static void send_bare(cn_tcp *tcb, uint32_t seq, uint32_t older)
     struct tcp_header header;
     begin_ack(tcb, &header, seq);
     mark_urgent(tcb, &header);
-    ack_add_blocks(tcb, &header, min32(option_room(&header), tcb->snd.mss), older);
+    if (ack_has_blocks(tcb))
+        ack_add_blocks(tcb, &header, min32(option_room(&header), tcb->snd.mss), older);
     send_header(tcb, &header, NULL);
 }
 

@@ -36,6 +36,7 @@ void tcp_layer_init(struct tcp_layer *layer, struct ip_layer *ip,
     time_wait_init(layer);
     list_init(&layer->awake);
     list_init(&layer->ended);
+    list_init(&layer->shared_options);
 }
 
 void tcp_note_time(struct tcp_layer *layer)

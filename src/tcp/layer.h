@@ -36,6 +36,7 @@ struct tcp_layer {
     struct time_wait_table time_wait;
     struct list awake; /* connections that may have something to send or to time */
     struct list ended; /* connections in no table, whose handles are still held */
+    struct list shared_options;
     struct census senders, receivers;
     struct fast_open_cache *fast_open;
     uint32_t unproven_fast_opens; /* PendingFastOpenRequests of RFC 7413 4.2 */
@@ -46,7 +47,11 @@ struct tcp_layer {
 
 static inline uint32_t flow_hash(const struct tcp_layer *layer, const struct flow *flow)
 {
-    return hash_bytes(&layer->runtime->hash_key, flow, sizeof *flow);
+    if (flow->local.address.family != CN_IPV4)
+        return hash_bytes(&layer->runtime->hash_key, flow, sizeof *flow);
+    uint32_t words[] = {load32(flow->local.address.bytes), load32(flow->remote.address.bytes),
+                        (uint32_t)flow->local.port << 16 | flow->remote.port};
+    return hash_bytes(&layer->runtime->hash_key, words, sizeof words);
 }
 
 static inline bool flow_same(const struct flow *a, const struct flow *b)

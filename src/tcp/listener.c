@@ -84,7 +84,7 @@ enum cn_error listener_open(struct tcp_layer *layer, const struct cn_endpoint *l
 static void reset_all(struct list *connections)
 {
     LIST_EACH (link, connections) {
-        cn_tcp *tcb = CONTAINER_OF(link, cn_tcp, in_backlog);
+        cn_tcp *tcb = CONTAINER_OF(link, cn_tcp, events.link);
         emit_reset_and_end(tcb, CN_ERR_ABORTED);
         tcb_destroy(tcb);
     }
@@ -291,7 +291,7 @@ enum cn_error cn_tcp_accept(cn_listener *listener, cn_tcp **tcp)
     struct link *link = list_first(&listener->backlog.ready);
     if (!link)
         return CN_ERR_AGAIN;
-    *tcp = CONTAINER_OF(link, cn_tcp, in_backlog);
+    *tcp = CONTAINER_OF(link, cn_tcp, events.link);
     backlog_remove(*tcp);
     event_attach(listener->layer->runtime, &(*tcp)->events, HANDLE_TCP);
     return CN_OK;

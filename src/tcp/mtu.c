@@ -28,7 +28,7 @@ static uint32_t constant_options(const cn_tcp *tcb)
 /* The largest packet that the link, the peer and the user allow. */
 static uint32_t ceiling(const cn_tcp *tcb)
 {
-    uint32_t mss = min32(tcb->snd.peer_mss, or_default(tcb->options.max_segment, UINT16_MAX));
+    uint32_t mss = min32(tcb->snd.peer_mss, or_default(tcb->options->max_segment, UINT16_MAX));
     uint32_t link_mtu =
         ip_path_fresh(tcb->layer->ip, &tcb->path) ? tcb->path.interface->mtu : tcb->mtu.high;
     return min32(mss + fixed_headers(tcb), link_mtu);
@@ -47,7 +47,7 @@ void mtu_start(cn_tcp *tcb)
         path_mtu_limit(tcb->layer->ip, &tcb->flow.remote.address, link_mtu);
     tcb->mtu.next_second = second_of(tcb) + SEARCH_INTERVAL_SECONDS;
     tcb->rcv.mss = (uint16_t)min32(link_mtu - fixed_headers(tcb),
-                                   or_default(tcb->options.max_segment, UINT16_MAX));
+                                   or_default(tcb->options->max_segment, UINT16_MAX));
 }
 
 void mtu_update_mss(cn_tcp *tcb)

@@ -49,10 +49,12 @@ enum cn_error cn_tcp_set_options(cn_tcp *tcb, const struct cn_tcp_options *optio
     enum cn_error error = options_import(&wanted, options);
     if (error)
         return error;
-    if (!congestion_replace(tcb, wanted.congestion))
-        return CN_ERR_NO_MEMORY;
     wanted.ipv4 = NULL;
-    tcb->options = wanted;
+    bool new_algorithm = wanted.congestion != tcb->options->congestion;
+    if (!tcb_set_options(tcb, &wanted))
+        return CN_ERR_NO_MEMORY;
+    if (new_algorithm)
+        congestion_hand_over(tcb);
     if (has_ended(tcb))
         return CN_OK;
     window_configure(tcb);
@@ -63,5 +65,7 @@ enum cn_error cn_tcp_set_options(cn_tcp *tcb, const struct cn_tcp_options *optio
 
 enum cn_error cn_tcp_get_options(const cn_tcp *tcb, struct cn_tcp_options *options)
 {
-    return sized_write(options, TCP_OPTIONS_FIRST_SIZE, &tcb->options, sizeof tcb->options);
+    struct cn_tcp_options ours = *tcb->options;
+    ours.tos = tcb->tos;
+    return sized_write(options, TCP_OPTIONS_FIRST_SIZE, &ours, sizeof ours);
 }

@@ -37,14 +37,14 @@ static cn_time earliest_start(const cn_tcp *tcb)
     return now_of(tcb) - min64(credit, now_of(tcb));
 }
 
-uint32_t pacer_allowance(cn_tcp *tcb)
+uint32_t pacer_allowance(cn_tcp *tcb, uint32_t wanted)
 {
     tcb->cc.awaits_pacer = tcb->cc.paced_until > now_of(tcb) + SLACK;
     if (tcb->cc.awaits_pacer)
         return 0;
-    uint64_t rate = pacer_rate(tcb);
     uint32_t least = max32(2U * tcb->snd.mss, tcb->flight->unpaced); /* draft-ietf-ccwg-bbr 5.6.3 */
-    return rate ? max32(saturate32(rate / BURSTS_PER_SECOND), least) : UINT32_MAX;
+    uint64_t rate = wanted > least ? pacer_rate(tcb) : 0;
+    return rate ? min32(max32(saturate32(rate / BURSTS_PER_SECOND), least), wanted) : wanted;
 }
 
 void pacer_note_sent(cn_tcp *tcb, uint32_t length)

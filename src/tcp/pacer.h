@@ -10,8 +10,9 @@ uint64_t pacer_rate(const cn_tcp *tcb);
 
 void pacer_begin_turn(cn_tcp *tcb);
 
-/* How much may leave now, in one burst. If nothing, the connection is woken when some may. */
-uint32_t pacer_allowance(cn_tcp *tcb);
+/* How much of `wanted` may leave now, in one burst. If nothing, the connection is woken when some
+ * may. */
+uint32_t pacer_allowance(cn_tcp *tcb, uint32_t wanted);
 
 void pacer_note_sent(cn_tcp *tcb, uint32_t length);
 

@@ -15,13 +15,13 @@ bool security_label_matches(const struct cn_tcp_options *options, const struct i
 void security_raise_precedence(cn_tcp *tcb, const struct segment *seg)
 {
     uint8_t theirs = seg->datagram->header.tos & PRECEDENCE;
-    if (opted(tcb, CN_TCP_CHECK_PRECEDENCE) && theirs > (tcb->options.tos & PRECEDENCE))
-        tcb->options.tos = (uint8_t)((tcb->options.tos & ~PRECEDENCE) | theirs);
+    if (opted(tcb, CN_TCP_CHECK_PRECEDENCE) && theirs > (tcb->tos & PRECEDENCE))
+        tcb->tos = (uint8_t)((tcb->tos & ~PRECEDENCE) | theirs);
 }
 
 bool security_matches(const cn_tcp *tcb, const struct segment *seg)
 {
-    bool precedence_differs = (seg->datagram->header.tos ^ tcb->options.tos) & PRECEDENCE;
+    bool precedence_differs = (seg->datagram->header.tos ^ tcb->tos) & PRECEDENCE;
     return !(opted(tcb, CN_TCP_CHECK_PRECEDENCE) && has(seg, TCP_ACK) && precedence_differs) &&
-           security_label_matches(&tcb->options, tcb->extras, seg);
+           security_label_matches(tcb->options, tcb->extras, seg);
 }

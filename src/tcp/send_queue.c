@@ -1,5 +1,6 @@
 #include "tcp/send_queue.h"
 
+#include "tcp/flight.h"
 #include "tcp/rate.h"
 #include "tcp/share.h"
 
@@ -11,7 +12,7 @@ uint32_t send_queue_limit(const cn_tcp *tcb)
     uint32_t ahead = max32(settings->initial_buffer, min32(tcb->cc.cwnd, tcb->snd.wnd) / 2);
     uint32_t in_flight = tcb->snd.queue.length - unsent_bytes(tcb);
     uint32_t most = min32(settings->max_send_buffer, share_for_sending(tcb));
-    return or_default(tcb->options.send_buffer, min32(in_flight + ahead, most));
+    return or_default(tcb->options->send_buffer, min32(in_flight + ahead, most));
 }
 
 static uint32_t room(const cn_tcp *tcb)
@@ -125,7 +126,8 @@ size_t cn_tcp_flush(cn_tcp *tcb)
     if (flushed == 0)
         return 0;
     queue_truncate(&snd->queue, keep);
-    snd->cursor = (struct queue_cursor){0};
+    if (tcb->flight)
+        tcb->flight->cursor = (struct queue_cursor){0};
     uint32_t end = keep ? queue_end(&snd->queue) : snd->una;
     snd->push = end;
     snd->up = seq_min(snd->up, end);

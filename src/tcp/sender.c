@@ -39,8 +39,10 @@ static uint32_t network_allows(cn_tcp *tcb, uint32_t seq, uint32_t wanted)
         congestion_note_usage(tcb, true);
         return 0;
     }
-    uint32_t allowance = pacer_allowance(tcb);
-    return allowance ? fit(tcb, seq, length, min32(allowance, mtu_largest_burst(tcb))) : 0;
+    uint32_t allowance = pacer_allowance(tcb, length);
+    if (allowance <= tcb->snd.mss) /* then it is all or nothing */
+        return allowance;
+    return fit(tcb, seq, length, min32(allowance, mtu_largest_burst(tcb)));
 }
 
 static void launch(cn_tcp *tcb, const struct burst *burst)
@@ -95,14 +97,14 @@ static bool send_fresh(cn_tcp *tcb, uint32_t length, uint32_t segment_size)
     if (!sent)
         return wait_for_memory(tcb);
     if (text && sent->range.start == seq) {
-        (void)queue_seek(&snd->queue, &snd->cursor, seq);
-        sent->cursor = snd->cursor;
+        (void)queue_seek(&snd->queue, &tcb->flight->cursor, seq);
+        sent->cursor = tcb->flight->cursor;
     }
     snd->nxt += length;
     if (text % segment_size)
         snd->small_end = snd->nxt;
     snd->override = false;
-    launch(tcb, &(struct burst){&snd->cursor, seq, length, segment_size, true});
+    launch(tcb, &(struct burst){&tcb->flight->cursor, seq, length, segment_size, true});
     return true;
 }
 
@@ -141,7 +143,7 @@ static bool send_mtu_probe(cn_tcp *tcb, uint32_t length)
         congestion_note_usage(tcb, true);
         return false;
     }
-    if (!pacer_allowance(tcb) || !send_fresh(tcb, length, length))
+    if (!pacer_allowance(tcb, length) || !send_fresh(tcb, length, length))
         return false;
     mtu_probe_sent(tcb, seq, length);
     return true;

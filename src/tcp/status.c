@@ -31,7 +31,7 @@ static void describe_flight(const cn_tcp *tcb, struct cn_tcp_status *status)
 enum cn_error cn_tcp_status(const cn_tcp *tcb, struct cn_tcp_status *status)
 {
     struct cn_tcp_status ours = {
-        .congestion = tcb->options.congestion,
+        .congestion = tcb->options->congestion,
         .pacing_rate = pacer_rate(tcb),
         .delivered = tcb->cc.delivered,
         .received = tcb->rcv.total,

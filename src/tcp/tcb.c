@@ -4,6 +4,7 @@
 #include "tcp/fast_open.h"
 #include "tcp/flight.h"
 #include "tcp/islands.h"
+#include "tcp/shared_options.h"
 
 static void wake_on_timer(struct timer *timer)
 {
@@ -16,7 +17,8 @@ void tcb_init(cn_tcp *tcb, struct tcp_layer *layer, const struct flow *flow,
     memset(tcb, 0, sizeof *tcb);
     tcb->flow = *flow;
     tcb->layer = layer;
-    tcb->options = *options;
+    tcb->options = options;
+    tcb->tos = options ? options->tos : 0;
     tcb->timer.expire = wake_on_timer;
     tcb->acks.due_at = CN_NEVER;
     tcb->clocks.retransmit_at = tcb->clocks.retry_at = tcb->clocks.waiting_since = CN_NEVER;
@@ -25,20 +27,50 @@ void tcb_init(cn_tcp *tcb, struct tcp_layer *layer, const struct flow *flow,
     tcb->snd.counted_in = tcb->rcv.counted_in = (uint8_t)(second_of(tcb) - 1);
 }
 
+static void release_algorithm_state(cn_tcp *tcb)
+{
+    if (tcb->options && state_is_large(tcb, tcb->options->congestion))
+        memory_release(memory_of(tcb), tcb->cc.state.large, tcb->options->congestion->state_size);
+}
+
+static bool renew_algorithm_state(cn_tcp *tcb, const struct cn_congestion *algorithm)
+{
+    void *large = NULL;
+    if (state_is_large(tcb, algorithm) &&
+        !(large = memory_allocate_zeroed(memory_of(tcb), algorithm->state_size, NEED_NEW)))
+        return false;
+    release_algorithm_state(tcb);
+    memset(&tcb->cc.state, 0, sizeof tcb->cc.state);
+    if (large)
+        tcb->cc.state.large = large;
+    return true;
+}
+
+bool tcb_set_options(cn_tcp *tcb, const struct cn_tcp_options *options)
+{
+    const struct cn_tcp_options *shared = options_share(tcb->layer, options);
+    bool same_algorithm = tcb->options && tcb->options->congestion == options->congestion;
+    if (!shared || !(same_algorithm || renew_algorithm_state(tcb, options->congestion))) {
+        options_unshare(tcb->layer, shared);
+        return false;
+    }
+    options_unshare(tcb->layer, tcb->options);
+    tcb->options = shared;
+    tcb->tos = shared->tos;
+    return true;
+}
+
 cn_tcp *tcb_create(struct tcp_layer *layer, const struct flow *flow,
                    const struct cn_tcp_options *options, enum cn_tcp_state state)
 {
-    struct memory *memory = &layer->runtime->memory;
-    uint32_t state_size = options->congestion->state_size;
-    cn_tcp *tcb = memory_allocate(memory, sizeof *tcb, NEED_NEW);
-    void *cc_state =
-        tcb && state_size ? memory_allocate_zeroed(memory, state_size, NEED_NEW) : NULL;
-    if (!tcb || (state_size && !cc_state)) {
-        memory_release(memory, tcb, sizeof *tcb);
+    cn_tcp *tcb = memory_allocate(&layer->runtime->memory, sizeof *tcb, NEED_NEW);
+    if (!tcb)
+        return NULL;
+    tcb_init(tcb, layer, flow, NULL);
+    if (!tcb_set_options(tcb, options)) {
+        memory_release(memory_of(tcb), tcb, sizeof *tcb);
         return NULL;
     }
-    tcb_init(tcb, layer, flow, options);
-    tcb->cc.state = cc_state;
     tcb->state = (uint8_t)state;
     hash_add(&layer->connections, &tcb->in_table, flow_hash(layer, flow));
     tcb_wake(tcb);
@@ -100,19 +132,20 @@ void tcb_destroy(cn_tcp *tcb)
 {
     struct memory *memory = memory_of(tcb);
     link_remove(&tcb->in_layer);
-    event_detach(&tcb->events);
     backlog_remove(tcb);
+    event_detach(&tcb->events);
     queue_consume(&tcb->rcv.queue, tcb->rcv.queue.length);
     cn_buffer_release(tcb->snd.reserved);
     memory_release(memory, tcb->extras, sizeof *tcb->extras);
-    memory_release(memory, tcb->cc.state, tcb->options.congestion->state_size);
+    release_algorithm_state(tcb);
+    options_unshare(tcb->layer, tcb->options);
     memory_release(memory, tcb, sizeof *tcb);
 }
 
 void backlog_add(struct backlog *backlog, cn_tcp *tcb)
 {
     tcb->backlog = backlog;
-    list_append(&backlog->handshaking, &tcb->in_backlog);
+    list_append(&backlog->handshaking, &tcb->events.link);
     backlog->handshakes++;
 }
 
@@ -121,9 +154,9 @@ void backlog_make_ready(cn_tcp *tcb)
     struct backlog *backlog = tcb->backlog;
     if (!backlog || tcb->ready)
         return;
-    link_remove(&tcb->in_backlog);
+    link_remove(&tcb->events.link);
     backlog->handshakes--;
-    list_append(&backlog->ready, &tcb->in_backlog);
+    list_append(&backlog->ready, &tcb->events.link);
     backlog->ready_count++;
     tcb->ready = true;
     event_post(runtime_of(tcb), backlog->events, CN_EVENT_INCOMING);
@@ -133,7 +166,7 @@ void backlog_remove(cn_tcp *tcb)
 {
     if (!tcb->backlog)
         return;
-    link_remove(&tcb->in_backlog);
+    link_remove(&tcb->events.link);
     (*(tcb->ready ? &tcb->backlog->ready_count : &tcb->backlog->handshakes))--;
     tcb->backlog = NULL;
 }

@@ -18,8 +18,8 @@
 
 /* The send sequence space: send_queue.c fills it, sender.c sends it, ack.c empties it. */
 struct send_space {
-    struct byte_queue queue;    /* from SND.UNA, or the SYN's successor; a FIN follows its end */
-    struct queue_cursor cursor; /* near SND.NXT */
+    struct byte_queue queue; /* from SND.UNA, or the SYN's successor; a FIN follows its end */
+
     struct cn_buffer *reserved;
     uint32_t iss, una, nxt;
     uint32_t wnd, max_wnd, wl1, wl2;
@@ -92,7 +92,10 @@ struct timestamps {
 
 /* congestion.c and pacer.c */
 struct congestion {
-    void *state;
+    union { /* the algorithm's */
+        uint64_t small[6];
+        void *large;
+    } state;
     uint64_t pacing_rate;
     cn_time paced_until;
     uint64_t delivered;
@@ -139,18 +142,18 @@ struct cn_tcp {
     struct hash_link in_table;
     struct flow flow;
     struct tcp_layer *layer;
-    struct link in_layer; /* in the layer's `awake` or `ended`, or in neither */
-    struct link in_backlog;
-    struct backlog *backlog; /* until it is accepted */
-    struct event_source events;
+    struct link in_layer;       /* in the layer's `awake` or `ended`, or in neither */
+    struct backlog *backlog;    /* until it is accepted */
+    struct event_source events; /* and until then, this has its place in the backlog's lists */
     struct timer timer;
     struct ip_path path;
-    struct cn_tcp_options options;
-    struct ip_extras *extras; /* IPv4 options, if there are any */
+    const struct cn_tcp_options *options; /* shared */
+    struct ip_extras *extras;             /* IPv4 options, if there are any */
 
     uint8_t state;    /* enum cn_tcp_state */
     uint8_t features; /* enum cn_tcp_feature: on offer, until the handshake has settled them */
     int8_t error, soft_error;
+    uint8_t tos;      /* from the options, but the peer may raise its precedence */
     bool passive : 1; /* MUST-11 */
     bool orphan : 1;  /* the handle has been released */
     bool syn_due : 1, syn_resent : 1;
@@ -176,6 +179,9 @@ struct cn_tcp {
     struct flight *flight; /* the record of what is in the network; NULL when idle */
     uint64_t retransmitted;
 };
+
+/* With what malloc and the table add, an idle connection stays within 640 bytes. */
+_Static_assert(sizeof(struct cn_tcp) <= 608, "a million of these may be idle at once");
 
 /* A listener's connections, before the application has them. */
 struct backlog {
@@ -211,7 +217,7 @@ static inline bool uses(const cn_tcp *tcb, enum cn_tcp_feature feature)
 
 static inline bool opted(const cn_tcp *tcb, enum cn_tcp_flag flag)
 {
-    return tcb->options.flags & flag;
+    return tcb->options->flags & flag;
 }
 
 /* TIME-WAIT is kept by time_wait.c, so for the TCB it is as final as CLOSED. */
@@ -262,7 +268,12 @@ static inline void tcb_notify(cn_tcp *tcb, unsigned events)
     event_post(runtime_of(tcb), &tcb->events, events);
 }
 
-/* Sets up a TCB that holds no memory and is in no table. */
+static inline bool state_is_large(const cn_tcp *tcb, const struct cn_congestion *algorithm)
+{
+    return algorithm->state_size > sizeof tcb->cc.state;
+}
+
+/* Sets up a TCB that holds no memory and is in no table. It keeps the pointer to `options`. */
 void tcb_init(cn_tcp *tcb, struct tcp_layer *layer, const struct flow *flow,
               const struct cn_tcp_options *options);
 
@@ -271,6 +282,10 @@ cn_tcp *tcb_create(struct tcp_layer *layer, const struct flow *flow,
                    const struct cn_tcp_options *options, enum cn_tcp_state state);
 
 cn_tcp *tcb_find(const struct tcp_layer *layer, const struct flow *flow);
+
+/* Takes a share of `options`, and if they change the algorithm, a zeroed state for that. False
+ * without memory, and then nothing has changed. */
+bool tcb_set_options(cn_tcp *tcb, const struct cn_tcp_options *options);
 
 /* Has output.c look at it during the next cn_output. */
 void tcb_wake(cn_tcp *tcb);

@@ -24,7 +24,7 @@ static bool has_work(const cn_tcp *tcb)
 
 static cn_time give_up_at(const cn_tcp *tcb)
 {
-    uint32_t user_timeout = or_default(tcb->options.user_timeout_ms, DEFAULT_USER_TIMEOUT_MS);
+    uint32_t user_timeout = or_default(tcb->options->user_timeout_ms, DEFAULT_USER_TIMEOUT_MS);
     cn_time patience = user_timeout == UINT32_MAX ? CN_NEVER : user_timeout * CN_MILLISECOND;
     if (tcb->orphan)
         patience = has_work(tcb) ? min64(patience, tcb->layer->settings.orphan_timeout)
@@ -37,7 +37,7 @@ static cn_time give_up_at(const cn_tcp *tcb)
 /* MUST-26: only when nothing else would draw an answer. */
 static cn_time keep_alive_at(const cn_tcp *tcb)
 {
-    const struct cn_tcp_options *options = &tcb->options;
+    const struct cn_tcp_options *options = tcb->options;
     if (!opted(tcb, CN_TCP_KEEP_ALIVE) || !is_synchronized(tcb) || has_work(tcb))
         return CN_NEVER;
     if (tcb->clocks.keep_alives)
@@ -51,7 +51,7 @@ static cn_time keep_alive_at(const cn_tcp *tcb)
 static void keep_alive(cn_tcp *tcb)
 {
     if (tcb->clocks.keep_alives++ >=
-        or_default(tcb->options.keep_alive_count, DEFAULT_KEEP_ALIVE_COUNT))
+        or_default(tcb->options->keep_alive_count, DEFAULT_KEEP_ALIVE_COUNT))
         emit_reset_and_end(tcb, CN_ERR_TIMED_OUT);
     tcb->clocks.heard_at = now_of(tcb);
     tcb->probe_due = true;

@@ -16,26 +16,19 @@ void envelope_init(struct envelope *envelope, const struct ip_path *path, const 
         ip_pseudo_sum(&flow->local.address, &flow->remote.address, PROTOCOL_TCP, 0);
 }
 
-/* Returns how many slices the text takes, and cuts `length` down if they would be too many. */
-static uint32_t count_slices(const struct text_source *text, uint32_t *length)
+void text_locate(struct text_source *text)
 {
-    if (*length == 0)
-        return 0;
+    text->slices = 0;
+    if (text->length == 0)
+        return;
     const struct cn_buffer *buffer = queue_seek(text->queue, text->cursor, text->position);
-    uint32_t slices = 1, covered = buffer->position + buffer->length - text->position;
-    for (; covered < *length && slices < MOST_TEXT_SLICES; slices++) {
+    uint32_t covered = buffer->position + buffer->length - text->position;
+    for (text->slices = 1; covered < text->length && text->slices < MOST_TEXT_SLICES;
+         text->slices++) {
         buffer = buffer->next;
         covered += buffer->length;
     }
-    *length = min32(*length, covered);
-    return slices;
-}
-
-uint32_t transmit_reach(const struct text_source *text)
-{
-    uint32_t length = text->length;
-    (void)count_slices(text, &length);
-    return length;
+    text->length = min32(text->length, covered);
 }
 
 static void attach_text(struct outgoing *out, const struct text_source *text)
@@ -62,7 +55,7 @@ static void finish(struct envelope *envelope, const struct tcp_header *header, s
 void transmit(struct envelope *envelope, const struct tcp_header *header,
               const struct text_source *text)
 {
-    uint32_t length = text ? text->length : 0, slices = count_slices(text, &length);
+    uint32_t length = text ? text->length : 0, slices = text ? text->slices : 0;
     uint32_t room = ip_header_length(&envelope->ip) + tcp_header_length(header);
     struct outgoing *out = outgoing_new(envelope->path->interface->ip, room, slices, NEED_VITAL);
     if (!out)

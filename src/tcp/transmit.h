@@ -18,14 +18,16 @@ struct text_source {
     struct queue_cursor *cursor;
     uint32_t position, length;
     uint16_t segment_size; /* if the link is to cut it */
+    uint32_t slices;
 };
 
 void envelope_init(struct envelope *envelope, const struct ip_path *path, const struct flow *flow);
 
-/* How much of the text one packet can refer to. */
-uint32_t transmit_reach(const struct text_source *text);
+/* Finds the text in its queue, and shortens it to what one packet can refer to. */
+void text_locate(struct text_source *text);
 
-/* `text` may be NULL. Without memory the segment is lost, as it might be on the wire. */
+/* `text` is NULL, or has been located. Without memory the segment is lost, as it might be on the
+ * wire. */
 void transmit(struct envelope *envelope, const struct tcp_header *header,
               const struct text_source *text);
 

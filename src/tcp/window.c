@@ -13,13 +13,13 @@ void window_configure(cn_tcp *tcb)
     const struct tcp_settings *settings = &tcb->layer->settings;
     uint32_t automatic =
         or_default(tcb->rcv.buffer, min32(settings->initial_buffer, settings->max_receive_buffer));
-    tcb->rcv.buffer = or_default(tcb->options.receive_buffer, automatic);
+    tcb->rcv.buffer = or_default(tcb->options->receive_buffer, automatic);
 }
 
 uint8_t window_scale_needed(const cn_tcp *tcb)
 {
     uint32_t largest =
-        or_default(tcb->options.receive_buffer, tcb->layer->settings.max_receive_buffer);
+        or_default(tcb->options->receive_buffer, tcb->layer->settings.max_receive_buffer);
     uint8_t scale = 0;
     while (scale < MOST_WINDOW_SCALE && (largest - 1) >> scale > UINT16_MAX)
         scale++;
@@ -98,7 +98,7 @@ static void tune(cn_tcp *tcb)
     struct receive_space *rcv = &tcb->rcv;
     cn_time period = max64(or_default(tuning->rtt, tcb->rtt.srtt), SHORTEST_PERIOD);
     cn_time elapsed = now_of(tcb) - tuning->since;
-    if (elapsed < period || tcb->options.receive_buffer)
+    if (elapsed < period || tcb->options->receive_buffer)
         return;
     uint64_t needed = (rcv->queue.start - tuning->from) * period / elapsed * BUFFER_PER_ROUND_TRIP;
     /* What is not needed fades over some seconds, so that a stall for one loss costs little. */
@@ -114,7 +114,8 @@ static void tune(cn_tcp *tcb)
 bool window_note_read(cn_tcp *tcb)
 {
     tune(tcb);
+    if (receive_window(tcb) >= UINT16_MAX / 2 && tcb->acks.last_sent != tcb->rcv.nxt)
+        return false; /* it can wait for the ACK that is owed anyway */
     uint32_t window = available(tcb, tcb->rcv.scale);
-    return window / 2 >= visible_window(tcb) && worth_opening(tcb, window) &&
-           (receive_window(tcb) < UINT16_MAX / 2 || tcb->acks.last_sent == tcb->rcv.nxt);
+    return window / 2 >= visible_window(tcb) && worth_opening(tcb, window);
 }

@@ -132,24 +132,28 @@ bool ipv6_parse_extensions(const uint8_t *data, size_t length, struct ip_header 
     return true;
 }
 
+/* The checksum is taken from the words before they are stored: to read them back would stall. */
 static void emit_ipv4(uint8_t *out, const struct ip_header *header)
 {
     uint32_t length = IPV4_HEADER + header->options_length;
-    out[0] = (uint8_t)(4 << 4 | length / 4);
-    out[1] = header->tos;
-    store16(out + 2, (uint16_t)(length + header->payload_length));
-    store16(out + 4, (uint16_t)header->id);
-    store16(out + 6, (uint16_t)((header->dont_fragment ? IPV4_DONT_FRAGMENT : 0) |
-                                (header->more_fragments ? IPV4_MORE_FRAGMENTS : 0) |
-                                header->fragment_offset / 8));
-    out[8] = header->ttl;
-    out[9] = header->protocol;
-    store16(out + 10, 0);
+    uint32_t words[] = {
+        (4 << 4 | length / 4) << 24 | (uint32_t)header->tos << 16 |
+            (uint16_t)(length + header->payload_length),
+        header->id << 16 | (header->dont_fragment ? IPV4_DONT_FRAGMENT : 0U) |
+            (header->more_fragments ? IPV4_MORE_FRAGMENTS : 0U) | header->fragment_offset / 8U,
+        (uint32_t)header->ttl << 24 | (uint32_t)header->protocol << 16,
+    };
+    uint64_t sum = (uint64_t)words[0] + words[1] + words[2] + load32(header->source.bytes) +
+                   load32(header->destination.bytes);
+    if (header->options_length) {
+        memcpy(out + IPV4_HEADER, header->options, header->options_length);
+        sum += sum_portable(header->options, header->options_length);
+    }
+    store32(out, words[0]);
+    store32(out + 4, words[1]);
+    store32(out + 8, words[2] | (uint16_t)~sum_fold(sum));
     memcpy(out + 12, header->source.bytes, 4);
     memcpy(out + 16, header->destination.bytes, 4);
-    if (header->options_length)
-        memcpy(out + IPV4_HEADER, header->options, header->options_length);
-    store16(out + 10, (uint16_t)~sum_portable(out, length));
 }
 
 static void emit_ipv6(uint8_t *out, const struct ip_header *header)
@@ -179,8 +183,8 @@ void ip_emit(uint8_t *out, const struct ip_header *header)
 uint16_t ip_pseudo_sum(const struct cn_address *a, const struct cn_address *b, uint8_t protocol,
                        uint32_t length)
 {
-    uint64_t sum = (uint64_t)protocol + length;
-    for (size_t i = 0; i < address_size(a); i += 4)
+    uint64_t sum = (uint64_t)protocol + length + load32(a->bytes) + load32(b->bytes);
+    for (size_t i = 4; i < address_size(a); i += 4)
         sum += (uint64_t)load32(a->bytes + i) + load32(b->bytes + i);
     return sum_fold(sum);
 }

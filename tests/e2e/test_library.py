@@ -46,8 +46,8 @@ def test_the_neon_checksum_under_emulation(world):
 
 
 def test_the_examples_are_short():
-    for example in ("in_memory", "tun_echo", "simulated_network", "reconnection"):
-        assert len((ROOT / f"examples/{example}.c").read_text().splitlines()) < 100
+    lengths = [len(path.read_text().splitlines()) for path in ROOT.glob("examples/*.[ch]")]
+    assert lengths and max(lengths) < 100
 
 
 def test_the_in_memory_example():
@@ -72,3 +72,15 @@ def test_the_tun_echo_example(world):
             connection.sendall(data)
             connection.shutdown(socket.SHUT_WR)
             assert reading.result() == data
+
+
+def test_the_example_with_a_stack_for_each_thread(world):
+    sh("ip tuntap add tun0 mode tun multi_queue; ip addr add 192.0.2.1/24 dev tun0;"
+       "ip link set tun0 up")
+    world.start(BUILD / "examples/tun_threads")
+    wait_for(lambda: "numqueues 2" in sh("ip -details link show tun0"), "both queues to be open")
+    answers = set()
+    for _ in range(64):
+        with socket.create_connection(("192.0.2.2", 7)) as connection:
+            answers.add(read_all(connection))
+    assert answers == {b"thread 0\n", b"thread 1\n"}

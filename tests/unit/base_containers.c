@@ -141,6 +141,27 @@ TEST(timers_expire_in_order_and_neither_early_nor_late)
     }
 }
 
+TEST(a_crowd_of_timers_is_dealt_with_a_part_at_a_time)
+{
+    enum { CROWD = 100000 };
+    static struct timer_wheel wheel;
+    static struct timer timers[CROWD];
+    last_expired = 0;
+    for (size_t i = 0; i < CROWD; i++) {
+        timers[i].expire = note_expiry;
+        timer_set(&wheel, &timers[i], CN_SECOND + i % 1000);
+    }
+    size_t calls = 0;
+    for (; wheel_deadline(&wheel) <= 2 * CN_SECOND; calls++) {
+        wheel_advance(&wheel, 2 * CN_SECOND);
+        timer_set(&wheel, &timers[calls * 7919 % CROWD], CN_NEVER);
+    }
+    assert_in_range(calls, CROWD / 5000, CROWD / 100);
+    assert_int_equal(wheel_deadline(&wheel), CN_NEVER);
+    for (size_t i = 0; i < CROWD; i++)
+        assert_false(timer_running(&timers[i]));
+}
+
 TEST(a_lone_timer_needs_one_wake_up)
 {
     static struct timer_wheel wheel;
@@ -228,7 +249,8 @@ TEST(the_remnants_of_overlapped_buffers_take_little_memory)
 MAIN(RUN(a_byte_queue_keeps_its_bytes_across_the_wrap),
      RUN(single_bytes_in_reverse_order_do_not_each_keep_a_buffer),
      RUN(a_range_set_finds_the_next_range_across_the_wrap),
-     RUN(timers_expire_in_order_and_neither_early_nor_late), RUN(a_lone_timer_needs_one_wake_up),
+     RUN(timers_expire_in_order_and_neither_early_nor_late),
+     RUN(a_crowd_of_timers_is_dealt_with_a_part_at_a_time), RUN(a_lone_timer_needs_one_wake_up),
      RUN(a_hash_table_finds_its_members_while_it_grows_and_shrinks),
      RUN(single_bytes_between_spliced_or_kept_buffers_take_little_memory),
      RUN(the_remnants_of_overlapped_buffers_take_little_memory))

@@ -11,14 +11,18 @@ enum {
 };
 
 struct cubic {
-    struct hystart hystart;
+    union {
+        struct hystart hystart; /* until there is an ssthresh */
+        struct {                /* while in_epoch */
+            uint64_t w_est;     /* with a fraction */
+            cn_time epoch_start;
+            uint32_t k;
+        };
+    };
     uint32_t w_max, prior_w_max;
     uint32_t cwnd_prior;
-    uint32_t k;
     uint16_t cwnd_fraction;
     bool in_epoch;
-    uint64_t w_est; /* with a fraction */
-    cn_time epoch_start;
     cn_time last_ack;
 };
 
@@ -81,7 +85,8 @@ static void avoid_congestion(struct cubic *cubic, struct cn_sender *sender, uint
 /* 4.2: time in which the window was not in use does not count. */
 static void skip_idle_time(struct cubic *cubic, cn_time now)
 {
-    cubic->epoch_start = min64(cubic->epoch_start + (now - cubic->last_ack), now);
+    if (cubic->in_epoch)
+        cubic->epoch_start = min64(cubic->epoch_start + (now - cubic->last_ack), now);
     cubic->last_ack = now;
 }
 
@@ -123,6 +128,7 @@ static void on_signal(struct cn_sender *sender, enum cn_congestion_signal signal
     } else if (signal == CN_SIGNAL_UNDO) { /* 4.9.2; the next epoch rejoins the old curve at cwnd */
         cubic->w_max = cubic->prior_w_max;
         cubic->in_epoch = false;
+        cubic->hystart = (struct hystart){.round_end = (uint32_t)sender->delivered};
     } else if (signal == CN_SIGNAL_RESTART) {
         skip_idle_time(cubic, sender->now);
     }

@@ -1,0 +1,181 @@
+/* The library beside lwIP: bulk transfer, small messages, and two threads. The contenders take
+ * turns, and each figure is a median. */
+#include "clock.h"
+#include "hosts.h"
+
+#include <err.h>
+#include <inttypes.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { ROUNDS = 9, CHUNKS_AT_ONCE = 256, EXCHANGES_AT_ONCE = 100 };
+static const double ROUND_SECONDS = 0.2;
+
+static uint8_t chunk[CHUNK];
+
+struct trial {
+    const char *name;
+    const struct contender *contender;
+    size_t connections;
+    double (*work)(struct trial *trial); /* does a little, and returns how much */
+    void *hosts;
+    size_t turn;
+    double rates[ROUNDS];
+};
+
+static double stream(struct trial *trial)
+{
+    trial->contender->stream(trial->hosts, chunk, CHUNKS_AT_ONCE);
+    return 8e-9 * CHUNK * CHUNKS_AT_ONCE;
+}
+
+static double copy(struct trial *trial)
+{
+    static uint8_t destination[CHUNK];
+    void *(*volatile opaque_copy)(void *, const void *, size_t) = memcpy;
+    (void)trial;
+    for (int i = 0; i < CHUNKS_AT_ONCE; i++)
+        opaque_copy(destination, chunk, CHUNK);
+    return 8e-9 * CHUNK * CHUNKS_AT_ONCE;
+}
+
+/* The connections take turns, in an order that no prefetcher follows. */
+static double exchange(struct trial *trial)
+{
+    enum { PRIME = 7919 };
+    for (int i = 0; i < EXCHANGES_AT_ONCE; i++)
+        trial->contender->exchange(trial->hosts, trial->turn++ * PRIME % trial->connections, chunk);
+    return 2 * EXCHANGES_AT_ONCE;
+}
+
+static double rate_of(struct trial *trial)
+{
+    double start = seconds_on(CLOCK_MONOTONIC), done = 0, elapsed;
+    do
+        done += trial->work(trial);
+    while ((elapsed = seconds_on(CLOCK_MONOTONIC) - start) < ROUND_SECONDS);
+    return done / elapsed;
+}
+
+static int by_value(const void *a, const void *b)
+{
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+static double median(double values[ROUNDS])
+{
+    qsort(values, ROUNDS, sizeof *values, by_value);
+    return values[ROUNDS / 2];
+}
+
+static void open_trial(struct trial *trial)
+{
+    if (trial->contender)
+        trial->hosts = trial->contender->open(trial->connections);
+    (void)rate_of(trial); /* to warm up */
+}
+
+static void close_trial(struct trial *trial)
+{
+    if (trial->contender)
+        trial->contender->close(trial->hosts);
+}
+
+static uint64_t allocator_calls(const struct trial *trial)
+{
+    const struct hosts *hosts = trial->hosts;
+    return hosts->side[CLIENT].ledger.calls + hosts->side[SERVER].ledger.calls;
+}
+
+/* The first of the trials must be catenet's. Returns how often that called the allocator. */
+static uint64_t race(struct trial *trials, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        open_trial(&trials[i]);
+    uint64_t calls = allocator_calls(trials);
+    for (int round = 0; round < ROUNDS; round++)
+        for (size_t i = 0; i < count; i++)
+            trials[i].rates[round] = rate_of(&trials[i]);
+    calls = allocator_calls(trials) - calls;
+    for (size_t i = 0; i < count; i++)
+        close_trial(&trials[i]);
+    return calls;
+}
+
+static void race_in_bulk(void)
+{
+    struct trial trials[] = {
+        {.name = "catenet", .contender = &catenet, 1, stream},
+        {.name = "lwIP", .contender = &lwip, 1, stream},
+        {.name = "catenet with offloads", .contender = &catenet_with_offloads, 1, stream},
+        {.name = "memcpy", .work = copy},
+    };
+    uint64_t calls = race(trials, sizeof trials / sizeof *trials);
+    puts("| Bulk | Gbit/s | Times lwIP |\n|---|---|---|");
+    for (size_t i = 0; i < sizeof trials / sizeof *trials; i++)
+        printf("| %s | %.1f | %.2f |\n", trials[i].name, median(trials[i].rates),
+               median(trials[i].rates) / median(trials[1].rates));
+    printf("\nCalls to the allocator once warm: %" PRIu64 "\n\n", calls);
+}
+
+static void race_with_messages(void)
+{
+    puts("| Connections | catenet, ns a message | lwIP | Calls to the allocator "
+         "|\n|---|---|---|---|");
+    for (size_t connections = 10; connections <= 10000; connections *= 1000) {
+        struct trial trials[] = {{.contender = &catenet, connections, exchange},
+                                 {.contender = &lwip, connections, exchange}};
+        uint64_t calls = race(trials, sizeof trials / sizeof *trials);
+        printf("| %zu | %.0f | %.0f | %" PRIu64 " |\n", connections, 1e9 / median(trials[0].rates),
+               1e9 / median(trials[1].rates), calls);
+    }
+}
+
+static void *run_thread(void *argument)
+{
+    struct trial *trial = argument;
+    trial->rates[0] = rate_of(trial);
+    return NULL;
+}
+
+static void race_threads(void)
+{
+    struct trial first = {.contender = &catenet, 1, stream}, second = first;
+    double gains[ROUNDS];
+    open_trial(&first);
+    open_trial(&second);
+    for (int round = 0; round < ROUNDS; round++) {
+        pthread_t thread;
+        double alone = rate_of(&first);
+        if (pthread_create(&thread, NULL, run_thread, &second))
+            errx(EXIT_FAILURE, "cannot start a thread");
+        double together = rate_of(&first);
+        pthread_join(thread, NULL);
+        gains[round] = (together + second.rates[0]) / alone;
+    }
+    close_trial(&first);
+    close_trial(&second);
+    printf("\nTwo threads do %.2f times the work of one\n", median(gains));
+}
+
+int main(int argc, char **argv)
+{
+    static const struct {
+        const char *name;
+        void (*run)(void);
+    } races[] = {
+        {"bulk", race_in_bulk}, {"messages", race_with_messages}, {"threads", race_threads}};
+    size_t run = 0;
+    for (size_t i = 0; i < CHUNK; i++)
+        chunk[i] = (uint8_t)(i * i >> 3);
+    for (size_t i = 0; i < sizeof races / sizeof *races; i++)
+        if (argc == 1 || strcmp(argv[1], races[i].name) == 0) {
+            races[i].run();
+            run++;
+        }
+    if (!run)
+        errx(EXIT_FAILURE, "usage: speed [bulk|messages|threads]");
+    return EXIT_SUCCESS;
+}
