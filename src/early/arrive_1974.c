@@ -17,11 +17,13 @@ static void arrive_at_unknown_port(cn_early *stack, const struct early_segment *
         early_emit_reply(stack, segment, 0, segment->seq, EARLY_FIN);
 }
 
-/* Were it the end of an empty stream, it would also be the beginning, and have SYN. */
+/* Were it the end of an empty stream, it would also be the beginning, and have SYN. A longer stream
+ * can end at 0 too, but not with a closed window at a peer that has had no text from us. */
 static bool is_refusal(const cn_early_tcp *tcb, const struct early_segment *segment)
 {
+    bool has_no_association = !tcb->snd.confirmed && segment->ack == 0 && segment->window == 0;
     return carries(segment, EARLY_FIN) && !carries(segment, EARLY_SYN) && segment->length == 0 &&
-           tcb->received == 0 && segment->seq == 0;
+           segment->seq == 0 && (tcb->received == 0 || has_no_association);
 }
 
 /* The count ends an exchange with a peer that lingers too. */

@@ -44,6 +44,13 @@ static void arrive_in_listen(cn_early_tcp *tcb, const struct early_segment *seg)
     }
 }
 
+/* Figure 6. */
+static void follow_ack_of_fin(cn_early_tcp *tcb)
+{
+    if (tcb->state == CN_EARLY_FIN_WAIT_1 && early_fin_acknowledged(tcb))
+        tcb->state = CN_EARLY_FIN_WAIT_2;
+}
+
 /* This and the checks below say whether the segment goes on to the next step. */
 static bool arrive_in_syn_sent(cn_early_tcp *tcb, const struct early_segment *seg)
 {
@@ -59,6 +66,7 @@ static bool arrive_in_syn_sent(cn_early_tcp *tcb, const struct early_segment *se
         return reject(tcb, CN_DROP_TCP_FLAGS);
     tcb->marking.precedence = seg->marking.precedence;
     early_take_syn(tcb, seg);
+    follow_ack_of_fin(tcb);
     return true;
 }
 
@@ -93,8 +101,7 @@ static bool check_ack(cn_early_tcp *tcb, const struct early_segment *seg)
     retransmit_take_ack(tcb, seg);
     if (tcb->state == CN_EARLY_SYN_RECEIVED)
         early_tcb_establish(tcb);
-    if (tcb->state == CN_EARLY_FIN_WAIT_1 && early_fin_acknowledged(tcb))
-        tcb->state = CN_EARLY_FIN_WAIT_2; /* figure 6 */
+    follow_ack_of_fin(tcb);
     if (tcb->state != CN_EARLY_CLOSING || !early_fin_acknowledged(tcb))
         return true;
     if (tcb->rcv.ack_due)

@@ -2,7 +2,7 @@
 
 #include "early/messages.h"
 
-enum { DEFAULT_WINDOW = 16 << 10, MOST_EARLY = 256, LONGEST_WHOLE_LETTER = 1 << 20 };
+enum { DEFAULT_WINDOW = 16 << 10, LONGEST_WHOLE_LETTER = 1 << 20 };
 
 uint32_t receiver_reader(const cn_early_tcp *tcb)
 {
@@ -27,6 +27,7 @@ void receiver_synchronize(cn_early_tcp *tcb, const struct early_segment *syn)
     struct early_receiver *rcv = &tcb->rcv;
     rcv->synchronized = true;
     rcv->irs = syn->seq;
+    rcv->syn_length = syn->length;
     rcv->nxt = rcv->up = syn->seq + early_controls(tcb->stack, EARLY_SYN);
     rcv->buffers.last_beginning = rcv->nxt;
     rcv->edge = possible_edge(tcb);
@@ -41,6 +42,12 @@ uint16_t receiver_offer_window(cn_early_tcp *tcb)
     return (uint16_t)receiver_window(tcb);
 }
 
+/* How far the peer may have sent. It put text on its SYN before it knew our window. */
+static uint32_t reach(const cn_early_tcp *tcb)
+{
+    return max32(receiver_window(tcb), early_is_established(tcb) ? 0 : tcb->rcv.syn_length);
+}
+
 /* Any overlap with the window will do (1978 4.4.2; RFC 761 3.3 allows it). A closed window lets in
  * what is at its edge, for the sake of its ACK. So is a bare ACK that lies just beyond, as it does
  * behind a probe: refusing those would have two closed windows answer each other for ever. */
@@ -50,7 +57,7 @@ bool receiver_accepts(const cn_early_tcp *tcb, const struct early_segment *segme
     if (offset == 0 || offset < receiver_window(tcb))
         return true;
     if (length == 0)
-        return offset <= receiver_window(tcb) + tcb->rcv.buffers.size + 1;
+        return offset <= reach(tcb) + tcb->rcv.buffers.size + 1;
     return tcb->rcv.nxt - segment->seq < length;
 }
 
@@ -192,6 +199,13 @@ static bool can_fill_buffer(const cn_early_tcp *tcb)
     return false;
 }
 
+/* Unless buffers must be filled, a read stops where the urgent data does. */
+static uint32_t readable_length(const cn_early_tcp *tcb, uint32_t size)
+{
+    uint32_t urgent = seq_ahead(receiver_reader(tcb), tcb->rcv.up);
+    return urgent && !tcb->options.buffer_size ? min32(size, urgent) : size;
+}
+
 uint32_t receiver_read(cn_early_tcp *tcb, uint8_t *buffer, uint32_t size, bool *ends_letter)
 {
     struct early_receiver *rcv = &tcb->rcv;
@@ -199,6 +213,7 @@ uint32_t receiver_read(cn_early_tcp *tcb, uint8_t *buffer, uint32_t size, bool *
     *ends_letter = false;
     if (!can_fill_buffer(tcb))
         return 0;
+    size = readable_length(tcb, size);
     for (struct piece *piece;
          length < size && !*ends_letter && (piece = pieces_first(&rcv->ready));) {
         uint32_t part = min32(size - length, piece->length);

@@ -5,6 +5,10 @@
 
 enum { MOST_UNSENT = 64 << 10, MOST_UNSENT_PIECES = 1024 };
 
+/* A window holds thousands of short letters. Those that the peer could not keep behind a lost one
+ * would each have to time out, and so would the ones sent meanwhile. */
+enum { MOST_IN_FLIGHT = MOST_EARLY / 2 };
+
 bool sender_has_room(const cn_early_tcp *tcb)
 {
     return tcb->snd.unsent.length <= MOST_UNSENT / 2 &&
@@ -146,7 +150,7 @@ static bool is_fin_due(const cn_early_tcp *tcb)
 enum cn_error sender_send_next(cn_early_tcp *tcb)
 {
     struct early_sender *snd = &tcb->snd;
-    if (!snd->confirmed && snd->flight.count)
+    if (snd->flight.count >= (snd->confirmed ? MOST_IN_FLIGHT : 1))
         return CN_ERR_AGAIN;
     struct piece *text = next_text(tcb);
     uint32_t length = text ? sendable_length(snd, text) : 0;

@@ -9,6 +9,8 @@
 
 #define MEMORY_RETRY (100 * CN_MILLISECOND)
 
+enum { MOST_EARLY = 256 }; /* segments that a receiver keeps out of order */
+
 /* The receiver's buffers, on whose boundaries letters begin (1978 4.2.6, RFC 761 3.7). */
 struct buffers {
     uint32_t size;           /* BS */
@@ -39,8 +41,9 @@ struct early_receiver {
     struct piece_list partial; /* with CN_EARLY_WHOLE_LETTERS_ONLY, the letter so far */
     struct piece_list ready;
     uint32_t irs, nxt;
-    uint32_t edge; /* RCV.NXT + RCV.WND, as last offered */
-    uint32_t up;   /* never behind the reader */
+    uint32_t syn_length; /* of the text on the peer's SYN */
+    uint32_t edge;       /* RCV.NXT + RCV.WND, as last offered */
+    uint32_t up;         /* never behind the reader */
     struct buffers buffers;
     bool synchronized, closed;
     bool seeks_letter; /* after a gap, nothing is kept until a BOL */

@@ -258,6 +258,35 @@ TEST(it_has_no_urgent_data_buffer_size_or_reset)
     sites_close();
 }
 
+/* A, which sends nothing, repeats its SYN with its REL. B's refusal has the sequence number 0. */
+static void expect_reset_after(uint64_t length)
+{
+    enum { STEP = 1024 };
+    sites_open(1974);
+    B.options.flags = CN_EARLY_HALF_CLOSE;
+    site_listen(&B);
+    site_connect(&A);
+    assert_ok(cn_early_close(A.tcp));
+    carry_all();
+    for (uint64_t position = 0; position < length; position += STEP) {
+        site_send(&B, position, STEP, 0);
+        carry_all();
+        site_expect_text(&A, position, STEP, CN_RECEIVED_PUSH);
+    }
+    carry_all();
+    cn_early_abort(B.tcp);
+    site_give(&B, site_await(&A, NULL));
+    carry(&B, "SEQ=0 ACK=0 REL ES EM");
+    assert_int_equal(site_receive_error(&A), CN_ERR_RESET);
+    sites_close();
+}
+
+TEST(a_refusal_in_mid_stream_is_neither_its_end_nor_a_sign_of_life)
+{
+    expect_reset_after(65536);
+    expect_reset_after(1024);
+}
+
 MAIN(RUN(the_format_is_that_of_figures_3_4_6_and_8),
      RUN(figure_9_message_splitting_and_packet_splitting),
      RUN(pieces_that_were_split_differently_on_two_routes_make_one_segment),
@@ -270,4 +299,5 @@ MAIN(RUN(the_format_is_that_of_figures_3_4_6_and_8),
      RUN(the_answer_to_rel_follows_what_was_queued_and_nothing_more_can_be_sent),
      RUN(text_is_acknowledged_though_the_last_rel_comes_in_its_batch),
      RUN(with_half_close_the_answer_to_rel_waits_for_the_process),
-     RUN(it_has_no_urgent_data_buffer_size_or_reset))
+     RUN(it_has_no_urgent_data_buffer_size_or_reset),
+     RUN(a_refusal_in_mid_stream_is_neither_its_end_nor_a_sign_of_life))

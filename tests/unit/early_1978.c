@@ -432,6 +432,21 @@ TEST(less_than_reliable_mode_acknowledges_everything_and_delivers_whole_letters)
     sites_close();
 }
 
+TEST(the_text_on_a_syn_may_be_longer_than_the_window)
+{
+    sites_open(1978);
+    A.options.flags = CN_EARLY_DATA_ON_SYN;
+    B.options.window = 100;
+    site_listen(&B);
+    site_connect(&A);
+    site_send(&A, 0, 500, 0);
+    carry_all();
+    expect_state(&A, "ESTABLISHED");
+    site_expect_text(&B, 0, 500, CN_RECEIVED_PUSH);
+    carry_all();
+    sites_close();
+}
+
 MAIN(RUN(the_format_is_that_of_figures_4_3_1_and_4_3_2),
      RUN(options_are_inside_or_outside_the_checksum), RUN(figure_4_2_2_basic_three_way_handshake),
      RUN(figure_4_2_3_simultaneous_synchronization),
@@ -450,4 +465,5 @@ MAIN(RUN(the_format_is_that_of_figures_4_3_1_and_4_3_2),
      RUN(urgent_points_at_the_end_of_what_has_been_sent),
      RUN(a_packet_goes_to_the_open_that_names_most_of_its_socket),
      RUN(the_type_and_event_codes_of_2_5), RUN(after_a_crash_it_keeps_quiet_for_two_minutes),
-     RUN(less_than_reliable_mode_acknowledges_everything_and_delivers_whole_letters))
+     RUN(less_than_reliable_mode_acknowledges_everything_and_delivers_whole_letters),
+     RUN(the_text_on_a_syn_may_be_longer_than_the_window))

@@ -307,6 +307,61 @@ TEST(a_released_connection_delivers_but_does_not_wait_for_ever)
     sites_close();
 }
 
+TEST(a_syn_may_answer_and_close_a_whole_connection)
+{
+    sites_open(1980);
+    A.options.flags = CN_EARLY_DATA_ON_SYN;
+    site_set_isn(&A, 100);
+    site_connect(&A);
+    assert_ok(cn_early_close(A.tcp));
+    (void)site_take(&A, "SEQ=100 SYN FIN");
+    site_inject(&A, "SEQ=300 ACK=102 SYN FIN");
+    (void)site_take(&A, "SEQ=102 ACK=302");
+    expect_state(&A, "TIME-WAIT");
+    sites_close();
+}
+
+TEST(a_receive_stops_at_the_end_of_the_urgent_data)
+{
+    sites_open(1980);
+    sites_establish(100, 300);
+    site_inject(&B, "SEQ=100 ACK=300 URG=4 DATA=10");
+    site_expect_text(&B, 0, 4, 0);
+    site_expect_text(&B, 4, 6, 0);
+    site_pass(&B, 0);
+    sites_close();
+}
+
+TEST(text_that_an_abort_discards_after_a_clean_close_is_not_taken_for_the_end)
+{
+    sites_open(1980);
+    sites_establish(100, 300);
+    site_send(&A, 0, 10, 0);
+    assert_ok(cn_early_close(A.tcp));
+    carry_all();
+    assert_ok(cn_early_close(B.tcp));
+    carry_all();
+    sites_expect_end();
+    cn_early_abort(B.tcp);
+    assert_int_equal(site_receive_error(&B), CN_ERR_ABORTED);
+    sites_close();
+}
+
+TEST(no_more_segments_are_sent_than_the_peer_can_keep_behind_a_lost_one)
+{
+    sites_open(1980);
+    sites_establish(100, 300);
+    for (uint64_t position = 0; position < 1000; position++)
+        site_send(&A, position, 1, 0);
+    (void)site_take(&A, "SEQ=100 ACK=300 EOL DATA=1");
+    carry_all();
+    site_give(&B, site_await(&A, "SEQ=100 ACK=300 EOL DATA=1"));
+    carry_all();
+    assert_int_equal(early_status_of(B.tcp).received, 1000);
+    assert_int_equal(early_status_of(A.tcp).retransmitted, 1);
+    sites_close();
+}
+
 MAIN(RUN(the_format_is_that_of_figure_3_over_rfc_760), RUN(figure_9_basic_three_way_handshake),
      RUN(figure_10_simultaneous_synchronization), RUN(figure_11_recovery_from_old_duplicate_syn),
      RUN(figure_12_half_open_connection_discovery), RUN(a_syn_within_the_window_is_an_error),
@@ -320,4 +375,8 @@ MAIN(RUN(the_format_is_that_of_figure_3_over_rfc_760), RUN(figure_9_basic_three_
      RUN(a_segment_of_another_precedence_draws_a_reset_only_within_the_window),
      RUN(the_user_calls_in_the_states_before_established),
      RUN(a_timeout_resends_only_the_front_of_the_queue_and_the_user_timeout_aborts),
-     RUN(a_released_connection_delivers_but_does_not_wait_for_ever))
+     RUN(a_released_connection_delivers_but_does_not_wait_for_ever),
+     RUN(a_syn_may_answer_and_close_a_whole_connection),
+     RUN(a_receive_stops_at_the_end_of_the_urgent_data),
+     RUN(text_that_an_abort_discards_after_a_clean_close_is_not_taken_for_the_end),
+     RUN(no_more_segments_are_sent_than_the_peer_can_keep_behind_a_lost_one))

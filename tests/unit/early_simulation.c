@@ -121,6 +121,9 @@ static void open_users(struct early_internet *internet, struct user users[2], st
         MUST((is_active ? cn_early_connect : cn_early_listen)(internet->stacks[host], 7, &peer,
                                                               &options, &user->tcp));
         cn_early_set_context(user->tcp, user);
+        if (is_active && (internet->year == 1974 || options.flags & CN_EARLY_DATA_ON_SYN) &&
+            dice_one_in(&user->whims, 2))
+            send_letters(user); /* the first of them goes with the SYN */
     }
     for (enum early_node node = 0; node < EARLY_NODES; node++)
         internet->ledgers[node].fail_one_in = dice_one_in(dice, 4) ? 20 : 0;
