@@ -71,6 +71,12 @@ static bool unwrap(struct carrier *carrier, struct cn_frame *frame)
     return true;
 }
 
+static ssize_t read_datagram(struct carrier *carrier)
+{
+    return recvfrom(carrier->fd, carrier->buffer, sizeof carrier->buffer, 0, &carrier->peer.any,
+                    &(socklen_t){sizeof carrier->peer});
+}
+
 bool carrier_receive(struct carrier *carrier, struct cn_frame *frame)
 {
     if (carrier->is_device) {
@@ -80,9 +86,11 @@ bool carrier_receive(struct carrier *carrier, struct cn_frame *frame)
         carrier->peer_is_gone |= errno == EBADFD;
         return false;
     }
-    ssize_t length = recvfrom(carrier->fd, carrier->buffer, sizeof carrier->buffer, 0,
-                              &carrier->peer.any, &(socklen_t){sizeof carrier->peer});
-    carrier->peer_is_gone |= length < 0 && errno == ECONNREFUSED;
+    ssize_t length;
+    /* The kernel tells of a refusal ahead of the datagrams that came before it. */
+    while ((length = read_datagram(carrier)) < 0 && errno == ECONNREFUSED)
+        carrier->was_refused = true;
+    carrier->peer_is_gone |= length < 0 && carrier->was_refused;
     *frame = (struct cn_frame){.data = carrier->buffer, .length = (size_t)length};
     return length >= 0;
 }
@@ -110,5 +118,5 @@ void carrier_send(struct carrier *carrier, const struct cn_packet *packet)
     else if (sendto(carrier->fd, bytes, cn_packet_copy(packet, bytes, sizeof bytes), 0,
                     carrier->is_settled ? NULL : &carrier->peer.any,
                     carrier->is_settled ? 0 : socket_address_length(&carrier->peer)) < 0)
-        carrier->peer_is_gone |= errno == ECONNREFUSED;
+        carrier->was_refused |= errno == ECONNREFUSED;
 }

@@ -13,7 +13,8 @@ struct carrier {
     struct cn_address own;     /* likewise */
     union socket_address peer; /* until it is settled, whoever sent last */
     bool is_settled;
-    bool peer_is_gone; /* its UDP port is closed */
+    bool was_refused;  /* its UDP port is closed */
+    bool peer_is_gone; /* and all that it sent has been read */
     uint8_t buffer[TAP_BUFFER_SIZE];
 };
 

@@ -1,4 +1,5 @@
 /* catenet cat: a netcat for all four protocols. */
+#include "base/util.h"
 #include "cli/commands.h"
 #include "cli/conversation.h"
 #include "cli/flags.h"
@@ -26,6 +27,7 @@ static const struct usage usage = {
 };
 
 enum { MTU_INSIDE_UDP = 1400 }; /* so that it fits an Ethernet, over either version of IP */
+enum { LONGEST_INSIDE_UDP = 65507 };
 
 struct target {
     const char *host; /* NULL if none was given */
@@ -75,25 +77,40 @@ static bool open_stack(struct conversation *conversation, const struct cn_addres
     return true;
 }
 
-/* Inside UDP, the one that connects is 10.0.0.1, and the one that listens 10.0.0.2. */
-static bool open_carrier(struct conversation *conversation, const struct settings *settings,
+static bool open_carrier(struct carrier *carrier, const struct settings *settings,
                          const struct target *target, struct cn_address *peer)
 {
     const struct cat_settings *cat = &settings->cat;
-    struct carrier *carrier = &conversation->carrier;
-    uint16_t mtu = settings->has_mtu ? settings->gateway.network.mtu : 0;
-    if (!cat->device) {
-        struct cn_address own = cn_ipv4(10, 0, 0, cat->listens ? 2 : 1);
-        *peer = cn_ipv4(10, 0, 0, 2);
+    if (!cat->device)
         return carrier_open_udp(carrier, target->host ? target->host : "127.0.0.1", target->port,
-                                cat->listens) &&
-               open_stack(conversation, &own, mtu ? mtu : MTU_INSIDE_UDP);
-    }
+                                cat->listens);
     return (cat->listens || parse_ipv4("HOST", target->host, peer)) &&
            carrier_open_device(carrier, cat->device, settings->protocol, &cat->address,
-                               cat->listens ? NULL : peer) &&
-           open_stack(conversation, &cat->address,
-                      (uint16_t)((mtu ? mtu : tap_mtu(carrier->fd)) - carrier_overhead(carrier)));
+                               cat->listens ? NULL : peer);
+}
+
+static uint16_t mtu_over(const struct carrier *carrier, const struct settings *settings)
+{
+    uint16_t given = settings->has_mtu ? settings->gateway.network.mtu : 0;
+    if (!carrier->is_device)
+        return (uint16_t)min32(or_default(given, MTU_INSIDE_UDP), LONGEST_INSIDE_UDP);
+    return (uint16_t)((given ? given : tap_mtu(carrier->fd)) - carrier_overhead(carrier));
+}
+
+/* Where UDP or a local header finds the peer, the one that connects is 10.0.0.1 inside it, and the
+ * one that listens 10.0.0.2. The addresses of IPv4 would not fit those of 1974. */
+static bool open_network(struct conversation *conversation, const struct settings *settings,
+                         const struct target *target, struct cn_address *peer)
+{
+    struct carrier *carrier = &conversation->carrier;
+    struct cn_address own = settings->cat.address;
+    if (!open_carrier(carrier, settings, target, peer))
+        return false;
+    if (!carrier->is_device || carrier->protocol) {
+        own = cn_ipv4(10, 0, 0, settings->cat.listens ? 2 : 1);
+        *peer = cn_ipv4(10, 0, 0, 2);
+    }
+    return open_stack(conversation, &own, mtu_over(carrier, settings));
 }
 
 /* Inside UDP the ports need not agree, since a NAT may have changed them. */
@@ -103,7 +120,7 @@ static bool open_connection(struct conversation *conversation, const struct sett
     enum { PORT_INSIDE_UDP = 7 };
     struct cn_endpoint peer = {.port = settings->cat.device ? target->port : PORT_INSIDE_UDP};
     struct any_options options = {.early.flags = any_stream_flags(settings->protocol)};
-    if (!open_carrier(conversation, settings, target, &peer.address))
+    if (!open_network(conversation, settings, target, &peer.address))
         return false;
     enum cn_error error =
         settings->cat.listens

@@ -156,12 +156,14 @@ static bool wait_and_transfer(struct progress *progress, int signals)
                              {reads ? STDIN_FILENO : -1, POLLIN, 0},
                              {is_empty(&progress->output) ? -1 : STDOUT_FILENO, POLLOUT, 0},
                              {signals, POLLIN, 0}};
-    cn_time deadline = any_deadline(&with->stack), now = loop_update_time(&progress->clock);
+    bool drains = with->carrier.was_refused && !with->carrier.peer_is_gone;
+    cn_time now = loop_update_time(&progress->clock);
+    cn_time deadline = drains ? now : any_deadline(&with->stack);
     cn_time left = deadline > now ? deadline - now : 0;
     struct timespec timeout = {(time_t)(left / CN_SECOND), (long)(left % CN_SECOND * 1000)};
     (void)ppoll(waits, COUNT_OF(waits), deadline == CN_NEVER ? NULL : &timeout, NULL);
     loop_update_time(&progress->clock);
-    if (waits[0].revents)
+    if (waits[0].revents || drains)
         receive_packets(progress);
     return (!waits[1].revents || read_input(&progress->input)) &&
            (!waits[2].revents || write_output(&progress->output)) &&

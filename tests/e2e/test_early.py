@@ -1,6 +1,7 @@
 """The three early protocols under the command: --via, sim, cat, and the dissector."""
 import json
 import os
+import signal
 import socket
 import subprocess
 import time
@@ -171,6 +172,16 @@ def test_a_line_can_be_a_letter(world, year):
     assert ("type 0, event P12" in log) == (year == 1978)
 
 
+@pytest.mark.parametrize("year, flag", [(1978, "--letters"), (1974, "--mtu=68"),
+                                        ("modern", "--mtu=65521")])
+def test_cat_with_the_least_and_the_greatest_segments(world, year, flag):
+    lines = b"".join(b"%d\n" % number for number in range(60000))
+    server = cat(world, year, "server", b"", flag, "-l", 7000)
+    wait_for_port(7000)
+    expect_output(cat(world, year, "client", lines, flag, "127.0.0.1", 7000), b"")
+    expect_output(server, lines)
+
+
 def make_device(name="tun0", address=LINUX):
     sh(f"""ip tuntap add {name} mode tun
            ip address add {address}/24 dev {name}
@@ -221,6 +232,43 @@ def test_cat_between_two_devices_that_linux_routes(world, year):
     expect_output(cat(world, year, "client", up, "--tun=tun1", "--address=203.0.113.2", OURS, 7000),
                   down)
     expect_output(server, up)
+
+
+@pytest.mark.parametrize("year", [1974, 1978])
+def test_cat_between_addresses_that_differ_only_in_their_second_byte(world, year):
+    make_device("tun0", "10.1.0.1")
+    make_device("tun1", "10.2.0.1")
+    sh("sysctl -w net.ipv4.ip_forward=1")  # of the test's own namespace
+    server = cat(world, year, "server", b"down", "--tun=tun0", "--address=10.1.0.2", "-l", 7000)
+    wait_for_device()
+    expect_output(cat(world, year, "client", b"up", "--tun=tun1", "--address=10.2.0.2", "10.1.0.2",
+                      7000), b"down")
+    expect_output(server, b"up")
+
+
+def test_cat_reads_what_its_peer_sent_before_it_went(world):
+    server = world.start(CATENET, "cat", "--protocol=1980", "-l", 7000, stderr=subprocess.PIPE)
+    wait_for_port(7000)
+    relay = world.bind_udp("127.0.0.1", 7001)
+    client = world.start(CATENET, "cat", "--protocol=1980", "127.0.0.1", 7001,
+                         stderr=subprocess.PIPE)
+    syn, client_address = relay.recvfrom(2000)
+    relay.sendto(syn, ("127.0.0.1", 7000))
+
+    def from_server():
+        return next(packet for packet, source in iter(lambda: relay.recvfrom(2000), None)
+                    if source != client_address)
+
+    answer = from_server()
+    server.terminate()
+    reset = next(packet for packet in iter(from_server, None) if packet != answer)
+    client.send_signal(signal.SIGSTOP)
+    os.waitpid(client.pid, os.WUNTRACED)
+    for packet in [answer] * 80 + [reset]:  # more than it takes before it answers
+        relay.sendto(packet, client_address)
+    relay.close()
+    client.send_signal(signal.SIGCONT)
+    assert client.wait(TIMEOUT) == 1 and "connection reset" in client.stderr.read()
 
 
 def test_an_interrupted_cat_resets_its_peer(world):
