@@ -80,7 +80,9 @@ CN_API enum cn_error cn_early_account(const cn_early_net *from, const cn_early_n
 
 /* These six are as cn_input, cn_output, cn_deadline, cn_next_event, cn_counter_value and
  * cn_memory_used. A frame's buffer and offloads are ignored; a packet names its `net`, and an event
- * its `early` connection. CN_EVENT_INCOMING says that a passive open has been bound to a peer. */
+ * its `early` connection. CN_EVENT_INCOMING says that a passive open has been bound to a peer; it
+ * comes again if that handshake is reset and another begins. CN_EVENT_URGENT comes only when the
+ * reader had caught up with the last urgent pointer. */
 CN_API void cn_early_input(cn_early_net *net, cn_time now, const struct cn_frame *frames,
                            size_t count);
 CN_API size_t cn_early_output(cn_early *stack, cn_time now, const struct cn_packet **packets,
@@ -128,10 +130,11 @@ enum cn_early_tcp_flag {
 struct cn_early_tcp_options {
     size_t size;
     uint32_t flags;      /* enum cn_early_tcp_flag */
-    uint32_t timeout_ms; /* give up when the peer is silent this long; default 30,000 */
+    uint32_t timeout_ms; /* give up when a segment has no answer for this long; default 30,000 */
     uint16_t window;     /* the most that we offer: default 16,384, and under 32,768 in 1974 */
     /* 1978 and 1980: every cn_early_receive will be of this size. The peer is told, and each letter
-     * then takes a whole number of such buffers from the sequence numbers and the window. */
+     * then takes a whole number of such buffers from the sequence numbers and the window. The
+     * window is rounded down to whole buffers, but is at least one. */
     uint16_t buffer_size;
     /* The most text in a segment, up to 8192. By default segments fill the first network's packets,
      * but in 1980 only as far as 576 bytes. */
@@ -143,8 +146,10 @@ struct cn_early_tcp_options {
 };
 
 /* Active open. Port 0 draws a random one. The outcome is CN_EVENT_CONNECTED or CN_EVENT_CLOSED;
- * data may be sent before then. Fails with CN_ERR_INVALID, CN_ERR_UNSUPPORTED, CN_ERR_NO_ADDRESS if
- * `remote` is not fully specified, CN_ERR_NO_ROUTE, CN_ERR_IN_USE or CN_ERR_NO_MEMORY. */
+ * data may be sent before then. From 1978 the first sequence number comes from the latest time that
+ * the stack was given, so give it one first. Fails with CN_ERR_INVALID, CN_ERR_UNSUPPORTED,
+ * CN_ERR_NO_ADDRESS if `remote` is one that only a passive open may name, CN_ERR_NO_ROUTE (also if
+ * the network's MTU leaves no room for text), CN_ERR_IN_USE or CN_ERR_NO_MEMORY. */
 CN_API enum cn_error cn_early_connect(cn_early *stack, uint32_t port,
                                       const struct cn_early_endpoint *remote,
                                       const struct cn_early_tcp_options *options,
@@ -160,8 +165,9 @@ CN_API enum cn_error cn_early_listen(cn_early *stack, uint32_t port,
 
 /* As cn_tcp_send. Once all of it is taken the data ends a letter (1974: a message), unless
  * CN_SEND_MORE is given; then its last part waits for more. A passive open that names its peer
- * fully becomes active, and any other fails with CN_ERR_NO_ADDRESS. A `length` of 0 is
- * CN_ERR_INVALID, and CN_SEND_URGENT in 1974 CN_ERR_UNSUPPORTED. */
+ * fully becomes active, and may fail as cn_early_connect does; any other fails with
+ * CN_ERR_NO_ADDRESS. A `length` of 0 is CN_ERR_INVALID, and CN_SEND_URGENT in 1974
+ * CN_ERR_UNSUPPORTED. */
 CN_API ptrdiff_t cn_early_send(cn_early_tcp *tcp, const void *data, size_t length, uint32_t flags);
 
 /* The URGENT call of 1978: all that has been sent so far is urgent. Fails as cn_early_send does,
@@ -169,8 +175,8 @@ CN_API ptrdiff_t cn_early_send(cn_early_tcp *tcp, const void *data, size_t lengt
 CN_API enum cn_error cn_early_urgent(cn_early_tcp *tcp);
 
 /* As cn_tcp_receive, but it never goes beyond the end of a letter, which CN_RECEIVED_PUSH marks.
- * With a buffer_size it waits for a full buffer or the end of a letter, and any other `size` is
- * CN_ERR_INVALID. */
+ * With a buffer_size it waits for a full buffer or the end of a letter, even across the end of
+ * urgent data, and any other `size` is CN_ERR_INVALID. So is a `size` of 0. */
 CN_API ptrdiff_t cn_early_receive(cn_early_tcp *tcp, void *buffer, size_t size, uint32_t *flags);
 
 /* Ends the letter, and sends a FIN or REL after it. In 1978 and 1980 an open that has had no answer
@@ -178,10 +184,12 @@ CN_API ptrdiff_t cn_early_receive(cn_early_tcp *tcp, void *buffer, size_t size, 
  * Closing twice does no harm. Fails with the error that ended the connection. */
 CN_API enum cn_error cn_early_close(cn_early_tcp *tcp);
 
-/* Discards the data of both directions. 1974 has no reset, so its peer is not told. */
+/* Discards the data of both directions. The peer is not told in 1974, which has no reset, nor in
+ * CN_EARLY_CLOSING. */
 CN_API void cn_early_abort(cn_early_tcp *tcp);
 
-/* As cn_tcp_release, with `timeout_ms` as the orphan's limit. NULL is ignored. */
+/* As cn_tcp_release, with `timeout_ms` as the orphan's limit; but it closes as cn_early_close
+ * does, so an open that has had no answer may lose what is queued. NULL is ignored. */
 CN_API void cn_early_release(cn_early_tcp *tcp);
 
 /* It comes back in the connection's events. */
