@@ -27,7 +27,7 @@ static void report(const cn_early_net *in, const uint8_t *packet, enum discard_r
     option[2] = DISCARDED;
     memcpy(option + 3, packet + IP760_ID_AT, 2);
     memcpy(option + 5, packet + IP760_DESTINATION_AT, IP760_ADDRESS);
-    option[9] = reason;
+    option[9] = (uint8_t)reason;
     early_packet_post(stack, out, back, ip760_finish(out->bytes, IP760_HEADER + LENGTH, 0));
 }
 

@@ -36,8 +36,8 @@ void early_internet_open(struct early_internet *internet, struct early_plan plan
                              &internet->stacks[node]));
         MUST(cn_sim_add_early(internet->sim, internet->stacks[node]));
     }
-    for (uint8_t index = 0; index < EARLY_NETS; index++)
-        add_net(internet, &plan, index);
+    for (size_t index = 0; index < EARLY_NETS; index++)
+        add_net(internet, &plan, (uint8_t)index);
     cn_early_route(internet->ends[1][1], 3);
 }
 
