@@ -21,6 +21,12 @@ if(CMAKE_C_COMPILER_ID STREQUAL "GNU" AND CMAKE_BUILD_TYPE MATCHES "^Rel" AND NO
   target_compile_options(catenet_objects PRIVATE -flto -ffat-lto-objects)
   list(APPEND join_flags -flto -flinker-output=nolto-rel -flto-partition=one
        -ffunction-sections -fdata-sections)
+  # By default it clears small structs with `rep stos`, and reads fresh fields two at a time. Both
+  # stall the processor.
+  if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
+    list(APPEND join_flags -mmemset-strategy=vector_loop:512:noalign,libcall:-1:noalign)
+    target_compile_options(catenet_objects PRIVATE -fno-tree-vectorize)
+  endif()
 endif()
 separate_arguments(user_flags NATIVE_COMMAND "${CMAKE_C_FLAGS}")
 set(joined ${CMAKE_CURRENT_BINARY_DIR}/catenet.o)

@@ -1,5 +1,6 @@
 #include "hosts.h"
 
+#include <catenet/hosted.h>
 #include <err.h>
 #include <stdlib.h>
 
@@ -13,6 +14,12 @@ static struct cn_endpoint endpoint_of(enum side side, size_t connection)
                                 (uint16_t)(FIRST_PORT + connection / CONNECTIONS_PER_PORT)};
 }
 
+static void *allocate(void *hosts, size_t size)
+{
+    ((struct hosts *)hosts)->allocations++;
+    return malloc(size);
+}
+
 struct hosts *hosts_open(size_t connections, uint32_t interface_flags,
                          const struct cn_tcp_options *options)
 {
@@ -20,7 +27,9 @@ struct hosts *hosts_open(size_t connections, uint32_t interface_flags,
     if (!hosts)
         err(EXIT_FAILURE, "calloc");
     for (enum side side = CLIENT; side < SIDES; side++) {
-        struct cn_memory memory = ledger_memory(&hosts->side[side].ledger, (size_t)1 << 30);
+        struct cn_memory memory = cn_hosted_memory((size_t)1 << 30);
+        memory.allocate = allocate;
+        memory.context = hosts;
         struct cn_interface_options link = {.flags = interface_flags, .mtu = MTU};
         struct cn_endpoint local = endpoint_of(side, 0);
         MUST(cn_stack_create(&memory, (const uint8_t[CN_SEED_SIZE]){(uint8_t)side}, NULL,

@@ -10,11 +10,12 @@ struct hosts {
     struct {
         cn_stack *stack;
         cn_interface *interface;
-        struct ledger ledger;
+
         size_t received;
         cn_tcp *heard; /* where data last arrived */
     } side[SIDES];
     cn_time now;
+    uint64_t allocations;
     size_t connections, connected;
     cn_tcp *clients[];
 };

@@ -10,8 +10,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { ROUNDS = 9, CHUNKS_AT_ONCE = 256, EXCHANGES_AT_ONCE = 100 };
-static const double ROUND_SECONDS = 0.2;
+enum { ROUNDS = 41, WARM_UP_ROUNDS = 10, CHUNKS_AT_ONCE = 256, EXCHANGES_AT_ONCE = 100 };
+static const double ROUND_SECONDS = 0.04;
 
 static uint8_t chunk[CHUNK];
 
@@ -20,6 +20,7 @@ struct trial {
     const struct contender *contender;
     size_t connections;
     double (*work)(struct trial *trial); /* does a little, and returns how much */
+    size_t stride;                       /* from one connection to the next */
     void *hosts;
     size_t turn;
     double rates[ROUNDS];
@@ -41,12 +42,12 @@ static double copy(struct trial *trial)
     return 8e-9 * CHUNK * CHUNKS_AT_ONCE;
 }
 
-/* The connections take turns, in an order that no prefetcher follows. */
 static double exchange(struct trial *trial)
 {
-    enum { PRIME = 7919 };
+
     for (int i = 0; i < EXCHANGES_AT_ONCE; i++)
-        trial->contender->exchange(trial->hosts, trial->turn++ * PRIME % trial->connections, chunk);
+        trial->contender->exchange(trial->hosts, trial->turn++ * trial->stride % trial->connections,
+                                   chunk);
     return 2 * EXCHANGES_AT_ONCE;
 }
 
@@ -70,11 +71,27 @@ static double median(double values[ROUNDS])
     return values[ROUNDS / 2];
 }
 
+static double median_rate(const struct trial *trial)
+{
+    struct trial sorted = *trial;
+    return median(sorted.rates);
+}
+
+/* Taken round by round, since the machine's speed drifts. */
+static double median_ratio(const struct trial *a, const struct trial *b)
+{
+    double ratios[ROUNDS];
+    for (int round = 0; round < ROUNDS; round++)
+        ratios[round] = a->rates[round] / b->rates[round];
+    return median(ratios);
+}
+
 static void open_trial(struct trial *trial)
 {
     if (trial->contender)
         trial->hosts = trial->contender->open(trial->connections);
-    (void)rate_of(trial); /* to warm up */
+    for (int round = 0; round < WARM_UP_ROUNDS; round++)
+        (void)rate_of(trial);
 }
 
 static void close_trial(struct trial *trial)
@@ -86,7 +103,7 @@ static void close_trial(struct trial *trial)
 static uint64_t allocator_calls(const struct trial *trial)
 {
     const struct hosts *hosts = trial->hosts;
-    return hosts->side[CLIENT].ledger.calls + hosts->side[SERVER].ledger.calls;
+    return hosts->allocations;
 }
 
 /* The first of the trials must be catenet's. Returns how often that called the allocator. */
@@ -115,21 +132,28 @@ static void race_in_bulk(void)
     uint64_t calls = race(trials, sizeof trials / sizeof *trials);
     puts("| Bulk | Gbit/s | Times lwIP |\n|---|---|---|");
     for (size_t i = 0; i < sizeof trials / sizeof *trials; i++)
-        printf("| %s | %.1f | %.2f |\n", trials[i].name, median(trials[i].rates),
-               median(trials[i].rates) / median(trials[1].rates));
+        printf("| %s | %.1f | %.2f |\n", trials[i].name, median_rate(&trials[i]),
+               median_ratio(&trials[i], &trials[1]));
     printf("\nCalls to the allocator once warm: %" PRIu64 "\n\n", calls);
 }
 
 static void race_with_messages(void)
 {
-    puts("| Connections | catenet, ns a message | lwIP | Calls to the allocator "
-         "|\n|---|---|---|---|");
-    for (size_t connections = 10; connections <= 10000; connections *= 1000) {
-        struct trial trials[] = {{.contender = &catenet, connections, exchange},
-                                 {.contender = &lwip, connections, exchange}};
+    static const struct {
+        const char *name;
+        size_t connections, stride;
+    } rows[] = {{"10", 10, 1}, {"10,000 in order", 10000, 1}, {"10,000 scattered", 10000, 7919}};
+    puts("| Connections | lwIP, ns | catenet, ns | Times lwIP | Times catenet with 10 | Calls to "
+         "the allocator |\n|---|---|---|---|---|---|");
+    for (size_t i = 0; i < sizeof rows / sizeof *rows; i++) {
+        struct trial trials[] = {
+            {.contender = &catenet, rows[i].connections, exchange, rows[i].stride},
+            {.contender = &lwip, rows[i].connections, exchange, rows[i].stride},
+            {.contender = &catenet, 10, exchange, 1}};
         uint64_t calls = race(trials, sizeof trials / sizeof *trials);
-        printf("| %zu | %.0f | %.0f | %" PRIu64 " |\n", connections, 1e9 / median(trials[0].rates),
-               1e9 / median(trials[1].rates), calls);
+        printf("| %s | %.0f | %.0f | %.3g | %.2f | %" PRIu64 " |\n", rows[i].name,
+               1e9 / median_rate(&trials[1]), 1e9 / median_rate(&trials[0]),
+               median_ratio(&trials[1], &trials[0]), median_ratio(&trials[2], &trials[0]), calls);
     }
 }
 

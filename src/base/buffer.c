@@ -1,5 +1,7 @@
 #include "base/buffer.h"
 
+#include "base/util.h"
+
 struct cn_buffer *buffer_new(struct memory *memory, uint32_t capacity, enum need need)
 {
     struct cn_buffer *buffer = memory_allocate(memory, sizeof *buffer + capacity, need);
@@ -19,7 +21,7 @@ void *cn_buffer_data(cn_buffer *buffer)
     return buffer->bytes;
 }
 
-void cn_buffer_release(cn_buffer *buffer)
+HOT void cn_buffer_release(cn_buffer *buffer)
 {
     if (!buffer)
         return;

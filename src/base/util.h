@@ -10,8 +10,22 @@
 #define CONTAINER_OF(pointer, type, member)                                                        \
     ((type *)(void *)((char *)(pointer)-offsetof(type, member)))
 
-/* For a function that steady traffic does not reach, so that its callers stay small. */
-#define RARELY __attribute__((noinline))
+/* A packet passes through some 200 small functions, and the calls alone would take a quarter of its
+ * time. So all that a HOT function calls is inlined, as far as those that are marked APART. */
+#ifdef __OPTIMIZE_SIZE__
+#define HOT
+#else
+#define HOT __attribute__((flatten))
+#endif
+#define APART __attribute__((noinline))
+
+/* Asks for all of an object at once, so that its cache misses overlap. */
+static inline void prefetch(const void *object, size_t size)
+{
+#pragma GCC unroll 16
+    for (size_t at = 0; at < size; at += 64)
+        __builtin_prefetch((const char *)object + at);
+}
 
 static inline uint32_t min32(uint32_t a, uint32_t b)
 {

@@ -6,7 +6,7 @@
 #include "wire/ndp.h"
 
 /* RFC 826, "Packet Reception". */
-void arp_input(cn_interface *interface, const uint8_t *data, size_t length)
+APART void arp_input(cn_interface *interface, const uint8_t *data, size_t length)
 {
     struct ip_layer *ip = interface->ip;
     struct arp_message arp;

@@ -192,7 +192,7 @@ static bool forward_piece(const struct transit *transit, uint32_t index)
     return passed;
 }
 
-void forward(struct datagram *datagram, enum cn_checksum checksum)
+APART void forward(struct datagram *datagram, enum cn_checksum checksum)
 {
     struct transit transit = {.datagram = datagram, .ip = datagram->interface->ip};
     datagram->in_transit = true;

@@ -77,7 +77,7 @@ static bool checksum_good(const struct datagram *datagram)
     return datagram->interface->ip->runtime->sum(payload->data, payload->length) == 0xffff;
 }
 
-enum icmp_outcome icmp_input(const struct datagram *datagram, struct ip_report *report)
+APART enum icmp_outcome icmp_input(const struct datagram *datagram, struct ip_report *report)
 {
     struct runtime *runtime = datagram->interface->ip->runtime;
     bool ipv6 = datagram->header.source.family == CN_IPV6;

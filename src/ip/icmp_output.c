@@ -65,7 +65,7 @@ static bool may_answer(const struct datagram *cause, const struct icmp_header *e
     return !icmp || (cause->payload.length && !icmp_is_error(family, cause->payload.data[0]));
 }
 
-void icmp_send_error(const struct datagram *cause, const struct icmp_header *error)
+APART void icmp_send_error(const struct datagram *cause, const struct icmp_header *error)
 {
     struct ip_layer *ip = cause->interface->ip;
     if (!may_answer(cause, error) || !within_rate_limit(ip))
@@ -79,7 +79,7 @@ void icmp_send_error(const struct datagram *cause, const struct icmp_header *err
            quote);
 }
 
-void icmp_reject(const struct datagram *cause, enum cn_error error)
+APART void icmp_reject(const struct datagram *cause, enum cn_error error)
 {
     struct icmp_header header;
     if (!icmp_for_error(cause->header.source.family, error, &header))

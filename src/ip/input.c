@@ -131,7 +131,7 @@ static bool take_options(struct datagram *datagram)
 }
 
 /* If the fragment completes a datagram, that takes its place. */
-static bool take_fragment(struct datagram *datagram)
+static APART bool take_fragment(struct datagram *datagram)
 {
     struct cn_buffer *whole = reassembly_add(datagram);
     if (!whole)

@@ -72,7 +72,7 @@ static void destroy(struct neighbour *neighbour)
     ip->generation++;
 }
 
-static void solicit(struct neighbour *neighbour)
+static APART void solicit(struct neighbour *neighbour)
 {
     bool known = neighbour->state != INCOMPLETE;
     neighbour->solicitations++;

@@ -4,8 +4,9 @@
 #include "ip/path_mtu.h"
 #include "ip/route.h"
 
-enum cn_error ip_path_find(struct ip_layer *ip, struct ip_path *path, cn_interface *only,
-                           const struct cn_address *source, const struct cn_address *destination)
+APART enum cn_error ip_path_find(struct ip_layer *ip, struct ip_path *path, cn_interface *only,
+                                 const struct cn_address *source,
+                                 const struct cn_address *destination)
 {
     struct hop hop;
     *path = (struct ip_path){0};
@@ -67,7 +68,7 @@ void ip_transmit(const struct ip_path *path, struct ip_header *header, struct ou
 
 /* IPv4's 16 bits must not repeat soon, so they count up, from a secret start for each pair of hosts
  * (RFC 6864 4.3, RFC 7739 5.3). IPv6's 32 can be random. */
-uint32_t ip_take_ids(struct ip_layer *ip, const struct ip_header *header, uint32_t count)
+APART uint32_t ip_take_ids(struct ip_layer *ip, const struct ip_header *header, uint32_t count)
 {
     if (header->source.family == CN_IPV6)
         return (uint32_t)random_next(&ip->runtime->random);

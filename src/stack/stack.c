@@ -67,7 +67,7 @@ static void set_time(cn_stack *stack, cn_time now)
     tcp_note_time(&stack->tcp);
 }
 
-static void deliver_report(cn_stack *stack, const struct ip_report *report)
+static APART void deliver_report(cn_stack *stack, const struct ip_report *report)
 {
     if (report->protocol == PROTOCOL_TCP)
         tcp_report(&stack->tcp, report);
@@ -99,7 +99,7 @@ static void deliver(cn_stack *stack, const struct datagram *datagram)
     }
 }
 
-void cn_input(cn_interface *interface, cn_time now, const struct cn_frame *frames, size_t count)
+HOT void cn_input(cn_interface *interface, cn_time now, const struct cn_frame *frames, size_t count)
 {
     cn_stack *stack = CONTAINER_OF(interface->ip, cn_stack, ip);
     set_time(stack, now);
@@ -113,7 +113,7 @@ void cn_input(cn_interface *interface, cn_time now, const struct cn_frame *frame
     }
 }
 
-size_t cn_output(cn_stack *stack, cn_time now, const struct cn_packet **packets, size_t max)
+HOT size_t cn_output(cn_stack *stack, cn_time now, const struct cn_packet **packets, size_t max)
 {
     set_time(stack, now);
     outbox_reclaim(&stack->ip);
@@ -163,7 +163,7 @@ uint64_t cn_counter_value(const cn_stack *stack, enum cn_counter counter)
     return counter_value(&stack->runtime, counter);
 }
 
-cn_buffer *cn_buffer_new(cn_stack *stack, size_t size)
+HOT cn_buffer *cn_buffer_new(cn_stack *stack, size_t size)
 {
     enum { LARGEST = 128 << 10 };
     cn_buffer *buffer =

@@ -4,6 +4,7 @@
 #include "tcp/ack_policy.h"
 #include "tcp/emit.h"
 #include "tcp/fast_open.h"
+#include "tcp/flight.h"
 #include "tcp/handshake.h"
 #include "tcp/receive.h"
 #include "tcp/security.h"
@@ -60,7 +61,8 @@ void arrive_trim(cn_tcp *tcb, struct segment *seg)
 }
 
 /* Data is always answered, since it may be a retransmission whose ACK was lost. */
-static bool answer_unacceptable(cn_tcp *tcb, const struct segment *seg, enum cn_counter reason)
+static APART bool answer_unacceptable(cn_tcp *tcb, const struct segment *seg,
+                                      enum cn_counter reason)
 {
     uint32_t end = seg->header.seq + seg->sent_length;
     if (has(seg, TCP_RST))
@@ -228,7 +230,7 @@ static bool check_answer_to_syn(cn_tcp *tcb, const struct segment *seg)
     return (has(seg, TCP_SYN) && !has(seg, TCP_RST)) || reject(tcb, CN_DROP_TCP_FLAGS);
 }
 
-static void arrive_in_syn_sent(cn_tcp *tcb, struct segment *seg)
+static APART void arrive_in_syn_sent(cn_tcp *tcb, struct segment *seg)
 {
     if (!check_answer_to_syn(tcb, seg))
         return;
@@ -250,6 +252,11 @@ static void arrive_in_syn_sent(cn_tcp *tcb, struct segment *seg)
 
 void arrive(cn_tcp *tcb, struct segment *seg)
 {
+    if (tcb->flight && tcb->flight->board.flying.root) { /* what an ACK will touch */
+        prefetch(tcb->flight, sizeof *tcb->flight);
+        prefetch(tcb->flight->board.flying.root, sizeof(struct sent));
+        __builtin_prefetch(tcb->snd.queue.first);
+    }
     tcb_wake(tcb);
     if (tcb->state == CN_TCP_SYN_SENT)
         arrive_in_syn_sent(tcb, seg);

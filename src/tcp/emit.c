@@ -184,7 +184,7 @@ static void send_bare(cn_tcp *tcb, uint32_t seq, uint32_t older)
     send_header(tcb, &header, NULL);
 }
 
-void emit_ack(cn_tcp *tcb, uint32_t older)
+APART void emit_ack(cn_tcp *tcb, uint32_t older)
 {
     send_bare(tcb, acceptable_seq(tcb), older);
     ack_was_sent(tcb, false);
@@ -192,14 +192,14 @@ void emit_ack(cn_tcp *tcb, uint32_t older)
 
 /* An old sequence number and no data (SHLD-12): unlike a new byte, it leaves nothing to repair. The
  * peer will drop it, so it does not count as an ACK. */
-void emit_probe(cn_tcp *tcb)
+APART void emit_probe(cn_tcp *tcb)
 {
     send_bare(tcb, tcb->snd.una - 1, 0);
 }
 
 /* RFC 9293 3.10.5. In CLOSING and LAST-ACK the RFC sends nothing, as if all had been sent by then;
  * if it has not, the peer would wait for the rest for ever. */
-void emit_reset_and_end(cn_tcp *tcb, enum cn_error error)
+APART void emit_reset_and_end(cn_tcp *tcb, enum cn_error error)
 {
     bool both_closed = tcb->state == CN_TCP_CLOSING || tcb->state == CN_TCP_LAST_ACK;
     if (!has_ended(tcb) && tcb->state != CN_TCP_SYN_SENT &&

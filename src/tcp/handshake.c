@@ -85,7 +85,7 @@ void handshake_take_syn(cn_tcp *tcb, const struct segment *seg)
     ack_policy_start(tcb);
 }
 
-void handshake_follow_route(cn_tcp *tcb, const struct segment *seg)
+APART void handshake_follow_route(cn_tcp *tcb, const struct segment *seg)
 {
     const struct ipv4_options *options = seg->datagram->options;
     if (!tcb->passive || !options || !options->has_route ||
@@ -98,7 +98,7 @@ void handshake_follow_route(cn_tcp *tcb, const struct segment *seg)
 }
 
 /* RFC 7413 4.2.2: only the first SYN or SYN-ACK has anything to do with Fast Open. */
-void handshake_send_syn(cn_tcp *tcb)
+APART void handshake_send_syn(cn_tcp *tcb)
 {
     struct fast_open_cookie cookie;
     uint32_t length = 0;
@@ -130,7 +130,7 @@ static void measure_handshake(cn_tcp *tcb, const struct segment *seg)
         rtt_assume_slow_path(tcb);
 }
 
-void handshake_complete(cn_tcp *tcb, const struct segment *seg)
+APART void handshake_complete(cn_tcp *tcb, const struct segment *seg)
 {
     measure_handshake(tcb, seg);
     tcb->clocks.sent_at = tcb->tuning.since = now_of(tcb);

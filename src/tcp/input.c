@@ -29,7 +29,7 @@ static bool parse(const struct tcp_layer *layer, const struct datagram *datagram
     return true;
 }
 
-static void arrive_without_connection(struct tcp_layer *layer, struct segment *seg)
+static APART void arrive_without_connection(struct tcp_layer *layer, struct segment *seg)
 {
     struct time_wait *predecessor = time_wait_find(layer, &seg->flow);
     cn_listener *listener = listener_find(layer, &seg->flow);

@@ -113,7 +113,7 @@ struct landing islands_add(struct memory *memory, struct islands **islands, uint
     return landing;
 }
 
-bool islands_join(struct memory *memory, struct islands **islands, struct byte_queue *queue)
+APART bool islands_join(struct memory *memory, struct islands **islands, struct byte_queue *queue)
 {
     absorb(memory, *islands, queue, queue->start);
     bool fin_next = (*islands)->has_fin && (*islands)->fin == queue_end(queue);
@@ -144,7 +144,7 @@ uint8_t islands_report(const struct islands *islands, uint32_t skip, struct sack
     return count;
 }
 
-void islands_destroy(struct memory *memory, struct islands **islands)
+APART void islands_destroy(struct memory *memory, struct islands **islands)
 {
     if (!*islands)
         return;

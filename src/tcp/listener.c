@@ -272,7 +272,7 @@ void listener_input(cn_listener *listener, struct segment *seg, const uint32_t *
     }
 }
 
-bool listener_held_input(cn_tcp *tcb, const struct segment *seg)
+APART bool listener_held_input(cn_tcp *tcb, const struct segment *seg)
 {
     bool syn = (seg->header.flags & (TCP_SYN | TCP_ACK | TCP_RST)) == TCP_SYN;
     if (syn ? seg->header.seq != tcb->rcv.irs

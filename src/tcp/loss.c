@@ -3,7 +3,7 @@
 #include "tcp/congestion.h"
 #include "tcp/mtu.h"
 
-void loss_declare(cn_tcp *tcb, struct sent *sent, struct ack_info *ack)
+APART void loss_declare(cn_tcp *tcb, struct sent *sent, struct ack_info *ack)
 {
     const struct recovery *recovery = &tcb->flight->recovery;
     board_mark_lost(&tcb->flight->board, sent);

@@ -22,7 +22,7 @@ static void consume(cn_tcp *tcb, uint32_t length)
     }
 }
 
-ptrdiff_t cn_tcp_receive(cn_tcp *tcb, void *buffer, size_t size, uint32_t *flags)
+HOT ptrdiff_t cn_tcp_receive(cn_tcp *tcb, void *buffer, size_t size, uint32_t *flags)
 {
     const struct receive_space *rcv = &tcb->rcv;
     if (flags)
@@ -46,7 +46,7 @@ ptrdiff_t cn_tcp_peek(const cn_tcp *tcb, struct cn_slice *slices, size_t max)
                                  : why_empty(tcb);
 }
 
-enum cn_error cn_tcp_consume(cn_tcp *tcb, size_t length)
+HOT enum cn_error cn_tcp_consume(cn_tcp *tcb, size_t length)
 {
     if (length > tcb->rcv.queue.length)
         return CN_ERR_INVALID;

@@ -29,7 +29,7 @@ static void take_ecn(cn_tcp *tcb, const struct segment *seg)
     }
 }
 
-static void take_out_of_order(cn_tcp *tcb, struct segment *seg)
+static APART void take_out_of_order(cn_tcp *tcb, struct segment *seg)
 {
     /* Enough for every other segment to be lost, but not for every other byte. */
     uint32_t most_islands = 16 + tcb->rcv.buffer / 1024;

@@ -24,8 +24,8 @@ static void complete_reduction(cn_tcp *tcb)
         tcb->cc.cwnd = max32(tcb->flight->prr.target, tcb->snd.mss);
 }
 
-static void begin_phase(cn_tcp *tcb, enum cn_congestion_phase phase,
-                        enum cn_congestion_signal signal)
+static APART void begin_phase(cn_tcp *tcb, enum cn_congestion_phase phase,
+                              enum cn_congestion_signal signal)
 {
     struct recovery *recovery = &tcb->flight->recovery;
     complete_reduction(tcb);
@@ -37,7 +37,7 @@ static void begin_phase(cn_tcp *tcb, enum cn_congestion_phase phase,
     tcb->cwr_due = uses(tcb, CN_FEATURE_ECN); /* RFC 3168 6.1.2: whatever the reason */
 }
 
-static void end_phase(cn_tcp *tcb)
+static APART void end_phase(cn_tcp *tcb)
 {
     struct recovery *recovery = &tcb->flight->recovery;
     complete_reduction(tcb);
@@ -47,7 +47,7 @@ static void end_phase(cn_tcp *tcb)
     congestion_signal(tcb, CN_SIGNAL_RECOVERED);
 }
 
-static void undo_phase(cn_tcp *tcb)
+static APART void undo_phase(cn_tcp *tcb)
 {
     struct recovery *recovery = &tcb->flight->recovery;
     if (recovery->phase == CN_PHASE_RECOVERY || recovery->phase == CN_PHASE_OPEN)

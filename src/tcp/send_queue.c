@@ -61,8 +61,9 @@ static void note_queued(cn_tcp *tcb, uint32_t length, uint32_t flags)
     tcb_wake(tcb);
 }
 
-ptrdiff_t cn_tcp_send(cn_tcp *tcb, const void *data, size_t length, uint32_t flags)
+HOT ptrdiff_t cn_tcp_send(cn_tcp *tcb, const void *data, size_t length, uint32_t flags)
 {
+    prefetch(tcb, sizeof *tcb);
     enum cn_error error = check_sendable(tcb, flags);
     if (error)
         return error;
@@ -84,7 +85,7 @@ static void drop_reservation(cn_tcp *tcb)
     tcb->snd.reserved = NULL;
 }
 
-ptrdiff_t cn_tcp_reserve(cn_tcp *tcb, size_t length, void **space)
+HOT ptrdiff_t cn_tcp_reserve(cn_tcp *tcb, size_t length, void **space)
 {
     drop_reservation(tcb);
     enum cn_error error = check_sendable(tcb, 0);
@@ -103,7 +104,7 @@ ptrdiff_t cn_tcp_reserve(cn_tcp *tcb, size_t length, void **space)
     return (ptrdiff_t)buffer->capacity;
 }
 
-enum cn_error cn_tcp_commit(cn_tcp *tcb, size_t length, uint32_t flags)
+HOT enum cn_error cn_tcp_commit(cn_tcp *tcb, size_t length, uint32_t flags)
 {
     if (length > (tcb->snd.reserved ? tcb->snd.reserved->capacity : 0))
         return CN_ERR_INVALID;

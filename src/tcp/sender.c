@@ -77,7 +77,7 @@ static bool resend(cn_tcp *tcb, struct sent *lost, uint32_t length)
 }
 
 /* Only within the window, which may have shrunk (SHLD-16). */
-static bool send_lost(cn_tcp *tcb)
+static APART bool send_lost(cn_tcp *tcb)
 {
     struct sent *lost = board_find(&tcb->flight->board.lost, tcb->snd.una);
     uint32_t seq = lost->range.start;
@@ -136,7 +136,7 @@ static bool begin_flight(cn_tcp *tcb)
     return true;
 }
 
-static bool send_mtu_probe(cn_tcp *tcb, uint32_t length)
+static APART bool send_mtu_probe(cn_tcp *tcb, uint32_t length)
 {
     uint32_t seq = tcb->snd.nxt;
     if (flight_in_network(tcb->flight) + length > tcb->cc.cwnd) { /* RFC 4821 7.4: save up for it */
@@ -164,7 +164,7 @@ static bool send_new(cn_tcp *tcb)
 }
 
 /* RFC 8985 7.3: new data if there is any, or else the last segment again; cwnd does not apply. */
-static bool send_tail_probe(cn_tcp *tcb)
+static APART bool send_tail_probe(cn_tcp *tcb)
 {
     struct scoreboard *board = &tcb->flight->board;
     uint32_t nxt = tcb->snd.nxt, mss = tcb->snd.mss;

@@ -80,6 +80,8 @@ cn_tcp *tcb_create(struct tcp_layer *layer, const struct flow *flow,
 cn_tcp *tcb_find(const struct tcp_layer *layer, const struct flow *flow)
 {
     struct hash_link *link = hash_first(&layer->connections, flow_hash(layer, flow));
+    if (link)
+        prefetch(CONTAINER_OF(link, cn_tcp, in_table), sizeof(cn_tcp));
     while (link && !flow_same(&CONTAINER_OF(link, cn_tcp, in_table)->flow, flow))
         link = hash_next(link);
     return link ? CONTAINER_OF(link, cn_tcp, in_table) : NULL;
@@ -97,7 +99,7 @@ void tcb_settle_fast_open(cn_tcp *tcb)
     tcb->awaits_proof = false;
 }
 
-void tcb_end(cn_tcp *tcb, enum cn_tcp_state state, enum cn_error error)
+APART void tcb_end(cn_tcp *tcb, enum cn_tcp_state state, enum cn_error error)
 {
     if (has_ended(tcb))
         return;
@@ -128,7 +130,7 @@ void tcb_report(cn_tcp *tcb, enum cn_error error)
         event_post_error(runtime_of(tcb), &tcb->events, CN_EVENT_TROUBLE, error);
 }
 
-void tcb_destroy(cn_tcp *tcb)
+APART void tcb_destroy(cn_tcp *tcb)
 {
     struct memory *memory = memory_of(tcb);
     link_remove(&tcb->in_layer);

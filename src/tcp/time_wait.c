@@ -99,7 +99,7 @@ static struct time_wait *allocate(struct tcp_layer *layer)
     return memory_allocate(memory, sizeof *record, NEED_SEND);
 }
 
-void time_wait_enter(cn_tcp *tcb)
+APART void time_wait_enter(cn_tcp *tcb)
 {
     struct tcp_layer *layer = tcb->layer;
     tcb_end(tcb, CN_TCP_TIME_WAIT, CN_OK);

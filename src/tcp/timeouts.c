@@ -121,11 +121,9 @@ static void choose_main_timer(cn_tcp *tcb)
     clocks->purpose = (uint8_t)purpose;
 }
 
-void timeouts_run(cn_tcp *tcb)
+static APART void run_due(cn_tcp *tcb)
 {
     cn_time now = now_of(tcb);
-    if (tcb->timer.deadline > now)
-        return;
     if (give_up_at(tcb) <= now) {
         give_up(tcb);
         return;
@@ -143,6 +141,12 @@ void timeouts_run(cn_tcp *tcb)
         run_main_timer(tcb);
     if (keep_alive_at(tcb) <= now)
         keep_alive(tcb);
+}
+
+void timeouts_run(cn_tcp *tcb)
+{
+    if (tcb->timer.deadline <= now_of(tcb))
+        run_due(tcb);
 }
 
 static cn_time main_timeout(const cn_tcp *tcb)

@@ -90,7 +90,7 @@ void transmit_reply(struct ip_layer *ip, const struct flow *flow, struct tcp_hea
         finish(&envelope, header, out);
 }
 
-void transmit_reset_for(const struct segment *seg)
+APART void transmit_reset_for(const struct segment *seg)
 {
     if (has(seg, TCP_RST))
         return;

@@ -281,7 +281,7 @@ static bool checksum_good(const struct datagram *datagram, const struct udp_head
     return datagram_checksum_good(datagram, header->length);
 }
 
-void udp_input(struct udp_layer *layer, const struct datagram *datagram)
+APART void udp_input(struct udp_layer *layer, const struct datagram *datagram)
 {
     struct runtime *runtime = layer->sockets.ip->runtime;
     struct udp_header header;
@@ -303,7 +303,7 @@ void udp_input(struct udp_layer *layer, const struct datagram *datagram)
     }
 }
 
-void udp_input_icmp(struct udp_layer *layer, const struct datagram *datagram)
+APART void udp_input_icmp(struct udp_layer *layer, const struct datagram *datagram)
 {
     struct flow flow = datagram_flow(datagram, 0, 0);
     if (layer->icmp)
