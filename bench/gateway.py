@@ -141,7 +141,7 @@ def main() -> None:
     parser.add_argument("--who", nargs="+", choices=CONTENDERS, default=CONTENDERS)
     parser.add_argument("--work", nargs="+", choices=WORK, default=WORK)
     parser.add_argument("--mtu", nargs="+", type=int, default=(1500, 65520))
-    parser.add_argument("--seconds", type=int, default=2)
+    parser.add_argument("--seconds", type=int, default=1)
     parser.add_argument("--rounds", type=int, default=5)
     options = parser.parse_args()
     lab.enter()
