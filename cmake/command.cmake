@@ -14,9 +14,13 @@ target_link_libraries(catenet_host PUBLIC catenet_static PkgConfig::MNL PkgConfi
 # It reads and writes a few headers with its own copy of the library's code for them.
 file(GLOB command_sources CONFIGURE_DEPENDS src/report/*.c src/scenario/*.c src/gateway/*.c src/cli/*.c)
 file(GLOB early_wire_sources src/early/wire_*.c)
-add_executable(catenet ${command_sources} ${early_wire_sources} src/wire/ip.c src/wire/icmp.c src/wire/tcp.c
-               src/base/checksum.c)
-target_link_libraries(catenet PRIVATE catenet_host PkgConfig::JANSSON resolv m)
+list(FILTER command_sources EXCLUDE REGEX "/main.c$")
+add_library(catenet_command STATIC ${command_sources} ${early_wire_sources}
+            src/wire/ip.c src/wire/icmp.c src/wire/tcp.c src/base/checksum.c)
+target_link_libraries(catenet_command PUBLIC catenet_host PkgConfig::JANSSON resolv m)
+
+add_executable(catenet src/cli/main.c)
+target_link_libraries(catenet PRIVATE catenet_command)
 
 find_package(Threads REQUIRED)
 foreach(example in_memory tun_echo tun_threads simulated_network reconnection)

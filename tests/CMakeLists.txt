@@ -2,6 +2,10 @@ file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
 add_library(test_support STATIC ${support_sources})
 target_include_directories(test_support PUBLIC . ../include)
 target_compile_definitions(test_support PUBLIC _GNU_SOURCE)
+target_link_libraries(test_support PUBLIC catenet_static)
+if(CATENET_FUZZ) # what it does is no news to the fuzzer
+  target_compile_options(test_support PRIVATE -fno-sanitize=all)
+endif()
 
 # drill is of use beyond our own tests, so it is built with the command.
 file(GLOB drill_sources CONFIGURE_DEPENDS drill/*.c)

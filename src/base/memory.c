@@ -6,7 +6,7 @@
 #include "base/util.h"
 
 /* A spare block is still allocated, so AddressSanitizer has to be told that it is out of bounds. */
-#ifdef __SANITIZE_ADDRESS__
+#ifdef CATENET_SANITIZED
 #include <sanitizer/asan_interface.h>
 #else
 #define ASAN_POISON_MEMORY_REGION(block, size) ((void)0)
