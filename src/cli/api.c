@@ -185,7 +185,7 @@ void api_close(struct api *api)
 
 static size_t read_some(void *buffer, size_t size, void *fd)
 {
-    return (size_t)read(*(const int *)fd, buffer, size);
+    return (size_t)TEMP_FAILURE_RETRY(read(*(const int *)fd, buffer, size));
 }
 
 json_t *api_call(const char *path, const char *name, json_t *arguments)

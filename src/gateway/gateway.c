@@ -232,6 +232,7 @@ size_t gateway_drain(struct gateway *gateway, cn_time timeout, const bool *stop)
     struct uploads uploads;
     published_close(&gateway->published);
     for (bool done = false; !done;) {
+        cn_time heard_until = loop->now; /* the turn sees all that came before, even if we stall */
         bool busy = take_turn(gateway, wait_until);
         uploads = tcp_relays_uploads(&gateway->tcp);
         bool awaited = uploads.open || shaper_deadline(shaper, UP) != CN_NEVER;
@@ -239,7 +240,7 @@ size_t gateway_drain(struct gateway *gateway, cn_time timeout, const bool *stop)
             max64(start, gateway->tcp.last_upload) + DRAIN_SILENCE + shaper->longest_silence;
         cn_time give_up_at = uploads.blocked ? start + timeout : min64(start + timeout, silent_at);
         wait_until = awaited ? give_up_at : 0;
-        done = (!awaited && !busy) || loop->now >= give_up_at || *stop || gateway->wire.gone;
+        done = (!awaited && !busy) || heard_until >= give_up_at || *stop || gateway->wire.gone;
     }
     return uploads.open;
 }

@@ -3,6 +3,7 @@
 #include "base/util.h"
 #include "host/log.h"
 
+#include <errno.h>
 #include <sys/timerfd.h>
 #include <time.h>
 #include <unistd.h>
@@ -92,7 +93,9 @@ int loop_wait(struct loop *loop, cn_time deadline)
     bool may_sleep = deadline > loop->now;
     if (may_sleep)
         wake_by(loop, deadline);
-    int count = epoll_wait(loop->epoll, events, EVENTS_AT_ONCE, may_sleep ? -1 : 0);
+    /* A stop interrupts it, and nothing should expire before what came meanwhile is seen. */
+    int count = (int)TEMP_FAILURE_RETRY(
+        epoll_wait(loop->epoll, events, EVENTS_AT_ONCE, may_sleep ? -1 : 0));
     loop_update_time(loop);
     loop->pending_count = count;
     for (int i = 0; i < count; i++) {

@@ -21,14 +21,15 @@ static bool make_address(const char *path, struct sockaddr_un *address)
     return true;
 }
 
-/* Returns -1 with errno set. */
+/* Returns -1 with errno set. With these timeouts, a stop makes any wait fail with EINTR. */
 static int connect_to(const struct sockaddr_un *address)
 {
     struct timeval patience = {PATIENCE_SECONDS, 0};
     int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
     (void)setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience);
     (void)setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience);
-    if (fd < 0 || connect(fd, (const struct sockaddr *)address, sizeof *address) == 0)
+    if (fd < 0 ||
+        TEMP_FAILURE_RETRY(connect(fd, (const struct sockaddr *)address, sizeof *address)) == 0)
         return fd;
     int error = errno;
     close(fd);

@@ -2,6 +2,7 @@
 import os
 import pty
 import signal
+import socket
 import subprocess
 import time
 
@@ -198,6 +199,38 @@ def test_a_process_left_behind_does_not_hold_us_up(world):
     catenet = world.start(CATENET, "run", "--drain-timeout=1h", "bash", "-c",
                           f"exec 3<> /dev/tcp/{HOST4}/{port}; cat <&3 > /dev/null 2>&1 &")
     assert catenet.wait(TIMEOUT) == 0
+
+
+def test_what_came_while_it_was_stopped_is_not_taken_for_silence(world):
+    guest = world.guest("--drain-timeout=1h")
+    (inside, outside), catenet, start = guest.pair(), guest.gateway, time.monotonic()
+    catenet.stdin.close()
+    wait_for(lambda: not open(f"/proc/{catenet.pid}/task/{catenet.pid}/children").read() and
+             state_of(catenet.pid) in "SZ", "the program to end")
+    os.kill(catenet.pid, signal.SIGSTOP)
+    wait_for(lambda: state_of(catenet.pid) in "TZ", "catenet to stop")
+    in_time = time.monotonic() - start < 1  # or a slow machine has let the real silence run out
+    if in_time:
+        inside.send(b"last words")
+        inside.close()
+        time.sleep(1.1)
+    os.kill(catenet.pid, signal.SIGCONT)
+    assert not in_time or read_all(outside) == b"last words"
+
+
+def test_status_can_be_stopped_and_resumed_while_it_waits(world):
+    path, server = world.directory / "api", world.keep(socket.socket(socket.AF_UNIX))
+    server.bind(str(path))
+    server.listen()
+    status = world.start(CATENET, "status", path, "--json")
+    connection = world.keep(server.accept()[0])
+    connection.recv(100)
+    wait_for(lambda: state_of(status.pid) == "S", "it to wait")
+    status.send_signal(signal.SIGSTOP)
+    wait_for(lambda: state_of(status.pid) == "T", "it to stop")
+    status.send_signal(signal.SIGCONT)
+    connection.send(b'{"return": {}}')
+    assert status.wait(TIMEOUT) == 0
 
 
 def test_ipv6_is_usable_from_the_first_instruction(world):
