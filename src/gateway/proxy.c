@@ -178,11 +178,15 @@ static enum cn_error socks_continue(struct handshake *handshake, int fd)
     return error;
 }
 
+/* 0 if it is no HTTP. */
+static long http_status(const char *reply)
+{
+    return strncmp(reply, "HTTP/1.", 7) == 0 ? strtol(reply + strlen("HTTP/1.1"), NULL, 10) : 0;
+}
+
 static enum cn_error http_outcome(struct handshake *handshake)
 {
-    long status = strncmp(handshake->reply, "HTTP/1.", 7) == 0
-                      ? strtol(handshake->reply + strlen("HTTP/1.1"), NULL, 10)
-                      : 0;
+    long status = http_status(handshake->reply);
     if (status == 0 || status == 401 || status == 407)
         return fail(handshake, status ? "wants a user name and a password that it accepts"
                                       : "does not speak HTTP");
@@ -190,6 +194,24 @@ static enum cn_error http_outcome(struct handshake *handshake)
            : status == 403   ? CN_ERR_PROHIBITED
            : status == 504   ? CN_ERR_TIMED_OUT
                              : CN_ERR_REFUSED;
+}
+
+/* Returns whether the final reply has ended. Interim ones are passed over (RFC 9110 15.2). */
+static bool take_http_byte(struct handshake *handshake, uint8_t byte)
+{
+    size_t at = handshake->received++ - handshake->interim_length;
+    if (at + 1 < sizeof handshake->reply)
+        handshake->reply[at] = (char)byte;
+    if (byte != '\r')
+        handshake->last_bytes = handshake->last_bytes << 8 | byte;
+    if ((handshake->last_bytes & 0xffff) != ('\n' << 8 | '\n'))
+        return false;
+    if (http_status(handshake->reply) / 100 != 1)
+        return true;
+    memset(handshake->reply, 0, sizeof handshake->reply);
+    handshake->last_bytes = 0;
+    handshake->interim_length = handshake->received;
+    return false;
 }
 
 /* The far end's first bytes may follow the empty line, so we look before we take. */
@@ -204,13 +226,8 @@ static enum cn_error http_continue(struct handshake *handshake, int fd)
         ssize_t seen = recv(fd, bytes, sizeof bytes, MSG_PEEK), taken = 0;
         if (seen <= 0)
             return no_bytes(handshake, seen);
-        for (; taken < seen && !ended; taken++, handshake->received++) {
-            if (handshake->received + 1 < sizeof handshake->reply)
-                handshake->reply[handshake->received] = (char)bytes[taken];
-            if (bytes[taken] != '\r')
-                handshake->last_bytes = handshake->last_bytes << 8 | bytes[taken];
-            ended = (handshake->last_bytes & 0xffff) == ('\n' << 8 | '\n');
-        }
+        while (taken < seen && !ended)
+            ended = take_http_byte(handshake, bytes[taken++]);
         if (recv(fd, bytes, (size_t)taken, 0) != taken || handshake->received > LONGEST_HTTP_REPLY)
             error = fail(handshake, "does not speak HTTP");
     }

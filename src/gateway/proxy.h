@@ -29,7 +29,8 @@ struct handshake {
     size_t request_length, received;
     uint8_t request[1400];
     char reply[SOCKS_LONGEST_ADDRESS + 3];
-    uint32_t last_bytes; /* of an HTTP reply */
+    uint32_t last_bytes;   /* of an HTTP reply */
+    size_t interim_length; /* of the HTTP replies before it */
 };
 
 /* With a NULL `far_end`, it asks for a UDP association. */

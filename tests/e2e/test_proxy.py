@@ -12,6 +12,7 @@ from harness import CATENET, HOST4, HOST6, Background, execute, output_of, read_
 
 UDP = socket.SOCK_DGRAM
 REAL = pytest.mark.parametrize("kind", ["socks5", "http"])
+INTERIM = b"HTTP/1.1 100 Continue\r\n\r\n"
 
 
 @REAL
@@ -72,7 +73,9 @@ def test_the_guest_hears_what_the_proxy_heard_and_nothing_before(world, code, er
 
 @pytest.mark.parametrize("kind, reply", [("socks5", b"\5\0\0\3\4name\0\1"),
                                          ("http", b"HTTP/1.0 200 OK\r\nVia: x\r\n\r\n"),
-                                         ("http", b"HTTP/1.1 200\n\n")], ids=range(3))
+                                         ("http", b"HTTP/1.1 200\n\n"),
+                                         ("http", INTERIM * 2 + b"HTTP/1.1 200 OK\r\n\r\n")],
+                         ids=range(4))
 def test_a_reply_may_come_in_pieces_with_data_and_an_end_behind_it(world, kind, reply):
     listener = world.listen("127.0.0.1", 1080)
     guest = world.guest(f"--proxy={kind}://127.0.0.1:1080")
@@ -88,6 +91,16 @@ def test_a_reply_may_come_in_pieces_with_data_and_an_end_behind_it(world, kind, 
     connection.send(reply[-1:] + b"banner", socket.MSG_MORE)
     connection.shutdown(socket.SHUT_WR)
     assert read_all(connecting.result()) == b"banner"
+
+
+@pytest.mark.parametrize("reply, error", [
+    (INTERIM + b"HTTP/1.1 502 No\r\n\r\n", errno.ECONNREFUSED),
+    (INTERIM * 1000, errno.ENETUNREACH)], ids=["failure", "endless"])
+def test_an_interim_reply_is_no_answer(world, reply, error):
+    listener = world.listen("127.0.0.1", 1080)
+    connecting = Background(world.guest("--proxy=http://127.0.0.1:1080").connect, HOST4, 22)
+    world.keep(listener.accept()[0]).sendall(reply)
+    assert pytest.raises(OSError, connecting.result).value.errno == error
 
 
 @REAL
