@@ -39,9 +39,12 @@ enum cn_error network_error_of(int error)
     case EAFNOSUPPORT:  /* the host has no IPv6... */
     case EADDRNOTAVAIL: /* ...or no address to send from */
     case EINVAL:        /* a blackhole route */
+    case ENODEV:        /* the outbound interface has gone */
         return CN_ERR_NET_UNREACHABLE;
     case EHOSTUNREACH:
     case EHOSTDOWN:
+    case ENONET:     /* ICMP's "source host isolated"... */
+    case EOPNOTSUPP: /* ...and "source route failed" */
         return CN_ERR_HOST_UNREACHABLE;
     case ENOPROTOOPT:
         return CN_ERR_PROTOCOL_UNREACHABLE;
@@ -51,6 +54,7 @@ enum cn_error network_error_of(int error)
     case ETIMEDOUT:
     case EAGAIN:
     case ENOBUFS:
+    case ENOMEM:
     case EMSGSIZE:
         return CN_ERR_TIMED_OUT;
     default:

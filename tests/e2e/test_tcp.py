@@ -43,6 +43,21 @@ def test_unreachable_stays_unreachable(world, address, expected):
     assert error_of_connect(world.guest(), address, 80) == expected
 
 
+@pytest.mark.parametrize("code", [5, 8], ids=["source-route-failed", "host-isolated"])
+def test_the_rarer_kinds_of_unreachable_are_not_taken_for_refusal(world, code):
+    """The host's kernel may miss the error that answers its first SYN, but not the next."""
+    world.neighbour(1).run("nft", "table ip t { chain c { type filter hook input priority 0;"
+                           f" tcp dport 80 reject with icmp {code}; }}; }}", check=True)
+    assert error_of_connect(world.guest(), "192.168.1.2", 80) == errno.EHOSTUNREACH
+
+
+def test_an_outbound_interface_that_has_gone_is_unreachable(world):
+    sh("ip tuntap add out0 mode tun")
+    guest = world.guest("--outbound-interface=out0")
+    sh("ip link delete out0")
+    assert error_of_connect(guest, HOST4, 80) == errno.ENETUNREACH
+
+
 def test_silence_stays_silence_until_the_host_answers(world):
     port = world.listen().getsockname()[1]
     sh(f"nft 'table inet t {{ chain c {{ type filter hook input priority 0;"
