@@ -47,9 +47,6 @@ static ptrdiff_t receive_one(struct wire *wire)
     if (result == DEVICE_PACKET) {
         frame.buffer = buffer;
         take_from_guest(wire, &frame);
-    } else if (result == DEVICE_ACCEPTED) {
-        wire->watch.fd = wire->device.fd;
-        wire->gone = wire->broken = !loop_watch(wire->context->loop, &wire->watch, EPOLLIN);
     } else if (result != DEVICE_EMPTY) {
         wire->gone = true;
         wire->broken = result == DEVICE_BROKEN;
@@ -59,10 +56,23 @@ static ptrdiff_t receive_one(struct wire *wire)
     return result == DEVICE_PACKET ? (ptrdiff_t)frame.length : -1;
 }
 
+/* Whoever gave us the listener may hold it still, and then closing it would not end its watch. */
+static void accept_machine(struct wire *wire)
+{
+    loop_unwatch(wire->context->loop, &wire->watch);
+    bool failed = device_read(&wire->device, wire->spare, &(struct cn_frame){0}) == DEVICE_BROKEN;
+    wire->watch.fd = wire->device.fd;
+    wire->gone = wire->broken = failed || !loop_watch(wire->context->loop, &wire->watch, EPOLLIN);
+}
+
 static void device_ready(struct watch *watch, uint32_t events)
 {
     (void)events;
     struct wire *wire = CONTAINER_OF(watch, struct wire, watch);
+    if (wire->device.listening) {
+        accept_machine(wire);
+        return;
+    }
     ptrdiff_t bytes = 0, length;
     for (int frames = 0;
          frames < FRAMES_PER_TURN && bytes < BYTES_PER_TURN && (length = receive_one(wire)) >= 0;

@@ -5,20 +5,21 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <linux/if_ether.h>
 #include <linux/if_tun.h>
 #include <net/if.h>
-#include <netinet/in.h>
 #include <sys/ioctl.h>
+#include <sys/socket.h>
 #include <unistd.h>
 
 /* TUNGETIFF gives IFF_NOFILTER in the bit of IFF_NO_PI, so it cannot tell us of packet information.
- * That is found out from the first packet. */
+ * That is found out from the first packet. A device keeps its last user's offloads, even when there
+ * is no virtio header to describe them. */
 static bool recognise_tun(struct device *device, short flags)
 {
     device->ethernet = flags & IFF_TAP;
     device->framing = flags & IFF_VNET_HDR ? FRAMING_VIRTIO : FRAMING_NONE;
-    return device->framing != FRAMING_VIRTIO || tap_start_offloads(device->fd) ||
+    return (flags & IFF_VNET_HDR ? tap_start_offloads(device->fd)
+                                 : tap_stop_offloads(device->fd)) ||
            complain("cannot set up the device's offloads: %m");
 }
 
@@ -34,6 +35,7 @@ static bool recognise(struct device *device)
                    : complain(
                          "descriptor %d is neither a socket nor attached to a TUN or TAP device",
                          device->fd);
+    device->endless = type == SOCK_DGRAM;
     if (type != SOCK_STREAM)
         return true;
     device->framing = FRAMING_LENGTH;
@@ -56,32 +58,30 @@ bool device_adopt(struct device *device, int fd, bool ethernet)
 
 void device_close(struct device *device)
 {
+    (void)device_stop_offloads(device); /* its next user may know nothing of them */
     packet_stream_free(device->stream);
     close(device->fd);
     *device = (struct device){.fd = -1};
-}
-
-/* No IP packet begins with a zero byte, and no frame is sent to 00:00:08:00, 00:00:08:06 or
- * 00:00:86:dd. */
-static bool has_packet_info(const uint8_t *bytes, size_t length)
-{
-    uint32_t start = length > sizeof(struct tun_pi) ? (uint32_t)(bytes[0] | bytes[1]) << 16 |
-                                                          (uint32_t)bytes[2] << 8 | bytes[3]
-                                                    : 0;
-    return start == ETH_P_IP || start == ETH_P_IPV6 || start == ETH_P_ARP;
 }
 
 static bool read_plain(struct device *device, uint8_t *buffer, struct cn_frame *frame)
 {
     ssize_t length = read(device->fd, buffer, DEVICE_BUFFER_SIZE);
     if (length == 0)
-        errno = EPIPE;
+        errno = device->endless ? EAGAIN : EPIPE;
     if (length <= 0 || length > DEVICE_BUFFER_SIZE)
         return false;
-    bool prefixed = has_packet_info(buffer, (size_t)length);
-    size_t skipped = prefixed ? sizeof(struct tun_pi) : 0;
-    device->framing = prefixed ? FRAMING_PACKET_INFO : FRAMING_NONE;
+    size_t skipped = tap_info_length(buffer, (size_t)length);
+    device->packet_info = skipped > 0;
     *frame = (struct cn_frame){.data = buffer + skipped, .length = (size_t)length - skipped};
+    return true;
+}
+
+static bool read_virtio(struct device *device, uint8_t *buffer, struct cn_frame *frame)
+{
+    if (!tap_read(device->fd, buffer, frame))
+        return false;
+    device->packet_info = tap_info_length(buffer, frame->length) > 0;
     return true;
 }
 
@@ -104,7 +104,7 @@ enum device_result device_read(struct device *device, void *buffer, struct cn_fr
 {
     if (device->listening)
         return accept_client(device);
-    bool got = device->framing == FRAMING_VIRTIO ? tap_read(device->fd, buffer, frame)
+    bool got = device->framing == FRAMING_VIRTIO ? read_virtio(device, buffer, frame)
                : device->stream ? packet_stream_read(device->stream, device->fd, buffer, frame)
                                 : read_plain(device, buffer, frame);
     if (got || errno == EPROTO)
@@ -120,22 +120,16 @@ bool device_has_more(const struct device *device)
     return device->stream && packet_stream_has_more(device->stream);
 }
 
-static void write_plain(const struct device *device, const struct cn_packet *packet)
-{
-    bool ipv4 = *(const uint8_t *)packet->slices[0].data >> 4 == 4;
-    struct tun_pi info = {.proto = htons(ipv4 ? ETH_P_IP : ETH_P_IPV6)}; /* a TAP does not look */
-    (void)write_packet(device->fd, &info, device->framing == FRAMING_PACKET_INFO ? sizeof info : 0,
-                       packet);
-}
-
 void device_write(struct device *device, const struct cn_packet *packet)
 {
-    if (device->framing == FRAMING_VIRTIO)
-        (void)tap_write(device->fd, packet);
-    else if (device->stream)
+    if (device->stream)
         packet_stream_write(device->stream, packet);
+    else if (device->packet_info)
+        (void)tap_write_with_info(device->fd, device->framing == FRAMING_VIRTIO, packet);
+    else if (device->framing == FRAMING_VIRTIO)
+        (void)tap_write(device->fd, packet);
     else
-        write_plain(device, packet);
+        (void)write_packet(device->fd, NULL, 0, packet);
 }
 
 bool device_flush(struct device *device)

@@ -4,22 +4,23 @@
 
 #include "host/tap.h"
 
-/* No framing is longer than a virtio header. */
+/* No framing is longer than a TAP device's. */
 enum { DEVICE_BUFFER_SIZE = TAP_BUFFER_SIZE };
 
 /* What stands in front of each packet. */
 enum framing {
     FRAMING_NONE,
-    FRAMING_VIRTIO,      /* a virtio-net header, which describes offloads */
-    FRAMING_PACKET_INFO, /* struct tun_pi */
-    FRAMING_LENGTH       /* four bytes, on a stream socket, as QEMU has it */
+    FRAMING_VIRTIO, /* a virtio-net header, which describes offloads */
+    FRAMING_LENGTH  /* four bytes, on a stream socket, as QEMU has it */
 };
 
 struct device {
     int fd; /* non-blocking */
     enum framing framing;
+    bool packet_info; /* a struct tun_pi comes before the framing */
     bool ethernet;
-    bool listening;               /* its one client is yet to come */
+    bool endless;   /* a datagram socket, where to read nothing is to read an empty one */
+    bool listening; /* its one client is yet to come */
     struct packet_stream *stream; /* with FRAMING_LENGTH */
 };
 

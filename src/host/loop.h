@@ -5,8 +5,8 @@
 #include <catenet/common.h>
 #include <sys/epoll.h>
 
-/* Closing the descriptor ends the watch. `ready` may free its own watch, and any other after
- * loop_drop. */
+/* Closing the descriptor ends the watch, unless another process has it too: that takes
+ * loop_unwatch. `ready` may free its own watch, and any other after loop_drop. */
 struct watch {
     int fd;
     void (*ready)(struct watch *watch, uint32_t events);

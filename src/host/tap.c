@@ -1,13 +1,16 @@
 #include "host/tap.h"
 
+#include "base/bytes.h"
 #include "host/log.h"
 
 #include <catenet/address.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <linux/if_ether.h>
 #include <linux/if_tun.h>
 #include <linux/virtio_net.h>
 #include <net/if.h>
+#include <netinet/in.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <sys/socket.h>
@@ -97,17 +100,27 @@ bool tap_stop_offloads(int tap)
     return ioctl(tap, TUNSETOFFLOAD, 0UL) == 0;
 }
 
+/* No IP packet begins with a zero byte, no frame is sent to 00:00:08:00, 00:00:08:06 or
+ * 00:00:86:dd, and a virtio header that begins with two zeros goes on with two more. */
+size_t tap_info_length(const void *bytes, size_t length)
+{
+    uint32_t start = length > sizeof(struct tun_pi) ? load32(bytes) : 0;
+    return start == ETH_P_IP || start == ETH_P_IPV6 || start == ETH_P_ARP ? sizeof(struct tun_pi)
+                                                                          : 0;
+}
+
 bool tap_read(int tap, void *buffer, struct cn_frame *frame)
 {
     struct virtio_net_hdr header = {0};
     ssize_t length = read(tap, buffer, TAP_BUFFER_SIZE);
     if (length < 0)
         return false;
-    *frame = (struct cn_frame){.data = (char *)buffer + sizeof header};
-    if ((size_t)length < sizeof header || length > TAP_BUFFER_SIZE) /* the stack will count it */
+    size_t info = tap_info_length(buffer, (size_t)length), prefix = info + sizeof header;
+    *frame = (struct cn_frame){.data = (char *)buffer + prefix};
+    if ((size_t)length < prefix || length > TAP_BUFFER_SIZE) /* the stack will count it */
         return true;
-    memcpy(&header, buffer, sizeof header);
-    frame->length = (size_t)length - sizeof header;
+    memcpy(&header, (char *)buffer + info, sizeof header);
+    frame->length = (size_t)length - prefix;
     frame->offload.segment_size = header.gso_type == VIRTIO_NET_HDR_GSO_NONE ? 0 : header.gso_size;
     if (header.flags & VIRTIO_NET_HDR_F_NEEDS_CSUM) {
         frame->offload.checksum = CN_CHECKSUM_PARTIAL;
@@ -128,9 +141,8 @@ bool write_packet(int fd, const void *prefix, size_t prefix_length, const struct
     return writev(fd, pieces, 1 + (int)packet->slice_count) >= 0;
 }
 
-bool tap_write(int tap, const struct cn_packet *packet)
+static struct virtio_net_hdr virtio_header_for(const struct cn_offload *offload)
 {
-    const struct cn_offload *offload = &packet->offload;
     struct virtio_net_hdr header = {
         .flags = offload->checksum == CN_CHECKSUM_PARTIAL ? VIRTIO_NET_HDR_F_NEEDS_CSUM : 0,
         .hdr_len = offload->header_length,
@@ -141,5 +153,22 @@ bool tap_write(int tap, const struct cn_packet *packet)
     if (offload->segment_size)
         header.gso_type =
             offload->family == CN_IPV4 ? VIRTIO_NET_HDR_GSO_TCPV4 : VIRTIO_NET_HDR_GSO_TCPV6;
+    return header;
+}
+
+bool tap_write(int tap, const struct cn_packet *packet)
+{
+    struct virtio_net_hdr header = virtio_header_for(&packet->offload);
     return write_packet(tap, &header, sizeof header, packet);
+}
+
+bool tap_write_with_info(int tap, bool virtio, const struct cn_packet *packet)
+{
+    bool ipv4 = *(const uint8_t *)packet->slices[0].data >> 4 == 4;
+    struct {
+        struct tun_pi info;
+        struct virtio_net_hdr header;
+    } prefix = {{.proto = htons(ipv4 ? ETH_P_IP : ETH_P_IPV6)}, /* a TAP does not look */
+                virtio_header_for(&packet->offload)};
+    return write_packet(tap, &prefix, virtio ? sizeof prefix : sizeof prefix.info, packet);
 }

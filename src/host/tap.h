@@ -5,7 +5,7 @@
 
 #include <catenet/packet.h>
 
-/* A virtio header, and the longest frame, with room for a VLAN tag. */
+/* A virtio header, and the longest frame, with room for a VLAN tag or packet information. */
 enum { TAP_BUFFER_SIZE = 10 + CN_MAX_PACKET + 4 };
 
 struct tap_options {
@@ -26,11 +26,15 @@ bool tap_start_offloads(int tap);
 /* 0 if it is no such device, or is in another namespace. */
 uint16_t tap_mtu(int tap);
 
+/* Of the packet information (struct tun_pi) that what was read begins with; 0 if it has none. */
+size_t tap_info_length(const void *bytes, size_t length);
+
 /* Reads one packet into TAP_BUFFER_SIZE bytes. False with errno set if there is none. */
 bool tap_read(int tap, void *buffer, struct cn_frame *frame);
 
 /* These write one packet, after a virtio header or another prefix. False with errno set. */
 bool tap_write(int tap, const struct cn_packet *packet);
+bool tap_write_with_info(int tap, bool virtio, const struct cn_packet *packet);
 bool write_packet(int fd, const void *prefix, size_t prefix_length, const struct cn_packet *packet);
 
 #endif

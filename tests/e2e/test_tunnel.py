@@ -5,6 +5,7 @@ import socket
 import struct
 import subprocess
 import time
+from pathlib import Path
 
 import pytest
 
@@ -12,6 +13,7 @@ from harness import (CATENET, HOST4, HOST6, TIMEOUT, Background, Guest, execute,
                      read_all, sh, tshark, wait_for)
 
 TUNSETIFF, IFF_TUN, IFF_TAP, IFF_NO_PI, IFF_VNET_HDR = 0x400454ca, 1, 2, 0x1000, 0x4000
+TUNSETOFFLOAD, TUN_F_CSUM = 0x400454d0, 1
 
 
 def start_tunnel(world, *arguments, keep=()):
@@ -54,7 +56,7 @@ def check_traffic(machine, hosts=(HOST4, HOST6), size=3 << 20):
             assert reading.result() == data
 
 
-@pytest.mark.parametrize("flags", [0, IFF_NO_PI, IFF_NO_PI | IFF_VNET_HDR])
+@pytest.mark.parametrize("flags", [0, IFF_NO_PI, IFF_VNET_HDR, IFF_NO_PI | IFF_VNET_HDR])
 def test_a_tun_device_by_descriptor(world, flags):
     machine, capture = new_machine(world), world.directory / "tun.pcap"
     fd = open_device(world, machine, IFF_TUN | flags).fileno()
@@ -77,6 +79,61 @@ def test_a_tun_device_by_name_with_a_proxy_and_a_path(world):
     assert "time=10." in machine.run("ping", "-c5", "-i0.05", "10.0.2.2").stdout
     gateway.terminate()
     assert gateway.wait(TIMEOUT) == 0
+
+
+def test_offloads_that_a_device_was_left_with_are_switched_off(world):
+    machine = new_machine(world)
+    device = open_device(world, machine, IFF_TUN | IFF_NO_PI)
+    fcntl.ioctl(device, TUNSETOFFLOAD, TUN_F_CSUM)
+    start_tunnel(world, f"fd:{device.fileno()}", keep=[device.fileno()])
+    route_into(machine)
+    check_traffic(machine, [HOST4], 1000)
+
+
+def test_a_persistent_device_is_left_without_offloads(world):
+    sh("ip tuntap add net0 mode tun")
+    gateway = start_tunnel(world, "net0")
+    assert "tx-checksumming: on" in sh("ethtool -k net0")
+    gateway.terminate()
+    assert gateway.wait(TIMEOUT) == 0
+    assert "tx-checksumming: off" in sh("ethtool -k net0")
+
+
+def test_an_empty_datagram_is_not_the_end_of_a_link(world):
+    ours, theirs = map(world.keep, socket.socketpair(type=socket.SOCK_DGRAM))
+    start_tunnel(world, f"fd:{theirs.fileno()}", keep=[theirs.fileno()])
+    ping = bytes.fromhex("4500001c 00000000 4001627c 0a000264 0a000202 0800f7ff 00000000")
+    for _ in range(2):
+        ours.send(b"")
+        ours.send(ping)
+        assert ours.recv(100)[20] == 0  # an echo reply
+
+
+def test_a_link_of_sequenced_packets_ends_with_its_peer(world):
+    ours, theirs = map(world.keep, socket.socketpair(type=socket.SOCK_SEQPACKET))
+    gateway = start_tunnel(world, f"fd:{theirs.fileno()}", keep=[theirs.fileno()])
+    ours.close()
+    assert gateway.wait(TIMEOUT) == 0
+
+
+def watched_inodes(pid):
+    words = "".join(path.read_text() for path in Path(f"/proc/{pid}/fdinfo").iterdir()).split()
+    return {int(word[4:], 16) for word in words if word.startswith("ino:") and word[4:]}
+
+
+def test_an_inherited_listener_is_not_watched_once_the_machine_has_come(world):
+    """Closing it is not enough while we hold it too, and a second client would make it spin."""
+    listener = world.listen("127.0.0.1")
+    gateway = start_tunnel(world, f"fd:{listener.fileno()}", "--no-sandbox",
+                           keep=[listener.fileno()])
+    inode = os.fstat(listener.fileno()).st_ino
+    assert inode in watched_inodes(gateway.pid)
+    machine = world.keep(socket.create_connection(listener.getsockname()))
+    arp = bytes.fromhex("ffffffffffff 020000000001 0806 0001 0800 06 04 0001"
+                        "020000000001 0a000264 000000000000 0a000202")
+    machine.send(struct.pack("!I", len(arp)) + arp)
+    assert machine.recv(100)
+    assert inode not in watched_inodes(gateway.pid)
 
 
 LEASE_SCRIPT = """#!/bin/sh
