@@ -1,5 +1,6 @@
-# The command and the examples. They link the finished library, so they can use only its public API.
+# The command. It links the finished library, so it can use only its public API.
 
+find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(MNL REQUIRED IMPORTED_TARGET libmnl)
 pkg_check_modules(SECCOMP REQUIRED IMPORTED_TARGET libseccomp)
@@ -21,11 +22,3 @@ target_link_libraries(catenet_command PUBLIC catenet_host PkgConfig::JANSSON res
 
 add_executable(catenet src/cli/main.c)
 target_link_libraries(catenet PRIVATE catenet_command)
-
-find_package(Threads REQUIRED)
-foreach(example in_memory tun_echo tun_threads simulated_network reconnection)
-  add_executable(${example} examples/${example}.c)
-  target_compile_definitions(${example} PRIVATE _DEFAULT_SOURCE)
-  target_link_libraries(${example} PRIVATE catenet_shared Threads::Threads)
-  set_target_properties(${example} PROPERTIES RUNTIME_OUTPUT_DIRECTORY examples)
-endforeach()

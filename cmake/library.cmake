@@ -1,48 +1,56 @@
-# libcatenet, static and shared.
+# libcatenet, static and, where the target has such things, shared.
 
 file(GLOB library_sources CONFIGURE_DEPENDS
      src/base/*.c src/wire/*.c src/ip/*.c src/tcp/*.c src/tcp/cc/*.c src/udp/*.c src/stack/*.c
      src/early/*.c src/sim/*.c)
+file(GLOB stand_in_sources CONFIGURE_DEPENDS src/small/*.c)
+set_source_files_properties(${stand_in_sources} PROPERTIES COMPILE_OPTIONS -Wno-unused-parameter)
+
+if(CATENET_SMALL)
+  foreach(left_out
+          early/.* sim/.* base/address_text stack/names stack/spread
+          ip/account ip/forward ip/reassembly ip/stamp wire/ip_rewrite wire/offload
+          tcp/cc/bbr.* tcp/cc/cubic tcp/cc/hystart
+          tcp/extras tcp/fast_open tcp/mtu_probe tcp/pacer tcp/rate tcp/tail_probe tcp/undo)
+    list(FILTER library_sources EXCLUDE REGEX "/src/${left_out}\\.c$")
+  endforeach()
+  list(APPEND library_sources ${stand_in_sources})
+else() # so that the linters see them
+  add_library(catenet_stand_ins OBJECT EXCLUDE_FROM_ALL ${stand_in_sources})
+  target_include_directories(catenet_stand_ins PRIVATE include src)
+endif()
 
 add_library(catenet_objects OBJECT ${library_sources})
 target_include_directories(catenet_objects PUBLIC include src)
+target_compile_definitions(catenet_objects PRIVATE $<$<BOOL:${CATENET_SMALL}>:CATENET_SMALL>)
 # Toolchains that harden by default would make the library import their helpers.
 target_compile_options(catenet_objects PRIVATE -Wpedantic -ffreestanding -fbuiltin
-                       -fno-stack-protector -U_FORTIFY_SOURCE -fno-semantic-interposition
-                       -ffunction-sections -fdata-sections)
-set_target_properties(catenet_objects PROPERTIES C_VISIBILITY_PRESET hidden
-                      POSITION_INDEPENDENT_CODE ON)
+                       -fno-stack-protector -U_FORTIFY_SOURCE -ffunction-sections -fdata-sections)
+set_target_properties(catenet_objects PROPERTIES C_VISIBILITY_PRESET hidden)
 
-# An archive would show every internal name to the program that links it, and some of ours, such as
-# tcp_input, are other stacks' too. So the objects are joined into one, with those names made local.
-# With GCC that is also the moment to inline across files.
-set(join_flags -r -nostdlib)
-if(CMAKE_C_COMPILER_ID STREQUAL "GNU" AND CMAKE_BUILD_TYPE MATCHES "^Rel" AND NOT CATENET_SANITIZE)
-  target_compile_options(catenet_objects PRIVATE -flto -ffat-lto-objects)
-  list(APPEND join_flags -flto -flinker-output=nolto-rel -flto-partition=one
-       -ffunction-sections -fdata-sections)
-  # By default it clears small structs with `rep stos`, and reads fresh fields two at a time. Both
-  # stall the processor.
-  if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
-    list(APPEND join_flags -mmemset-strategy=vector_loop:512:noalign,libcall:-1:noalign)
-    target_compile_options(catenet_objects PRIVATE -fno-tree-vectorize)
-  endif()
+set(library_kinds STATIC)
+get_property(has_shared_libraries GLOBAL PROPERTY TARGET_SUPPORTS_SHARED_LIBS)
+if(has_shared_libraries)
+  list(APPEND library_kinds SHARED)
+  target_compile_options(catenet_objects PRIVATE -fno-semantic-interposition)
+  set_target_properties(catenet_objects PROPERTIES POSITION_INDEPENDENT_CODE ON)
 endif()
-separate_arguments(user_flags NATIVE_COMMAND "${CMAKE_C_FLAGS}")
-set(joined ${CMAKE_CURRENT_BINARY_DIR}/catenet.o)
-add_custom_command(OUTPUT ${joined}
-  COMMAND ${CMAKE_C_COMPILER} ${user_flags} ${join_flags} -o ${joined} $<TARGET_OBJECTS:catenet_objects>
-  COMMAND ${CMAKE_OBJCOPY} --localize-hidden ${joined}
-  DEPENDS catenet_objects $<TARGET_OBJECTS:catenet_objects>
-  COMMAND_EXPAND_LISTS VERBATIM)
-add_custom_target(catenet_joined DEPENDS ${joined})
 
-foreach(kind STATIC SHARED)
-  string(TOLOWER catenet_${kind} target)
-  add_library(${target} ${kind} ${joined})
-  add_dependencies(${target} catenet_joined)
-  target_include_directories(${target} PUBLIC include)
-  set_target_properties(${target} PROPERTIES OUTPUT_NAME catenet LINKER_LANGUAGE C)
+if(CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
+  include(${CMAKE_CURRENT_LIST_DIR}/join.cmake)
+else()
+  add_custom_target(catenet_joined)
+  set(joined $<TARGET_OBJECTS:catenet_objects>)
+endif()
+
+foreach(kind ${library_kinds})
+  string(TOLOWER ${kind} name)
+  add_library(catenet_${name} ${kind} ${joined})
+  add_library(catenet::${name} ALIAS catenet_${name})
+  add_dependencies(catenet_${name} catenet_joined)
+  target_include_directories(catenet_${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+  set_target_properties(catenet_${name} PROPERTIES
+                        OUTPUT_NAME catenet EXPORT_NAME ${name} LINKER_LANGUAGE C
+                        VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+  list(APPEND library_targets catenet_${name})
 endforeach()
-set_target_properties(catenet_shared PROPERTIES VERSION ${PROJECT_VERSION}
-                      SOVERSION ${PROJECT_VERSION_MAJOR})

@@ -10,10 +10,11 @@
 
 static void send_frame(struct input *input, int fd, const struct device *device)
 {
-    static uint8_t bytes[sizeof(struct virtio_net_hdr) + PACKET_ROOM];
-    size_t prefix = device->framing == FRAMING_VIRTIO ? sizeof(struct virtio_net_hdr)
-                    : device->framing == FRAMING_NONE ? 0
-                                                      : 4;
+    static uint8_t bytes[4 + sizeof(struct virtio_net_hdr) + PACKET_ROOM];
+    size_t prefix = device->framing == FRAMING_VIRTIO   ? sizeof(struct virtio_net_hdr)
+                    : device->framing == FRAMING_LENGTH ? 4
+                                                        : 0;
+    prefix += take_below(input, 2) ? 4 : 0; /* for packet information */
     for (size_t i = 0; i < prefix; i++)
         bytes[i] = (uint8_t)take_number(input, 1);
     size_t length =
@@ -27,7 +28,7 @@ void fuzz(struct input *input)
 {
     static struct settings settings;
     uint32_t setup = take_number(input, 1);
-    enum framing framing = setup % 4;
+    enum framing framing = setup % 4 % 3;
     settings = settings_default();
     settings.gateway.network.has_ipv6 = true;
     if (setup & 8) {

@@ -21,13 +21,15 @@
 #define CN_LINKAGE extern
 #endif
 
-#if defined(__GNUC__)
+#if defined(CN_WHOLE_PROGRAM) && !defined(__clang__) /* set by the library's own build */
+#define CN_API CN_LINKAGE __attribute__((visibility("default"), externally_visible))
+#elif defined(__GNUC__)
 #define CN_API CN_LINKAGE __attribute__((visibility("default")))
 #else
 #define CN_API CN_LINKAGE
 #endif
 
-#define CN_VERSION "0.1.0"
+#define CN_VERSION "1.0.0"
 
 /* The version of the library in use, which may be later than CN_VERSION. */
 CN_API const char *cn_version(void);

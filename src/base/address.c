@@ -33,7 +33,7 @@ bool address_import(struct cn_address *ours, const struct cn_address *theirs)
     }
     struct cn_address copy = *theirs; /* the two may be the same */
     address_load(ours, copy.family, copy.bytes);
-    return copy.family == CN_IPV4 || copy.family == CN_IPV6;
+    return copy.family == CN_IPV4 || is_ipv6(copy.family);
 }
 
 bool endpoint_import(struct cn_endpoint *ours, const struct cn_endpoint *theirs)
@@ -55,12 +55,12 @@ bool address_is_unspecified(const struct cn_address *address)
 
 bool address_is_multicast(const struct cn_address *address)
 {
-    return address->family == CN_IPV4 ? address->bytes[0] >> 4 == 0xe : address->bytes[0] == 0xff;
+    return is_ipv4(address->family) ? address->bytes[0] >> 4 == 0xe : address->bytes[0] == 0xff;
 }
 
 bool address_is_loopback(const struct cn_address *address)
 {
-    if (address->family == CN_IPV4)
+    if (is_ipv4(address->family))
         return address->bytes[0] == 127;
     return zero_up_to(address, 15) && address->bytes[15] == 1;
 }
@@ -68,7 +68,7 @@ bool address_is_loopback(const struct cn_address *address)
 bool address_is_link_local(const struct cn_address *address)
 {
     uint16_t top = load16(address->bytes);
-    return address->family == CN_IPV4 ? top == 0xa9fe : (top & 0xffc0) == 0xfe80;
+    return is_ipv4(address->family) ? top == 0xa9fe : (top & 0xffc0) == 0xfe80;
 }
 
 bool address_is_limited_broadcast(const struct cn_address *address)
@@ -80,7 +80,7 @@ bool address_is_unicast(const struct cn_address *address)
 {
     if (address_is_multicast(address))
         return false;
-    if (address->family == CN_IPV4)
+    if (is_ipv4(address->family))
         return address->bytes[0] != 0 && !address_is_limited_broadcast(address);
     bool ipv4_mapped = zero_up_to(address, 10) && load16(address->bytes + 10) == 0xffff;
     return !ipv4_mapped && !address_is_unspecified(address);

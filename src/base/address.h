@@ -4,8 +4,7 @@
 #define BASE_ADDRESS_H
 
 #include "base/bytes.h"
-
-#include <catenet/address.h>
+#include "base/profile.h"
 
 /* The two ends of a connection or a datagram. */
 struct flow {
@@ -16,7 +15,7 @@ enum { FLOW_MOST_BYTES = 36 };
 
 static inline size_t address_size(const struct cn_address *address)
 {
-    return address->family == CN_IPV4 ? 4 : 16;
+    return is_ipv4(address->family) ? 4 : 16;
 }
 
 static inline bool address_same(const struct cn_address *a, const struct cn_address *b)
@@ -28,7 +27,7 @@ static inline void address_load(struct cn_address *address, enum cn_family famil
                                 const uint8_t *bytes)
 {
     *address = (struct cn_address){.family = (uint16_t)family};
-    if (family == CN_IPV4)
+    if (is_ipv4(family))
         memcpy(address->bytes, bytes, 4);
     else
         memcpy(address->bytes, bytes, 16);

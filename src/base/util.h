@@ -14,17 +14,22 @@
  * time. So all that a HOT function calls is inlined, as far as those that are marked APART. */
 #ifdef __OPTIMIZE_SIZE__
 #define HOT
+#define APART
 #else
 #define HOT __attribute__((flatten))
-#endif
 #define APART __attribute__((noinline))
+#endif
 
 /* Asks for all of an object at once, so that its cache misses overlap. */
 static inline void prefetch(const void *object, size_t size)
 {
+#ifndef __OPTIMIZE_SIZE__
 #pragma GCC unroll 16
     for (size_t at = 0; at < size; at += 64)
         __builtin_prefetch((const char *)object + at);
+#endif
+    (void)object;
+    (void)size;
 }
 
 static inline uint32_t min32(uint32_t a, uint32_t b)

@@ -45,7 +45,7 @@ void announce_question(cn_interface *interface, const struct cn_address *target,
     const struct cn_address *source = ip_choose_source(interface, target, target);
     if (!source)
         return;
-    if (target->family == CN_IPV4) {
+    if (is_ipv4(target->family)) {
         struct arp_message request = {ARP_REQUEST, interface->mac, {{0}}, *source, *target};
         send_arp(interface, &request, known ? known : &MAC_BROADCAST);
         return;
@@ -58,7 +58,7 @@ void announce_question(cn_interface *interface, const struct cn_address *target,
 void announce_answer(cn_interface *interface, const struct cn_address *own,
                      const struct cn_address *asker, const struct mac *asker_mac)
 {
-    if (own->family == CN_IPV4) {
+    if (is_ipv4(own->family)) {
         struct arp_message reply = {ARP_REPLY, interface->mac, *asker_mac, *own, *asker};
         send_arp(interface, &reply, asker_mac);
         return;

@@ -19,7 +19,7 @@ struct transit {
     struct offloaded_packet work; /* what its sender left to the link */
 };
 
-static bool is_ipv4(const struct datagram *datagram)
+static bool came_by_ipv4(const struct datagram *datagram)
 {
     return datagram->header.source.family == CN_IPV4;
 }
@@ -28,7 +28,7 @@ static bool is_ipv4(const struct datagram *datagram)
 static void look_past_extensions(struct datagram *datagram)
 {
     struct ipv6_problem ignored;
-    if (is_ipv4(datagram) || datagram->header.options_length || datagram->header.fragment)
+    if (came_by_ipv4(datagram) || datagram->header.options_length || datagram->header.fragment)
         return;
     (void)ipv6_parse_extensions(datagram->packet, IPV6_HEADER + datagram->header.payload_length,
                                 &datagram->header, &ignored);
@@ -58,7 +58,7 @@ static bool check_addresses(const struct datagram *datagram)
     const struct ip_header *header = &datagram->header;
     if (datagram->to_group || !is_routable(ip, &header->destination))
         return drop(ip->runtime, CN_DROP_IP_NOT_FOR_US);
-    if (!is_ipv4(datagram) && address_is_link_local(&header->source)) /* RFC 4443 3.1 */
+    if (!came_by_ipv4(datagram) && address_is_link_local(&header->source)) /* RFC 4443 3.1 */
         icmp_send_error(datagram,
                         &(struct icmp_header){ICMPV6_UNREACHABLE, ICMPV6_BEYOND_SCOPE, 0});
     return (is_routable(ip, &header->source) && !ip_has(ip, &header->source)) ||
@@ -166,7 +166,7 @@ static bool pass_on_in_fragments(const struct transit *transit, const struct out
 static void stamp(const struct transit *transit, uint8_t *packet)
 {
     const struct ip_header *header = &transit->datagram->header;
-    if (!is_ipv4(transit->datagram) || !header->options_length)
+    if (!came_by_ipv4(transit->datagram) || !header->options_length)
         return;
     const struct cn_address *own =
         ip_choose_source(transit->path.interface, &header->destination, &header->destination);
@@ -196,7 +196,7 @@ APART void forward(struct datagram *datagram, enum cn_checksum checksum)
 {
     struct transit transit = {.datagram = datagram, .ip = datagram->interface->ip};
     datagram->in_transit = true;
-    if (!check_addresses(datagram) || (is_ipv4(datagram) && !check_ipv4_header(datagram)) ||
+    if (!check_addresses(datagram) || (came_by_ipv4(datagram) && !check_ipv4_header(datagram)) ||
         !find_route(&transit) || !find_unfinished_work(&transit, checksum))
         return;
     bool passes = may_pass(&transit);

@@ -14,8 +14,7 @@ static bool read_quote(const uint8_t *data, size_t *length, struct ip_report *re
     struct ip_header header;
     struct ipv6_problem problem;
     if (!ip_parse(data, *length, &header) ||
-        (header.source.family == CN_IPV6 &&
-         !ipv6_parse_extensions(data, *length, &header, &problem)))
+        (is_ipv6(header.source.family) && !ipv6_parse_extensions(data, *length, &header, &problem)))
         return false;
     uint32_t at = ip_header_length(&header), bad_at;
     if (header.fragment_offset || *length < at + 8)
@@ -27,7 +26,7 @@ static bool read_quote(const uint8_t *data, size_t *length, struct ip_report *re
     };
     /* A packet that is part way along a source route has its destination in the option. */
     struct ipv4_options options;
-    if (header.source.family == CN_IPV4 &&
+    if (is_ipv4(header.source.family) &&
         ipv4_options_parse(header.options, header.options_length, &options, &bad_at) &&
         options.route.count && !options.route.complete)
         address_load(&report->flow.remote.address, CN_IPV4,
@@ -60,10 +59,10 @@ static bool read_error(const struct datagram *datagram, const struct icmp_header
         return icmp->type == ICMP_SOURCE_QUENCH || drop(runtime, CN_DROP_ICMP_IGNORED);
     if (report->error != CN_ERR_TOO_BIG)
         return true;
-    if (family == CN_IPV6 && icmp->value < IPV6_LEAST_MTU) /* RFC 8201 4 */
+    if (is_ipv6(family) && icmp->value < IPV6_LEAST_MTU) /* RFC 8201 4 */
         return drop(runtime, CN_DROP_ICMP_IGNORED);
     uint32_t mtu =
-        family == CN_IPV6 ? icmp->value : or_default(icmp->value & 0xffff, plateau_below(length));
+        is_ipv6(family) ? icmp->value : or_default(icmp->value & 0xffff, plateau_below(length));
     report->narrower = mtu < LEAST_BELIEVED_MTU;
     report->mtu = (uint16_t)min32(max32(mtu, LEAST_BELIEVED_MTU), UINT16_MAX);
     return true;
@@ -72,7 +71,7 @@ static bool read_error(const struct datagram *datagram, const struct icmp_header
 static bool checksum_good(const struct datagram *datagram)
 {
     const struct payload *payload = &datagram->payload;
-    if (datagram->header.source.family == CN_IPV6)
+    if (is_ipv6(datagram->header.source.family))
         return datagram_checksum_good(datagram, payload->length);
     return datagram->interface->ip->runtime->sum(payload->data, payload->length) == 0xffff;
 }
@@ -80,7 +79,7 @@ static bool checksum_good(const struct datagram *datagram)
 APART enum icmp_outcome icmp_input(const struct datagram *datagram, struct ip_report *report)
 {
     struct runtime *runtime = datagram->interface->ip->runtime;
-    bool ipv6 = datagram->header.source.family == CN_IPV6;
+    bool ipv6 = is_ipv6(datagram->header.source.family);
     struct icmp_header icmp;
     if (!icmp_parse(datagram->payload.data, datagram->payload.length, &icmp))
         count(runtime, CN_DROP_ICMP_MALFORMED);

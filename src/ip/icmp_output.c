@@ -28,7 +28,7 @@ static void answer(struct ip_layer *ip, cn_interface *arrived_on, const struct i
 {
     struct ip_header header = {
         .destination = cause->source,
-        .protocol = cause->source.family == CN_IPV4 ? PROTOCOL_ICMP : PROTOCOL_ICMPV6,
+        .protocol = is_ipv4(cause->source.family) ? PROTOCOL_ICMP : PROTOCOL_ICMPV6,
         .ttl = IP_DEFAULT_TTL,
     };
     cn_interface *only = address_is_link_local(&cause->source) ? arrived_on : NULL;
@@ -55,13 +55,13 @@ static bool may_answer(const struct datagram *cause, const struct icmp_header *e
 {
     const struct ip_header *header = &cause->header;
     enum cn_family family = header->source.family;
-    bool about_option = family == CN_IPV6 && error->type == ICMPV6_PARAMETER_PROBLEM &&
-                        error->code == PROBLEM_OPTION;
+    bool about_option =
+        is_ipv6(family) && error->type == ICMPV6_PARAMETER_PROBLEM && error->code == PROBLEM_OPTION;
     if ((cause->to_group && !about_option) || !ip_is_host(cause->interface->ip, &header->source))
         return false;
     if (header->fragment_offset)
-        return family == CN_IPV6;
-    bool icmp = header->protocol == (family == CN_IPV4 ? PROTOCOL_ICMP : PROTOCOL_ICMPV6);
+        return is_ipv6(family);
+    bool icmp = header->protocol == (is_ipv4(family) ? PROTOCOL_ICMP : PROTOCOL_ICMPV6);
     return !icmp || (cause->payload.length && !icmp_is_error(family, cause->payload.data[0]));
 }
 
@@ -71,7 +71,7 @@ APART void icmp_send_error(const struct datagram *cause, const struct icmp_heade
     if (!may_answer(cause, error) || !within_rate_limit(ip))
         return;
     const struct cn_address *source = &cause->header.source;
-    size_t longest = source->family == CN_IPV4 ? LONGEST_IPV4_ERROR : LONGEST_IPV6_ERROR;
+    size_t longest = is_ipv4(source->family) ? LONGEST_IPV4_ERROR : LONGEST_IPV6_ERROR;
     size_t length = (size_t)(cause->payload.data - cause->packet) + cause->payload.length;
     struct cn_slice quote = {cause->packet,
                              min_size(length, longest - ip_fixed_length(source) - ICMP_HEADER)};
@@ -84,7 +84,7 @@ APART void icmp_reject(const struct datagram *cause, enum cn_error error)
     struct icmp_header header;
     if (!icmp_for_error(cause->header.source.family, error, &header))
         return;
-    if (cause->header.source.family == CN_IPV6 && error == CN_ERR_PROTOCOL_UNREACHABLE)
+    if (is_ipv6(cause->header.source.family) && error == CN_ERR_PROTOCOL_UNREACHABLE)
         header.value = cause->header.protocol_at;
     icmp_send_error(cause, &header);
 }
@@ -117,7 +117,7 @@ bool icmp_refuse(struct ip_layer *ip, const struct flow *flow, uint8_t protocol,
 
 void icmp_answer_echo(const struct datagram *request, const struct icmp_header *echo)
 {
-    bool ipv4 = request->header.source.family == CN_IPV4;
+    bool ipv4 = is_ipv4(request->header.source.family);
     struct icmp_header reply = {ipv4 ? ICMP_ECHO_REPLY : ICMPV6_ECHO_REPLY, 0, echo->value};
     struct cn_slice body = {request->payload.data + ICMP_HEADER,
                             request->payload.length - ICMP_HEADER};

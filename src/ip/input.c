@@ -43,7 +43,7 @@ static bool take_header(struct datagram *datagram)
     if (!ip_parse(datagram->packet, length, header) ||
         ip_header_length(header) + header->payload_length > length)
         return reject(datagram, CN_DROP_IP_MALFORMED);
-    if (header->source.family == CN_IPV4 &&
+    if (is_ipv4(header->source.family) &&
         sum_portable(datagram->packet, ip_header_length(header)) != 0xffff)
         return reject(datagram, CN_DROP_IP_CHECKSUM);
     datagram_find_payload(datagram);
@@ -54,8 +54,8 @@ static bool is_to_be_forwarded(const struct datagram *datagram)
 {
     const cn_interface *interface = datagram->interface;
     const struct cn_address *destination = &datagram->header.destination;
-    return interface->flags & CN_INTERFACE_FORWARD && !ip_has(interface->ip, destination) &&
-           !interface_hears(interface, destination);
+    return interface->flags & CN_INTERFACE_FORWARD & INTERFACE_FLAGS &&
+           !ip_has(interface->ip, destination) && !interface_hears(interface, destination);
 }
 
 static bool check_destination(struct datagram *datagram)
@@ -126,8 +126,8 @@ static bool take_ipv6_extensions(struct datagram *datagram)
 
 static bool take_options(struct datagram *datagram)
 {
-    return datagram->header.source.family == CN_IPV4 ? take_ipv4_options(datagram)
-                                                     : take_ipv6_extensions(datagram);
+    return is_ipv4(datagram->header.source.family) ? take_ipv4_options(datagram)
+                                                   : take_ipv6_extensions(datagram);
 }
 
 /* If the fragment completes a datagram, that takes its place. */

@@ -7,11 +7,7 @@
 #include "ip/reassembly.h"
 #include "ip/route.h"
 
-enum {
-    DEFAULT_MTU = 1500,
-    KNOWN_FLAGS = CN_INTERFACE_CHECKSUM_OFFLOAD | CN_INTERFACE_SEGMENT_OFFLOAD |
-                  CN_INTERFACE_ANY_ADDRESS | CN_INTERFACE_FORWARD
-};
+enum { DEFAULT_MTU = 1500 };
 
 void ip_layer_init(struct ip_layer *ip, struct runtime *runtime, bool source_routes)
 {
@@ -47,7 +43,7 @@ static struct mac choose_mac(struct ip_layer *ip, const uint8_t wanted[6])
 
 enum cn_error cn_interface_set_flags(cn_interface *interface, uint32_t flags)
 {
-    if (flags & ~(uint32_t)KNOWN_FLAGS)
+    if (flags & ~(uint32_t)INTERFACE_FLAGS)
         return CN_ERR_UNSUPPORTED;
     if (flags & CN_INTERFACE_ANY_ADDRESS && flags & CN_INTERFACE_FORWARD)
         return CN_ERR_INVALID;

@@ -167,7 +167,7 @@ void neighbour_send(struct neighbour *neighbour, struct outgoing *out)
     }
     if (neighbour->state == KNOWN && neighbour->reachable_until <= ip->runtime->now)
         enter(neighbour, DELAY, DELAY_FIRST_PROBE_TIME);
-    uint16_t ethertype = neighbour->address.family == CN_IPV4 ? ETHERTYPE_IPV4 : ETHERTYPE_IPV6;
+    uint16_t ethertype = is_ipv4(neighbour->address.family) ? ETHERTYPE_IPV4 : ETHERTYPE_IPV6;
     outbox_post(neighbour->interface, out, ethertype, &neighbour->mac);
 }
 

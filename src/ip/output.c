@@ -56,7 +56,7 @@ void ip_send_on(const struct ip_path *path, const struct cn_address *destination
     }
     struct mac group = path->interface->ethernet ? mac_for_group(destination) : MAC_BROADCAST;
     outbox_post(path->interface, out,
-                destination->family == CN_IPV4 ? ETHERTYPE_IPV4 : ETHERTYPE_IPV6, &group);
+                is_ipv4(destination->family) ? ETHERTYPE_IPV4 : ETHERTYPE_IPV6, &group);
 }
 
 void ip_transmit(const struct ip_path *path, struct ip_header *header, struct outgoing *out)
@@ -70,7 +70,7 @@ void ip_transmit(const struct ip_path *path, struct ip_header *header, struct ou
  * (RFC 6864 4.3, RFC 7739 5.3). IPv6's 32 can be random. */
 APART uint32_t ip_take_ids(struct ip_layer *ip, const struct ip_header *header, uint32_t count)
 {
-    if (header->source.family == CN_IPV6)
+    if (is_ipv6(header->source.family))
         return (uint32_t)random_next(&ip->runtime->random);
     uint8_t hosts[9] = {header->protocol};
     memcpy(hosts + 1, header->source.bytes, 4);
@@ -130,7 +130,7 @@ enum cn_error ip_send_message(struct ip_layer *ip, cn_interface *only, struct ip
         uint32_t mtu = path_mtu_limit(ip, &header->destination, path.interface->mtu);
         bool whole = ip_header_length(header) + out->packet.length <= mtu;
         put_message_checksum(&path, header, out, checksum_at, whole);
-        if (!whole || header->source.family == CN_IPV4)
+        if (!whole || is_ipv4(header->source.family))
             header->id = ip_take_ids(ip, header, 1);
         if (whole) {
             ip_transmit(&path, header, out);

@@ -32,7 +32,7 @@ static bool is_same(const struct interface_address *own, const struct cn_address
 
 static bool is_broadcast_of(const struct interface_address *own, const struct cn_address *address)
 {
-    if (own->address.family != CN_IPV4 || own->prefix_length > 30) /* RFC 3021 */
+    if (!is_ipv4(own->address.family) || own->prefix_length > 30) /* RFC 3021 */
         return false;
     return load32(address->bytes) ==
            (load32(own->address.bytes) | UINT32_MAX >> own->prefix_length);
@@ -42,7 +42,7 @@ static bool is_solicited_node_of(const struct interface_address *own,
                                  const struct cn_address *address)
 {
     struct cn_address group = ndp_solicited_node(&own->address);
-    return own->address.family == CN_IPV6 && address_same(&group, address);
+    return is_ipv6(own->address.family) && address_same(&group, address);
 }
 
 static bool is_loopback(const struct interface_address *own, const struct cn_address *unused)
@@ -68,7 +68,7 @@ bool ip_has(const struct ip_layer *ip, const struct cn_address *address)
 
 bool ip_is_broadcast(const struct ip_layer *ip, const struct cn_address *address)
 {
-    return address->family == CN_IPV4 &&
+    return is_ipv4(address->family) &&
            (address_is_limited_broadcast(address) || found_anywhere(ip, is_broadcast_of, address));
 }
 
@@ -89,7 +89,7 @@ bool interface_hears(const cn_interface *interface, const struct cn_address *add
 {
     static const struct cn_address all_hosts = {CN_IPV4, {224, 0, 0, 1}};
     static const struct cn_address all_routers = {CN_IPV6, {0xff, 0x02, [15] = 2}};
-    if (address->family == CN_IPV4)
+    if (is_ipv4(address->family))
         return address_same(address, &all_hosts) || ip_is_broadcast(interface->ip, address);
     return address_same(address, &IPV6_ALL_NODES) ||
            (interface_is_router(interface) && address_same(address, &all_routers)) ||

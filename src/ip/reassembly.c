@@ -89,7 +89,7 @@ static void expire(struct timer *timer)
             .to_group = partial->to_group,
         };
         uint8_t type =
-            cause.header.source.family == CN_IPV4 ? ICMP_TIME_EXCEEDED : ICMPV6_TIME_EXCEEDED;
+            is_ipv4(cause.header.source.family) ? ICMP_TIME_EXCEEDED : ICMPV6_TIME_EXCEEDED;
         icmp_send_error(&cause, &(struct icmp_header){type, ICMP_REASSEMBLY_TIME_EXCEEDED, 0});
     }
     destroy(partial, CN_DROP_FRAGMENT_TIMEOUT);
@@ -106,7 +106,7 @@ void reassembly_init(struct ip_layer *ip)
 static bool well_formed(const struct datagram *fragment)
 {
     const struct ip_header *header = &fragment->header;
-    bool ipv6 = header->source.family == CN_IPV6;
+    bool ipv6 = is_ipv6(header->source.family);
     uint32_t length = fragment->payload.length;
     uint32_t counted_headers = header->options_length + (ipv6 ? 0 : IPV4_HEADER);
     struct icmp_header problem = {ICMPV6_PARAMETER_PROBLEM, PROBLEM_FIELD, 0};
@@ -129,7 +129,7 @@ static struct partial *find_or_create(const struct datagram *fragment)
     struct ip_layer *ip = fragment->interface->ip;
     const struct ip_header *header = &fragment->header;
     struct key key = {header->source, header->destination, header->id,
-                      header->source.family == CN_IPV4 ? header->protocol : 0};
+                      is_ipv4(header->source.family) ? header->protocol : 0};
     uint32_t hash = hash_bytes(&ip->runtime->hash_key, &key, sizeof key);
     for (struct hash_link *link = hash_first(&ip->reassembly.table, hash); link;
          link = hash_next(link)) {
@@ -199,12 +199,12 @@ static struct cn_buffer *assemble(struct partial *partial)
     struct ip_header header = partial->first;
     header.fragment = header.more_fragments = false;
     header.payload_length = partial->received;
-    if (header.source.family == CN_IPV6)
+    if (is_ipv6(header.source.family))
         header.options_length = 0;
     if (partial->congested) /* RFC 3168 5.3 */
         header.tos |= ECN_CE;
     uint32_t header_length = ip_header_length(&header);
-    if (header.source.family == CN_IPV4 && header_length + header.payload_length > IP_LONGEST) {
+    if (is_ipv4(header.source.family) && header_length + header.payload_length > IP_LONGEST) {
         destroy(partial, CN_DROP_FRAGMENT_MALFORMED);
         return NULL;
     }

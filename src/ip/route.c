@@ -35,14 +35,14 @@ bool route_find(const struct ip_layer *ip, cn_interface *only, const struct cn_a
                 const struct cn_address *destination, struct hop *hop)
 {
     struct search search = {only, source, destination, hop, 0};
-    bool on_link = address_is_link_local(destination) && destination->family == CN_IPV6;
+    bool on_link = address_is_link_local(destination) && is_ipv6(destination->family);
     LIST_EACH (each, &ip->interfaces) {
         cn_interface *interface = CONTAINER_OF(each, cn_interface, link);
         LIST_EACH (link, &interface->addresses) {
             const struct interface_address *own =
                 CONTAINER_OF(link, struct interface_address, link);
             consider(&search, interface, &own->address, own->prefix_length, destination);
-            if (on_link && own->address.family == CN_IPV6) /* RFC 4861 5.2 */
+            if (on_link && is_ipv6(own->address.family)) /* RFC 4861 5.2 */
                 consider(&search, interface, destination, 10, destination);
         }
     }

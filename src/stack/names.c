@@ -1,6 +1,8 @@
 /* The library's fixed texts. */
 #include "base/runtime.h"
 
+#include <catenet/tcp.h>
+
 static const char *const error_texts[] = {
     [-CN_OK] = "success",
     [-CN_ERR_AGAIN] = "try again later",
@@ -89,9 +91,12 @@ static const char *const counter_names[COUNTERS] = {
     [CN_DROP_TCP_QUIET_TIME] = "drop_tcp_quiet_time",
 };
 
-const char *cn_version(void)
+const char *cn_tcp_state_name(enum cn_tcp_state state)
 {
-    return CN_VERSION;
+    static const char *const names[] = {"CLOSED",      "LISTEN",     "SYN-SENT",   "SYN-RECEIVED",
+                                        "ESTABLISHED", "FIN-WAIT-1", "FIN-WAIT-2", "CLOSE-WAIT",
+                                        "CLOSING",     "LAST-ACK",   "TIME-WAIT"};
+    return (size_t)state < COUNT_OF(names) ? names[state] : "unknown";
 }
 
 const char *cn_error_text(enum cn_error error)

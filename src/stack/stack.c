@@ -16,6 +16,11 @@ struct cn_stack {
     struct runtime runtime;
 };
 
+const char *cn_version(void)
+{
+    return CN_VERSION;
+}
+
 static enum cn_error import_options(struct cn_stack_options *ours,
                                     const struct cn_stack_options *theirs)
 {
@@ -23,7 +28,7 @@ static enum cn_error import_options(struct cn_stack_options *ours,
                                      SIZE_THROUGH(struct cn_stack_options, timestamp_tick_us));
     if (error)
         return error;
-    if (ours->flags & ~(uint32_t)(CN_STACK_SOURCE_ROUTES | CN_STACK_QUIET_TIME))
+    if (ours->flags & ~(uint32_t)STACK_FLAGS)
         return CN_ERR_UNSUPPORTED;
     /* MUST-40; RFC 6298 2.5; RFC 7323 5.4. */
     return ours->ack_delay_ms < 500 && ours->min_rto_ms <= 60000 &&
@@ -80,7 +85,7 @@ static APART void deliver_report(cn_stack *stack, const struct ip_report *report
 static void deliver(cn_stack *stack, const struct datagram *datagram)
 {
     uint8_t protocol = datagram->header.protocol;
-    bool ipv4 = datagram->header.source.family == CN_IPV4;
+    bool ipv4 = is_ipv4(datagram->header.source.family);
     struct ip_report report;
     if (protocol == PROTOCOL_TCP) {
         tcp_input(&stack->tcp, datagram);

@@ -1,7 +1,7 @@
 #include "tcp/ack.h"
 
 #include "tcp/ack_info.h"
-#include "tcp/mtu.h"
+#include "tcp/mtu_probe.h"
 #include "tcp/rack.h"
 #include "tcp/rate.h"
 #include "tcp/recovery.h"

@@ -252,10 +252,11 @@ static APART void arrive_in_syn_sent(cn_tcp *tcb, struct segment *seg)
 
 void arrive(cn_tcp *tcb, struct segment *seg)
 {
-    if (tcb->flight && tcb->flight->board.flying.root) { /* what an ACK will touch */
+    if (tcb->flight && tcb->flight->board.flying.root &&
+        tcb->snd.queue.first) { /* what an ACK will touch */
         prefetch(tcb->flight, sizeof *tcb->flight);
         prefetch(tcb->flight->board.flying.root, sizeof(struct sent));
-        __builtin_prefetch(tcb->snd.queue.first);
+        prefetch(tcb->snd.queue.first, 1);
     }
     tcb_wake(tcb);
     if (tcb->state == CN_TCP_SYN_SENT)

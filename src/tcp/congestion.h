@@ -9,7 +9,7 @@
 
 static inline bool congestion_has_model(const cn_tcp *tcb)
 {
-    return tcb->options->congestion->flags & CN_CONGESTION_MODEL;
+    return tcb->options->congestion->flags & CN_CONGESTION_MODEL & CONGESTION_FLAGS;
 }
 
 static inline enum cn_congestion_phase congestion_phase(const cn_tcp *tcb)

@@ -9,8 +9,8 @@
 
 static const struct cn_address *first_hop(const cn_tcp *tcb)
 {
-    return tcb->extras && tcb->extras->options.has_route ? &tcb->extras->first_hop
-                                                         : &tcb->flow.remote.address;
+    return has_ip_options(tcb) && tcb->extras->options.has_route ? &tcb->extras->first_hop
+                                                                 : &tcb->flow.remote.address;
 }
 
 enum cn_error emit_find_path(cn_tcp *tcb)
@@ -36,8 +36,8 @@ static bool address_envelope(cn_tcp *tcb, struct envelope *envelope)
     envelope->ip.ttl = (uint8_t)or_default(tcb->options->ttl, IP_DEFAULT_TTL);
     envelope->ip.tos = tcb->tos & (uint8_t)~ECN_MASK;
     if (opted(tcb, CN_TCP_MAY_FRAGMENT) || tcb->mtu.fragments)
-        envelope->ip.dont_fragment = tcb->flow.local.address.family == CN_IPV6;
-    if (tcb->extras) {
+        envelope->ip.dont_fragment = is_ipv6(tcb->flow.local.address.family);
+    if (has_ip_options(tcb)) {
         envelope->ip.destination = *first_hop(tcb);
         envelope->ip.options = tcb->extras->bytes;
         envelope->ip.options_length = tcb->extras->length;

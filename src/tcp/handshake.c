@@ -14,7 +14,7 @@
 
 static uint16_t default_mss(const cn_tcp *tcb)
 {
-    return tcb->flow.remote.address.family == CN_IPV4 ? 536 : 1220; /* MUST-15 */
+    return is_ipv4(tcb->flow.remote.address.family) ? 536 : 1220; /* MUST-15 */
 }
 
 static uint8_t features_to_offer(const cn_tcp *tcb)
@@ -45,7 +45,7 @@ enum cn_error handshake_prepare(cn_tcp *tcb)
     handshake_set_iss(tcb, (uint32_t)(now_of(tcb) / 4 + secret));
     tcb->ts.offset = (uint32_t)(secret >> 32);
 
-    tcb->features = features_to_offer(tcb);
+    tcb->features = features_to_offer(tcb) & TCP_FEATURES;
     window_configure(tcb);
     tcb->rcv.scale = uses(tcb, CN_FEATURE_WINDOW_SCALE) ? window_scale_needed(tcb) : 0;
     tcb->snd.peer_mss = default_mss(tcb);

@@ -47,7 +47,7 @@ struct tcp_layer {
 
 static inline uint32_t flow_hash(const struct tcp_layer *layer, const struct flow *flow)
 {
-    if (flow->local.address.family != CN_IPV4)
+    if (!is_ipv4(flow->local.address.family))
         return hash_bytes(&layer->runtime->hash_key, flow, sizeof *flow);
     uint32_t words[] = {load32(flow->local.address.bytes), load32(flow->remote.address.bytes),
                         (uint32_t)flow->local.port << 16 | flow->remote.port};

@@ -1,7 +1,7 @@
 #include "tcp/loss.h"
 
 #include "tcp/congestion.h"
-#include "tcp/mtu.h"
+#include "tcp/mtu_probe.h"
 
 APART void loss_declare(cn_tcp *tcb, struct sent *sent, struct ack_info *ack)
 {

@@ -1,5 +1,4 @@
-/* The segment size (RFC 9293 3.7): from the peer's MSS, from ICMP (RFC 1191, RFC 8201), and where
- * ICMP does not get through, from probing (RFC 4821). */
+/* The segment size (RFC 9293 3.7): from the peer's MSS, and from ICMP (RFC 1191, RFC 8201). */
 #ifndef TCP_MTU_H
 #define TCP_MTU_H
 
@@ -8,6 +7,7 @@
 
 /* Smaller segments would let a peer make us work very hard for very little. */
 enum { LEAST_MSS = 88 };
+enum { MTU_CLOSE_ENOUGH = 16 };
 
 /* Once tcb->path is known: sets the MSS that we offer. */
 void mtu_start(cn_tcp *tcb);
@@ -24,19 +24,14 @@ void mtu_on_new_path(cn_tcp *tcb);
 /* ICMP says that a packet was too big. */
 void mtu_on_too_big(cn_tcp *tcb, uint16_t mtu);
 
-/* After each retransmission timeout: is it a black hole? */
-void mtu_on_timeout(cn_tcp *tcb);
+/* The headers and options that every packet has, and the text that then fits in `mtu`. */
+uint32_t mtu_overhead(const cn_tcp *tcb);
+uint32_t mtu_text_within(const cn_tcp *tcb, uint32_t mtu);
 
-/* The length of text to send as one oversized segment now, or 0. */
-uint32_t mtu_probe_wanted(cn_tcp *tcb);
-void mtu_probe_sent(cn_tcp *tcb, uint32_t start, uint32_t length);
+/* The largest packet that the link, the peer and the user allow. */
+uint32_t mtu_ceiling(const cn_tcp *tcb);
 
-/* Whether the record is the probe, whose loss says nothing about congestion. */
-bool mtu_is_probe(const cn_tcp *tcb, const struct sent *sent);
-
-/* At the end of an ACK in which the probe was lost, perhaps with other data. */
-void mtu_probe_lost(cn_tcp *tcb, bool alone);
-
-void mtu_on_ack(cn_tcp *tcb);
+/* After the bounds of the search have changed. Once they are close, the wait is a long one. */
+void mtu_search_again_in(cn_tcp *tcb, uint32_t seconds);
 
 #endif

@@ -1,17 +1,10 @@
 #include "tcp/options.h"
 
 #include "base/sized.h"
+#include "tcp/cc/window_based.h"
 #include "tcp/congestion.h"
 #include "tcp/mtu.h"
 #include "tcp/window.h"
-
-enum {
-    KNOWN_FLAGS = CN_TCP_NO_DELAY | CN_TCP_KEEP_ALIVE | CN_TCP_NO_PACING | CN_TCP_NO_QUICK_ACK |
-                  CN_TCP_NO_REPORTS | CN_TCP_TRUST_ICMP | CN_TCP_MAY_FRAGMENT |
-                  CN_TCP_NO_WINDOW_SCALE | CN_TCP_NO_TIMESTAMPS | CN_TCP_NO_SACK | CN_TCP_NO_ECN |
-                  CN_TCP_ASK_ECN | CN_TCP_FAST_OPEN | CN_TCP_CHECK_PRECEDENCE |
-                  CN_TCP_CHECK_SECURITY | CN_TCP_SOURCE_QUENCH
-};
 
 static enum cn_error check_algorithm(const struct cn_congestion *algorithm)
 {
@@ -20,7 +13,7 @@ static enum cn_error check_algorithm(const struct cn_congestion *algorithm)
         sized_read(&copy, sizeof copy, algorithm, SIZE_THROUGH(struct cn_congestion, on_loss));
     if (error)
         return error;
-    if (copy.flags & ~(uint32_t)(CN_CONGESTION_MODEL | CN_CONGESTION_NO_ECN))
+    if (copy.flags & ~(uint32_t)CONGESTION_FLAGS)
         return CN_ERR_UNSUPPORTED;
     return copy.name && copy.on_signal && copy.on_ack ? CN_OK : CN_ERR_INVALID;
 }
@@ -31,7 +24,7 @@ enum cn_error options_import(struct cn_tcp_options *ours, const struct cn_tcp_op
     if (error)
         return error;
     ours->size = sizeof *ours;
-    if (ours->flags & ~(uint32_t)KNOWN_FLAGS || ours->reserved[0] || ours->reserved[1])
+    if (ours->flags & ~(uint32_t)TCP_FLAGS || ours->reserved[0] || ours->reserved[1])
         return CN_ERR_UNSUPPORTED;
     if ((ours->max_segment && ours->max_segment < LEAST_MSS) ||
         ours->send_buffer > LARGEST_BUFFER || ours->receive_buffer > LARGEST_BUFFER ||
@@ -39,7 +32,7 @@ enum cn_error options_import(struct cn_tcp_options *ours, const struct cn_tcp_op
         return CN_ERR_INVALID;
     if (ours->congestion)
         return check_algorithm(ours->congestion);
-    ours->congestion = cn_congestion_cubic();
+    ours->congestion = congestion_default();
     return CN_OK;
 }
 

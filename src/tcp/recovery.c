@@ -2,7 +2,7 @@
 
 #include "tcp/congestion.h"
 #include "tcp/loss.h"
-#include "tcp/mtu.h"
+#include "tcp/mtu_probe.h"
 #include "tcp/newreno.h"
 #include "tcp/pacer.h"
 #include "tcp/prr.h"

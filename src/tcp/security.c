@@ -7,7 +7,7 @@ bool security_label_matches(const struct cn_tcp_options *options, const struct i
 {
     static const uint8_t unclassified[IPV4_SECURITY_LENGTH] = {0};
     const struct ipv4_options *theirs = seg->datagram->options;
-    return !(options->flags & CN_TCP_CHECK_SECURITY) ||
+    return !(options->flags & CN_TCP_CHECK_SECURITY & TCP_FLAGS) ||
            memcmp(extras ? extras->options.security : unclassified,
                   theirs ? theirs->security : unclassified, IPV4_SECURITY_LENGTH) == 0;
 }

@@ -3,6 +3,7 @@
 #include "tcp/congestion.h"
 #include "tcp/emit.h"
 #include "tcp/mtu.h"
+#include "tcp/mtu_probe.h"
 #include "tcp/pacer.h"
 #include "tcp/prr.h"
 #include "tcp/rate.h"
@@ -195,7 +196,7 @@ bool sender_send(cn_tcp *tcb)
     /* The path decides the size of segments, so it must be known before any are chosen. */
     if (tcb->snd.queue.length && emit_find_path(tcb) == CN_ERR_NO_MEMORY)
         return wait_for_memory(tcb);
-    if (tcb->flight && tcb->flight->tail.due)
+    if (tail_probe_is_due(tcb))
         return send_tail_probe(tcb);
     if (tcb->flight && tcb->flight->board.lost_bytes)
         return send_lost(tcb);

@@ -6,14 +6,6 @@
 #include "tcp/send_queue.h"
 #include "tcp/time_wait.h"
 
-const char *cn_tcp_state_name(enum cn_tcp_state state)
-{
-    static const char *const names[] = {"CLOSED",      "LISTEN",     "SYN-SENT",   "SYN-RECEIVED",
-                                        "ESTABLISHED", "FIN-WAIT-1", "FIN-WAIT-2", "CLOSE-WAIT",
-                                        "CLOSING",     "LAST-ACK",   "TIME-WAIT"};
-    return (size_t)state < COUNT_OF(names) ? names[state] : "unknown";
-}
-
 void cn_tcp_set_context(cn_tcp *tcb, void *context)
 {
     tcb->events.context = context;

@@ -31,6 +31,11 @@ void tail_probe_on_timer(cn_tcp *tcb)
     tcb->clocks.retransmit_at = now_of(tcb) + rtt_timeout(tcb);
 }
 
+bool tail_probe_is_due(const cn_tcp *tcb)
+{
+    return tcb->flight && tcb->flight->tail.due;
+}
+
 void tail_probe_sent(cn_tcp *tcb, bool is_retransmission)
 {
     tcb->flight->tail = (struct tail_probe){.timer_at = CN_NEVER,

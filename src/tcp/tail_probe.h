@@ -10,6 +10,7 @@
 void tail_probe_schedule(cn_tcp *tcb);
 
 void tail_probe_on_timer(cn_tcp *tcb);
+bool tail_probe_is_due(const cn_tcp *tcb);
 void tail_probe_sent(cn_tcp *tcb, bool is_retransmission);
 
 /* True if the ACK shows that the probe repaired a loss, which congestion control must answer. */

@@ -212,12 +212,17 @@ static inline uint32_t second_of(const cn_tcp *tcb)
 
 static inline bool uses(const cn_tcp *tcb, enum cn_tcp_feature feature)
 {
-    return tcb->features & feature;
+    return tcb->features & feature & TCP_FEATURES;
 }
 
 static inline bool opted(const cn_tcp *tcb, enum cn_tcp_flag flag)
 {
-    return tcb->options->flags & flag;
+    return tcb->options->flags & flag & TCP_FLAGS;
+}
+
+static inline bool has_ip_options(const cn_tcp *tcb)
+{
+    return HAS_IP_OPTIONS && tcb->extras;
 }
 
 /* TIME-WAIT is kept by time_wait.c, so for the TCB it is as final as CLOSED. */

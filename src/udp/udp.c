@@ -193,14 +193,14 @@ enum cn_error cn_udp_send(cn_udp *udp, const struct cn_datagram *datagram)
     struct ip_header header = {
         .source = wanted.local.address,
         .destination = wanted.remote.address,
-        .protocol = !is_icmp(udp)                             ? PROTOCOL_UDP
-                    : wanted.remote.address.family == CN_IPV4 ? PROTOCOL_ICMP
-                                                              : PROTOCOL_ICMPV6,
+        .protocol = !is_icmp(udp)                           ? PROTOCOL_UDP
+                    : is_ipv4(wanted.remote.address.family) ? PROTOCOL_ICMP
+                                                            : PROTOCOL_ICMPV6,
         .ttl = (uint8_t)or_default(wanted.ttl, IP_DEFAULT_TTL),
         .tos = (uint8_t)wanted.tos,
     };
     uint32_t added = is_icmp(udp) ? 0 : UDP_HEADER;
-    if (wanted.length > IP_LONGEST - added - (header.source.family == CN_IPV4 ? IPV4_HEADER : 0U)) {
+    if (wanted.length > IP_LONGEST - added - (is_ipv4(header.source.family) ? IPV4_HEADER : 0U)) {
         count(ip->runtime, CN_DROP_TOO_BIG);
         return CN_ERR_TOO_BIG;
     }
@@ -277,7 +277,7 @@ static bool checksum_good(const struct datagram *datagram, const struct udp_head
     if (datagram->checksum_trusted)
         return true;
     if (header->checksum == 0)
-        return datagram->header.source.family == CN_IPV4;
+        return is_ipv4(datagram->header.source.family);
     return datagram_checksum_good(datagram, header->length);
 }
 

@@ -8,7 +8,7 @@ struct mac mac_for_group(const struct cn_address *address)
     const uint8_t *a = address->bytes;
     if (!address_is_multicast(address))
         return MAC_BROADCAST;
-    if (address->family == CN_IPV4)
+    if (is_ipv4(address->family))
         return (struct mac){{0x01, 0x00, 0x5e, a[1] & 0x7f, a[2], a[3]}};
     return (struct mac){{0x33, 0x33, a[12], a[13], a[14], a[15]}};
 }

@@ -50,7 +50,7 @@ void icmp_emit(uint8_t *out, const struct icmp_header *header)
 
 bool icmp_is_error(enum cn_family family, uint8_t type)
 {
-    if (family == CN_IPV6)
+    if (is_ipv6(family))
         return type < ICMPV6_ECHO;
     return type == ICMP_UNREACHABLE || type == ICMP_SOURCE_QUENCH || type == ICMP_REDIRECT ||
            type == ICMP_TIME_EXCEEDED || type == ICMP_PARAMETER_PROBLEM;
@@ -63,7 +63,7 @@ enum cn_error icmp_meaning(enum cn_family family, const struct icmp_header *head
             (row->any_code || row->code == header->code))
             return row->error;
     /* RFC 4443 2.4 (a): an error of unknown type still goes to the upper layer. */
-    return family == CN_IPV6 ? CN_ERR_HOST_UNREACHABLE : CN_OK;
+    return is_ipv6(family) ? CN_ERR_HOST_UNREACHABLE : CN_OK;
 }
 
 bool icmp_for_error(enum cn_family family, enum cn_error error, struct icmp_header *header)

@@ -50,7 +50,7 @@ bool ip_parse(const uint8_t *data, size_t length, struct ip_header *header)
 {
     if (length >= IPV4_HEADER && data[0] >> 4 == 4)
         return parse_ipv4(data, length, header);
-    if (length < IPV6_HEADER || data[0] >> 4 != 6)
+    if (!HAS_IPV6 || length < IPV6_HEADER || data[0] >> 4 != 6)
         return false;
     parse_ipv6(data, header);
     return true;
@@ -174,7 +174,7 @@ static void emit_ipv6(uint8_t *out, const struct ip_header *header)
 
 void ip_emit(uint8_t *out, const struct ip_header *header)
 {
-    if (header->source.family == CN_IPV4)
+    if (is_ipv4(header->source.family))
         emit_ipv4(out, header);
     else
         emit_ipv6(out, header);

@@ -43,17 +43,17 @@ enum { PROBLEM_FIELD = 0, PROBLEM_NEXT_HEADER = 1, PROBLEM_OPTION = 2, PROBLEM_C
 
 static inline uint32_t ip_fixed_length(const struct cn_address *address)
 {
-    return address->family == CN_IPV4 ? IPV4_HEADER : IPV6_HEADER;
+    return is_ipv4(address->family) ? IPV4_HEADER : IPV6_HEADER;
 }
 
 static inline uint32_t ip_least_mtu(const struct cn_address *address)
 {
-    return address->family == CN_IPV4 ? IPV4_LEAST_MTU : IPV6_LEAST_MTU;
+    return is_ipv4(address->family) ? IPV4_LEAST_MTU : IPV6_LEAST_MTU;
 }
 
 static inline uint32_t ip_header_length(const struct ip_header *header)
 {
-    bool fragment_header = header->fragment && header->source.family == CN_IPV6;
+    bool fragment_header = header->fragment && is_ipv6(header->source.family);
     return ip_fixed_length(&header->source) + header->options_length +
            (fragment_header ? IPV6_FRAGMENT_HEADER : 0);
 }

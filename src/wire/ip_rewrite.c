@@ -14,7 +14,7 @@ enum {
 };
 enum { IPV6_LENGTH_AT = 4, IPV6_HOP_LIMIT_AT = 7 };
 
-static bool is_ipv4(const uint8_t *packet)
+static bool has_version_4(const uint8_t *packet)
 {
     return packet[0] >> 4 == 4;
 }
@@ -26,7 +26,7 @@ static uint32_t ipv4_header_length(const uint8_t *packet)
 
 static void renew_checksum(uint8_t *packet)
 {
-    if (!is_ipv4(packet))
+    if (!has_version_4(packet))
         return;
     store16(packet + IPV4_CHECKSUM_AT, 0);
     store16(packet + IPV4_CHECKSUM_AT, (uint16_t)~sum_portable(packet, ipv4_header_length(packet)));
@@ -34,19 +34,19 @@ static void renew_checksum(uint8_t *packet)
 
 void ip_count_hop(uint8_t *packet)
 {
-    packet[is_ipv4(packet) ? IPV4_TTL_AT : IPV6_HOP_LIMIT_AT]--;
+    packet[has_version_4(packet) ? IPV4_TTL_AT : IPV6_HOP_LIMIT_AT]--;
     renew_checksum(packet);
 }
 
 void ip_mark_congestion(uint8_t *packet)
 {
-    packet[1] |= is_ipv4(packet) ? ECN_CE : ECN_CE << 4;
+    packet[1] |= has_version_4(packet) ? ECN_CE : ECN_CE << 4;
     renew_checksum(packet);
 }
 
 void ip_make_nth_segment(uint8_t *packet, uint32_t length, uint32_t index)
 {
-    if (!is_ipv4(packet)) {
+    if (!has_version_4(packet)) {
         store16(packet + IPV6_LENGTH_AT, (uint16_t)(length - IPV6_HEADER));
         return;
     }

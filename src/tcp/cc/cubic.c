@@ -140,3 +140,8 @@ const struct cn_congestion *cn_congestion_cubic(void)
         sizeof cubic, "cubic", sizeof(struct cubic), 0, on_signal, on_ack, NULL};
     return &cubic;
 }
+
+const struct cn_congestion *congestion_default(void)
+{
+    return cn_congestion_cubic();
+}

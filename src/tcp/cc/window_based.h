@@ -6,6 +6,9 @@
 
 #include <catenet/congestion.h>
 
+/* CUBIC, in a build that has it. */
+const struct cn_congestion *congestion_default(void);
+
 /* In the other two phases the stack is bringing the window down. */
 static inline bool may_grow(const struct cn_sender *sender)
 {

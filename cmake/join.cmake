@@ -1,0 +1,31 @@
+# An archive would show every internal name to the program that links it, and some of ours, such as
+# tcp_input, are other stacks' too. So the objects are joined into one, `joined`, with those names
+# made local. With GCC that is also the moment to optimise across files.
+
+set(join_flags -r -nostdlib)
+if(CMAKE_C_COMPILER_ID STREQUAL "GNU" AND CMAKE_BUILD_TYPE MATCHES "Rel" AND NOT CATENET_SANITIZE)
+  target_compile_options(catenet_objects PRIVATE -flto -ffat-lto-objects)
+  target_compile_definitions(catenet_objects PRIVATE CN_WHOLE_PROGRAM)
+  list(APPEND join_flags -flto -fwhole-program -fno-use-linker-plugin -flto-partition=one
+       -ffunction-sections -fdata-sections)
+  if(CMAKE_BUILD_TYPE STREQUAL "MinSizeRel")
+    target_compile_options(catenet_objects PRIVATE -fno-inline-functions-called-once)
+  elseif(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
+    # By default it clears small structs with `rep stos`, and reads fresh fields two at a time. Both
+    # stall the processor.
+    list(APPEND join_flags -mmemset-strategy=vector_loop:512:noalign,libcall:-1:noalign)
+    target_compile_options(catenet_objects PRIVATE -fno-tree-vectorize)
+  endif()
+endif()
+if(CMAKE_C_COMPILER_TARGET)
+  list(APPEND join_flags --target=${CMAKE_C_COMPILER_TARGET})
+endif()
+
+separate_arguments(user_flags NATIVE_COMMAND "${CMAKE_C_FLAGS}")
+set(joined ${CMAKE_CURRENT_BINARY_DIR}/catenet.o)
+add_custom_command(OUTPUT ${joined}
+  COMMAND ${CMAKE_C_COMPILER} ${user_flags} ${join_flags} -o ${joined} $<TARGET_OBJECTS:catenet_objects>
+  COMMAND ${CMAKE_OBJCOPY} --localize-hidden ${joined}
+  DEPENDS catenet_objects $<TARGET_OBJECTS:catenet_objects>
+  COMMAND_EXPAND_LISTS VERBATIM)
+add_custom_target(catenet_joined DEPENDS ${joined})

@@ -1,0 +1,30 @@
+file(GLOB bare_metal_sources CONFIGURE_DEPENDS bare_metal/*.c)
+if(CMAKE_C_FLAGS MATCHES "cortex-m4")
+  add_executable(bare_metal ${bare_metal_sources})
+  target_link_libraries(bare_metal PRIVATE catenet::static gcc)
+  target_link_options(bare_metal PRIVATE -nostdlib
+                      -Wl,--gc-sections,--entry=main,--section-start=.vectors=0)
+else() # so that the linters see it
+  add_library(bare_metal OBJECT EXCLUDE_FROM_ALL ${bare_metal_sources})
+  target_link_libraries(bare_metal PRIVATE catenet::static)
+endif()
+target_compile_options(bare_metal PRIVATE -ffreestanding)
+
+if(NOT CATENET_COMMAND)
+  return()
+endif()
+
+function(add_example name)
+  add_executable(${name} ${name}.c)
+  target_compile_definitions(${name} PRIVATE _DEFAULT_SOURCE)
+  target_link_libraries(${name} PRIVATE catenet::shared ${ARGN})
+endfunction()
+
+foreach(example in_memory tun_echo http_server simulated_network reconnection)
+  add_example(${example})
+endforeach()
+add_example(tun_threads Threads::Threads)
+pkg_check_modules(UV IMPORTED_TARGET libuv)
+if(UV_FOUND)
+  add_example(libuv_loop PkgConfig::UV)
+endif()
