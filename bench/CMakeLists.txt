@@ -1,4 +1,4 @@
-foreach(benchmark paths ack_work)
+foreach(benchmark paths ack_work attack_cost)
   add_executable(${benchmark} ${benchmark}.c)
   target_link_libraries(${benchmark} PRIVATE test_support catenet_static m)
 endforeach()

@@ -48,6 +48,8 @@ foreach(source ${units})
   add_test(NAME ${unit} COMMAND ${unit})
   set_tests_properties(${unit} PROPERTIES TIMEOUT 300)
 endforeach()
+target_link_options(base_allocation_failures PRIVATE
+                    -Wl,--wrap=memory_allocate,--wrap=memory_allocate_zeroed)
 
 add_executable(checksum_check tools/checksum_check.c)
 target_link_libraries(checksum_check PRIVATE catenet_objects -fno-lto)

@@ -121,12 +121,11 @@ struct sent *board_add(struct scoreboard *board, struct memory *memory, uint32_t
     return sent;
 }
 
-/* Returns the part from `at` on. A sender with nothing flying must be able to send again. */
+/* Returns the part from `at` on. */
 static struct sent *split(struct scoreboard *board, struct memory *memory, struct sent *sent,
-                          uint32_t at)
+                          uint32_t at, enum need need)
 {
-    struct sent *rest = new_record(board, memory, at, sent->range.end, &sent->stamp,
-                                   board->flying_bytes ? NEED_SEND : NEED_VITAL);
+    struct sent *rest = new_record(board, memory, at, sent->range.end, &sent->stamp, need);
     if (rest) {
         rest->cursor = sent->cursor;
         resize(board, sent, sent->range.start, at);
@@ -138,9 +137,11 @@ static struct sent *split(struct scoreboard *board, struct memory *memory, struc
 struct sent *board_isolate(struct scoreboard *board, struct memory *memory, struct sent *sent,
                            uint32_t start, uint32_t end)
 {
-    if (seq_lt(end, sent->range.end) && !split(board, memory, sent, end))
+    /* A sender with nothing flying must be able to send again. */
+    enum need need = board->flying_bytes ? NEED_SEND : NEED_VITAL;
+    if (seq_lt(end, sent->range.end) && !split(board, memory, sent, end, need))
         return NULL;
-    return seq_gt(start, sent->range.start) ? split(board, memory, sent, start) : sent;
+    return seq_gt(start, sent->range.start) ? split(board, memory, sent, start, need) : sent;
 }
 
 struct sent *board_resend(struct scoreboard *board, struct memory *memory, struct sent *lost,
@@ -166,7 +167,7 @@ bool board_take(struct scoreboard *board, struct memory *memory, uint32_t start,
     bool leaves_front = seq_lt(sent->range.start, start),
          leaves_back = seq_gt(sent->range.end, end);
     if (leaves_front && leaves_back &&
-        (board->records >= most_records || !split(board, memory, sent, end)))
+        (board->records >= most_records || !split(board, memory, sent, end, NEED_BULK)))
         return false;
     *arrived = (struct arrived){seq_max(start, sent->range.start), seq_min(end, sent->range.end),
                                 sent->stamp};

@@ -5,7 +5,7 @@ import socket
 
 import pytest
 
-from harness import BUILD, ROOT, Background, output_of, read_all, sh, wait_for
+from harness import BUILD, ROOT, Background, abort, execute, output_of, read_all, sh, wait_for
 
 
 @pytest.fixture(scope="module")
@@ -46,7 +46,7 @@ def test_the_neon_checksum_under_emulation(world):
 
 
 def test_the_examples_are_short():
-    lengths = [len(path.read_text().splitlines()) for path in ROOT.glob("examples/*.[ch]")]
+    lengths = [len(path.read_text().splitlines()) for path in ROOT.glob("examples/**/*.[ch]")]
     assert lengths and max(lengths) < 100
 
 
@@ -62,10 +62,14 @@ def test_the_simulated_network_example():
     assert seconds > 4 and whole > 100 and pieces == 3 * whole
 
 
-def test_the_tun_echo_example(world):
+def start_on_tun(world, example):
     sh("ip tuntap add tun0 mode tun; ip addr add 192.0.2.1/24 dev tun0; ip link set tun0 up")
-    world.start(BUILD / "examples/tun_echo")
+    world.start(BUILD / "examples" / example)
     wait_for(lambda: "LOWER_UP" in sh("ip link show tun0"), "the example to open its device")
+
+
+def test_the_tun_echo_example(world):
+    start_on_tun(world, "tun_echo")
     for data in (b"hello", os.urandom(5 << 20)):
         with socket.create_connection(("192.0.2.2", 7)) as connection:
             reading = Background(read_all, connection)
@@ -84,3 +88,18 @@ def test_the_example_with_a_stack_for_each_thread(world):
         with socket.create_connection(("192.0.2.2", 7)) as connection:
             answers.add(read_all(connection))
     assert answers == {b"thread 0\n", b"thread 1\n"}
+
+
+def test_the_http_example(world):
+    start_on_tun(world, "http_server")
+    line = "This line comes to you from catenet.\n"
+    for lines in (0, 1, 100000):
+        assert output_of("curl", "-fsS", f"192.0.2.2/{lines * len(line)}") == line * lines
+    assert "501" in execute("curl", "-fsS", "-XPUT", "192.0.2.2").stderr
+
+
+def test_the_libuv_example(world):
+    start_on_tun(world, "libuv_loop")
+    clients = [world.keep(socket.create_connection(("192.0.2.2", 7))) for _ in range(3)]
+    abort(clients.pop())
+    assert [read_all(client) for client in clients] == [b"tick\n" * 3] * 2
