@@ -1,17 +1,20 @@
 # A front for CMake. `make` builds build/catenet, build/libcatenet.{a,so} and build/drill.
+# docs/testing.md describes the other targets.
 
 JOBS ?= $(shell nproc)
 PYTHON ?= /usr/bin/python3
 CMAKE_FLAGS ?=
-SOURCES = $(shell find include src examples tests bench -name '*.[ch]')
+FUZZ_LIMIT ?= -runs=2000
+SOURCES = $(shell find include src examples tests bench fuzz -name '*.[ch]')
 
-.PHONY: all demo test test-sanitized lint format bench clean
+.PHONY: all demo package test test-sanitized test-cross fuzz coverage lint format bench clean
 
-# $(call build,DIRECTORY,FLAGS)
+# $(call build,DIRECTORY,FLAGS[,TARGET])
 build = cmake -S . -B $(1) --log-level=WARNING $(2) $(CMAKE_FLAGS) && \
-        cmake --build $(1) -j $(JOBS) -- $$([ -f $(1)/Makefile ] && echo --no-print-directory)
-run_tests = ctest --test-dir $(1) -j $(JOBS) --output-on-failure && \
-            PYTHON=$(PYTHON) scripts/test-end-to-end $(1)
+        cmake --build $(1) -j $(JOBS) -t $(or $(3),all) -- \
+            $$([ -f $(1)/Makefile ] && echo --no-print-directory)
+unit_tests = ctest --test-dir $(1) -j $(JOBS) --output-on-failure
+run_tests = $(unit_tests) && PYTHON=$(PYTHON) scripts/test-end-to-end $(1)
 
 all:
 	@scripts/install-packages build
@@ -21,9 +24,14 @@ demo: all
 	@scripts/install-packages demo
 	@scripts/demo
 
+package: all
+	@scripts/install-packages package
+	cd build && cpack
+
 test:
-	@scripts/install-packages build test
+	@scripts/install-packages build package test
 	@$(call build,build,-DCATENET_TESTS=ON)
+	scripts/abi check
 	$(call run_tests,build)
 
 # Some tests look at the plain library, so that is built too.
@@ -31,6 +39,29 @@ test-sanitized: all
 	@scripts/install-packages test
 	@$(call build,build-sanitized,-DCATENET_TESTS=ON -DCATENET_SANITIZE=ON)
 	export ASAN_OPTIONS=abort_on_error=1 && $(call run_tests,build-sanitized)
+
+test-cross: test-on-powerpc test-on-aarch64
+
+test-on-%:
+	@scripts/install-packages build cross
+	@$(call build,build-$*,--toolchain cmake/targets/emulated-linux.cmake \
+	    -DCMAKE_SYSTEM_PROCESSOR=$* -DCATENET_COMMAND=OFF -DCATENET_TESTS=ON)
+	$(call unit_tests,build-$*)
+
+fuzz:
+	@scripts/install-packages build test fuzz
+	@$(call build,build-fuzz,-DCMAKE_C_COMPILER=clang -DCATENET_TESTS=ON -DCATENET_SANITIZE=ON \
+	    -DCATENET_FUZZ=ON,fuzzers)
+	scripts/fuzz build-fuzz $(FUZZ_LIMIT)
+
+coverage:
+	@scripts/install-packages build test coverage
+	@$(call build,build-coverage,-DCMAKE_BUILD_TYPE=Debug '-DCMAKE_C_FLAGS=-Og --coverage' \
+	    -DCATENET_COMMAND=OFF -DCATENET_TESTS=ON)
+	@find build-coverage -name '*.gcda' -delete
+	$(call unit_tests,build-coverage)
+	gcovr -j $(JOBS) --filter src --print-summary --fail-under-line 90 \
+	    --html-details build-coverage/index.html build-coverage/CMakeFiles/catenet_objects.dir
 
 lint:
 	@scripts/install-packages build test lint
@@ -50,9 +81,10 @@ bench:
 	bench/gateway.py build
 	build/bench/speed
 	build/bench/scale
+	build/bench/attack_cost
 	build/bench/paths
 	build/bench/ack_work
 	bench/shaped.py build/catenet
 
 clean:
-	rm -rf build build-sanitized
+	rm -rf build build-*

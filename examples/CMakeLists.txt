@@ -2,8 +2,8 @@ file(GLOB bare_metal_sources CONFIGURE_DEPENDS bare_metal/*.c)
 if(CMAKE_C_FLAGS MATCHES "cortex-m4")
   add_executable(bare_metal ${bare_metal_sources})
   target_link_libraries(bare_metal PRIVATE catenet::static gcc)
-  target_link_options(bare_metal PRIVATE -nostdlib
-                      -Wl,--gc-sections,--entry=main,--section-start=.vectors=0)
+  target_link_options(bare_metal PRIVATE -nostdlib -Wl,--gc-sections
+                      -T${CMAKE_CURRENT_SOURCE_DIR}/bare_metal/mps2.ld)
 else() # so that the linters see it
   add_library(bare_metal OBJECT EXCLUDE_FROM_ALL ${bare_metal_sources})
   target_link_libraries(bare_metal PRIVATE catenet::static)

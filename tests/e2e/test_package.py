@@ -59,7 +59,7 @@ def test_the_manual_and_the_completions_have_every_flag(installed):
     assert complete("run", "--", "--") == []
 
     def complete_in_zsh(*words):
-        return output_of("zsh", "-fc", """_describe() { print -l ${${(P)2}%%:*} }
+        return output_of("zsh", "-fc", """_describe() { print -l -- ${${(P)2}%%:*} }
             words=("$@") CURRENT=$# PREFIX=$@[-1]
             () { . /usr/share/zsh/vendor-completions/_catenet }""", "", "catenet", *words).split()
     assert complete_in_zsh("") == complete("")

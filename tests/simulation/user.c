@@ -57,7 +57,8 @@ static void send_some(struct user *user)
 {
     static uint8_t data[LARGEST_CALL];
     size_t length = dice_range(&user->dice, 1, user->intent->largest_call);
-    length = length < user->intent->total - user->sent ? length : user->intent->total - user->sent;
+    size_t left = (size_t)(user->intent->total - user->sent);
+    length = length < left ? length : left;
     uint32_t flags = (dice_one_in(&user->dice, 5) ? CN_SEND_MORE : 0U) |
                      (dice_one_in(&user->dice, 50) ? CN_SEND_URGENT : 0U);
     ptrdiff_t sent;

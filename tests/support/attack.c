@@ -13,7 +13,7 @@ struct pawn {
 };
 
 struct stream {
-    uint64_t sent, received;
+    size_t sent, received;
 };
 
 static struct siege {
