@@ -22,6 +22,7 @@ if(CMAKE_C_COMPILER_TARGET)
 endif()
 
 separate_arguments(user_flags NATIVE_COMMAND "${CMAKE_C_FLAGS}")
+list(REMOVE_ITEM user_flags --coverage -fprofile-arcs) # or their library would be joined in too
 set(joined ${CMAKE_CURRENT_BINARY_DIR}/catenet.o)
 add_custom_command(OUTPUT ${joined}
   COMMAND ${CMAKE_C_COMPILER} ${user_flags} ${join_flags} -o ${joined} $<TARGET_OBJECTS:catenet_objects>

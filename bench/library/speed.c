@@ -10,7 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { ROUNDS = 41, WARM_UP_ROUNDS = 10, CHUNKS_AT_ONCE = 256, EXCHANGES_AT_ONCE = 100 };
+enum { ROUNDS = 41, WARM_UP_ROUNDS = 25, CHUNKS_AT_ONCE = 256, EXCHANGES_AT_ONCE = 100 };
 static const double ROUND_SECONDS = 0.04;
 
 static uint8_t chunk[CHUNK];
@@ -34,7 +34,7 @@ static double stream(struct trial *trial)
 
 static double copy(struct trial *trial)
 {
-    static uint8_t destination[CHUNK];
+    uint8_t destination[CHUNK];
     void *(*volatile opaque_copy)(void *, const void *, size_t) = memcpy;
     (void)trial;
     for (int i = 0; i < CHUNKS_AT_ONCE; i++)
@@ -164,24 +164,33 @@ static void *run_thread(void *argument)
     return NULL;
 }
 
+static double gain_from_thread(struct trial *first, struct trial *second)
+{
+    pthread_t thread;
+    double alone = rate_of(first);
+    if (pthread_create(&thread, NULL, run_thread, second))
+        errx(EXIT_FAILURE, "cannot start a thread");
+    double together = rate_of(first);
+    pthread_join(thread, NULL);
+    return (together + second->rates[0]) / alone;
+}
+
+/* Two cores may be two halves of one, so memcpy shows what the machine allows. */
 static void race_threads(void)
 {
     struct trial first = {.contender = &catenet, 1, stream}, second = first;
-    double gains[ROUNDS];
+    double gains[ROUNDS], possible[ROUNDS];
     open_trial(&first);
     open_trial(&second);
     for (int round = 0; round < ROUNDS; round++) {
-        pthread_t thread;
-        double alone = rate_of(&first);
-        if (pthread_create(&thread, NULL, run_thread, &second))
-            errx(EXIT_FAILURE, "cannot start a thread");
-        double together = rate_of(&first);
-        pthread_join(thread, NULL);
-        gains[round] = (together + second.rates[0]) / alone;
+        gains[round] = gain_from_thread(&first, &second);
+        possible[round] =
+            gain_from_thread(&(struct trial){.work = copy}, &(struct trial){.work = copy});
     }
     close_trial(&first);
     close_trial(&second);
-    printf("\nTwo threads do %.2f times the work of one\n", median(gains));
+    printf("\nTwo threads do %.2f times the work of one, and with memcpy %.2f\n", median(gains),
+           median(possible));
 }
 
 int main(int argc, char **argv)
