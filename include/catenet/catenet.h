@@ -1,5 +1,5 @@
-/* catenet: TCP/IP with no I/O of its own. This header brings in the whole API; stack.h is the place
- * to start reading. */
+/* catenet: TCP/IP with no I/O of its own. This header brings in the whole API but for hosted.h;
+ * stack.h is the place to start reading. */
 #ifndef CATENET_CATENET_H
 #define CATENET_CATENET_H
 

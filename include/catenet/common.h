@@ -3,11 +3,20 @@
  * Structs that begin with `size` only ever grow at the end. Zero one, set `size` to its sizeof, and
  * fill in what you need: zero in any field means the default, and so does NULL in place of a struct
  * of options. A `size` of zero stands for the struct as the first release had it. A field that the
- * library is too old to know must be zero, or the call fails with CN_ERR_UNSUPPORTED.
+ * library is too old to know must be zero, or the call fails with CN_ERR_UNSUPPORTED. A field
+ * named `reserved` must be zero too. Where the library fills such a struct in, it leaves `size` as
+ * it is and zeroes the fields that it does not know.
+ *
+ * cn_event, cn_sender, cn_delivery, cn_loss and cn_early_message are made only by the library, and
+ * may also grow at the end. Every other struct is fixed. Any enum may gain values.
  *
  * Pointers must not be NULL unless a contract says so. The library keeps no pointer to an argument
- * unless a contract says so. A stack and all that belongs to it are for one thread at a time;
- * different stacks share nothing. */
+ * unless a contract says so. A call that fails gives no handle. A `context` is yours: the library
+ * only hands it back, and it is NULL until you set it. Names and texts that the library returns
+ * last for ever.
+ *
+ * A stack and all that belongs to it are for one thread at a time, and so is a path or a simulator.
+ * Different ones share nothing. */
 #ifndef CATENET_COMMON_H
 #define CATENET_COMMON_H
 
@@ -44,8 +53,8 @@ typedef struct cn_early cn_early;
 typedef struct cn_early_net cn_early_net;
 typedef struct cn_early_tcp cn_early_tcp;
 
-/* Microseconds on a clock of the caller's choice. A time earlier than one given before counts as
- * that one. */
+/* Microseconds on a clock of the caller's choice. To a stack, a time earlier than one given before
+ * counts as that one. */
 typedef uint64_t cn_time;
 
 #define CN_MILLISECOND UINT64_C(1000)
@@ -55,7 +64,7 @@ typedef uint64_t cn_time;
 /* Errors are negative, so a call that returns a count returns either that or one of these. */
 enum cn_error {
     CN_OK = 0,
-    CN_ERR_AGAIN = -1,       /* not now; an event will say when */
+    CN_ERR_AGAIN = -1,       /* not now; an event will say when, but for cn_udp_send */
     CN_ERR_END = -2,         /* the peer has closed, and all that it sent has been read */
     CN_ERR_INVALID = -3,     /* a bad argument */
     CN_ERR_UNSUPPORTED = -4, /* a field or flag that this build does not know */
@@ -63,14 +72,14 @@ enum cn_error {
     CN_ERR_STATE = -6,       /* the call makes no sense in the connection's state */
     CN_ERR_IN_USE = -7,      /* the address, port or route is taken */
     CN_ERR_NO_ADDRESS = -8,  /* the stack does not have that address, or any that would do */
-    CN_ERR_NO_ROUTE = -9,
-    CN_ERR_TOO_BIG = -10,
-    CN_ERR_CLOSING = -11, /* sending after our own close */
-    CN_ERR_ABORTED = -12, /* by our own side */
-    CN_ERR_REFUSED = -13,
-    CN_ERR_RESET = -14,
-    CN_ERR_TIMED_OUT = -15,
-    /* The rest are what ICMP can report. */
+    CN_ERR_NO_ROUTE = -9,    /* no route leads there */
+    CN_ERR_TOO_BIG = -10,    /* for IP, or for the path */
+    CN_ERR_CLOSING = -11,    /* sending after our own close */
+    CN_ERR_ABORTED = -12,    /* by our own side */
+    CN_ERR_REFUSED = -13,    /* nothing listens there */
+    CN_ERR_RESET = -14,      /* by the peer */
+    CN_ERR_TIMED_OUT = -15,  /* the peer has not answered */
+    /* These six are "the ICMP errors". */
     CN_ERR_NET_UNREACHABLE = -16,
     CN_ERR_HOST_UNREACHABLE = -17,
     CN_ERR_PROTOCOL_UNREACHABLE = -18,
@@ -82,7 +91,7 @@ enum cn_error {
 /* A short phrase for any value; never NULL. */
 CN_API const char *cn_error_text(enum cn_error error);
 
-/* Bytes that belong to the stack, to be read in place. */
+/* Bytes to be read in place. The call that gives them says for how long. */
 struct cn_slice {
     const void *data;
     size_t length;

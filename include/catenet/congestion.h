@@ -15,7 +15,8 @@ enum cn_congestion_phase {
 
 /* A sender, as an algorithm sees it for the length of one call. */
 struct cn_sender {
-    /* The algorithm may change these. */
+    /* The algorithm may change these four. The stack keeps cwnd between one segment and 1 GiB, and
+     * ssthresh at two segments or more. */
     uint32_t cwnd;
     uint32_t ssthresh;     /* starts at UINT32_MAX */
     uint64_t pacing_rate;  /* bytes a second; 0 lets the stack derive one from cwnd */
@@ -36,15 +37,15 @@ struct cn_sender {
 };
 
 enum cn_congestion_signal {
-    CN_SIGNAL_START,
+    CN_SIGNAL_START,   /* the connection has opened, or has changed to this algorithm */
     CN_SIGNAL_RESTART, /* about to send, with nothing in flight */
     /* These three begin a phase, at most once a round trip, and ask for a new ssthresh. After the
      * first two the stack brings cwnd down to it (RFC 9937); after a timeout, to one segment. */
     CN_SIGNAL_ECN,
     CN_SIGNAL_LOSS,
     CN_SIGNAL_TIMEOUT,
-    CN_SIGNAL_RECOVERED,
-    CN_SIGNAL_UNDO /* nothing was lost after all; cwnd and ssthresh have been put back */
+    CN_SIGNAL_RECOVERED, /* the phase that one of them began is over */
+    CN_SIGNAL_UNDO       /* nothing was lost after all; cwnd and ssthresh have been put back */
 };
 
 /* What one ACK delivered. Most of it is about the interval since the latest-sent of that data left,
@@ -75,8 +76,9 @@ enum cn_congestion_flag {
     CN_CONGESTION_NO_ECN = 1 << 1
 };
 
-/* An algorithm. It must outlive the connections that use it, and its functions must not call the
- * library. They must ignore signals that they do not know. */
+/* An algorithm. It must stay as it is for as long as a listener or a connection uses it; a released
+ * connection may do so until the stack is destroyed. Its functions must not call the library, and
+ * must ignore signals that they do not know. Only `on_loss` may be NULL. */
 struct cn_congestion {
     size_t size;
     const char *name;
@@ -84,9 +86,11 @@ struct cn_congestion {
     uint32_t flags; /* enum cn_congestion_flag */
     void (*on_signal)(struct cn_sender *sender, enum cn_congestion_signal signal);
     void (*on_ack)(struct cn_sender *sender, const struct cn_delivery *delivery);
-    void (*on_loss)(struct cn_sender *sender, const struct cn_loss *loss); /* may be NULL */
+    void (*on_loss)(struct cn_sender *sender, const struct cn_loss *loss);
 };
 
+/* The library's own, named "reno", "cubic" and "bbr". They last for ever, and any number of stacks
+ * may share them. */
 CN_API const struct cn_congestion *cn_congestion_reno(void);  /* RFC 5681 */
 CN_API const struct cn_congestion *cn_congestion_cubic(void); /* RFC 9438 and 9406; the default */
 CN_API const struct cn_congestion *cn_congestion_bbr(void);   /* draft-ietf-ccwg-bbr-06 */

@@ -4,7 +4,7 @@
 
 #include <catenet/common.h>
 
-/* New counters are added at the end. */
+/* New counters of both kinds are added at the end, so tell a drop by its name, not its number. */
 enum cn_counter {
     CN_COUNT_PACKETS_IN,
     CN_COUNT_PACKETS_OUT,
@@ -69,7 +69,7 @@ enum cn_counter {
     CN_DROP_TCP_QUIET_TIME
 };
 
-/* 0 for a counter that the library does not know. */
+/* The count since the stack was made; 0 for a counter that the library does not know. */
 CN_API uint64_t cn_counter_value(const cn_stack *stack, enum cn_counter counter);
 
 /* A fixed name such as "drop_ip_checksum"; those of drops all begin with "drop_". To list every

@@ -47,8 +47,8 @@ struct cn_early_options {
     uint32_t min_rto_ms; /* default 20; at most 60,000 */
 };
 
-/* `seed` keys only ports and hash tables. Fails with CN_ERR_INVALID, CN_ERR_UNSUPPORTED or
- * CN_ERR_NO_MEMORY. */
+/* Makes a stack with no networks. `seed` keys only ports and hash tables, and `options` must not be
+ * NULL. Fails with CN_ERR_INVALID, CN_ERR_UNSUPPORTED or CN_ERR_NO_MEMORY. */
 CN_API enum cn_error cn_early_create(const struct cn_memory *memory,
                                      const uint8_t seed[CN_SEED_SIZE],
                                      const struct cn_early_options *options, cn_early **stack);
@@ -118,8 +118,7 @@ enum cn_early_tcp_flag {
     /* 1978 (4.2.8): acknowledge whatever arrives, and deliver only the letters that came whole. A
      * letter of more than 1 MiB is lost. */
     CN_EARLY_WHOLE_LETTERS_ONLY = 1 << 1,
-    /* 1974, against the paper: answer the peer's REL only when we close, and may send until then.
-     */
+    /* 1974, against the paper: go on sending after the peer's REL, and answer it when we close. */
     CN_EARLY_HALF_CLOSE = 1 << 2,
     /* 1974, as the paper suggests: remember an association for 2 MSL after its end, so that a
      * repeated message is answered but not delivered again. */
@@ -192,7 +191,7 @@ CN_API void cn_early_abort(cn_early_tcp *tcp);
  * does, so an open that has had no answer may lose what is queued. NULL is ignored. */
 CN_API void cn_early_release(cn_early_tcp *tcp);
 
-/* It comes back in the connection's events. */
+/* `context` comes back in the connection's events. */
 CN_API void cn_early_set_context(cn_early_tcp *tcp, void *context);
 
 struct cn_early_status {
@@ -211,7 +210,8 @@ struct cn_early_status {
     uint32_t timeout_ms, srtt_us, min_rtt_us, rto_us;
 };
 
-/* Set `status->size` first. Fails with CN_ERR_INVALID. */
+/* Describes the connection, in any state. Set `status->size` first. In 1978 it adds a message, as
+ * the other calls do. Fails with CN_ERR_INVALID. */
 CN_API enum cn_error cn_early_status(const cn_early_tcp *tcp, struct cn_early_status *status);
 
 /* ---- The TCP-to-user messages of 1978 (2.5) ---- */

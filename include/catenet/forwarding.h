@@ -24,8 +24,8 @@ struct cn_account {
     uint64_t dropped;                /* likewise */
 };
 
-/* Set `account->size` first. An account is kept until either interface is removed. Fails with
- * CN_ERR_INVALID. */
+/* Gives the traffic so far; set `account->size` first. An account is kept until either interface is
+ * removed. Fails with CN_ERR_INVALID, also if the two belong to different stacks. */
 CN_API enum cn_error cn_interface_account(const cn_interface *from, const cn_interface *to,
                                           struct cn_account *account);
 

@@ -6,6 +6,7 @@
 #include <catenet/stack.h>
 #include <stdlib.h>
 
+/* malloc and free, in the form that cn_memory takes. */
 static inline void *cn_hosted_allocate(void *context, size_t size)
 {
     (void)context;

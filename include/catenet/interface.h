@@ -18,7 +18,7 @@ enum cn_interface_flag {
      * terminates connections must. ARP, neighbour discovery and ping are still answered only for
      * the addresses that were added. */
     CN_INTERFACE_ANY_ADDRESS = 1 << 2,
-    /* Or else: send on what arrives here for other hosts. See forwarding.h. */
+    /* Send on what arrives here for other hosts (see forwarding.h). Not with the flag above. */
     CN_INTERFACE_FORWARD = 1 << 3
 };
 
@@ -28,29 +28,30 @@ struct cn_interface_options {
     uint32_t link;  /* enum cn_link */
     uint32_t flags; /* enum cn_interface_flag */
     uint16_t mtu;   /* of IP packets: at least 68, and 1280 for IPv6; default 1500 */
-    uint8_t mac[6]; /* for Ethernet; by default a random local one */
+    uint8_t mac[6]; /* for Ethernet, and unicast; by default a random local one */
 };
 
-/* The interface lives until it is removed or the stack is destroyed.
+/* Adds an interface with no addresses. It lives until it is removed or the stack is destroyed.
  * Fails with CN_ERR_INVALID, CN_ERR_UNSUPPORTED or CN_ERR_NO_MEMORY. */
 CN_API enum cn_error cn_interface_add(cn_stack *stack, const struct cn_interface_options *options,
                                       cn_interface **interface);
 
-/* Replaces the flags, for packets yet to be made. Fails with CN_ERR_INVALID or CN_ERR_UNSUPPORTED.
- */
+/* Replaces the flags, for packets yet to be made.
+ * Fails with CN_ERR_INVALID or CN_ERR_UNSUPPORTED, and then changes nothing. */
 CN_API enum cn_error cn_interface_set_flags(cn_interface *interface, uint32_t flags);
 
-/* Removes it with its addresses, routes, neighbours and waiting packets. Connections that used it
- * find another route or time out. In packets and datagrams that name it, `interface` becomes NULL.
- */
+/* Frees the interface, with its addresses, routes, neighbours and waiting packets. Connections that
+ * used it find another route or time out. In packets and datagrams that name it, `interface`
+ * becomes NULL. */
 CN_API void cn_interface_remove(cn_interface *interface);
 
 /* Gives the interface a unicast address, usable at once, and makes its prefix reachable there.
- * Fails with CN_ERR_INVALID, CN_ERR_IN_USE or CN_ERR_NO_MEMORY. */
+ * Fails with CN_ERR_INVALID (also if the MTU is too small for the family), CN_ERR_IN_USE if this
+ * interface has it already, or CN_ERR_NO_MEMORY. */
 CN_API enum cn_error cn_address_add(cn_interface *interface, const struct cn_address *address,
                                     unsigned prefix_length);
 
-/* Fails with CN_ERR_NO_ADDRESS. */
+/* Undoes cn_address_add. Fails with CN_ERR_NO_ADDRESS. */
 CN_API enum cn_error cn_address_remove(cn_interface *interface, const struct cn_address *address);
 
 /* Routes a prefix out of the interface, through `gateway`, or directly if that is NULL. The longest
@@ -59,7 +60,7 @@ CN_API enum cn_error cn_address_remove(cn_interface *interface, const struct cn_
 CN_API enum cn_error cn_route_add(cn_interface *interface, const struct cn_address *prefix,
                                   unsigned prefix_length, const struct cn_address *gateway);
 
-/* Fails with CN_ERR_NO_ROUTE. */
+/* Undoes cn_route_add. Fails with CN_ERR_NO_ROUTE. */
 CN_API enum cn_error cn_route_remove(cn_interface *interface, const struct cn_address *prefix,
                                      unsigned prefix_length);
 

@@ -34,8 +34,8 @@ struct cn_offload {
 struct cn_frame {
     const void *data;
     size_t length;
-    /* Optional: the buffer that `data` lies in. The stack may then keep a large payload where it
-     * is, so do not write to the buffer again: release it and take a new one. */
+    /* Optional: the buffer of this stack that `data` lies in. The stack may then keep a large
+     * payload where it is, so do not write to the buffer again: release it and take a new one. */
     cn_buffer *buffer;
     struct cn_offload offload;
 };
@@ -54,14 +54,15 @@ struct cn_packet {
 };
 
 /* Takes in a batch of packets. Nothing is sent until cn_output, so one ACK can answer them all. A
- * packet that cannot be used is counted and dropped. */
+ * packet that cannot be used is counted and dropped. What has no `buffer` is yours again when the
+ * call returns. */
 CN_API void cn_input(cn_interface *interface, cn_time now, const struct cn_frame *frames,
                      size_t count);
 
 /* Runs timers that are due, stores up to `max` packets, and returns how many. Call it until it
  * returns 0, or for as long as the links have room: TCP makes its segments on demand. The packets
- * stay valid until the next cn_output, whatever else is called meanwhile. With a `max` of 0,
- * `packets` may be NULL. */
+ * stay valid until the next cn_output or cn_stack_destroy, whatever else is called meanwhile. With
+ * a `max` of 0, `packets` may be NULL: that only gives the stack the time and runs its timers. */
 CN_API size_t cn_output(cn_stack *stack, cn_time now, const struct cn_packet **packets, size_t max);
 
 /* Copies a packet into one piece, for a link that cannot gather. Returns its length, or 0 if it is
@@ -72,6 +73,7 @@ CN_API size_t cn_packet_copy(const struct cn_packet *packet, void *destination, 
  * one is cheap. NULL when memory is short: then read into memory of your own. */
 CN_API cn_buffer *cn_buffer_new(cn_stack *stack, size_t size);
 
+/* The buffer's bytes, as many as were asked for. They are not zeroed, and never move. */
 CN_API void *cn_buffer_data(cn_buffer *buffer);
 
 /* Gives up the caller's claim; the stack frees the buffer when it has no use for it either. NULL is

@@ -1,6 +1,6 @@
 /* One direction of an imperfect link: a queue in front of a line of limited rate, then delay, loss
  * and other mishaps. It is as free of I/O as the stack, and the same seed gives the same fate to
- * the same packets. */
+ * the same packets. The times that one path is given must not go backwards. */
 #ifndef CATENET_PATH_H
 #define CATENET_PATH_H
 
@@ -14,7 +14,7 @@ typedef struct cn_path cn_path;
 #define CN_CERTAIN 1000000
 
 enum cn_path_flag {
-    CN_PATH_CUT = 1 << 0 /* nothing gets through, not even what is already on its way */
+    CN_PATH_CUT = 1 << 0 /* what is sent meanwhile is lost, and so is what would arrive meanwhile */
 };
 
 /* Zeroed, it is a perfect link. */
@@ -22,14 +22,13 @@ struct cn_path_options {
     size_t size;
     uint32_t flags; /* enum cn_path_flag */
     uint32_t link;  /* enum cn_link; an Ethernet header counts for neither rate nor queue */
-    uint64_t rate;  /* bits a second; 0 is unlimited */
-    cn_time delay;  /* times are at most an hour */
+    uint64_t rate;  /* bits a second, up to 10^12; 0 is unlimited */
+    cn_time delay;  /* at most an hour, as are the next two */
     /* The delay wanders by up to this much either way, to a new random value in every eight times
-     * this long. No packet overtakes another for it.
-     */
+     * this long. No packet overtakes another for it. */
     cn_time jitter;
-    /* How much later a reordered packet arrives. Default: a quarter of the delay, and at least 1
-     * ms. */
+    /* How much later a reordered packet arrives. Default: a quarter of the delay, and at least
+     * 1 ms. */
     cn_time reorder_delay;
     /* An ECN-capable packet that must queue for longer than this is marked. Default: none is. */
     cn_time mark_after;
@@ -37,8 +36,7 @@ struct cn_path_options {
      * 32 KiB. */
     uint32_t queue;
     uint32_t loss;
-    uint32_t
-        loss_burst; /* how many packets are lost in a row, on average; `loss` stays the share */
+    uint32_t loss_burst; /* packets lost in a row, on average; `loss` stays the share */
     uint32_t reorder;
     uint32_t duplicate;
     uint32_t corrupt; /* one bit is flipped; over Ethernet, only in IP packets */
@@ -53,16 +51,16 @@ struct cn_path_status {
     uint64_t reordered, duplicated, corrupted, marked;
 };
 
-/* Fails with CN_ERR_INVALID, CN_ERR_UNSUPPORTED or CN_ERR_NO_MEMORY. */
+/* Makes an empty path. `memory` bounds what can be on its way at once.
+ * Fails with CN_ERR_INVALID, CN_ERR_UNSUPPORTED or CN_ERR_NO_MEMORY. */
 CN_API enum cn_error cn_path_create(const struct cn_memory *memory, uint64_t seed,
                                     const struct cn_path_options *options, cn_path **path);
 
-/* NULL is ignored. */
+/* Frees the path and what is on its way. NULL is ignored. */
 CN_API void cn_path_destroy(cn_path *path);
 
-/* What is queued leaves at the new rate; every packet that has been sent keeps its delay. Fails
- * with CN_ERR_INVALID or CN_ERR_UNSUPPORTED.
- */
+/* Replaces all the options. What is queued leaves at the new rate; every packet that has been sent
+ * keeps its delay. Fails with CN_ERR_INVALID or CN_ERR_UNSUPPORTED, and then changes nothing. */
 CN_API enum cn_error cn_path_set_options(cn_path *path, cn_time now,
                                          const struct cn_path_options *options);
 
@@ -75,10 +73,10 @@ CN_API void cn_path_send_frame(cn_path *path, cn_time now, const struct cn_frame
 CN_API cn_time cn_path_deadline(const cn_path *path);
 
 /* The next packet that has arrived by `now`, or NULL. It is valid until the next call of this
- * function. */
+ * function, or cn_path_destroy. */
 CN_API const struct cn_frame *cn_path_receive(cn_path *path, cn_time now);
 
-/* Set `status->size` first. Fails with CN_ERR_INVALID. */
+/* The counts since the path was made. Set `status->size` first. Fails with CN_ERR_INVALID. */
 CN_API enum cn_error cn_path_status(const cn_path *path, struct cn_path_status *status);
 
 #endif

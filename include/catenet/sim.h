@@ -18,22 +18,24 @@ enum cn_sim_moment {
 };
 
 /* Sees each packet at both ends of its wire. It may ask the stacks for their status, but must not
- * change them. */
+ * change them. `packet` is valid only during the call. */
 typedef void cn_sim_observer(void *context, cn_time now, enum cn_sim_moment moment,
                              const struct cn_packet *packet);
 
-/* Fails with CN_ERR_INVALID, CN_ERR_UNSUPPORTED or CN_ERR_NO_MEMORY. */
+/* Makes an empty simulator. `memory` is only for its lists: stacks and paths have their own.
+ * Fails with CN_ERR_INVALID, CN_ERR_UNSUPPORTED or CN_ERR_NO_MEMORY. */
 CN_API enum cn_error cn_sim_create(const struct cn_memory *memory, cn_sim **sim);
 
 /* Frees only the simulator: the stacks and paths stay yours. NULL is ignored. */
 CN_API void cn_sim_destroy(cn_sim *sim);
 
-/* The stack must last for as long as the simulator is run. Fails with CN_ERR_IN_USE or
- * CN_ERR_NO_MEMORY. */
+/* From now on the simulator drives the stack, which must last for as long as the simulator is run.
+ * Fails with CN_ERR_IN_USE if it has been added already, or CN_ERR_NO_MEMORY. */
 CN_API enum cn_error cn_sim_add(cn_sim *sim, cn_stack *stack);
 
 /* What leaves `from` goes along `path` to `to`; call it again for the other direction. All three
- * must last for as long as the simulator is run. Packets from an interface with no wire are lost.
+ * must last for as long as the simulator is run, and both stacks must be added. Packets from an
+ * interface with no wire are lost.
  * Fails with CN_ERR_IN_USE if `from` or `path` is wired already, or CN_ERR_NO_MEMORY. */
 CN_API enum cn_error cn_sim_wire(cn_sim *sim, cn_interface *from, cn_path *path, cn_interface *to);
 
@@ -42,7 +44,7 @@ CN_API enum cn_error cn_sim_add_early(cn_sim *sim, cn_early *stack);
 CN_API enum cn_error cn_sim_wire_early(cn_sim *sim, cn_early_net *from, cn_path *path,
                                        cn_early_net *to);
 
-/* `observer` may be NULL. */
+/* Replaces the observer; NULL for none. */
 CN_API void cn_sim_observe(cn_sim *sim, cn_sim_observer *observer, void *context);
 
 /* Runs until a stack has an event, and returns that, as cn_next_event would. Returns NULL when the

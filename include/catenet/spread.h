@@ -10,7 +10,8 @@
 #include <catenet/packet.h>
 #include <catenet/stack.h>
 
-/* Never 0. To open a connection from a given stack, try local ports until this names that stack. */
+/* The hash of the flow between two endpoints of one family; never 0. To open a connection from a
+ * given stack, try local ports until this names that stack. */
 CN_API uint32_t cn_flow_hash(const uint8_t seed[CN_SEED_SIZE], const struct cn_endpoint *a,
                              const struct cn_endpoint *b);
 

@@ -15,19 +15,20 @@
 
 #include <catenet/common.h>
 
-/* Where a stack's memory comes from: either an allocator or one fixed block. <catenet/hosted.h>
- * makes one of these from malloc. */
+/* Where the memory of a stack, a path or a simulator comes from: either an allocator or one fixed
+ * block, not both. The struct is copied. <catenet/hosted.h> makes one from malloc. */
 struct cn_memory {
     size_t size;
     /* The most that the stack will hold, itself included. With a block, this is the block's size;
      * otherwise the default is 256 MiB. Buffers stop growing at 3/4 of it and new connections are
      * refused at 13/16; the rest keeps established ones going. */
     size_t limit;
-    void *block; /* kept until the stack is destroyed */
+    void *block; /* the stack's alone, until it is destroyed */
     /* Returns memory aligned as malloc's is, or NULL; the stack survives any failure. */
     void *(*allocate)(void *context, size_t size);
+    /* `size` is what was asked of `allocate`. Neither may call the stack. */
     void (*release)(void *context, void *memory, size_t size);
-    void *context;
+    void *context; /* for those two */
 };
 
 enum cn_stack_flag {
@@ -42,17 +43,17 @@ struct cn_stack_options {
     size_t size;
     uint32_t flags; /* enum cn_stack_flag */
     /* How far one connection's buffers may tune themselves. Default 32 MiB, and never more than a
-     * quarter of the memory limit. */
+     * quarter of the memory limit, or 1 GiB. */
     uint32_t max_send_buffer;
     uint32_t max_receive_buffer;
-    /* The least by which the retransmission timeout exceeds the smoothed round trip. Default 200;
-     * 1000 gives the floor that RFC 6298 recommends. */
+    /* The least by which the retransmission timeout exceeds the smoothed round trip. Default 200,
+     * and at most 60,000; 1000 gives the floor that RFC 6298 recommends. */
     uint32_t min_rto_ms;
     uint32_t ack_delay_ms; /* default 40; under 500 */
     uint32_t msl_ms;       /* TIME-WAIT lasts twice this; default 30,000 */
     /* A released connection that makes no progress for this long is reset. Default 60,000. */
     uint32_t orphan_timeout_ms;
-    uint32_t timestamp_tick_us; /* one tick of the TCP timestamp clock; default 1000 */
+    uint32_t timestamp_tick_us; /* of the TCP timestamp clock; default 1000, at most 1 s */
 };
 
 #define CN_SEED_SIZE 16
@@ -90,8 +91,8 @@ enum cn_event_flag {
 /* All that has happened to one handle since its last event. Events mark changes, so after
  * CN_EVENT_INCOMING or CN_EVENT_READABLE go on until CN_ERR_AGAIN, or remember that you did not. */
 struct cn_event {
-    uint32_t flags; /* enum cn_event_flag; ignore those that you do not know */
-    enum cn_error error;
+    uint32_t flags;        /* enum cn_event_flag; ignore those that you do not know */
+    enum cn_error error;   /* with CN_EVENT_CLOSED or CN_EVENT_TROUBLE; the latest */
     void *context;         /* as set on the handle */
     cn_listener *listener; /* exactly one of the handles is set */
     cn_tcp *tcp;

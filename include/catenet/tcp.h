@@ -35,7 +35,8 @@ enum cn_tcp_flag {
     /* Over IPv4, let gateways fragment segments, in place of path MTU discovery. */
     CN_TCP_MAY_FRAGMENT = 1 << 6,
 
-    /* These count only when opening. ECN is by default accepted but not asked for. */
+    /* These count only when opening. ECN is by default accepted but not asked for; to give both of
+     * its flags is CN_ERR_INVALID. */
     CN_TCP_NO_WINDOW_SCALE = 1 << 8,
     CN_TCP_NO_TIMESTAMPS = 1 << 9,
     CN_TCP_NO_SACK = 1 << 10,
@@ -64,13 +65,14 @@ struct cn_ipv4_options {
 
 struct cn_tcp_options {
     size_t size;
-    const struct cn_congestion *congestion; /* kept */
+    const struct cn_congestion *congestion; /* the pointer is kept; default CUBIC */
     const struct cn_ipv4_options *ipv4;     /* read only by cn_tcp_connect and cn_tcp_listen */
     uint32_t flags;                         /* enum cn_tcp_flag */
-    uint32_t send_buffer;                   /* a fixed size; by default it tunes itself */
+    uint32_t send_buffer;                   /* fixed, up to 1 GiB; by default it tunes itself */
     uint32_t receive_buffer;                /* likewise */
     /* R2 of RFC 9293 3.8.3: give up when a SYN, data or a probe has gone unanswered for this long.
-     * Default 5 minutes; UINT32_MAX is never. */
+     * Default 5 minutes; UINT32_MAX is never. The error is the status's `soft_error`, if there is
+     * one, or else CN_ERR_TIMED_OUT. */
     uint32_t user_timeout_ms;
     uint32_t keep_alive_idle_ms;     /* default 2 hours */
     uint32_t keep_alive_interval_ms; /* default 75 s */
@@ -118,25 +120,28 @@ struct cn_listen_options {
 CN_API enum cn_error cn_tcp_listen(cn_stack *stack, const struct cn_endpoint *local,
                                    const struct cn_listen_options *options, cn_listener **listener);
 
-/* Frees the listener, and resets the connections that have not been accepted. */
+/* Frees the listener, and resets the connections that have not been accepted. The others go on. */
 CN_API void cn_listener_close(cn_listener *listener);
 
+/* `context` comes back in the listener's events. Its connections do not inherit it. */
 CN_API void cn_listener_set_context(cn_listener *listener, void *context);
 
+/* Where it listens, with the port that was drawn. What was left open is zero. */
 CN_API struct cn_endpoint cn_listener_endpoint(const cn_listener *listener);
 
 /* Replaces the options for connections yet to come. Fails as cn_tcp_set_options does. */
 CN_API enum cn_error cn_listener_set_options(cn_listener *listener,
                                              const struct cn_tcp_options *options);
 
-/* Takes the next connection; its events so far follow. Fails with CN_ERR_AGAIN. */
+/* Takes the next connection, which is yours to release; its events so far follow.
+ * Fails with CN_ERR_AGAIN. */
 CN_API enum cn_error cn_tcp_accept(cn_listener *listener, cn_tcp **tcp);
 
 /* Answers a held SYN. Fails with CN_ERR_STATE, as when the peer has given up. */
 CN_API enum cn_error cn_tcp_admit(cn_tcp *tcp);
 
 /* Turns a held SYN down: with a reset for CN_ERR_REFUSED, with ICMP for one of the ICMP errors, and
- * in silence for any other reason. Fails with CN_ERR_STATE. */
+ * in silence for any other reason. The handle must still be released. Fails with CN_ERR_STATE. */
 CN_API enum cn_error cn_tcp_refuse(cn_tcp *tcp, enum cn_error reason);
 
 /* ---- Sending ---- */
@@ -153,12 +158,13 @@ CN_API ptrdiff_t cn_tcp_send(cn_tcp *tcp, const void *data, size_t length, uint3
 
 /* Sending in place: points `space` at up to `length` bytes to fill, and returns how many. They are
  * the caller's until cn_tcp_commit, the next cn_tcp_reserve, or cn_tcp_release. Fails as
- * cn_tcp_send does; CN_EVENT_WRITABLE follows only CN_ERR_AGAIN. */
+ * cn_tcp_send does; CN_EVENT_WRITABLE follows only CN_ERR_AGAIN. One call gives at most 64 KiB, and
+ * a `length` of 0 leaves `space` alone. */
 CN_API ptrdiff_t cn_tcp_reserve(cn_tcp *tcp, size_t length, void **space);
 
 /* Sends the first `length` bytes of the reserved space, which may be 0, and gives up the rest. It
- * needs no memory. Fails with CN_ERR_INVALID for more than was reserved, CN_ERR_UNSUPPORTED, or if
- * the connection has closed meanwhile. */
+ * needs no memory. Fails with CN_ERR_INVALID for more than was reserved, and then changes nothing;
+ * or as cn_tcp_send does, but never with CN_ERR_AGAIN, and then gives up all the space. */
 CN_API enum cn_error cn_tcp_commit(cn_tcp *tcp, size_t length, uint32_t flags);
 
 /* Discards queued data that lies beyond the peer's window, and returns how much. */
@@ -187,11 +193,12 @@ CN_API enum cn_error cn_tcp_consume(cn_tcp *tcp, size_t length);
 /* ---- Ending ---- */
 
 /* "I have no more to send": a FIN follows the queued data, and receiving goes on. An open that has
- * had no answer and has nothing queued is given up. Closing twice does no harm. Fails with the
- * error that ended the connection. */
+ * had no answer and has nothing queued is given up, and a held SYN is refused. Closing twice does
+ * no harm. The handle must still be released. Fails with the error that ended the connection. */
 CN_API enum cn_error cn_tcp_close(cn_tcp *tcp);
 
-/* Resets the connection, and discards its data in both directions. */
+/* Resets the connection, and discards its data in both directions. The handle must still be
+ * released. */
 CN_API void cn_tcp_abort(cn_tcp *tcp);
 
 /* Gives up the handle, and closes. The stack still delivers what is queued, for as long as it makes
@@ -201,13 +208,15 @@ CN_API void cn_tcp_release(cn_tcp *tcp);
 
 /* ---- Settings and status ---- */
 
+/* `context` comes back in the connection's events, also in those that are already waiting. */
 CN_API void cn_tcp_set_context(cn_tcp *tcp, void *context);
 
 /* Replaces all the options; to change one, get them first.
  * Fails with CN_ERR_INVALID, CN_ERR_UNSUPPORTED or CN_ERR_NO_MEMORY, and then changes nothing. */
 CN_API enum cn_error cn_tcp_set_options(cn_tcp *tcp, const struct cn_tcp_options *options);
 
-/* Set `options->size` first. Fails with CN_ERR_INVALID. */
+/* The options in force. What was left to its default is still zero, but for `congestion`; `ipv4` is
+ * NULL. Set `options->size` first. Fails with CN_ERR_INVALID. */
 CN_API enum cn_error cn_tcp_get_options(const cn_tcp *tcp, struct cn_tcp_options *options);
 
 /* What the handshake agreed on. */
@@ -244,7 +253,7 @@ struct cn_tcp_status {
     uint32_t received_tos; /* of the latest segment */
 };
 
-/* Set `status->size` first. Fails with CN_ERR_INVALID. */
+/* Describes the connection, in any state. Set `status->size` first. Fails with CN_ERR_INVALID. */
 CN_API enum cn_error cn_tcp_status(const cn_tcp *tcp, struct cn_tcp_status *status);
 
 #endif

@@ -8,9 +8,9 @@ enum cn_udp_flag {
     /* Receive on every port that no other socket has. The local port must be given as 0. */
     CN_UDP_EVERY_PORT = 1 << 0,
     /* The socket carries ICMP and ICMPv6 in place of UDP, as a ping socket does. `data` is a whole
-       message, whose checksum is the stack's business, and ports are 0. It receives what is no
-       error and what the stack does not itself answer, such as echo replies, router solicitations,
-       and echo requests for others' addresses. A stack can have one. */
+     * message, whose checksum is the stack's business, and ports are 0. It receives what is no
+     * error and what the stack does not itself answer, such as echo replies, router solicitations,
+     * and echo requests for others' addresses. A stack can have one, and it has no `local`. */
     CN_UDP_ICMP = 1 << 1
 };
 
@@ -40,17 +40,20 @@ struct cn_datagram {
 CN_API enum cn_error cn_udp_open(cn_stack *stack, const struct cn_endpoint *local,
                                  const struct cn_udp_options *options, cn_udp **udp);
 
-/* Frees the socket and what it has not read. */
+/* Frees the socket and what it has not read. What it has sent still leaves. NULL is ignored. */
 CN_API void cn_udp_close(cn_udp *udp);
 
+/* `context` comes back in the socket's events. */
 CN_API void cn_udp_set_context(cn_udp *udp, void *context);
 
+/* The socket's own address and port, with the port that was drawn. What was left open is zero. */
 CN_API struct cn_endpoint cn_udp_endpoint(const cn_udp *udp);
 
 /* Copies one datagram into the stack, which fragments it if it must. An ICMP error that comes back
- * is a CN_EVENT_TROUBLE. Fails with CN_ERR_INVALID, CN_ERR_UNSUPPORTED, CN_ERR_TOO_BIG,
- * CN_ERR_NO_ROUTE, CN_ERR_NO_ADDRESS, CN_ERR_NO_MEMORY, which cn_output may cure, or CN_ERR_AGAIN
- * while 4096 packets wait for cn_output. */
+ * is a CN_EVENT_TROUBLE, which does not say for which datagram.
+ * Fails with CN_ERR_INVALID, CN_ERR_UNSUPPORTED, CN_ERR_TOO_BIG, CN_ERR_NO_ROUTE,
+ * CN_ERR_NO_ADDRESS, CN_ERR_NO_MEMORY, which cn_output may cure, or CN_ERR_AGAIN while 4096 packets
+ * wait for cn_output. No event follows those two. */
 CN_API enum cn_error cn_udp_send(cn_udp *udp, const struct cn_datagram *datagram);
 
 /* The next datagram, in place, or NULL. It is valid until the next cn_udp_receive on this socket,
@@ -59,7 +62,8 @@ CN_API const struct cn_datagram *cn_udp_receive(cn_udp *udp);
 
 /* Tells `datagram->remote` by ICMP that what it sent to `datagram->local` did not get there.
  * `reason` is CN_ERR_REFUSED or one of the ICMP errors; the datagram's data is not needed.
- * Fails with CN_ERR_INVALID or CN_ERR_UNSUPPORTED. */
+ * Nothing is sent about a broadcast or multicast; no rate limit applies.
+ * Fails with CN_ERR_INVALID (also on an ICMP socket) or CN_ERR_UNSUPPORTED. */
 CN_API enum cn_error cn_udp_refuse(cn_udp *udp, const struct cn_datagram *datagram,
                                    enum cn_error reason);
 

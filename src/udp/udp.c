@@ -107,6 +107,8 @@ static void destroy(cn_udp *udp)
 
 void cn_udp_close(cn_udp *udp)
 {
+    if (!udp)
+        return;
     if (is_icmp(udp))
         udp->layer->icmp = NULL;
     else

@@ -46,6 +46,44 @@ TEST(a_newer_struct_is_taken_only_if_its_new_fields_are_zero)
     rig_close(rig);
 }
 
+#define ENDS_WITH(type, last)                                                                      \
+    assert_int_equal(sizeof(struct type),                                                          \
+                     offsetof(struct type, last) + sizeof(((struct type *)NULL)->last))
+
+/* A field that was later put in such padding would hold whatever an old program had left there. */
+TEST(a_struct_that_can_grow_has_no_padding_at_its_end)
+{
+    ENDS_WITH(cn_account, dropped);
+    ENDS_WITH(cn_congestion, on_loss);
+    ENDS_WITH(cn_datagram, tos);
+    ENDS_WITH(cn_early_net_options, reserved);
+    ENDS_WITH(cn_early_options, min_rto_ms);
+    ENDS_WITH(cn_early_status, rto_us);
+    ENDS_WITH(cn_early_tcp_options, reserved);
+    ENDS_WITH(cn_interface_options, mac);
+    ENDS_WITH(cn_ipv4_options, reserved);
+    ENDS_WITH(cn_listen_options, reserved);
+    ENDS_WITH(cn_memory, context);
+    ENDS_WITH(cn_path_options, corrupt);
+    ENDS_WITH(cn_path_status, marked);
+    ENDS_WITH(cn_stack_options, timestamp_tick_us);
+    ENDS_WITH(cn_tcp_options, reserved);
+    ENDS_WITH(cn_tcp_status, received_tos);
+    ENDS_WITH(cn_udp_options, receive_buffer);
+}
+
+TEST(giving_up_no_handle_does_nothing)
+{
+    cn_buffer_release(NULL);
+    cn_early_destroy(NULL);
+    cn_early_release(NULL);
+    cn_path_destroy(NULL);
+    cn_sim_destroy(NULL);
+    cn_stack_destroy(NULL);
+    cn_tcp_release(NULL);
+    cn_udp_close(NULL);
+}
+
 TEST(bad_arguments_are_refused)
 {
     static char block[64];
@@ -149,5 +187,6 @@ TEST(the_same_seed_gives_the_same_bytes)
 }
 
 MAIN(RUN(every_value_has_a_text), RUN(a_newer_struct_is_taken_only_if_its_new_fields_are_zero),
+     RUN(a_struct_that_can_grow_has_no_padding_at_its_end), RUN(giving_up_no_handle_does_nothing),
      RUN(bad_arguments_are_refused), RUN(addresses_are_read_and_written_as_libc_does),
      RUN(the_same_seed_gives_the_same_bytes))
