@@ -13,7 +13,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
-
 #include <unistd.h>
 
 enum { REQUEST_SIZE = 4096, MOST_CLIENTS = 64 };

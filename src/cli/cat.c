@@ -16,11 +16,9 @@ static const struct usage usage = {
         "Usage: catenet cat [FLAGS] HOST PORT\n"
         "       catenet cat [FLAGS] --listen [HOST] PORT\n\n"
         "Joins standard input and output to one connection of catenet's own, and ends when both\n"
-        "streams have. Its packets go inside UDP to another 'catenet cat' at HOST and PORT; one "
-        "that\n"
-        "listens does so on 127.0.0.1 by default. With --tun they go to that device, and HOST and "
-        "PORT\n"
-        "are the connection's own.\n",
+        "streams have. Its packets go inside UDP to another 'catenet cat' at HOST and PORT; "
+        "one that\nlistens does so on 127.0.0.1 by default. With --tun they go to that device, "
+        "and HOST and PORT\nare the connection's own.\n",
     .examples = "  catenet cat --protocol 1974 --listen 7400 > copy &\n"
                 "  catenet cat --protocol 1974 localhost 7400 < file\n"
                 "  catenet cat --protocol 1980 --tun tun0 --address 192.0.2.2 192.0.2.1 80\n",
@@ -66,14 +64,13 @@ static bool open_stack(struct conversation *conversation, const struct cn_addres
                        uint16_t mtu)
 {
     uint8_t seed[CN_SEED_SIZE];
-    struct loop clock;
     if (getrandom(seed, sizeof seed, 0) != sizeof seed)
         return complain("cannot get random bytes: %m");
     enum cn_error error = any_create(&conversation->stack, 0, seed);
     if (error || (error = any_attach(&conversation->stack, own, mtu, NULL, &conversation->port)) ||
         (error = any_route(conversation->port, NULL, NULL)))
         return complain("cannot make a network stack with that address: %s", cn_error_text(error));
-    (void)any_output(&conversation->stack, loop_update_time(&clock)); /* for its sequence numbers */
+    (void)any_output(&conversation->stack, monotonic_now()); /* for its sequence numbers */
     return true;
 }
 

@@ -3,13 +3,12 @@
 #include "base/util.h"
 #include "host/log.h"
 #include "host/loop.h"
+#include "host/signals.h"
 
 #include <errno.h>
 #include <limits.h>
 #include <poll.h>
-#include <signal.h>
 #include <string.h>
-#include <sys/signalfd.h>
 #include <unistd.h>
 
 /* A pipe that is ready takes PIPE_BUF bytes without blocking, so the stack is never kept waiting.
@@ -22,7 +21,7 @@ struct chunk {
 
 struct progress {
     struct conversation *with;
-    struct loop clock;
+    cn_time now; /* as of the last wake-up */
     struct chunk input, output;
     uint64_t sent, letter_length;
     bool is_connected, has_closed, is_over;
@@ -104,8 +103,7 @@ static void receive_output(struct progress *progress)
 static void send_packets(struct progress *progress)
 {
     struct conversation *with = progress->with;
-    for (const struct cn_packet *packet;
-         (packet = any_output(&with->stack, progress->clock.now));) {
+    for (const struct cn_packet *packet; (packet = any_output(&with->stack, progress->now));) {
         capture_on_network(with->capture, capture_now(), 1, with->stack.year, packet);
         carrier_send(&with->carrier, packet);
     }
@@ -121,7 +119,7 @@ static void receive_packets(struct progress *progress)
         capture_on_network(
             with->capture, capture_now(), 1, with->stack.year,
             &(struct cn_packet){.slices = &all, .slice_count = 1, .length = all.length});
-        any_input(with->port, progress->clock.now, &frame);
+        any_input(with->port, progress->now, &frame);
         if (!with->carrier.is_settled) /* its answer must go to the same sender */
             return;
     }
@@ -157,12 +155,12 @@ static bool wait_and_transfer(struct progress *progress, int signals)
                              {is_empty(&progress->output) ? -1 : STDOUT_FILENO, POLLOUT, 0},
                              {signals, POLLIN, 0}};
     bool drains = with->carrier.was_refused && !with->carrier.peer_is_gone;
-    cn_time now = loop_update_time(&progress->clock);
+    cn_time now = monotonic_now();
     cn_time deadline = drains ? now : any_deadline(&with->stack);
     cn_time left = deadline > now ? deadline - now : 0;
     struct timespec timeout = {(time_t)(left / CN_SECOND), (long)(left % CN_SECOND * 1000)};
     (void)ppoll(waits, COUNT_OF(waits), deadline == CN_NEVER ? NULL : &timeout, NULL);
-    loop_update_time(&progress->clock);
+    progress->now = monotonic_now();
     if (waits[0].revents || drains)
         receive_packets(progress);
     return (!waits[1].revents || read_input(&progress->input)) &&
@@ -182,22 +180,10 @@ static bool judge(const struct progress *progress)
                                            : "nothing listens on that UDP port");
 }
 
-static int watch_signals(void)
-{
-    sigset_t ending;
-    sigemptyset(&ending);
-    sigaddset(&ending, SIGINT);
-    sigaddset(&ending, SIGTERM);
-    sigprocmask(SIG_BLOCK, &ending, NULL);
-    (void)signal(SIGPIPE, SIG_IGN);
-    return signalfd(-1, &ending, SFD_CLOEXEC);
-}
-
 bool conversation_run(struct conversation *conversation)
 {
-    struct progress progress = {.with = conversation};
-    int signals = watch_signals();
-    loop_update_time(&progress.clock);
+    struct progress progress = {.with = conversation, .now = monotonic_now()};
+    int signals = signals_divert_ending();
     do {
         take_events(&progress);
         if (progress.is_connected) {

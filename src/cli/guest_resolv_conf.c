@@ -6,7 +6,6 @@
 #include <dirent.h>
 #include <fcntl.h>
 #include <poll.h>
-
 #include <stdio.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
@@ -18,8 +17,8 @@ void guest_resolv_conf_provide(const struct gateway_options *options)
 {
     struct resolv_conf host = {0};
     char text[sizeof host.other_lines + 64], resolver[CN_ADDRESS_TEXT_SIZE];
-    if (!options->proxy
-             .kind) /* for which every name exists, so a search would never get past its first */
+    /* With a proxy every name exists, so a search would never get past its first. */
+    if (!options->proxy.kind)
         resolv_conf_refresh(&host);
     (void)snprintf(text, sizeof text, "nameserver %s\n%s",
                    cn_address_format(&options->network.ipv4.resolver, resolver), host.other_lines);

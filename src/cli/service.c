@@ -4,11 +4,10 @@
 #include "cli/status_json.h"
 #include "host/log.h"
 #include "host/sandbox.h"
+#include "host/signals.h"
 
 #include <fcntl.h>
-#include <signal.h>
 #include <string.h>
-#include <sys/signalfd.h>
 #include <unistd.h>
 
 bool service_open(struct service *service, const struct settings *settings)
@@ -93,14 +92,7 @@ static void stopper_ready(struct watch *watch, uint32_t events)
 bool service_watch_for_end(struct service *service)
 {
     int exit_fd = service->settings->exit_fd;
-    sigset_t ending;
-    sigemptyset(&ending);
-    sigaddset(&ending, SIGINT);
-    sigaddset(&ending, SIGTERM);
-    sigprocmask(SIG_BLOCK, &ending, NULL);
-    (void)signal(SIGPIPE, SIG_IGN);
-    service->signals =
-        (struct stopper){{signalfd(-1, &ending, SFD_CLOEXEC), stopper_ready}, &service->stop};
+    service->signals = (struct stopper){{signals_divert_ending(), stopper_ready}, &service->stop};
     service->exit_fd = (struct stopper){{exit_fd, stopper_ready}, &service->stop};
     if (!loop_watch(&service->loop, &service->signals.watch, EPOLLIN))
         return complain("cannot watch for signals: %m");

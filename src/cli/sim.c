@@ -60,16 +60,15 @@ static void use_example(struct settings *settings)
 /* Progress appears only once the run has proved long. */
 static enum cn_error run_to_end(struct scenario *scenario)
 {
-    struct loop clock;
     bool on_terminal = isatty(STDERR_FILENO), shown = false;
-    cn_time show_at = loop_update_time(&clock) + CN_SECOND / 2;
+    cn_time show_at = monotonic_now() + CN_SECOND / 2;
     enum cn_error error = scenario_open(scenario);
     while (!error && (error = scenario_advance(scenario)) == CN_OK) {
-        if (!on_terminal || loop_update_time(&clock) < show_at)
+        if (!on_terminal || monotonic_now() < show_at)
             continue;
         (void)fprintf(stderr, "\rsimulated %.1f s of at most %g s\033[K",
                       (double)scenario_now(scenario) / 1e6, (double)scenario->plan->duration / 1e6);
-        show_at = clock.now + CN_SECOND / 10;
+        show_at = monotonic_now() + CN_SECOND / 10;
         shown = true;
     }
     if (shown)

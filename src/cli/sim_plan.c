@@ -11,6 +11,8 @@
 #define MEMORY_FOR_EACH ((size_t)2 << 30) /* enough for 10 Gbit/s at 100 ms */
 #define TIME_TO_FINISH (3600 * CN_SECOND)
 
+_Static_assert((int)MOST_REPEATS <= (int)MOST_FLOWS, "a plan must hold every --flow");
+
 struct net_settings {
     struct path_settings path;
     uint32_t mtu;

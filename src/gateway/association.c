@@ -22,8 +22,7 @@ struct association {
     struct association_user *user;
     struct list waiting;
     size_t waiting_bytes;
-    /* The proxy answers for a name with its real address, so only the port tells which was meant.
-     */
+    /* The proxy answers for a name with its real address, so only the port tells them apart. */
     struct cn_endpoint named_peers[NAMED_PEERS];
 };
 

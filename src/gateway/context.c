@@ -9,7 +9,6 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
-#include <unistd.h>
 
 void context_log(struct context *context, const char *format, ...)
 {
@@ -117,15 +116,6 @@ void context_lack_descriptors(struct context *context)
     context_log(context, "refused a new flow: there are no descriptors left (see ulimit -Hn)");
 }
 
-/* Returns -1, and keeps errno. */
-static int give_up(int fd)
-{
-    int error = errno;
-    close(fd);
-    errno = error;
-    return -1;
-}
-
 static bool bind_outbound(int fd, const struct outbound *outbound, const union socket_address *to)
 {
     const struct cn_address *own = to->any.sa_family == AF_INET ? &outbound->ipv4 : &outbound->ipv6;
@@ -145,7 +135,7 @@ int context_socket(struct context *context, const union socket_address *to, int 
     int fd = socket(to->any.sa_family, type | SOCK_NONBLOCK | SOCK_CLOEXEC, protocol);
     if (fd < 0 && (errno == EMFILE || errno == ENFILE))
         context_lack_descriptors(context);
-    return fd < 0 || bind_outbound(fd, &context->options->outbound, to) ? fd : give_up(fd);
+    return fd < 0 || bind_outbound(fd, &context->options->outbound, to) ? fd : socket_give_up(fd);
 }
 
 int context_connect(struct context *context, const union socket_address *to, int type)
@@ -153,5 +143,5 @@ int context_connect(struct context *context, const union socket_address *to, int
     int fd = context_socket(context, to, type, 0);
     return fd < 0 || connect(fd, &to->any, socket_address_length(to)) == 0 || errno == EINPROGRESS
                ? fd
-               : give_up(fd);
+               : socket_give_up(fd);
 }

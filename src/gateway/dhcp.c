@@ -108,8 +108,7 @@ static bool is_held_by(const struct lease *lease, const struct request *request)
     return lease->expires && memcmp(lease->mac, request->bytes + CHADDR_AT, sizeof lease->mac) == 0;
 }
 
-/* The client's own; else the one that it asks for, as after we have restarted; else the first free.
- */
+/* The client's own; else the one it asks for, as after our restart; else the first free. */
 static struct lease *choose(struct dhcp *dhcp, cn_time now, const struct request *request,
                             uint32_t wanted_index)
 {

@@ -12,8 +12,8 @@ struct upstream {
     struct resolv_conf conf;
     union socket_address favourite; /* it answered when an earlier one did not */
     cn_time favourite_until;
-    struct list hurrying,
-        lingering; /* lookups with servers left to try, and with none; by deadline */
+    /* Lookups with servers left to try, and with none; by deadline. */
+    struct list hurrying, lingering;
 };
 
 struct lookup;

@@ -15,8 +15,8 @@ struct gateway_extras {
     uint64_t seed;             /* for paths */
 };
 
-/* Takes over the device, even if it fails; then it complains and returns NULL. `options` is kept.
- */
+/* Takes over the device, even if it fails; then it complains and returns NULL.
+ * `options` is kept. */
 struct gateway *gateway_open(struct loop *loop, struct device *device,
                              const struct gateway_options *options,
                              const struct gateway_extras *extras);

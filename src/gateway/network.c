@@ -3,22 +3,19 @@
 #include "base/bytes.h"
 #include "base/util.h"
 
-#define UNIQUE_LOCAL(last)                                                                         \
-    {                                                                                              \
-        CN_IPV6,                                                                                   \
-        {                                                                                          \
-            0xfd, [14] = (last) >> 8, (last)&0xff                                                  \
-        }                                                                                          \
-    }
-
 static const struct cn_address ipv4_loopback = {CN_IPV4, {127, 0, 0, 1}};
 static const struct cn_address ipv6_loopback = {CN_IPV6, {[15] = 1}};
+
+static struct cn_address unique_local(uint16_t host)
+{
+    return (struct cn_address){CN_IPV6, {0xfd, [14] = (uint8_t)(host >> 8), (uint8_t)host}};
+}
 
 struct network network_default(void)
 {
     return (struct network){
         .ipv4 = {cn_ipv4(10, 0, 2, 2), cn_ipv4(10, 0, 2, 3), cn_ipv4(10, 0, 2, 100), 24},
-        .ipv6 = {UNIQUE_LOCAL(0x2), UNIQUE_LOCAL(0x3), UNIQUE_LOCAL(0x100), 64},
+        .ipv6 = {unique_local(0x2), unique_local(0x3), unique_local(0x100), 64},
         .mtu = 1500,
         .has_ipv6 = true,
         .has_dns = true,

@@ -10,7 +10,6 @@
 struct learned_address {
     struct cn_address address;
     uint8_t rules[MOST_RULES / 8];
-    bool used; /* again, since the hand last passed */
 };
 
 struct prefix {
@@ -145,11 +144,9 @@ bool policy_grants(const struct policy *policy, const struct learned *learned,
 
 static struct learned_address *add(struct learned *learned, const struct cn_address *address)
 {
-    if (!learned->ring && !(learned->ring = calloc(MOST_LEARNED, sizeof *learned->ring)))
+    if (!learned->all && !(learned->all = calloc(MOST_LEARNED, sizeof *learned->all)))
         return NULL;
-    struct learned_address *known;
-    while ((known = &learned->ring[learned->hand++ % MOST_LEARNED])->used)
-        known->used = false;
+    struct learned_address *known = &learned->all[second_chance_take(&learned->ring)];
     if (find(learned, &known->address) == known)
         tdelete(known, &learned->by_address, compare_addresses);
     *known = (struct learned_address){.address = *address};
@@ -161,7 +158,7 @@ void policy_learn(const struct policy *policy, struct learned *learned, const ch
 {
     struct learned_address *known = find(learned, address);
     if (known)
-        known->used = true;
+        second_chance_note_use(&learned->ring, (size_t)(known - learned->all));
     for (size_t i = 0; i < policy->count; i++)
         if (policy->rules[i].kind != ANY_HOST && covers_name(&policy->rules[i], name) &&
             (known || (known = add(learned, address))))
@@ -176,5 +173,5 @@ static void leave_alone(void *member)
 void learned_free(struct learned *learned)
 {
     tdestroy(learned->by_address, leave_alone);
-    free(learned->ring);
+    free(learned->all);
 }

@@ -3,9 +3,11 @@
 #ifndef GATEWAY_POLICY_H
 #define GATEWAY_POLICY_H
 
+#include "gateway/second_chance.h"
+
 #include <catenet/address.h>
 
-enum { MOST_RULES = 256, HOST_NAME_SIZE = 254, MOST_LEARNED = 16384 };
+enum { MOST_RULES = 256, HOST_NAME_SIZE = 254, MOST_LEARNED = SECOND_CHANCE_PLACES };
 
 struct rule {
     enum { ANY_HOST, NETWORK, NAME, SUBDOMAINS } kind;
@@ -26,9 +28,9 @@ struct policy {
 
 /* Which rules' names our resolver has given each address for. Zeroed, it is empty. */
 struct learned {
-    void *by_address;             /* a tsearch tree */
-    struct learned_address *ring; /* a new one takes the next place that has not been given again */
-    size_t hand;
+    void *by_address; /* a tsearch tree */
+    struct learned_address *all;
+    struct second_chance ring;
 };
 
 /* Whether a query for the name may leave. */

@@ -1,5 +1,4 @@
-/* Asking a proxy for a connection: SOCKS5 (RFC 1928, RFC 1929), or HTTP's CONNECT (RFC 9110 9.3.6).
- */
+/* Asking a proxy for a connection: SOCKS5 (RFC 1928, 1929), or HTTP's CONNECT (RFC 9110 9.3.6). */
 #ifndef GATEWAY_PROXY_H
 #define GATEWAY_PROXY_H
 

@@ -167,9 +167,8 @@ static bool open_port(struct published_port *port)
         return false;
     if (family == AF_INET6)
         socket_set(fd, IPPROTO_IPV6, IPV6_V6ONLY, 1);
-    if (udp)
-        datagram_want_own_address(fd,
-                                  family); /* a reply must come from the address that was asked */
+    if (udp) /* a reply must come from the address that was asked */
+        datagram_want_own_address(fd, family);
     else
         socket_set(fd, SOL_SOCKET, SO_REUSEADDR, 1);
     return bind(fd, &address.any, socket_address_length(&address)) == 0 &&

@@ -6,8 +6,7 @@
 
 struct publication {
     struct cn_endpoint host;
-    struct cn_endpoint
-        guest; /* an address of no family is the guest's IPv4 address, as it is then */
+    struct cn_endpoint guest; /* with no family, the guest's IPv4 address as it is then */
     bool udp;
 };
 
@@ -39,8 +38,7 @@ uint32_t published_add(struct published *all, const struct publication *publicat
 /* TCP connections that it has made go on. False if there is none such. */
 bool published_remove(struct published *all, uint32_t id);
 
-/* Forwards the guest's datagram if it is for a client of a published port, and says whether it was.
- */
+/* Forwards the guest's datagram if it is for a published port's client. Says whether it was. */
 bool published_take_reply(struct published *all, const struct cn_datagram *datagram);
 
 void published_expire(struct published *all);

@@ -49,8 +49,7 @@ void shaper_remove(struct shaper *shaper)
 }
 
 /* The path lies beyond the guest's own link, so finding a neighbour on that costs nothing.
- * Otherwise the first round trip would count twice, and a cut would look like an unplugged cable.
- */
+ * Otherwise the first round trip would count twice, and a cut would look like a pulled cable. */
 bool shaper_takes(const struct shaper *shaper, const void *frame, size_t length)
 {
     enum {

@@ -10,7 +10,6 @@ enum { HOSTS_IN_A_BYTE = 128 }; /* .1 to .128, so that none looks like a broadca
 
 struct stand_in {
     char *name;
-    bool used; /* again, since the hand last passed */
 };
 
 static int compare_names(const void *a, const void *b)
@@ -44,11 +43,9 @@ static void forget(struct stand_ins *stand_ins, struct stand_in *stand_in)
 
 static struct stand_in *add(struct stand_ins *stand_ins, const char *name)
 {
-    if (!stand_ins->ring && !(stand_ins->ring = calloc(MOST_STAND_INS, sizeof *stand_ins->ring)))
+    if (!stand_ins->all && !(stand_ins->all = calloc(MOST_STAND_INS, sizeof *stand_ins->all)))
         return NULL;
-    struct stand_in *stand_in;
-    while ((stand_in = &stand_ins->ring[stand_ins->hand++ % MOST_STAND_INS])->used)
-        stand_in->used = false;
+    struct stand_in *stand_in = &stand_ins->all[second_chance_take(&stand_ins->ring)];
     forget(stand_ins, stand_in);
     return (stand_in->name = strdup(name)) && tsearch(stand_in, &stand_ins->by_name, compare_names)
                ? stand_in
@@ -64,9 +61,9 @@ bool stand_in_for(struct stand_ins *stand_ins, const char *name, struct cn_addre
                                                                : NULL;
     if (!stand_in)
         return false;
+    size_t index = (size_t)(stand_in - stand_ins->all);
     if (found)
-        (*found)->used = true;
-    size_t index = (size_t)(stand_in - stand_ins->ring);
+        second_chance_note_use(&stand_ins->ring, index);
     *address = cn_ipv4(198, 18, (uint8_t)(index / HOSTS_IN_A_BYTE),
                        (uint8_t)(1 + index % HOSTS_IN_A_BYTE));
     return true;
@@ -81,14 +78,14 @@ const char *stand_in_name(const struct stand_ins *stand_ins, const struct cn_add
 {
     const uint8_t *bytes = address->bytes;
     size_t index = (size_t)bytes[2] * HOSTS_IN_A_BYTE + bytes[3] - 1;
-    bool ours = stand_ins->ring && is_stand_in(address) && bytes[1] == 18 && bytes[3] >= 1 &&
+    bool ours = stand_ins->all && is_stand_in(address) && bytes[1] == 18 && bytes[3] >= 1 &&
                 bytes[3] <= HOSTS_IN_A_BYTE && index < MOST_STAND_INS;
-    return ours ? stand_ins->ring[index].name : NULL;
+    return ours ? stand_ins->all[index].name : NULL;
 }
 
 void stand_ins_free(struct stand_ins *stand_ins)
 {
-    for (size_t i = 0; stand_ins->ring && i < MOST_STAND_INS; i++)
-        forget(stand_ins, &stand_ins->ring[i]);
-    free(stand_ins->ring);
+    for (size_t i = 0; stand_ins->all && i < MOST_STAND_INS; i++)
+        forget(stand_ins, &stand_ins->all[i]);
+    free(stand_ins->all);
 }

@@ -3,15 +3,17 @@
 #ifndef GATEWAY_STAND_INS_H
 #define GATEWAY_STAND_INS_H
 
+#include "gateway/second_chance.h"
+
 #include <catenet/address.h>
 
-enum { MOST_STAND_INS = 16384 };
+enum { MOST_STAND_INS = SECOND_CHANCE_PLACES };
 
 /* Zeroed, it is empty. */
 struct stand_ins {
-    void *by_name;         /* a tsearch tree */
-    struct stand_in *ring; /* a new one takes the next place that has not been asked for again */
-    size_t hand;
+    void *by_name;        /* a tsearch tree */
+    struct stand_in *all; /* by address */
+    struct second_chance ring;
 };
 
 /* False if it is not a name that a proxy may be asked for, or memory is short. */

@@ -1,94 +1,14 @@
 #include "gateway/tcp_relay.h"
 
-#include "gateway/detour.h"
-#include "gateway/dial.h"
+#include "gateway/relay.h"
 #include "host/log.h"
 
-#include <errno.h>
 #include <netinet/tcp.h>
 #include <stdlib.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
-/* A reset from the host waits for the guest to take the data that came before it, unless the guest
- * takes none for this long. A stream that ended well is worth more patience than one that was cut.
- */
-#define CUT_STREAM_GRACE (2 * CN_SECOND)
-#define WHOLE_STREAM_GRACE (60 * CN_SECOND)
-
-enum {
-    BACKLOG = 4096,
-    BULK = 256 << 10,
-    SLICES_AT_ONCE = 64,
-    HALF_CLOSED_PROBE_MS = 60 * 1000,
-    GUEST_ANSWER_MS = 60 * 1000
-};
-
-/* The stack's queues are the only buffers. When one is full its source is not read, and so
- * back-pressure reaches the sender. */
-struct relay {
-    struct watch host; /* its fd is -1 once both directions have ended there */
-    struct handler handler;
-    struct dial dial;
-    cn_tcp *guest;
-    struct detour *detour; /* only with --via */
-    struct tcp_relays *relays;
-    struct link in_all, in_ready, in_broken;
-    size_t uploaded; /* counted as far as BULK */
-    cn_time reset_at;
-    uint64_t delivered;   /* to the guest, when reset_at was set */
-    bool connecting;      /* to the far end */
-    bool awaiting_detour; /* which must connect before the far end is dialled */
-    bool awaiting_guest;  /* which has not yet answered a published port's client */
-    /* The socket is edge-triggered, so we remember what it has not yet taken back. */
-    bool readable, writable, hung_up;
-    bool host_ended, guest_ended; /* their FINs have been passed on */
-    bool host_was_cut;            /* it failed before its FIN, so the end of its data is no end */
-    bool guest_failed, guest_closed;
-};
-
-static bool is_broken(const struct relay *relay)
-{
-    return link_in_list(&relay->in_broken);
-}
-
-/* The guest's side of the streams, which is the far end of the detour if there is one. */
-static ptrdiff_t peek_upload(struct relay *relay, struct cn_slice slices[SLICES_AT_ONCE])
-{
-    return relay->detour ? detour_peek(relay->detour, slices)
-                         : cn_tcp_peek(relay->guest, slices, SLICES_AT_ONCE);
-}
-
-static void consume_upload(struct relay *relay, size_t length)
-{
-    if (relay->detour)
-        detour_consume(relay->detour, length);
-    else
-        (void)cn_tcp_consume(relay->guest, length);
-}
-
-static ptrdiff_t reserve_download(struct relay *relay, void **space)
-{
-    return relay->detour ? detour_reserve(relay->detour, space)
-                         : cn_tcp_reserve(relay->guest, SIZE_MAX, space);
-}
-
-static void commit_download(struct relay *relay, size_t length)
-{
-    if (relay->detour)
-        detour_commit(relay->detour, length);
-    else
-        (void)cn_tcp_commit(relay->guest, length, 0);
-}
-
-static void end_download(struct relay *relay)
-{
-    relay->host_ended = true;
-    if (relay->detour)
-        detour_end_download(relay->detour);
-    else
-        (void)cn_tcp_close(relay->guest);
-}
+enum { BACKLOG = 4096, GUEST_ANSWER_MS = 60 * 1000 };
 
 static void mark_ready(struct relay *relay)
 {
@@ -122,25 +42,6 @@ static void reset_both(struct relay *relay)
     destroy(relay);
 }
 
-static void put_off_reset(struct relay *relay)
-{
-    const struct context *context = relay->relays->context;
-    relay->reset_at = context->loop->now + context->shaper.longest_silence +
-                      (relay->host_was_cut ? CUT_STREAM_GRACE : WHOLE_STREAM_GRACE);
-}
-
-/* The kernel reports a failure once, and afterwards the socket reads as if it had ended well. EPIPE
- * is its word for a reset that came after the peer's FIN. */
-static void host_failed(struct relay *relay, int error)
-{
-    if (is_broken(relay))
-        return;
-    relay->host_was_cut = error != EPIPE;
-    relay->readable = relay->hung_up = true;
-    put_off_reset(relay);
-    list_append(&relay->relays->broken, &relay->in_broken);
-}
-
 static void refuse(struct relay *relay, enum cn_error reason)
 {
     /* Linux can miss an ICMP error that comes at once, but never a reset. */
@@ -152,11 +53,10 @@ static void refuse(struct relay *relay, enum cn_error reason)
  * killed, the far end is not told of a clean end that the guest never sent. */
 static void prepare_host(struct relay *relay)
 {
-    socket_set(relay->host.fd, IPPROTO_TCP, TCP_NODELAY,
-               1); /* the guest has decided what may wait */
-    socket_set(relay->host.fd, SOL_SOCKET, SO_OOBINLINE,
-               1); /* or an urgent byte would be dropped */
-    socket_reset_on_close(relay->host.fd, true);
+    int fd = relay->host.fd;
+    socket_set(fd, IPPROTO_TCP, TCP_NODELAY, 1); /* the guest has decided what may wait */
+    socket_set(fd, SOL_SOCKET, SO_OOBINLINE, 1); /* or an urgent byte would be dropped */
+    socket_reset_on_close(fd, true);
 }
 
 /* Returns whether the relay is now connected. */
@@ -183,85 +83,11 @@ static void host_ready(struct watch *watch, uint32_t events)
     if (relay->connecting && !continue_connecting(relay, error))
         return;
     if (error)
-        host_failed(relay, error);
+        relay_host_failed(relay, error);
     relay->readable |= (events & EPOLLIN) != 0;
     relay->writable |= (events & EPOLLOUT) != 0;
     relay->hung_up |= (events & (EPOLLRDHUP | EPOLLHUP | EPOLLPRI)) != 0;
     mark_ready(relay);
-}
-
-/* A guest that closed its socket outright will forget it without a word. Only asking tells that
- * from one that is still listening. */
-static void probe_when_idle(cn_tcp *guest)
-{
-    struct cn_tcp_options options = {.size = sizeof options};
-    (void)cn_tcp_get_options(guest, &options);
-    options.flags |= CN_TCP_KEEP_ALIVE;
-    options.keep_alive_idle_ms = HALF_CLOSED_PROBE_MS;
-    (void)cn_tcp_set_options(guest, &options);
-}
-
-static void pass_on_guest_end(struct relay *relay)
-{
-    relay->guest_ended = true;
-    socket_reset_on_close(relay->host.fd, false);
-    if (relay->host_ended) /* closing it is next */
-        return;
-    (void)shutdown(relay->host.fd, SHUT_WR);
-    probe_when_idle(relay->guest);
-}
-
-/* Returns whether the host took all that was offered. */
-static bool write_to_host(struct relay *relay, const struct cn_slice *slices, size_t count)
-{
-    struct iovec pieces[SLICES_AT_ONCE];
-    size_t offered = 0;
-    for (size_t i = 0; i < count; offered += slices[i++].length)
-        pieces[i] = (struct iovec){(void *)slices[i].data, slices[i].length};
-    ssize_t written = sendmsg(
-        relay->host.fd, &(struct msghdr){.msg_iov = pieces, .msg_iovlen = count}, MSG_NOSIGNAL);
-    if (written < 0) {
-        if (errno != EAGAIN)
-            host_failed(relay, errno);
-        return false;
-    }
-    consume_upload(relay, (size_t)written);
-    if (relay->uploaded < BULK && (relay->uploaded += (size_t)written) >= BULK)
-        socket_stop_pacing_if_local(relay->host.fd);
-    relay->relays->last_upload = relay->relays->context->loop->now;
-    return (size_t)written == offered;
-}
-
-static void upload(struct relay *relay)
-{
-    while (!relay->guest_ended && !is_broken(relay)) {
-        struct cn_slice slices[SLICES_AT_ONCE];
-        ptrdiff_t count = peek_upload(relay, slices);
-        if (count == CN_ERR_END)
-            pass_on_guest_end(relay);
-        if (count < 0 || !relay->writable)
-            return;
-        relay->writable = write_to_host(relay, slices, (size_t)count);
-    }
-}
-
-static void download(struct relay *relay)
-{
-    while (relay->readable && !relay->host_ended) {
-        void *space;
-        ptrdiff_t room = reserve_download(relay, &space);
-        if (room < 0)
-            return;
-        ssize_t length = recv(relay->host.fd, space, (size_t)room, 0);
-        int error = length < 0 ? errno : 0;
-        commit_download(relay, length > 0 ? (size_t)length : 0);
-        /* A short read has emptied the socket, unless an end or an urgent mark cut it short. */
-        relay->readable = length == room || (length > 0 && relay->hung_up);
-        if (error && error != EAGAIN)
-            host_failed(relay, error);
-        else if (length == 0 && !relay->host_was_cut)
-            end_download(relay);
-    }
 }
 
 /* The guest's SYN is held until the host's connect has an outcome, which the guest then shares. */
@@ -296,13 +122,13 @@ static void pump(struct relay *relay)
     if (relay->detour && !pump_detour(relay))
         return;
     if (!relay->connecting)
-        upload(relay);
+        relay_upload(relay);
     if (relay->guest_failed) {
         reset_both(relay);
         return;
     }
     if (!relay->awaiting_guest)
-        download(relay);
+        relay_download(relay);
     if (relay->host_ended && relay->guest_ended) {
         close_host(relay);
         if (relay->guest_closed)
@@ -429,7 +255,7 @@ void tcp_relays_reset_broken(struct tcp_relays *relays)
         bool all_sent = status.state != CN_TCP_SYN_RECEIVED && status.unsent == 0 && !in_doubt &&
                         (!relay->readable || relay->host_ended);
         if (status.delivered != relay->delivered)
-            put_off_reset(relay);
+            relay_put_off_reset(relay);
         relay->delivered = status.delivered;
         if (all_sent || relay->reset_at <= relays->context->loop->now)
             reset_both(relay);
@@ -449,7 +275,8 @@ struct uploads tcp_relays_uploads(const struct tcp_relays *relays)
     struct uploads uploads = {0};
     LIST_EACH (link, &relays->all) {
         const struct relay *relay = CONTAINER_OF(link, struct relay, in_all);
-        if (relay->connecting || relay->awaiting_guest || relay->guest_ended || is_broken(relay))
+        if (relay->connecting || relay->awaiting_guest || relay->guest_ended ||
+            relay_is_broken(relay))
             continue;
         uploads.open++;
         uploads.blocked += !relay->writable;

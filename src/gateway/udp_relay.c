@@ -201,8 +201,7 @@ static enum cn_error create(struct udp_relays *relays, const struct key *key,
     return error;
 }
 
-/* We are a hop on the way to anywhere but the host's loopback, so that traceroute tells the truth.
- */
+/* We are a hop on the way to anywhere but the host's loopback, so traceroute tells the truth. */
 static enum cn_error forward_to_host(struct udp_relays *relays, struct key *key,
                                      const struct cn_datagram *datagram)
 {

@@ -10,12 +10,16 @@
 
 enum { NANOSECONDS = 1000 };
 
-cn_time loop_update_time(struct loop *loop)
+cn_time monotonic_now(void)
 {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
-    loop->now = (cn_time)now.tv_sec * CN_SECOND + (cn_time)now.tv_nsec / NANOSECONDS;
-    return loop->now;
+    return (cn_time)now.tv_sec * CN_SECOND + (cn_time)now.tv_nsec / NANOSECONDS;
+}
+
+cn_time loop_update_time(struct loop *loop)
+{
+    return loop->now = monotonic_now();
 }
 
 static void timer_expired(struct watch *watch, uint32_t events)

@@ -34,9 +34,11 @@ void loop_unwatch(struct loop *loop, struct watch *watch);
 /* Closes the descriptor, if it is not -1, and makes it -1. */
 void loop_drop(struct loop *loop, struct watch *watch);
 
-/* Waits for a descriptor or the deadline, calls the watches that are ready, and returns how many.
- */
+/* Waits for a descriptor or the deadline. Calls the ready watches, and returns how many. */
 int loop_wait(struct loop *loop, cn_time deadline);
+
+/* The loop's clock, also for those who have no loop. */
+cn_time monotonic_now(void);
 
 /* Reads the clock into loop->now, and returns it. */
 cn_time loop_update_time(struct loop *loop);

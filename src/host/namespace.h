@@ -25,8 +25,7 @@ void namespace_allow_ping(void);
 /* Covers `path` with a file that holds `text`, in this mount namespace alone. */
 bool namespace_cover_file(const char *path, const char *text);
 
-/* Has /sys/class/net list the devices of this network namespace. Silent where that is not allowed.
- */
+/* Has /sys/class/net list this network namespace's devices. Silent where that is refused. */
 void namespace_show_own_devices(void);
 
 #endif

@@ -2,7 +2,6 @@
 
 #include <netdb.h>
 #include <stdio.h>
-
 #include <string.h>
 #include <strings.h>
 
@@ -43,8 +42,7 @@ static void parse_line(struct resolv_conf *conf, char *line)
             add_other_line(conf, passed_on[i], rest);
 }
 
-/* All that matters in it is ASCII, so leaving other bytes out undoes a byte-order mark, and UTF-16.
- */
+/* All that matters is ASCII, so dropping other bytes undoes a byte-order mark, and UTF-16. */
 static void parse_file(struct resolv_conf *conf, FILE *file)
 {
     char line[sizeof conf->other_lines];
@@ -74,8 +72,7 @@ void resolv_conf_refresh(struct resolv_conf *conf)
     if (conf->server_count && same_file(&now, &conf->as_read))
         return;
     FILE *file = fopen(RESOLV_CONF_PATH, "re");
-    if (!file && exists &&
-        conf->server_count) /* out of descriptors, perhaps: try again next time */
+    if (!file && exists && conf->server_count) /* out of descriptors, perhaps: try next time */
         return;
     *conf = (struct resolv_conf){.as_read = now};
     if (file) {

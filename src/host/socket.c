@@ -2,7 +2,9 @@
 
 #include "host/socket_address.h"
 
+#include <errno.h>
 #include <netinet/tcp.h>
+#include <unistd.h>
 
 void socket_set(int fd, int level, int name, int value)
 {
@@ -38,4 +40,12 @@ void socket_stop_pacing_if_local(int fd)
     struct cn_endpoint ours = endpoint_of(&near), theirs = endpoint_of(&far);
     if (cn_address_equal(&ours.address, &theirs.address))
         (void)setsockopt(fd, IPPROTO_TCP, TCP_CONGESTION, "reno", sizeof "reno");
+}
+
+int socket_give_up(int fd)
+{
+    int error = errno;
+    close(fd);
+    errno = error;
+    return -1;
 }

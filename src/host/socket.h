@@ -13,6 +13,9 @@ int socket_spare(void);
 /* An errno, or 0. The kernel gives it only once. */
 int socket_take_error(int fd);
 
+/* Closes a socket that could not be set up. Keeps errno, and returns -1. */
+int socket_give_up(int fd);
+
 void socket_stop_pacing_if_local(int fd);
 
 #endif

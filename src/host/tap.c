@@ -25,9 +25,8 @@ static int open_clone_device(void)
     if (fd >= 0)
         return fd;
     if (errno == EACCES)
-        complain("cannot open " CLONE_DEVICE
-                 ": %m. Most systems let everyone use it: as root, run 'chmod 666 " CLONE_DEVICE
-                 "'");
+        complain("cannot open " CLONE_DEVICE ": %m. Most systems let everyone use it: as root, "
+                 "run 'chmod 666 " CLONE_DEVICE "'");
     else if (errno == ENOENT || errno == ENODEV || errno == ENXIO || errno == EPERM)
         complain("cannot open " CLONE_DEVICE ": %m. As root, run 'modprobe tun'; a container must "
                  "be started with '--device " CLONE_DEVICE "'");

@@ -1,5 +1,4 @@
-/* TUN and TAP devices, with a virtio-net header in front of each packet to describe its offloads.
- */
+/* TUN and TAP devices, with a virtio-net header before each packet to describe its offloads. */
 #ifndef HOST_TAP_H
 #define HOST_TAP_H
 

@@ -1,6 +1,7 @@
 #include "host/unix_socket.h"
 
 #include "host/log.h"
+#include "host/socket.h"
 
 #include <errno.h>
 #include <string.h>
@@ -31,10 +32,7 @@ static int connect_to(const struct sockaddr_un *address)
     if (fd < 0 ||
         TEMP_FAILURE_RETRY(connect(fd, (const struct sockaddr *)address, sizeof *address)) == 0)
         return fd;
-    int error = errno;
-    close(fd);
-    errno = error;
-    return -1;
+    return socket_give_up(fd);
 }
 
 /* One that a killed catenet left behind. Any other file is somebody's. */

@@ -28,7 +28,7 @@ static void renumber_1974(const struct recorder *recorder, struct sighting *sigh
         tcp->flags &= (uint8_t)~TCP_ACK;
         return;
     }
-    tcp->ack = unwrap(&connection->from[sender == CLIENT ? SERVER : CLIENT], tcp->ack);
+    tcp->ack = unwrap(&connection->from[other_end(sender)], tcp->ack);
     if (!connection->from[sender].opened && !(tcp->flags & TCP_FIN)) {
         tcp->flags |= TCP_SYN;
     } else if (connection->from[sender].opened) {

@@ -104,8 +104,8 @@ static struct connection *open_connection(struct recorder *recorder, cn_time now
     (void)snprintf(connection->server_name, NAME_SIZE, "%s",
                    names_find(&recorder->names, &server->address));
     recorder->connections[recorder->count++] = connection;
-    tdelete(connection, &recorder->by_ends,
-            compare_ends); /* an earlier one between the same ports */
+    /* There may be an earlier one between the same ports. */
+    tdelete(connection, &recorder->by_ends, compare_ends);
     (void)tsearch(connection, &recorder->by_ends, compare_ends);
     return connection;
 }
@@ -130,7 +130,7 @@ void recorder_note_segment(struct recorder *recorder, cn_time now, enum cn_sim_m
     if (moment == CN_SIM_LEAVING)
         stream_note_segment(&connection->from[sender_is], now, tcp, sighting->length);
     else
-        stream_note_ack(&connection->from[sender_is == CLIENT ? SERVER : CLIENT], now, tcp);
+        stream_note_ack(&connection->from[other_end(sender_is)], now, tcp);
 }
 
 static void note_tcp(struct recorder *recorder, cn_time now, enum cn_sim_moment moment,

@@ -10,6 +10,11 @@
 
 enum end { CLIENT, SERVER, ENDS };
 
+static inline enum end other_end(enum end end)
+{
+    return end == CLIENT ? SERVER : CLIENT;
+}
+
 struct connection {
     struct cn_endpoint ends[ENDS]; /* first, as its key */
     struct stream from[ENDS];

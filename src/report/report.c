@@ -29,8 +29,8 @@ static const char head[] =
     "path{fill:none;stroke:var(--c);stroke-width:1.4;stroke-linecap:round;stroke-linejoin:round}\n"
     ".key{margin-left:10px;white-space:nowrap}.key:before{content:'';display:inline-block;"
     "width:14px;height:4px;margin:0 5px 3px 0;background:var(--c)}\n"
-    ".grid{--c:#8883;stroke-width:1}.sent,.c1{--c:#1f77c4}.acked,.c3{--c:#009e73}.flight{--c:#999}"
-    "\n"
+    ".grid{--c:#8883;stroke-width:1}.sent,.c1{--c:#1f77c4}.acked,.c3{--c:#009e73}"
+    ".flight{--c:#999}\n"
     ".sacked,.c2{--c:#e69f00}.resent,.c4{--c:#d7263d}.c5{--c:#a05cc8}.c6{--c:#888}\n"
     "path.sacked{stroke-width:7;opacity:.6}path.resent{stroke-width:3.5}\n"
     "</style>\n<h1>catenet report</h1>\n";
@@ -142,9 +142,9 @@ static void put_table(FILE *out, const struct recorder *recorder)
         return;
     (void)fputs(" Up and down are what was acknowledged. Goodput, round trip and retransmissions "
                 "are those of the busier direction.\n"
-                "<div class=scroll><table><tr><th>No.<th class=name>Client<th "
-                "class=name>Server<th>Opened<th>Lasted"
-                "<th>Up<th>Down<th>Goodput<th>Round trip<th>Retransmitted<th>End\n",
+                "<div class=scroll><table><tr><th>No.<th class=name>Client<th class=name>Server"
+                "<th>Opened<th>Lasted<th>Up<th>Down<th>Goodput<th>Round trip"
+                "<th>Retransmitted<th>End\n",
                 out);
     for (size_t rank = 0; rank < listed; rank++)
         put_row(out, recorder->connections[rank], is_plotted(recorder, rank));
@@ -178,7 +178,7 @@ static void put_stream(FILE *out, const struct connection *connection, enum end 
                   sender == busier_end(connection) ? "" : "-back", connection->number);
     put_end(out, connection, sender);
     (void)fputs(" &rarr; ", out);
-    put_end(out, connection, sender == CLIENT ? SERVER : CLIENT);
+    put_end(out, connection, other_end(sender));
     (void)fprintf(out, "</h2>\n<p>%s at %s; %.2f%% retransmitted; round trip %s, least %s. ",
                   text_of_bytes((double)stream_delivered(stream)).chars,
                   text_of_rate(stream_goodput(stream)).chars, resent_percent(stream),
@@ -205,7 +205,7 @@ static void put_page(FILE *out, struct recorder *recorder, char *const *argument
     put_comparison(out, recorder);
     for (size_t rank = 0; is_plotted(recorder, rank); rank++) {
         const struct connection *connection = recorder->connections[rank];
-        enum end busier = busier_end(connection), other = busier == CLIENT ? SERVER : CLIENT;
+        enum end busier = busier_end(connection), other = other_end(busier);
         put_stream(out, connection, busier);
         if (connection->from[other].bytes >= WORTH_A_PICTURE &&
             connection->from[other].series.count)

@@ -42,8 +42,7 @@ uint64_t stream_delivered(const struct stream *stream);
 /* Whether it has gone on sending for a long time with nothing acknowledged. */
 bool stream_is_stalled(const struct stream *stream);
 
-/* Bits a second, from its first data to the last that was acknowledged, or to the end of a stall.
- */
+/* Bits a second, from its first data to the last acknowledged, or to the end of a stall. */
 double stream_goodput(const struct stream *stream);
 
 #endif

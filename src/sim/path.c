@@ -9,7 +9,7 @@
 
 #define LONGEST_TIME (3600 * CN_SECOND)
 #define FASTEST_RATE UINT64_C(1000000000000)
-enum { LEAST_QUEUE = 32 << 10, NANOSECONDS = 1000 };
+enum { LEAST_QUEUE = 32 << 10 };
 
 struct transit {
     struct link link;
@@ -72,6 +72,14 @@ static void change_rate(cn_path *path, cn_time now, uint64_t rate)
         }
 }
 
+/* By way of milliseconds, so that the product fits. */
+static uint32_t default_queue(const struct cn_path_options *options)
+{
+    uint64_t bytes_a_millisecond = options->rate / 8 / (CN_SECOND / CN_MILLISECOND);
+    return max32(saturate32(bytes_a_millisecond * 2 * options->delay / CN_MILLISECOND),
+                 LEAST_QUEUE);
+}
+
 enum cn_error cn_path_set_options(cn_path *path, cn_time now, const struct cn_path_options *options)
 {
     struct cn_path_options wanted;
@@ -87,9 +95,7 @@ enum cn_error cn_path_set_options(cn_path *path, cn_time now, const struct cn_pa
         wanted.rate > FASTEST_RATE)
         return CN_ERR_INVALID;
     if (!wanted.queue)
-        wanted.queue =
-            max32(saturate32(wanted.rate / 8 / NANOSECONDS * 2 * wanted.delay / NANOSECONDS),
-                  LEAST_QUEUE);
+        wanted.queue = default_queue(&wanted);
     if (!wanted.reorder_delay)
         wanted.reorder_delay = max64(wanted.delay / 4, CN_MILLISECOND);
     if (wanted.rate != path->options.rate)
