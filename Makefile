@@ -5,6 +5,8 @@ JOBS ?= $(shell nproc)
 PYTHON ?= /usr/bin/python3
 CMAKE_FLAGS ?=
 FUZZ_LIMIT ?= -runs=2000
+# How far the static analyser follows each function. Clang's own 225000 takes four times as long.
+LINT_NODES ?= 20000
 SOURCES = $(shell find include src examples tests bench fuzz -name '*.[ch]')
 
 .PHONY: all demo package test test-sanitized test-cross fuzz coverage lint format bench clean
@@ -68,7 +70,8 @@ lint:
 	@cmake -S . -B build --log-level=WARNING -DCATENET_TESTS=ON $(CMAKE_FLAGS)
 	@clang-format --dry-run --Werror $(SOURCES)
 	@printf '%s\n' $(filter %.c,$(SOURCES)) | xargs -P $(JOBS) -n 1 clang-tidy -p build --quiet \
-	    --extra-arg=-fno-caret-diagnostics --extra-arg=-Wno-ignored-optimization-argument
+	    --extra-arg=-fno-caret-diagnostics --extra-arg=-Wno-ignored-optimization-argument \
+	    $(addprefix --extra-arg=,-Xclang -analyzer-config -Xclang max-nodes=$(LINT_NODES))
 	$(PYTHON) -m flake8
 	$(PYTHON) -m mypy --strict --cache-dir=build/mypy bench
 

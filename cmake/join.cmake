@@ -2,7 +2,7 @@
 # tcp_input, are other stacks' too. So the objects are joined into one, `joined`, with those names
 # made local. With GCC that is also the moment to optimise across files.
 
-set(join_flags -r -nostdlib)
+set(join_flags -r -nostdlib -Wl,--unique) # each function keeps a section of its own
 if(CMAKE_C_COMPILER_ID STREQUAL "GNU" AND CMAKE_BUILD_TYPE MATCHES "Rel" AND NOT CATENET_SANITIZE)
   target_compile_options(catenet_objects PRIVATE -flto -ffat-lto-objects)
   target_compile_definitions(catenet_objects PRIVATE CN_WHOLE_PROGRAM)

@@ -39,8 +39,8 @@ static struct cn_tcp_options take_options(struct input *input)
     options.flags = take_number(input, 3) & (FLAGS_THAT_EXIST | PRECEDENCE_AND_QUENCH);
     options.send_buffer = take_magnitude(input, 20);
     options.receive_buffer = take_magnitude(input, 20);
-    options.max_segment = (uint16_t)take_magnitude(input, 11);
-    options.max_segment += options.max_segment ? 87 : 0;
+    uint32_t beyond_least = take_magnitude(input, 11);
+    options.max_segment = (uint16_t)(beyond_least ? 87 + beyond_least : 0);
     return options;
 }
 

@@ -2,8 +2,8 @@
  * far as QEMU emulates it. */
 #include "board.h"
 
-#define LAN(at) (*(volatile uint32_t *)(0x40200000U + (at))) /* NOLINT(performance-no-int-to-ptr)  \
-                                                              */
+/* NOLINTNEXTLINE(performance-no-int-to-ptr) */
+#define LAN(at) (*(volatile uint32_t *)(0x40200000U + (at)))
 enum { RX_DATA = 0, TX_DATA = 0x20, RX_STATUS = 0x40, TX_CONFIG = 0x70, RX_FIFO = 0x7c };
 enum { COUNTER = 0x9c, MAC_COMMAND = 0xa4, MAC_DATA = 0xa8 };
 enum { MAC_CONTROL = 1, MAC_ADDRESS_HIGH, MAC_ADDRESS_LOW };

@@ -120,7 +120,8 @@ struct cn_listen_options {
 CN_API enum cn_error cn_tcp_listen(cn_stack *stack, const struct cn_endpoint *local,
                                    const struct cn_listen_options *options, cn_listener **listener);
 
-/* Frees the listener, and resets the connections that have not been accepted. The others go on. */
+/* Frees the listener, and resets the connections that have not been accepted. The others go on.
+ * NULL is ignored. */
 CN_API void cn_listener_close(cn_listener *listener);
 
 /* `context` comes back in the listener's events. Its connections do not inherit it. */

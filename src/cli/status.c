@@ -30,8 +30,8 @@ static void print_details(const json_t *flow)
            "bytes_retrans:%.0f snd_wnd:%.0f\n",
            string_in(flow, "cc"), number_in(flow, "rto_ms"), number_in(flow, "rtt_ms"),
            number_in(flow, "rtt_variance_ms"), mss,
-           mss > 0 ? number_in(flow, "cwnd_bytes") / mss : 0, number_in(flow, "bytes_acked"),
-           number_in(flow, "bytes_received"), number_in(flow, "bytes_retransmitted"),
+           mss > 0 ? number_in(flow, "cwnd_bytes") / mss : 0, number_in(flow, "acked_bytes"),
+           number_in(flow, "received_bytes"), number_in(flow, "retransmitted_bytes"),
            number_in(flow, "send_window"));
 }
 

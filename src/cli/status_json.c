@@ -22,8 +22,8 @@ static void add_tcp(json_t *flow, const cn_tcp *tcp)
                   (json_int_t)status.unsent + status.unacknowledged, "rtt_ms", status.srtt_us / 1e3,
                   "rtt_variance_ms", status.rttvar_us / 1e3, "rto_ms", status.rto_us / 1e3, "mss",
                   (json_int_t)status.send_mss, "cwnd_bytes", (json_int_t)status.cwnd, "send_window",
-                  (json_int_t)status.send_window, "bytes_acked", (json_int_t)status.delivered,
-                  "bytes_received", (json_int_t)status.received, "bytes_retransmitted",
+                  (json_int_t)status.send_window, "acked_bytes", (json_int_t)status.delivered,
+                  "received_bytes", (json_int_t)status.received, "retransmitted_bytes",
                   (json_int_t)status.retransmitted));
 }
 

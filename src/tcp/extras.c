@@ -35,6 +35,8 @@ enum cn_error extras_import(struct ip_extras *extras, const struct cn_ipv4_optio
         sized_read(&wanted, sizeof wanted, options, SIZE_THROUGH(struct cn_ipv4_options, reserved));
     if (error)
         return error;
+    if (wanted.reserved[0] || wanted.reserved[1])
+        return CN_ERR_UNSUPPORTED;
     *extras = (struct ip_extras){.route_is_users = wanted.route_length > 0};
     memcpy(extras->options.security, wanted.security, sizeof wanted.security);
     if (wanted.route_length && (!remote || !routes_allowed || wanted.route_length > IPV4_MOST_HOPS))

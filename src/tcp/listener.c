@@ -92,6 +92,8 @@ static void reset_all(struct list *connections)
 
 void cn_listener_close(cn_listener *listener)
 {
+    if (!listener)
+        return;
     reset_all(&listener->backlog.handshaking);
     reset_all(&listener->backlog.ready);
     binding_remove(&listener->layer->listeners, &listener->binding);

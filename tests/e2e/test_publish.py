@@ -126,7 +126,7 @@ def test_status_shows_connections_and_counters(world):
     guest.connect(*world.bind_udp().getsockname(), UDP).send(b"")
     wait_for(lambda: ask(api, "get_status")["return"]["flows"] == 2, "both flows")
     tcp, udp = json.loads(output_of(CATENET, "status", api, "--json"))["connections"]
-    assert (tcp["state"], tcp["bytes_received"], udp["protocol"]) == ("ESTABLISHED", 5, "udp")
+    assert (tcp["state"], tcp["received_bytes"], udp["protocol"]) == ("ESTABLISHED", 5, "udp")
     assert (tcp["guest"], tcp["peer"]) == ("%s:%d" % inside.getsockname(),
                                            "%s:%d" % inside.getpeername())
     text = output_of(CATENET, "status", api)

@@ -35,6 +35,11 @@ TEST(a_newer_struct_is_taken_only_if_its_new_fields_are_zero)
     assert_int_equal(cn_udp_open(rig->stack, NULL, &(struct cn_udp_options){.size = 4}, &udp),
                      CN_ERR_INVALID);
 
+    struct cn_tcp_options unknown = {.ipv4 = &(struct cn_ipv4_options){.reserved = {0, 1}}};
+    cn_tcp *tcp;
+    assert_int_equal(cn_tcp_connect(rig->stack, NULL, &rig->remote, &unknown, &tcp),
+                     CN_ERR_UNSUPPORTED);
+
     struct {
         struct cn_tcp_status known;
         uint64_t added;
@@ -82,6 +87,7 @@ TEST(giving_up_no_handle_does_nothing)
     cn_stack_destroy(NULL);
     cn_tcp_release(NULL);
     cn_udp_close(NULL);
+    cn_listener_close(NULL);
 }
 
 TEST(bad_arguments_are_refused)

@@ -15,7 +15,6 @@ static bool fails(void)
     return ++allocations - failing < failing_for;
 }
 
-/* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): the linker's names */
 typedef void *allocator(struct memory *memory, size_t size, enum need need);
 allocator __real_memory_allocate, __real_memory_allocate_zeroed;
 allocator __wrap_memory_allocate, __wrap_memory_allocate_zeroed;
@@ -29,7 +28,6 @@ void *__wrap_memory_allocate_zeroed(struct memory *memory, size_t size, enum nee
 {
     return fails() ? NULL : __real_memory_allocate_zeroed(memory, size, need);
 }
-/* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
 
 struct end {
     struct ledger ledger;
