@@ -66,7 +66,8 @@ def requests(way: Link, seconds: int, flags: str) -> float:
         return request_rate(way, seconds, flags)
 
 
-WORK: dict[str, Callable[[Link, int], float]] = {
+Work = Callable[[Link, int], float]
+WORK: dict[str, Work] = {
     "up": partial(stream, from_guest=True),
     "down": partial(stream, from_guest=False),
     "rr": partial(requests, flags="-c1"),
@@ -90,7 +91,7 @@ def race(options: argparse.Namespace) -> None:
         for work in options.work:
             rounds = [[sample(kind, mtu, work, options) for kind in options.who]
                       for _ in range(options.rounds)]
-            medians = map(statistics.median, zip(*rounds))
+            medians: list[float] = [statistics.median(column) for column in zip(*rounds)]
             lab.print_row(work, mtu, *(f"{m:.1f}" if m < 1000 else f"{m:,.0f}" for m in medians))
 
 
@@ -113,7 +114,8 @@ def idle_flows(options: argparse.Namespace) -> None:
             sys.exit("the idle flows could not be opened")
         growth = resident_bytes(crowded.gateway) - before
         print(f"\n{IDLE_FLOWS:,} idle flows add {growth / 1e6:.1f} MB to {before / 1e6:.1f} MB")
-        for name, work in (("rr", partial(request_rate, flags="-c1")), ("down", WORK["down"])):
+        works: dict[str, Work] = {"rr": partial(request_rate, flags="-c1"), "down": WORK["down"]}
+        for name, work in works.items():
             ratios = [work(crowded, options.seconds) / work(alone, options.seconds)
                       for _ in range(options.rounds)]
             print(f"Beside them, {name} runs at {statistics.median(ratios):.2f} of its speed")

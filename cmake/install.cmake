@@ -16,7 +16,7 @@ configure_file(packaging/catenet.pc.in catenet.pc @ONLY)
 install(FILES ${PROJECT_BINARY_DIR}/catenet.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 
 install(DIRECTORY docs examples TYPE DOC)
-install(FILES README.md SECURITY.md TYPE DOC)
+install(FILES README.md SECURITY.md CONTRIBUTING.md TYPE DOC)
 install(FILES LICENSE TYPE DOC RENAME copyright)
 
 if(NOT CATENET_COMMAND)

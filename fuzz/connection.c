@@ -59,7 +59,8 @@ static size_t collect(enum side side)
          count++) {
         struct flying *flying = &wire[in_flight++];
         const char *fault = packet_decode(packet, CN_LINK_IP, &flying->packet);
-        require(!fault, fault);
+        if (fault)
+            found_fault(fault);
         void *payload = malloc(flying->packet.payload_length + 1);
         REQUIRE(payload != NULL);
         flying->packet.payload =

@@ -50,7 +50,8 @@ static void settle(void)
 static err_t on_data(void *context, struct tcp_pcb *pcb, struct pbuf *data, err_t error)
 {
     (void)context;
-    check(data ? error : ERR_CLSD);
+    check(error);
+    check(data ? ERR_OK : ERR_CLSD);
     hosts.received += data->tot_len;
     hosts.heard = pcb;
     tcp_recved(pcb, data->tot_len);

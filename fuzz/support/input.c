@@ -82,10 +82,8 @@ struct stretch take_stretch(struct input *input)
     return (struct stretch){copy, length};
 }
 
-void require(bool condition, const char *claim)
+void found_fault(const char *fault)
 {
-    if (condition)
-        return;
-    warnx("not so: %s", claim);
+    warnx("%s", fault);
     abort();
 }

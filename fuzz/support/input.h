@@ -33,7 +33,7 @@ struct stretch {
 
 struct stretch take_stretch(struct input *input);
 
-#define REQUIRE(condition) require((condition), #condition)
-void require(bool condition, const char *claim);
+#define REQUIRE(condition) ((condition) ? (void)0 : found_fault("not so: " #condition))
+_Noreturn void found_fault(const char *fault);
 
 #endif

@@ -66,7 +66,8 @@ bool ip_has(const struct ip_layer *ip, const struct cn_address *address)
     return found_anywhere(ip, is_same, address);
 }
 
-bool ip_is_broadcast(const struct ip_layer *ip, const struct cn_address *address)
+/* The limited broadcast address, or that of one of our subnets. */
+static bool ip_is_broadcast(const struct ip_layer *ip, const struct cn_address *address)
 {
     return is_ipv4(address->family) &&
            (address_is_limited_broadcast(address) || found_anywhere(ip, is_broadcast_of, address));

@@ -12,9 +12,6 @@ bool ip_has(const struct ip_layer *ip, const struct cn_address *address);
 /* Whether a socket may take this as its local address. */
 bool ip_may_use(const struct ip_layer *ip, const struct cn_address *address);
 
-/* The limited broadcast address, or that of one of our subnets. */
-bool ip_is_broadcast(const struct ip_layer *ip, const struct cn_address *address);
-
 /* Whether the address can be one host's, and so the far end of a connection. */
 bool ip_is_host(const struct ip_layer *ip, const struct cn_address *address);
 

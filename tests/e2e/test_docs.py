@@ -36,7 +36,7 @@ def test_every_row_names_tests_that_exist():
 
 
 def test_every_link_leads_somewhere():
-    for document in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+    for document in [*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")]:
         for _, target in LINK.findall(document.read_text()):
             assert "://" in target or (document.parent / target).exists(), (document, target)
 

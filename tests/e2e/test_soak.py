@@ -55,7 +55,8 @@ def test_memory_and_descriptors_stay_flat(world):
             address = dice.choice((HOST4, HOST6))
             client = guest.connect(*listeners[address].getsockname()[:2])
             use_connection([client, listeners[address].accept()[0]], dice)
-            use_connection([socket.create_connection(("127.0.0.1", 8000)), inside.accept()[0]], dice)
+            client = socket.create_connection(("127.0.0.1", 8000))
+            use_connection([client, inside.accept()[0]], dice)
             exchange_datagrams(guest, udp_servers[address], dice.randrange(1, 9000))
             with guest.connect("10.0.2.3", 53, socket.SOCK_DGRAM) as resolver:
                 resolver.send(QUERY)

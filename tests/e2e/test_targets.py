@@ -33,7 +33,7 @@ def test_the_small_profile_fits_and_serves_on_a_cortex_m4(world):
     sh("ip tuntap add tap0 mode tap; ip addr add 192.0.2.1/24 dev tap0; ip link set tap0 up")
     world.start("qemu-system-arm", "-M", "mps2-an386", "-display", "none", "-nic",
                 "tap,ifname=tap0,script=no,downscript=no", "-kernel", build / "examples/bare_metal")
-    wait_for(lambda: execute("ping", "-c1", "-W1", "192.0.2.2").returncode == 0, "an answer to ping")
+    wait_for(lambda: execute("ping", "-c1", "-W1", "192.0.2.2").returncode == 0, "an answer")
     data = os.urandom(200_000)
     assert echo(data) == data
     sh("""nft add table lossy
