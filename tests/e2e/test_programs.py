@@ -97,6 +97,7 @@ def test_the_capture_opens_in_tshark_and_shows_super_segments(world):
 
 def test_git_over_ssh_out_and_in_again_by_a_published_port(world):
     home = world.directory
+    world.name_server(f"--address=/git.test/{HOST4}")
     sh(f"""cd {home}; ssh-keygen -q -t ed25519 -N '' -f key; dropbearkey -t ed25519 -f host
            mkdir -p -m 700 home home/.ssh; cp key.pub home/.ssh/authorized_keys; git init -q origin
            rm /etc/passwd; echo root:x:0:0::{home}/home:/bin/sh > /etc/passwd
@@ -104,7 +105,6 @@ def test_git_over_ssh_out_and_in_again_by_a_published_port(world):
            git -C origin -c user.name=test -c user.email=test commit -qm data""")
     sshd = ["dropbear", "-FEs", "-r", home / "host", "-P", home / "pid"]
     ssh = f"ssh -F/dev/null -i{home}/key -oStrictHostKeyChecking=no -oUserKnownHostsFile=/dev/null"
-    world.name_server(f"--address=/git.test/{HOST4}")
     world.start(*sshd)
     wait_for_port(22)
     output_of(CATENET, "run", "--allow=git.test:22", "git", "-c", f"core.sshCommand={ssh}", "clone",

@@ -45,7 +45,8 @@ def test_an_error_for_one_peer_does_not_cost_another_its_datagram(world):
     for number in range(50):
         inside.sendto(b"", (HOST4, 9))
         inside.sendto(bytes([number]), server.getsockname())
-    assert [server.recv(1)[0] for _ in range(50)] == list(range(50))
+    # The guest's kernel may let one overtake those that waited for ARP.
+    assert sorted(server.recv(1)[0] for _ in range(50)) == list(range(50))
 
 
 def test_the_hosts_loopback_is_closed_unless_asked_for(world):
