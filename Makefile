@@ -4,7 +4,7 @@
 JOBS ?= $(shell nproc)
 PYTHON ?= /usr/bin/python3
 CMAKE_FLAGS ?=
-FUZZ_LIMIT ?= -runs=2000
+FUZZ_LIMIT ?= -runs=10000
 # How far the static analyser follows each function. Clang's own 225000 takes four times as long.
 LINT_NODES ?= 20000
 SOURCES = $(shell find include src examples tests bench fuzz -name '*.[ch]')
@@ -67,13 +67,13 @@ coverage:
 
 lint:
 	@scripts/install-packages build test lint
-	@cmake -S . -B build --log-level=WARNING -DCATENET_TESTS=ON $(CMAKE_FLAGS)
+	@cmake -S . -B build-lint --log-level=WARNING -DCATENET_TESTS=ON $(CMAKE_FLAGS)
 	@clang-format --dry-run --Werror $(SOURCES)
-	@printf '%s\n' $(filter %.c,$(SOURCES)) | xargs -P $(JOBS) -n 1 clang-tidy -p build --quiet \
+	@printf '%s\n' $(filter %.c,$(SOURCES)) | xargs -P $(JOBS) -n 1 clang-tidy -p build-lint --quiet \
 	    --extra-arg=-fno-caret-diagnostics --extra-arg=-Wno-ignored-optimization-argument \
 	    $(addprefix --extra-arg=,-Xclang -analyzer-config -Xclang max-nodes=$(LINT_NODES))
 	$(PYTHON) -m flake8
-	$(PYTHON) -m mypy --strict --cache-dir=build/mypy bench
+	$(PYTHON) -m mypy --strict --cache-dir=build-lint/mypy bench
 
 format:
 	clang-format -i $(SOURCES)

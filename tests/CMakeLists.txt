@@ -48,6 +48,8 @@ foreach(source ${units})
   add_test(NAME ${unit} COMMAND ${unit})
   set_tests_properties(${unit} PROPERTIES TIMEOUT 300)
 endforeach()
+# Minutes of bulk transfer, too slow to repeat under the sanitizers.
+set_tests_properties(tcp_paths PROPERTIES DISABLED ${CATENET_SANITIZE})
 target_link_options(base_allocation_failures PRIVATE
                     -Wl,--wrap=memory_allocate,--wrap=memory_allocate_zeroed)
 

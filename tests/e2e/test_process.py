@@ -137,6 +137,7 @@ def read_slowly(listener):
         return len(read_all(connection))
 
 
+@pytest.mark.plain
 def test_what_was_written_just_before_exit_arrives_whole(world):
     listener = world.listen()
     script = f"head -c 16M /dev/zero > /dev/tcp/{HOST4}/{listener.getsockname()[1]}; exit 3"
@@ -201,21 +202,26 @@ def test_a_process_left_behind_does_not_hold_us_up(world):
     assert catenet.wait(TIMEOUT) == 0
 
 
-def test_what_came_while_it_was_stopped_is_not_taken_for_silence(world):
+def stopped_while_draining(world):
+    """None if the machine was so slow that the second of silence may really have run out."""
     guest = world.guest("--drain-timeout=1h")
-    (inside, outside), catenet, start = guest.pair(), guest.gateway, time.monotonic()
+    ends, catenet, start = guest.pair(), guest.gateway, time.monotonic()
     catenet.stdin.close()
     wait_for(lambda: not open(f"/proc/{catenet.pid}/task/{catenet.pid}/children").read() and
              state_of(catenet.pid) in "SZ", "the program to end")
     os.kill(catenet.pid, signal.SIGSTOP)
+    world.cleanup.callback(catenet.send_signal, signal.SIGCONT)
     wait_for(lambda: state_of(catenet.pid) in "TZ", "catenet to stop")
-    in_time = time.monotonic() - start < 1  # or a slow machine has let the real silence run out
-    if in_time:
-        inside.send(b"last words")
-        inside.close()
-        time.sleep(1.1)
+    return (catenet, *ends) if time.monotonic() - start < 1 else None
+
+
+def test_what_came_while_it_was_stopped_is_not_taken_for_silence(world):
+    catenet, inside, outside = wait_for(lambda: stopped_while_draining(world), "a stop in time")
+    inside.send(b"last words")
+    inside.close()
+    time.sleep(1.1)
     os.kill(catenet.pid, signal.SIGCONT)
-    assert not in_time or read_all(outside) == b"last words"
+    assert read_all(outside) == b"last words"
 
 
 def test_status_can_be_stopped_and_resumed_while_it_waits(world):
@@ -233,6 +239,7 @@ def test_status_can_be_stopped_and_resumed_while_it_waits(world):
     assert status.wait(TIMEOUT) == 0
 
 
+@pytest.mark.plain
 def test_ipv6_is_usable_from_the_first_instruction(world):
     port = world.listen(HOST6).getsockname()[1]
     for _ in range(200):
