@@ -34,6 +34,7 @@ test:
 	@scripts/install-packages build package test
 	@$(call build,build,-DCATENET_TESTS=ON)
 	scripts/abi check
+	cd build && cpack
 	$(call run_tests,build)
 
 # Some tests look at the plain library, so that is built too.

@@ -1,4 +1,5 @@
 """What is installed, used from outside the checkout."""
+import os
 import re
 import shutil
 
@@ -12,17 +13,16 @@ GREETING = "server received: hello, catenet\nclient closed: success\n"
 
 @pytest.fixture
 def installed(world, monkeypatch):
-    """Really installed by dpkg, but under overlays that end with the test."""
+    """What `make package` made, really installed by dpkg, but under overlays that end with the test."""
     monkeypatch.chdir(world.directory)
-    output_of("cpack", "--config", ROOT / "build/CPackConfig.cmake", "-B", "package", timeout=120)
+    package = max(ROOT.glob("build/catenet_*.deb"), key=os.path.getmtime)
     for index, directory in enumerate(("/usr", "/var")):
         sh(f"""mkdir upper{index} work{index}
                mount -t overlay -o lowerdir={directory},upperdir=upper{index},workdir=work{index} \
                    test {directory}""")
         world.cleanup.callback(sh, f"umount --lazy {directory}")
     sh("cp --remove-destination /etc/ld.so.cache ld.so.cache; mv ld.so.cache /etc")
-    output_of("dpkg", "--install", "--no-triggers", "--path-include=*",
-              *world.directory.glob("package/*.deb"), timeout=120)
+    output_of("dpkg", "--install", "--no-triggers", "--path-include=*", package, timeout=120)
     shutil.copy("/usr/share/doc/catenet/examples/in_memory.c", world.directory)
 
 
