@@ -13,7 +13,7 @@ GREETING = "server received: hello, catenet\nclient closed: success\n"
 
 @pytest.fixture
 def installed(world, monkeypatch):
-    """What `make package` made, really installed by dpkg, but under overlays that end with the test."""
+    """The package, really installed by dpkg, but under overlays that end with the test."""
     monkeypatch.chdir(world.directory)
     package = max(ROOT.glob("build/catenet_*.deb"), key=os.path.getmtime)
     for index, directory in enumerate(("/usr", "/var")):
