@@ -73,7 +73,7 @@ static struct quotation quote(const struct key *key, const struct cn_endpoint *f
     udp_emit(quotation.transport,
              &(struct udp_header){key->guest.port, far_end->port, UDP_HEADER, 0});
     if (key->kind == PING) {
-        quotation.protocol = far_end->address.family == CN_IPV4 ? PROTOCOL_ICMP : PROTOCOL_ICMPV6;
+        quotation.protocol = ip_icmp_protocol(far_end->address.family);
         memcpy(quotation.transport, echo, ICMP_HEADER);
         store16(quotation.transport + ECHO_ID_AT, key->guest.port);
     }

@@ -12,9 +12,7 @@ enum { LEAST_BELIEVED_MTU = 296 };
 static bool read_quote(const uint8_t *data, size_t *length, struct ip_report *report)
 {
     struct ip_header header;
-    struct ipv6_problem problem;
-    if (!ip_parse(data, *length, &header) ||
-        (is_ipv6(header.source.family) && !ipv6_parse_extensions(data, *length, &header, &problem)))
+    if (!ip_parse_with_extensions(data, *length, &header))
         return false;
     uint32_t at = ip_header_length(&header), bad_at;
     if (header.fragment_offset || *length < at + 8)

@@ -28,7 +28,7 @@ static void answer(struct ip_layer *ip, cn_interface *arrived_on, const struct i
 {
     struct ip_header header = {
         .destination = cause->source,
-        .protocol = is_ipv4(cause->source.family) ? PROTOCOL_ICMP : PROTOCOL_ICMPV6,
+        .protocol = ip_icmp_protocol(cause->source.family),
         .ttl = IP_DEFAULT_TTL,
     };
     cn_interface *only = address_is_link_local(&cause->source) ? arrived_on : NULL;
@@ -61,7 +61,7 @@ static bool may_answer(const struct datagram *cause, const struct icmp_header *e
         return false;
     if (header->fragment_offset)
         return is_ipv6(family);
-    bool icmp = header->protocol == (is_ipv4(family) ? PROTOCOL_ICMP : PROTOCOL_ICMPV6);
+    bool icmp = header->protocol == ip_icmp_protocol(family);
     return !icmp || (cause->payload.length && !icmp_is_error(family, cause->payload.data[0]));
 }
 

@@ -28,10 +28,7 @@ uint32_t cn_flow_hash(const uint8_t seed[CN_SEED_SIZE], const struct cn_endpoint
 /* Moves `packet` on to the header's payload, of which there may be only the start. */
 static bool take_header(struct payload *packet, struct ip_header *header)
 {
-    struct ipv6_problem problem;
-    if (!ip_parse(packet->data, packet->length, header) ||
-        (header->source.family == CN_IPV6 &&
-         !ipv6_parse_extensions(packet->data, packet->length, header, &problem)))
+    if (!ip_parse_with_extensions(packet->data, packet->length, header))
         return false;
     payload_skip(packet, ip_header_length(header));
     return true;
@@ -49,8 +46,7 @@ static bool take_ethernet(struct payload *packet)
 static bool take_icmp(struct payload *packet, const struct ip_header *header,
                       struct icmp_header *icmp)
 {
-    uint8_t protocol = header->source.family == CN_IPV4 ? PROTOCOL_ICMP : PROTOCOL_ICMPV6;
-    if (header->protocol != protocol || header->fragment ||
+    if (header->protocol != ip_icmp_protocol(header->source.family) || header->fragment ||
         !icmp_parse(packet->data, packet->length, icmp))
         return false;
     payload_skip(packet, ICMP_HEADER);

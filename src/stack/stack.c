@@ -85,13 +85,13 @@ static APART void deliver_report(cn_stack *stack, const struct ip_report *report
 static void deliver(cn_stack *stack, const struct datagram *datagram)
 {
     uint8_t protocol = datagram->header.protocol;
-    bool ipv4 = is_ipv4(datagram->header.source.family);
+    enum cn_family family = datagram->header.source.family;
     struct ip_report report;
     if (protocol == PROTOCOL_TCP) {
         tcp_input(&stack->tcp, datagram);
     } else if (protocol == PROTOCOL_UDP) {
         udp_input(&stack->udp, datagram);
-    } else if (protocol == (ipv4 ? PROTOCOL_ICMP : PROTOCOL_ICMPV6)) {
+    } else if (protocol == ip_icmp_protocol(family)) {
         enum icmp_outcome outcome = icmp_input(datagram, &report);
         if (outcome == ICMP_REPORTS)
             deliver_report(stack, &report);
@@ -99,7 +99,7 @@ static void deliver(cn_stack *stack, const struct datagram *datagram)
             udp_input_icmp(&stack->udp, datagram);
     } else {
         count(&stack->runtime, CN_DROP_IP_PROTOCOL);
-        if (ipv4 || protocol != PROTOCOL_NONE)
+        if (is_ipv4(family) || protocol != PROTOCOL_NONE)
             icmp_reject(datagram, CN_ERR_PROTOCOL_UNREACHABLE);
     }
 }

@@ -19,7 +19,6 @@
 /* The send sequence space: send_queue.c fills it, sender.c sends it, ack.c empties it. */
 struct send_space {
     struct byte_queue queue; /* from SND.UNA, or the SYN's successor; a FIN follows its end */
-
     struct cn_buffer *reserved;
     uint32_t iss, una, nxt;
     uint32_t wnd, max_wnd, wl1, wl2;

@@ -51,6 +51,11 @@ static inline uint32_t ip_least_mtu(const struct cn_address *address)
     return is_ipv4(address->family) ? IPV4_LEAST_MTU : IPV6_LEAST_MTU;
 }
 
+static inline uint8_t ip_icmp_protocol(enum cn_family family)
+{
+    return is_ipv4(family) ? PROTOCOL_ICMP : PROTOCOL_ICMPV6;
+}
+
 static inline uint32_t ip_header_length(const struct ip_header *header)
 {
     bool fragment_header = header->fragment && is_ipv6(header->source.family);
@@ -65,6 +70,16 @@ bool ip_parse(const uint8_t *data, size_t length, struct ip_header *header);
 /* Goes on through IPv6 extension headers, as far as the upper layer or the data of a fragment. */
 bool ipv6_parse_extensions(const uint8_t *data, size_t length, struct ip_header *header,
                            struct ipv6_problem *problem);
+
+/* Both steps, for a reader who will not answer a problem. */
+static inline bool ip_parse_with_extensions(const uint8_t *data, size_t length,
+                                            struct ip_header *header)
+{
+    struct ipv6_problem ignored;
+    return ip_parse(data, length, header) &&
+           (is_ipv4(header->source.family) ||
+            ipv6_parse_extensions(data, length, header, &ignored));
+}
 
 bool ipv6_is_extension(uint8_t protocol);
 
