@@ -16,6 +16,8 @@
 /* A connection that is silent this long, though we would take more, is held open by a process that
  * the guest left behind. It is longer than the guest's first two retransmission timeouts. */
 #define DRAIN_SILENCE CN_SECOND
+/* What our last packet set free may reach the device from another processor, a moment later. */
+#define DRAIN_LAST_LOOK CN_MILLISECOND
 
 struct gateway {
     struct context context;
@@ -239,7 +241,7 @@ size_t gateway_drain(struct gateway *gateway, cn_time timeout, const bool *stop)
         cn_time silent_at =
             max64(start, gateway->tcp.last_upload) + DRAIN_SILENCE + shaper->longest_silence;
         cn_time give_up_at = uploads.blocked ? start + timeout : min64(start + timeout, silent_at);
-        wait_until = awaited ? give_up_at : 0;
+        wait_until = awaited ? give_up_at : loop->now + DRAIN_LAST_LOOK;
         done = (!awaited && !busy) || heard_until >= give_up_at || *stop || gateway->wire.gone;
     }
     return uploads.open;

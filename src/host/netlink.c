@@ -14,6 +14,7 @@
 /* A TAP drops what does not fit, and never slows its senders. At the usual 1,000, a hundred busy
  * flows lose even their retransmissions. */
 enum { QUEUE_LENGTH = 32768 };
+enum { ADDRESS_PATIENCE_MS = 5000 };
 
 struct session {
     struct mnl_socket *socket;
@@ -30,14 +31,25 @@ static struct nlmsghdr *begin(struct session *session, uint16_t type, uint16_t f
     return message;
 }
 
+/* Reads up to the acknowledgement. `on_reply`, which may be NULL, is given what comes before it. */
+static bool ask(struct session *session, const struct nlmsghdr *message, mnl_cb_t on_reply,
+                void *context)
+{
+    int result = mnl_socket_sendto(session->socket, message, message->nlmsg_len) < 0 ? MNL_CB_ERROR
+                                                                                     : MNL_CB_OK;
+    while (result == MNL_CB_OK) {
+        ssize_t length =
+            mnl_socket_recvfrom(session->socket, session->buffer, sizeof session->buffer);
+        result = length < 0 ? MNL_CB_ERROR
+                            : mnl_cb_run(session->buffer, (size_t)length, session->sequence,
+                                         mnl_socket_get_portid(session->socket), on_reply, context);
+    }
+    return result == MNL_CB_STOP;
+}
+
 static bool transact(struct session *session, const struct nlmsghdr *message)
 {
-    if (mnl_socket_sendto(session->socket, message, message->nlmsg_len) < 0)
-        return false;
-    ssize_t length = mnl_socket_recvfrom(session->socket, session->buffer, sizeof session->buffer);
-    return length >= 0 &&
-           mnl_cb_run(session->buffer, (size_t)length, session->sequence,
-                      mnl_socket_get_portid(session->socket), NULL, NULL) != MNL_CB_ERROR;
+    return ask(session, message, NULL, NULL);
 }
 
 static bool raise_link(struct session *session, const char *name, uint16_t mtu, const uint8_t *mac)
@@ -87,6 +99,31 @@ static bool add_default_route(struct session *session, unsigned index,
     return transact(session, message) || errno == EEXIST;
 }
 
+static int note_route_type(const struct nlmsghdr *reply, void *type)
+{
+    *(uint8_t *)type = ((const struct rtmsg *)mnl_nlmsg_get_payload(reply))->rtm_type;
+    return MNL_CB_OK;
+}
+
+static bool is_delivered_locally(struct session *session, const struct cn_address *address)
+{
+    struct nlmsghdr *message = begin(session, RTM_GETROUTE, 0);
+    struct rtmsg *route = mnl_nlmsg_put_extra_header(message, sizeof *route);
+    route->rtm_family = (uint8_t)socket_family(address);
+    route->rtm_dst_len = address->family == CN_IPV4 ? 32 : 128;
+    put_address(message, RTA_DST, address);
+    uint8_t type = RTN_UNSPEC;
+    return ask(session, message, note_route_type, &type) && type == RTN_LOCAL;
+}
+
+/* Even without detection of duplicates, an IPv6 address gets its local route later, from a kernel
+ * thread that all namespaces share. Until then the guest drops all that is sent to it. */
+static void await_address(struct session *session, const struct cn_address *address)
+{
+    for (int ms = 0; ms < ADDRESS_PATIENCE_MS && !is_delivered_locally(session, address); ms++)
+        usleep(1000);
+}
+
 static void switch_off(const char *device, const char *setting)
 {
     char path[64 + IFNAMSIZ];
@@ -111,8 +148,11 @@ static bool configure(struct session *session, const struct device_setup *setup)
     for (const struct device_address *each = setup->addresses;
          each < setup->addresses + setup->address_count; each++) {
         char text[CN_ADDRESS_TEXT_SIZE];
-        if (add_address(session, index, each) && add_default_route(session, index, &each->gateway))
+        if (add_address(session, index, each) &&
+            add_default_route(session, index, &each->gateway)) {
+            await_address(session, &each->address);
             continue;
+        }
         bool kernel_lacks_ipv6 = each->address.family == CN_IPV6 &&
                                  (errno == EOPNOTSUPP || errno == EAFNOSUPPORT || errno == EACCES);
         if (!kernel_lacks_ipv6)

@@ -9,7 +9,7 @@ import time
 import pytest
 
 from harness import (CATENET, HOST4, HOST6, PYTHON, TIMEOUT, Background, execute, output_of,
-                     read_all, wait_for)
+                     read_all, sh, wait_for)
 
 
 def state_of(pid):
@@ -154,6 +154,20 @@ def test_a_datagram_sent_just_before_exit_arrives(world, host):
         output_of(CATENET, "run", "bash", "-c",
                   f"echo -n last > /dev/udp/{host}/{server.getsockname()[1]}")
         assert server.recv(100) == b"last"
+
+
+def test_a_datagram_arrives_though_the_kernel_is_slow_to_set_up_addresses(world):
+    """One kernel thread finishes the IPv6 addresses of all namespaces, in order."""
+    server = world.bind_udp(HOST6)
+    sh("""ip link add busy type veth peer name other
+          ip link set other up
+          echo 0 > /proc/sys/net/ipv6/conf/busy/router_solicitation_delay
+          echo 0 > /proc/sys/net/ipv6/conf/busy/dad_transmits""")
+    backlog = "".join(f"address add 2001:db8:1::{i:x}/64 dev busy\n" for i in range(1, 1000))
+    output_of("ip", "-batch", "-", input=backlog + "link set busy up\n")
+    output_of(CATENET, "run", "bash", "-c",
+              f"echo -n last > /dev/udp/{HOST6}/{server.getsockname()[1]}")
+    assert server.recv(100) == b"last"
 
 
 FILL_AND_EXIT = """
