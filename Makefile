@@ -77,7 +77,7 @@ lint:
 	$(PYTHON) -m mypy --strict --cache-dir=build-lint/mypy bench
 
 format:
-	clang-format -i $(SOURCES)
+	@clang-format -i $(SOURCES)
 
 bench:
 	@scripts/install-packages build test bench

@@ -18,6 +18,7 @@ static void destroy(struct memory *memory, struct islands *islands, struct islan
 {
     range_remove(&islands->by_sequence, &island->range);
     link_remove(&island->by_recency);
+    islands->bytes -= island->range.end - island->range.start;
     queue_consume(&island->bytes, island->bytes.length);
     memory_release(memory, island, sizeof *island);
     islands->count--;
@@ -53,16 +54,24 @@ static struct landing fail(struct landing landing, enum cn_counter why)
     return landing;
 }
 
+/* An island takes some 350 bytes however small it is, so a peer must pay for it with data. There
+ * are enough for every other segment to be lost, but not for every other byte. */
+static bool has_room_for_another(const struct islands *islands, uint32_t buffer)
+{
+    return islands->count < 16 + min32(buffer / 1024, islands->bytes / 64);
+}
+
 /* The text goes on the end of the island that it touches, or starts a new one; then it swallows any
  * that it has reached. */
 static struct landing land(struct memory *memory, struct islands *islands, uint32_t seq,
-                           struct payload text, uint32_t most)
+                           struct payload text, uint32_t buffer)
 {
     struct landing landing = {.duplicate = islands_overlap(islands, seq, seq + text.length)};
     struct island *island = find(islands, seq - 1);
     landing.new_island = !island || seq_gt(island->range.start, seq);
     if (landing.new_island) {
-        if (islands->count >= most && !(island && seq_le(island->range.start, seq + text.length)))
+        if (!has_room_for_another(islands, buffer) &&
+            !(island && seq_le(island->range.start, seq + text.length)))
             return fail(landing, CN_DROP_TCP_TOO_MANY_HOLES);
         island = memory_allocate(memory, sizeof *island, NEED_BULK);
         if (!island)
@@ -77,6 +86,7 @@ static struct landing land(struct memory *memory, struct islands *islands, uint3
         return landing;
     }
     absorb(memory, islands, &island->bytes, island->range.end);
+    islands->bytes += queue_end(&island->bytes) - island->range.end;
     island->range.end = queue_end(&island->bytes);
     if (landing.new_island) {
         range_insert(&islands->by_sequence, &island->range);
@@ -94,7 +104,7 @@ static void destroy_if_empty(struct memory *memory, struct islands **islands)
 }
 
 struct landing islands_add(struct memory *memory, struct islands **islands, uint32_t seq,
-                           struct payload text, bool fin, uint32_t most)
+                           struct payload text, bool fin, uint32_t buffer)
 {
     struct landing landing = {0};
     if (!*islands) {
@@ -108,7 +118,7 @@ struct landing islands_add(struct memory *memory, struct islands **islands, uint
         (*islands)->fin = seq + text.length;
     }
     if (text.length)
-        landing = land(memory, *islands, seq, text, most);
+        landing = land(memory, *islands, seq, text, buffer);
     destroy_if_empty(memory, islands);
     return landing;
 }

@@ -14,6 +14,7 @@ struct islands {
     struct range_set by_sequence;
     struct list by_recency; /* the one that changed last comes first (RFC 2018 4) */
     uint32_t count;
+    uint32_t bytes;
     uint32_t fin; /* the sequence number of a FIN that came early */
     bool has_fin;
     /* timestamps.c: nothing that belongs in a hole is older than `floor`. */
@@ -29,9 +30,10 @@ struct landing {
     enum cn_counter failure;
 };
 
-/* Makes the set if there is none, and keeps it to `most` islands. */
+/* Makes the set if there is none, and keeps its islands few enough for a receive buffer of `buffer`
+ * bytes. */
 struct landing islands_add(struct memory *memory, struct islands **islands, uint32_t seq,
-                           struct payload text, bool fin, uint32_t most);
+                           struct payload text, bool fin, uint32_t buffer);
 
 /* Moves what now follows on from the end of `queue` into it. Says whether a FIN comes next, and
  * frees the set if nothing is left. */

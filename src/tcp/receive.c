@@ -31,10 +31,8 @@ static void take_ecn(cn_tcp *tcb, const struct segment *seg)
 
 static APART void take_out_of_order(cn_tcp *tcb, struct segment *seg)
 {
-    /* Enough for every other segment to be lost, but not for every other byte. */
-    uint32_t most_islands = 16 + tcb->rcv.buffer / 1024;
     struct landing landing = islands_add(memory_of(tcb), &tcb->rcv.islands, seg->header.seq,
-                                         seg->text, has(seg, TCP_FIN), most_islands);
+                                         seg->text, has(seg, TCP_FIN), tcb->rcv.buffer);
     if (landing.failed)
         count(runtime_of(tcb), landing.failure);
     ack_duplicate(tcb, landing.duplicate);

@@ -157,10 +157,26 @@ TEST(tiny_segments_beyond_a_hole_cannot_take_much_memory)
     size_t idle = cn_memory_used(rig->stack);
     for (uint32_t seq = 3; seq < 60000; seq += 2, (void)rig_discard(rig))
         rig_inject(rig, rig_segment(rig, TEST_ACK, seq, 1, 1));
-    assert_in_range(cn_memory_used(rig->stack) - idle, 0, status_of(tcp).receive_buffer);
+    assert_in_range(cn_memory_used(rig->stack) - idle, 0, 8 << 10);
     assert_true(cn_counter_value(rig->stack, CN_DROP_TCP_TOO_MANY_HOLES) > 0);
     rig_inject(rig, rig_segment(rig, TEST_ACK, 1, 1, 60000));
     assert_int_equal(status_of(tcp).unread, 60000);
+    rig_close(rig);
+}
+
+TEST(data_pays_for_holes_only_while_it_waits)
+{
+    struct rig *rig = rig_open((struct rig_plan){0});
+    cn_tcp *tcp = rig_accept(rig, (struct cn_tcp_options){0});
+    rig_inject(rig, rig_segment(rig, TEST_ACK, 30000, 1, 1));
+    for (uint32_t seq = 101; seq < 10000; seq += 200, (void)rig_discard(rig))
+        rig_inject(rig, rig_segment(rig, TEST_ACK, seq, 1, 100));
+    rig_expect_count(rig, CN_DROP_TCP_TOO_MANY_HOLES, 0);
+    rig_inject(rig, rig_segment(rig, TEST_ACK, 1, 1, 10000));
+    assert_int_equal(status_of(tcp).unread, 10000);
+    for (uint32_t seq = 20000; seq < 20000 + 2 * 16; seq += 2, (void)rig_discard(rig))
+        rig_inject(rig, rig_segment(rig, TEST_ACK, seq, 1, 1));
+    rig_expect_count(rig, CN_DROP_TCP_TOO_MANY_HOLES, 1);
     rig_close(rig);
 }
 
@@ -251,5 +267,5 @@ MAIN(RUN(the_pacer_makes_up_for_a_caller_that_is_late_but_only_so_far),
      RUN(time_wait_costs_little_and_then_nothing),
      RUN(at_the_limit_new_connections_are_refused_and_old_ones_go_on),
      RUN(tiny_segments_beyond_a_hole_cannot_take_much_memory),
-     RUN(tiny_sack_blocks_cannot_take_much_memory),
+     RUN(data_pays_for_holes_only_while_it_waits), RUN(tiny_sack_blocks_cannot_take_much_memory),
      RUN(a_fin_is_acknowledged_though_its_batch_ends_in_time_wait))
