@@ -47,8 +47,8 @@
     <elf-symbol name='cn_interface_remove' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_interface_set_flags' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_ipv4' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
-    <elf-symbol name='cn_listener_close' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_listener_endpoint' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
+    <elf-symbol name='cn_listener_release' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_listener_set_context' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_listener_set_options' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_memory_used' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
@@ -97,11 +97,11 @@
     <elf-symbol name='cn_tcp_set_options' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_tcp_state_name' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_tcp_status' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
-    <elf-symbol name='cn_udp_close' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_udp_endpoint' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_udp_open' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_udp_receive' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_udp_refuse' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
+    <elf-symbol name='cn_udp_release' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_udp_send' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_udp_set_context' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_version' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
@@ -317,7 +317,7 @@
         <var-decl name='length' type-id='b59d7dce' visibility='default'/>
       </data-member>
       <data-member access='public' layout-offset-in-bits='192'>
-        <var-decl name='interface' type-id='e73fd162' visibility='default'/>
+        <var-decl name='iface' type-id='e73fd162' visibility='default'/>
       </data-member>
       <data-member access='public' layout-offset-in-bits='256'>
         <var-decl name='local' type-id='65a97d80' visibility='default'/>
@@ -1081,7 +1081,7 @@
     </array-type-def>
     <union-decl name='__anonymous_union__' size-in-bits='64' is-anonymous='yes' visibility='default' id='ac5ab595'>
       <data-member access='public'>
-        <var-decl name='interface' type-id='e73fd162' visibility='default'/>
+        <var-decl name='iface' type-id='e73fd162' visibility='default'/>
       </data-member>
       <data-member access='public'>
         <var-decl name='net' type-id='d1d1cabe' visibility='default'/>
@@ -1397,7 +1397,7 @@
       <return type-id='c7fdafc8'/>
     </function-decl>
     <function-decl name='cn_interface_set_flags' mangled-name='cn_interface_set_flags' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_interface_set_flags'>
-      <parameter type-id='e73fd162' name='interface'/>
+      <parameter type-id='e73fd162' name='iface'/>
       <parameter type-id='8f92235e' name='flags'/>
       <return type-id='c7fdafc8'/>
     </function-decl>
@@ -1408,25 +1408,25 @@
       <return type-id='b59d7dce'/>
     </function-decl>
     <function-decl name='cn_address_add' mangled-name='cn_address_add' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_address_add'>
-      <parameter type-id='e73fd162' name='interface'/>
+      <parameter type-id='e73fd162' name='iface'/>
       <parameter type-id='221ffc30' name='address'/>
       <parameter type-id='f0981eed' name='prefix_length'/>
       <return type-id='c7fdafc8'/>
     </function-decl>
     <function-decl name='cn_address_remove' mangled-name='cn_address_remove' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_address_remove'>
-      <parameter type-id='e73fd162' name='interface'/>
+      <parameter type-id='e73fd162' name='iface'/>
       <parameter type-id='221ffc30' name='address'/>
       <return type-id='c7fdafc8'/>
     </function-decl>
     <function-decl name='cn_route_add' mangled-name='cn_route_add' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_route_add'>
-      <parameter type-id='e73fd162' name='interface'/>
+      <parameter type-id='e73fd162' name='iface'/>
       <parameter type-id='221ffc30' name='prefix'/>
       <parameter type-id='f0981eed' name='prefix_length'/>
       <parameter type-id='221ffc30' name='gateway'/>
       <return type-id='c7fdafc8'/>
     </function-decl>
     <function-decl name='cn_route_remove' mangled-name='cn_route_remove' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_route_remove'>
-      <parameter type-id='e73fd162' name='interface'/>
+      <parameter type-id='e73fd162' name='iface'/>
       <parameter type-id='221ffc30' name='prefix'/>
       <parameter type-id='f0981eed' name='prefix_length'/>
       <return type-id='c7fdafc8'/>
@@ -1566,7 +1566,7 @@
       <return type-id='48b5725f'/>
     </function-decl>
     <function-decl name='cn_input' mangled-name='cn_input' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_input'>
-      <parameter type-id='e73fd162' name='interface'/>
+      <parameter type-id='e73fd162' name='iface'/>
       <parameter type-id='de0769a3' name='now'/>
       <parameter type-id='4cf01b0b' name='frames'/>
       <parameter type-id='b59d7dce' name='count'/>
@@ -1604,11 +1604,11 @@
     <function-decl name='cn_interface_add' mangled-name='cn_interface_add' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_interface_add'>
       <parameter type-id='e102da73' name='stack'/>
       <parameter type-id='d9f73ad2' name='options'/>
-      <parameter type-id='51767458' name='interface'/>
+      <parameter type-id='51767458' name='iface'/>
       <return type-id='c7fdafc8'/>
     </function-decl>
     <function-decl name='cn_interface_remove' mangled-name='cn_interface_remove' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_interface_remove'>
-      <parameter type-id='e73fd162' name='interface'/>
+      <parameter type-id='e73fd162' name='iface'/>
       <return type-id='48b5725f'/>
     </function-decl>
     <function-decl name='cn_tcp_connect' mangled-name='cn_tcp_connect' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_tcp_connect'>
@@ -1654,7 +1654,7 @@
       <parameter type-id='b22952d2' name='tcb'/>
       <return type-id='48b5725f'/>
     </function-decl>
-    <function-decl name='cn_listener_close' mangled-name='cn_listener_close' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_listener_close'>
+    <function-decl name='cn_listener_release' mangled-name='cn_listener_release' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_listener_release'>
       <parameter type-id='9767fdbd' name='listener'/>
       <return type-id='48b5725f'/>
     </function-decl>
@@ -1751,7 +1751,7 @@
       <parameter type-id='23166076' name='udp'/>
       <return type-id='e5c90b15'/>
     </function-decl>
-    <function-decl name='cn_udp_close' mangled-name='cn_udp_close' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_udp_close'>
+    <function-decl name='cn_udp_release' mangled-name='cn_udp_release' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_udp_release'>
       <parameter type-id='23166076' name='udp'/>
       <return type-id='48b5725f'/>
     </function-decl>

@@ -13,7 +13,7 @@ enum { MSS = 1000, HOLE_EVERY = 10, ACK_SIZE = 80, MOST_SEGMENTS = 200000, TOTAL
 
 struct sender {
     cn_stack *stack;
-    cn_interface *interface;
+    cn_interface *iface;
     cn_tcp *tcp;
     cn_time now;
     struct test_packet from_peer;
@@ -53,8 +53,8 @@ static void open_sender(struct sender *sender)
     MUST(cn_stack_create(&memory, (const uint8_t[CN_SEED_SIZE]){1}, NULL, &sender->stack));
     MUST(cn_interface_add(sender->stack,
                           &(struct cn_interface_options){.flags = CN_INTERFACE_CHECKSUM_OFFLOAD},
-                          &sender->interface));
-    MUST(cn_address_add(sender->interface, &local.address, 24));
+                          &sender->iface));
+    MUST(cn_address_add(sender->iface, &local.address, 24));
     MUST(cn_tcp_connect(sender->stack, &local, &remote, &options, &sender->tcp));
     if (!cn_output(sender->stack, 0, &syn, 1) || packet_decode(syn, CN_LINK_IP, &sender->from_peer))
         errx(EXIT_FAILURE, "no SYN");
@@ -69,11 +69,11 @@ static void open_sender(struct sender *sender)
         .options = {OPTION_MSS, 4, MSS >> 8, MSS & 0xff, OPTION_SACK_OK, 2, OPTION_SCALE, 3, 14},
         .options_length = 9};
     sender->now = CN_SECOND / 2;
-    packet_inject(sender->interface, CN_LINK_IP, sender->now, &sender->from_peer);
+    packet_inject(sender->iface, CN_LINK_IP, sender->now, &sender->from_peer);
     sender->from_peer.flags = TEST_ACK;
     sender->from_peer.seq = 1;
     sender->from_peer.options_length = 0;
-    packet_inject(sender->interface, CN_LINK_IP, sender->now, &sender->from_peer);
+    packet_inject(sender->iface, CN_LINK_IP, sender->now, &sender->from_peer);
 }
 
 /* As a receiver would send them: the newest block, and the two before it. */
@@ -119,7 +119,7 @@ static double run_window(uint32_t segments)
     sender.now += CN_SECOND / 4;
     clock_gettime(CLOCK_MONOTONIC, &start);
     for (uint32_t i = 0; i < segments; i++, sender.now++) {
-        cn_input(sender.interface, sender.now, &frames[i], 1);
+        cn_input(sender.iface, sender.now, &frames[i], 1);
         flush(&sender);
     }
     clock_gettime(CLOCK_MONOTONIC, &end);

@@ -61,7 +61,7 @@ int main(void)
         plan.hosts[side].memory_limit = (size_t)4 << 30;
         plan.hosts[side].stack.max_send_buffer = 1 << 30;
         plan.hosts[side].stack.max_receive_buffer = 1 << 30;
-        plan.hosts[side].interface.flags = CN_INTERFACE_CHECKSUM_OFFLOAD; /* only to save time */
+        plan.hosts[side].iface.flags = CN_INTERFACE_CHECKSUM_OFFLOAD; /* only to save time */
     }
     measure("10 Gbit/s, 100 ms, buffers up to 1 GiB", &plan, 1);
     return EXIT_SUCCESS;

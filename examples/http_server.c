@@ -72,11 +72,11 @@ static void welcome(cn_listener *listener)
 int main(void)
 {
     int tun = open_tun(0);
-    cn_interface *interface;
-    cn_stack *stack = open_server(80, &interface);
+    cn_interface *iface;
+    cn_stack *stack = open_server(80, &iface);
     for (;;) {
         poll(&(struct pollfd){tun, POLLIN, 0}, 1, milliseconds_until(cn_deadline(stack)));
-        read_tun(tun, interface);
+        read_tun(tun, iface);
         for (const struct cn_event *event; (event = cn_next_event(stack));)
             event->tcp ? serve(event->tcp, event->context) : welcome(event->listener);
         write_packets(stack, tun);

@@ -6,7 +6,7 @@
 
 struct host {
     cn_stack *stack;
-    cn_interface *interface;
+    cn_interface *iface;
 };
 
 static void check(ptrdiff_t result)
@@ -23,8 +23,8 @@ static struct host make_host(struct cn_address address)
     struct cn_memory memory = cn_hosted_memory(1 << 20);
     uint8_t seed[CN_SEED_SIZE] = {address.bytes[3]}; /* on a real network, use random bytes */
     check(cn_stack_create(&memory, seed, NULL, &host.stack));
-    check(cn_interface_add(host.stack, NULL, &host.interface));
-    check(cn_address_add(host.interface, &address, 24));
+    check(cn_interface_add(host.stack, NULL, &host.iface));
+    check(cn_address_add(host.iface, &address, 24));
     return host;
 }
 
@@ -34,7 +34,7 @@ static void carry(struct host *from, struct host *to, cn_time now)
     uint8_t wire[1500];
     while (cn_output(from->stack, now, &packet, 1)) {
         struct cn_frame frame = {.data = wire, .length = cn_packet_copy(packet, wire, sizeof wire)};
-        cn_input(to->interface, now, &frame, 1);
+        cn_input(to->iface, now, &frame, 1);
     }
 }
 

@@ -9,7 +9,7 @@
 
 static int tun;
 static cn_stack *stack;
-static cn_interface *interface;
+static cn_interface *iface;
 static uv_timer_t stack_timer;
 
 struct client {
@@ -48,7 +48,7 @@ static void on_packets(uv_poll_t *poll, int status, int events)
 {
     (void)poll;
     if (status == 0 && events & UV_READABLE)
-        read_tun(tun, interface);
+        read_tun(tun, iface);
 }
 
 static void only_wake(uv_timer_t *timer)
@@ -71,7 +71,7 @@ int main(void)
     uv_poll_t device;
     uv_prepare_t prepare;
     tun = open_tun(0);
-    stack = open_server(7, &interface);
+    stack = open_server(7, &iface);
     uv_timer_init(loop, &stack_timer);
     uv_poll_init(loop, &device, tun);
     uv_poll_start(&device, UV_READABLE, on_packets);

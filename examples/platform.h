@@ -57,7 +57,7 @@ static inline int open_tun(short more_flags)
 }
 
 /* A stack at 192.0.2.2 that listens on the port. */
-static inline cn_stack *open_server(uint16_t port, cn_interface **interface)
+static inline cn_stack *open_server(uint16_t port, cn_interface **iface)
 {
     struct cn_memory memory = cn_hosted_memory(0);
     struct cn_endpoint local = {cn_ipv4(192, 0, 2, 2), port};
@@ -66,17 +66,17 @@ static inline cn_stack *open_server(uint16_t port, cn_interface **interface)
     cn_listener *listener;
     draw_seed(seed);
     check(cn_stack_create(&memory, seed, NULL, &stack));
-    check(cn_interface_add(stack, NULL, interface));
-    check(cn_address_add(*interface, &local.address, 24));
+    check(cn_interface_add(stack, NULL, iface));
+    check(cn_address_add(*iface, &local.address, 24));
     check(cn_tcp_listen(stack, &local, NULL, &listener));
     return stack;
 }
 
-static inline void read_tun(int tun, cn_interface *interface)
+static inline void read_tun(int tun, cn_interface *iface)
 {
     uint8_t bytes[1500];
     for (ssize_t length; (length = read(tun, bytes, sizeof bytes)) > 0;)
-        cn_input(interface, now(), &(struct cn_frame){.data = bytes, .length = (size_t)length}, 1);
+        cn_input(iface, now(), &(struct cn_frame){.data = bytes, .length = (size_t)length}, 1);
 }
 
 static inline void write_packets(cn_stack *stack, int tun)

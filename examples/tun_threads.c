@@ -16,7 +16,7 @@ static uint8_t spreading_seed[CN_SEED_SIZE];
 static struct worker {
     int queue, inbox[2];
     cn_stack *stack;
-    cn_interface *interface;
+    cn_interface *iface;
 } workers[THREADS];
 
 static void sort_packets(struct worker *worker, int fd)
@@ -27,7 +27,7 @@ static void sort_packets(struct worker *worker, int fd)
         struct worker *owner =
             &workers[cn_frame_hash(spreading_seed, CN_LINK_IP, &frame) % THREADS];
         if (owner == worker)
-            cn_input(worker->interface, now(), &frame, 1);
+            cn_input(worker->iface, now(), &frame, 1);
         else
             (void)send(owner->inbox[1], bytes, frame.length, 0); /* or it is lost, as on a wire */
     }
@@ -61,7 +61,7 @@ int main(void)
         worker->queue = open_tun(IFF_MULTI_QUEUE);
         if (socketpair(AF_UNIX, SOCK_DGRAM | SOCK_NONBLOCK, 0, worker->inbox))
             err(EXIT_FAILURE, "socketpair");
-        worker->stack = open_server(7, &worker->interface);
+        worker->stack = open_server(7, &worker->iface);
     }
     pthread_t thread;
     for (size_t i = 1; i < THREADS; i++)

@@ -77,7 +77,7 @@ static void deliver(const struct flying *flying)
     cn_buffer *buffer = cn_buffer_new(host->stack, length);
     struct cn_frame frame = {
         buffer ? memcpy(cn_buffer_data(buffer), scratch, length) : scratch, length, buffer, {0}};
-    cn_input(host->interface, now, &frame, 1);
+    cn_input(host->iface, now, &frame, 1);
     cn_buffer_release(buffer);
 }
 
@@ -138,7 +138,7 @@ static void report_error(struct input *input, const struct flying *flying)
     error.type = (uint8_t)take_below(input, 13);
     error.code = (uint8_t)take_below(input, 16);
     error.value = take_magnitude(input, 16);
-    packet_inject(ends[!flying->to].host->interface, CN_LINK_IP, now, &error);
+    packet_inject(ends[!flying->to].host->iface, CN_LINK_IP, now, &error);
 }
 
 static void handle_packet(struct input *input)
@@ -305,8 +305,8 @@ void fuzz(struct input *input)
     for (enum side side = CLIENT; side < SIDES; side++) {
         uint32_t own = setup >> (3 + 5 * side);
         plan.hosts[side] =
-            (struct host_plan){.interface = {.mtu = mtus[own % (plan.ipv6 ? 3 : 4)],
-                                             .flags = own & 4 ? CN_INTERFACE_SEGMENT_OFFLOAD : 0},
+            (struct host_plan){.iface = {.mtu = mtus[own % (plan.ipv6 ? 3 : 4)],
+                                         .flags = own & 4 ? CN_INTERFACE_SEGMENT_OFFLOAD : 0},
                                .memory_limit = own & 8 ? 32 << 10 : 0,
                                .fixed_block = own & 8 && own & 16};
         ends[side] = (struct end){.host = &pair.hosts[side]};

@@ -39,8 +39,8 @@ void fuzz(struct input *input)
     struct cn_memory memory = ledger_memory(&ledger, 0);
     context = (struct context){.loop = &loop, .network = &network, .leased = network.ipv4.guest};
     REQUIRE(!cn_stack_create(&memory, (const uint8_t[CN_SEED_SIZE]){0}, NULL, &context.stack));
-    REQUIRE(!cn_interface_add(context.stack, NULL, &context.interface));
-    REQUIRE(!cn_address_add(context.interface, &network.ipv4.gateway, network.ipv4.prefix_length));
+    REQUIRE(!cn_interface_add(context.stack, NULL, &context.iface));
+    REQUIRE(!cn_address_add(context.iface, &network.ipv4.gateway, network.ipv4.prefix_length));
     REQUIRE(!cn_udp_open(context.stack, NULL, &(struct cn_udp_options){.flags = CN_UDP_EVERY_PORT},
                          &context.udp));
     for (loop.now = 1; input->length; loop.now += take_magnitude(input, 17) * CN_SECOND) {

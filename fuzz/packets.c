@@ -11,14 +11,14 @@ static const uint8_t seed[CN_SEED_SIZE];
 static cn_interface *add_interface(cn_stack *stack, struct cn_interface_options options,
                                    uint32_t address_index)
 {
-    cn_interface *interface;
-    MUST(cn_interface_add(stack, &options, &interface));
+    cn_interface *iface;
+    MUST(cn_interface_add(stack, &options, &iface));
     for (int ipv6 = 0; ipv6 <= (options.mtu >= 1280); ipv6++) {
         struct cn_address address = known_address(ipv6, address_index);
         address.bytes[ipv6 ? 15 : 3] = 2;
-        MUST(cn_address_add(interface, &address, ipv6 ? 64 : 24));
+        MUST(cn_address_add(iface, &address, ipv6 ? 64 : 24));
     }
-    return interface;
+    return iface;
 }
 
 static void open_sockets(cn_stack *stack, uint32_t tcp_flags)
@@ -46,7 +46,7 @@ static void answer(cn_stack *stack, cn_time now)
         REQUIRE(cn_packet_copy(packet, copy, sizeof copy) > 0);
 }
 
-static void give_frame(struct input *input, cn_interface *interface, enum cn_link link, cn_time now)
+static void give_frame(struct input *input, cn_interface *iface, enum cn_link link, cn_time now)
 {
     static uint8_t bytes[PACKET_ROOM];
     uint32_t offload = take_number(input, 1);
@@ -59,7 +59,7 @@ static void give_frame(struct input *input, cn_interface *interface, enum cn_lin
         .offload = {.checksum = (uint8_t)(offload % 3),
                     .segment_size = (uint16_t)(offload < 128 ? 0 : offload - 127)}};
     (void)cn_frame_hash(seed, link, &frame);
-    cn_input(interface, now, &frame, 1);
+    cn_input(iface, now, &frame, 1);
     free(exact);
 }
 
@@ -75,7 +75,7 @@ void fuzz(struct input *input)
     MUST(cn_stack_create(
         &memory, seed, &(struct cn_stack_options){.flags = setup & 4 ? CN_STACK_SOURCE_ROUTES : 0},
         &stack));
-    cn_interface *interface =
+    cn_interface *iface =
         add_interface(stack,
                       (struct cn_interface_options){.link = link,
                                                     .flags = roles[setup / 8 % 4],
@@ -86,7 +86,7 @@ void fuzz(struct input *input)
     open_sockets(stack, setup & 64 ? CN_TCP_FAST_OPEN : setup & 128 ? CN_TCP_CHECK_SECURITY : 0);
     for (cn_time now = 0; input->length; now += take_magnitude(input, 27)) {
         answer(stack, now);
-        give_frame(input, interface, link, now);
+        give_frame(input, iface, link, now);
         answer(stack, now);
     }
     cn_stack_destroy(stack);

@@ -34,8 +34,8 @@ struct hosts *hosts_open(size_t connections, uint32_t interface_flags,
         struct cn_endpoint local = endpoint_of(side, 0);
         MUST(cn_stack_create(&memory, (const uint8_t[CN_SEED_SIZE]){(uint8_t)side}, NULL,
                              &hosts->side[side].stack));
-        MUST(cn_interface_add(hosts->side[side].stack, &link, &hosts->side[side].interface));
-        MUST(cn_address_add(hosts->side[side].interface, &local.address, 24));
+        MUST(cn_interface_add(hosts->side[side].stack, &link, &hosts->side[side].iface));
+        MUST(cn_address_add(hosts->side[side].iface, &local.address, 24));
     }
     struct cn_listen_options listen = {.tcp = options, .flags = CN_LISTEN_EVERY_PORT};
     cn_listener *listener;
@@ -85,7 +85,7 @@ static size_t carry(struct hosts *hosts, enum side from, enum side to)
         void *data = cn_buffer_data(buffer);
         struct cn_frame frame = {data, cn_packet_copy(packets[i], data, length), buffer,
                                  packets[i]->offload};
-        cn_input(hosts->side[to].interface, hosts->now, &frame, 1);
+        cn_input(hosts->side[to].iface, hosts->now, &frame, 1);
         cn_buffer_release(buffer);
     }
     answer_events(hosts, to);

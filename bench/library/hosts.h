@@ -9,7 +9,7 @@
 struct hosts {
     struct {
         cn_stack *stack;
-        cn_interface *interface;
+        cn_interface *iface;
 
         size_t received;
         cn_tcp *heard; /* where data last arrived */

@@ -8,7 +8,7 @@ static uint8_t block[24 << 10]; /* all that the stack will ever have */
 static uint32_t frame[FRAME_SIZE / 4];
 
 static cn_stack *stack;
-static cn_interface *interface;
+static cn_interface *iface;
 
 static bool start(void)
 {
@@ -19,8 +19,8 @@ static bool start(void)
     cn_listener *listener;
     board_start(ethernet.mac, seed);
     return cn_stack_create(&memory, seed, NULL, &stack) == CN_OK &&
-           cn_interface_add(stack, &ethernet, &interface) == CN_OK &&
-           cn_address_add(interface, &local.address, 24) == CN_OK &&
+           cn_interface_add(stack, &ethernet, &iface) == CN_OK &&
+           cn_address_add(iface, &local.address, 24) == CN_OK &&
            cn_tcp_listen(stack, &local, &(struct cn_listen_options){.backlog = 2}, &listener) ==
                CN_OK;
 }
@@ -47,7 +47,7 @@ int main(void)
         cn_time now = board_microseconds();
         size_t length = board_receive(frame);
         if (length)
-            cn_input(interface, now, &(struct cn_frame){.data = frame, .length = length}, 1);
+            cn_input(iface, now, &(struct cn_frame){.data = frame, .length = length}, 1);
         for (const struct cn_event *event; (event = cn_next_event(stack));)
             answer(event);
         for (const struct cn_packet *packet; cn_output(stack, now, &packet, 1);)

@@ -39,6 +39,7 @@
 #endif
 
 #define CN_VERSION "1.0.0"
+#define CN_VERSION_NUMBER 10000 /* major * 10000 + minor * 100 + patch, for #if */
 
 /* The version of the library in use, which may be later than CN_VERSION. */
 CN_API const char *cn_version(void);

@@ -34,34 +34,34 @@ struct cn_interface_options {
 /* Adds an interface with no addresses. It lives until it is removed or the stack is destroyed.
  * Fails with CN_ERR_INVALID, CN_ERR_UNSUPPORTED or CN_ERR_NO_MEMORY. */
 CN_API enum cn_error cn_interface_add(cn_stack *stack, const struct cn_interface_options *options,
-                                      cn_interface **interface);
+                                      cn_interface **iface);
 
 /* Replaces the flags, for packets yet to be made.
  * Fails with CN_ERR_INVALID or CN_ERR_UNSUPPORTED, and then changes nothing. */
-CN_API enum cn_error cn_interface_set_flags(cn_interface *interface, uint32_t flags);
+CN_API enum cn_error cn_interface_set_flags(cn_interface *iface, uint32_t flags);
 
 /* Frees the interface, with its addresses, routes, neighbours and waiting packets. Connections that
- * used it find another route or time out. In packets and datagrams that name it, `interface`
+ * used it find another route or time out. In packets and datagrams that name it, `iface`
  * becomes NULL. */
-CN_API void cn_interface_remove(cn_interface *interface);
+CN_API void cn_interface_remove(cn_interface *iface);
 
 /* Gives the interface a unicast address, usable at once, and makes its prefix reachable there.
  * Fails with CN_ERR_INVALID (also if the MTU is too small for the family), CN_ERR_IN_USE if this
  * interface has it already, or CN_ERR_NO_MEMORY. */
-CN_API enum cn_error cn_address_add(cn_interface *interface, const struct cn_address *address,
+CN_API enum cn_error cn_address_add(cn_interface *iface, const struct cn_address *address,
                                     unsigned prefix_length);
 
 /* Undoes cn_address_add. Fails with CN_ERR_NO_ADDRESS. */
-CN_API enum cn_error cn_address_remove(cn_interface *interface, const struct cn_address *address);
+CN_API enum cn_error cn_address_remove(cn_interface *iface, const struct cn_address *address);
 
 /* Routes a prefix out of the interface, through `gateway`, or directly if that is NULL. The longest
  * prefix wins; among equals, the interface that has the source address, and then the oldest.
  * Fails with CN_ERR_INVALID, CN_ERR_IN_USE or CN_ERR_NO_MEMORY. */
-CN_API enum cn_error cn_route_add(cn_interface *interface, const struct cn_address *prefix,
+CN_API enum cn_error cn_route_add(cn_interface *iface, const struct cn_address *prefix,
                                   unsigned prefix_length, const struct cn_address *gateway);
 
 /* Undoes cn_route_add. Fails with CN_ERR_NO_ROUTE. */
-CN_API enum cn_error cn_route_remove(cn_interface *interface, const struct cn_address *prefix,
+CN_API enum cn_error cn_route_remove(cn_interface *iface, const struct cn_address *prefix,
                                      unsigned prefix_length);
 
 #endif

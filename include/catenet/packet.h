@@ -27,7 +27,7 @@ struct cn_offload {
     uint16_t header_length;   /* of a super-segment: the bytes to repeat in front of each segment */
     uint16_t checksum_start;  /* if partial: sum from here to the end of the packet... */
     uint16_t checksum_offset; /* ...and store the result this far beyond checksum_start */
-    uint16_t reserved[3];     /* zero */
+    uint16_t reserved[3];     /* zero; cn_input drops a frame in which they are not */
 };
 
 /* A packet that has arrived. */
@@ -43,7 +43,7 @@ struct cn_frame {
 /* A packet to send: its headers, then slices of the send queue. */
 struct cn_packet {
     union {
-        cn_interface *interface;
+        cn_interface *iface;
         cn_early_net *net; /* from an early stack */
     };
     void *context; /* the interface's */
@@ -56,8 +56,7 @@ struct cn_packet {
 /* Takes in a batch of packets. Nothing is sent until cn_output, so one ACK can answer them all. A
  * packet that cannot be used is counted and dropped. What has no `buffer` is yours again when the
  * call returns. */
-CN_API void cn_input(cn_interface *interface, cn_time now, const struct cn_frame *frames,
-                     size_t count);
+CN_API void cn_input(cn_interface *iface, cn_time now, const struct cn_frame *frames, size_t count);
 
 /* Runs timers that are due, stores up to `max` packets, and returns how many. Call it until it
  * returns 0, or for as long as the links have room: TCP makes its segments on demand. The packets

@@ -13,8 +13,8 @@
 typedef struct cn_sim cn_sim;
 
 enum cn_sim_moment {
-    CN_SIM_LEAVING, /* `packet->interface` is sending it */
-    CN_SIM_ARRIVING /* it is about to be given to `packet->interface`; `packet->context` is NULL */
+    CN_SIM_LEAVING, /* `packet->iface` is sending it */
+    CN_SIM_ARRIVING /* it is about to be given to `packet->iface`; `packet->context` is NULL */
 };
 
 /* Sees each packet at both ends of its wire. It may ask the stacks for their status, but must not

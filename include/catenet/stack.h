@@ -2,7 +2,7 @@
  *
  *     for (;;) {
  *         wait for packets, but no longer than until cn_deadline(stack);
- *         cn_input(interface, now, frames, count);
+ *         cn_input(iface, now, frames, count);
  *         while ((event = cn_next_event(stack)))
  *             receive, send, accept, close...;
  *         while ((count = cn_output(stack, now, packets, max)))

@@ -122,7 +122,7 @@ CN_API enum cn_error cn_tcp_listen(cn_stack *stack, const struct cn_endpoint *lo
 
 /* Frees the listener, and resets the connections that have not been accepted. The others go on.
  * NULL is ignored. */
-CN_API void cn_listener_close(cn_listener *listener);
+CN_API void cn_listener_release(cn_listener *listener);
 
 /* `context` comes back in the listener's events. Its connections do not inherit it. */
 CN_API void cn_listener_set_context(cn_listener *listener, void *context);

@@ -26,7 +26,7 @@ struct cn_datagram {
     const void *data;
     size_t length;
     /* Where it arrived. In sending, optional: the way out, in place of a route. */
-    cn_interface *interface;
+    cn_interface *iface;
     /* In sending, a zero address or port means the socket's own, or else the stack's choice. */
     struct cn_endpoint local;
     struct cn_endpoint remote;
@@ -41,7 +41,7 @@ CN_API enum cn_error cn_udp_open(cn_stack *stack, const struct cn_endpoint *loca
                                  const struct cn_udp_options *options, cn_udp **udp);
 
 /* Frees the socket and what it has not read. What it has sent still leaves. NULL is ignored. */
-CN_API void cn_udp_close(cn_udp *udp);
+CN_API void cn_udp_release(cn_udp *udp);
 
 /* `context` comes back in the socket's events. */
 CN_API void cn_udp_set_context(cn_udp *udp, void *context);
@@ -57,7 +57,7 @@ CN_API struct cn_endpoint cn_udp_endpoint(const cn_udp *udp);
 CN_API enum cn_error cn_udp_send(cn_udp *udp, const struct cn_datagram *datagram);
 
 /* The next datagram, in place, or NULL. It is valid until the next cn_udp_receive on this socket,
- * or its close. */
+ * or its release. */
 CN_API const struct cn_datagram *cn_udp_receive(cn_udp *udp);
 
 /* Tells `datagram->remote` by ICMP that what it sent to `datagram->local` did not get there.

@@ -162,7 +162,7 @@ static bool take_outbound_interface(struct settings *settings, const char *flag,
 {
     if (!if_nametoindex(value))
         return complain("%s: there is no interface '%s'; 'ip link' lists them", flag, value);
-    (void)snprintf(settings->gateway.outbound.interface, IFNAMSIZ, "%s", value);
+    (void)snprintf(settings->gateway.outbound.iface, IFNAMSIZ, "%s", value);
     return true;
 }
 

@@ -121,8 +121,8 @@ static bool bind_outbound(int fd, const struct outbound *outbound, const union s
     const struct cn_address *own = to->any.sa_family == AF_INET ? &outbound->ipv4 : &outbound->ipv6;
     if (socket_address_is_loopback(to))
         return true;
-    if (*outbound->interface && setsockopt(fd, SOL_SOCKET, SO_BINDTODEVICE, outbound->interface,
-                                           (socklen_t)strlen(outbound->interface)))
+    if (*outbound->iface && setsockopt(fd, SOL_SOCKET, SO_BINDTODEVICE, outbound->iface,
+                                       (socklen_t)strlen(outbound->iface)))
         return false;
     union socket_address from = socket_address_of(&(struct cn_endpoint){.address = *own});
     if (own->family) /* so that connections to different peers can share a port */

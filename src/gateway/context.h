@@ -20,7 +20,7 @@ struct handler {
 struct context {
     struct loop *loop;
     cn_stack *stack;
-    cn_interface *interface;
+    cn_interface *iface;
     cn_udp *udp, *icmp; /* for every port, and for what is no UDP */
     const struct gateway_options *options;
     const struct network *network;

@@ -95,7 +95,7 @@ static void reply(struct context *context, const struct request *request, enum t
     struct cn_datagram datagram = {.size = sizeof datagram,
                                    .data = bytes,
                                    .length = sizeof bytes,
-                                   .interface = context->interface,
+                                   .iface = context->iface,
                                    .local = {subnet->gateway, DHCP_SERVER_PORT},
                                    .remote = {{CN_IPV4, {0}}, CLIENT_PORT}};
     store32(datagram.remote.address.bytes,

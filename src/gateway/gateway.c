@@ -155,7 +155,7 @@ void gateway_close(struct gateway *gateway)
         return;
     end_flows(gateway);
     shaper_remove(&gateway->context.shaper); /* the resets must arrive */
-    if (gateway->context.interface)
+    if (gateway->context.iface)
         wire_send(&gateway->wire);
     cn_stack_destroy(gateway->context.stack);
     via_close(&gateway->context.via);

@@ -12,7 +12,7 @@
 /* Where host sockets send from. Zeroed, the host's routes decide. */
 struct outbound {
     struct cn_address ipv4, ipv6;
-    char interface[IFNAMSIZ];
+    char iface[IFNAMSIZ];
 };
 
 struct gateway_options {

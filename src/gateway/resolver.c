@@ -254,7 +254,7 @@ void resolver_close(struct resolver *resolver)
     upstream_expire(&resolver->upstream, CN_NEVER);
     for (size_t i = 0; i < COUNT_OF(resolver->listeners); i++) {
         if (resolver->listeners[i])
-            cn_listener_close(resolver->listeners[i]);
+            cn_listener_release(resolver->listeners[i]);
         resolver->listeners[i] = NULL;
     }
 }

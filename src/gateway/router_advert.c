@@ -53,7 +53,7 @@ cn_time router_advertise(struct context *context)
     (void)cn_udp_send(context->icmp, &(struct cn_datagram){.size = sizeof(struct cn_datagram),
                                                            .data = message,
                                                            .length = (size_t)(at - message),
-                                                           .interface = context->interface,
+                                                           .iface = context->iface,
                                                            .local.address = ROUTER_ADDRESS,
                                                            .remote.address = IPV6_ALL_NODES,
                                                            .ttl = NDP_HOP_LIMIT});

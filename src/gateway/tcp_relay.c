@@ -339,6 +339,6 @@ void tcp_relays_close(struct tcp_relays *relays)
         cn_tcp_abort(relay->guest);
         destroy(relay);
     }
-    cn_listener_close(relays->listener);
+    cn_listener_release(relays->listener);
     relays->listener = NULL;
 }

@@ -20,7 +20,7 @@ static void record(const struct context *context, enum cn_sim_moment moment,
 static void give_to_stack(struct wire *wire, const struct cn_frame *frame)
 {
     record(wire->context, CN_SIM_ARRIVING, frame);
-    cn_input(wire->context->interface, wire->context->loop->now, frame, 1);
+    cn_input(wire->context->iface, wire->context->loop->now, frame, 1);
 }
 
 static void take_from_guest(struct wire *wire, struct cn_frame *frame)
@@ -164,8 +164,7 @@ bool wire_shape(struct wire *wire, const struct cn_path_options ways[WAYS], uint
 {
     if (!device_stop_offloads(&wire->device))
         return complain("cannot switch the device's offloads off: %m");
-    enum cn_error error =
-        cn_interface_set_flags(wire->context->interface, CN_INTERFACE_ANY_ADDRESS);
+    enum cn_error error = cn_interface_set_flags(wire->context->iface, CN_INTERFACE_ANY_ADDRESS);
     if (error || (error = shaper_set(&wire->context->shaper, wire->context->loop->now,
                                      wire->device.ethernet, ways, seed)))
         return complain("cannot shape the path: %s", cn_error_text(error));
@@ -173,13 +172,13 @@ bool wire_shape(struct wire *wire, const struct cn_path_options ways[WAYS], uint
 }
 
 /* The default route serves a guest that is itself a router, or has given itself other addresses. */
-static enum cn_error join(cn_interface *interface, const struct subnet *subnet)
+static enum cn_error join(cn_interface *iface, const struct subnet *subnet)
 {
-    enum cn_error error = cn_address_add(interface, &subnet->gateway, subnet->prefix_length);
+    enum cn_error error = cn_address_add(iface, &subnet->gateway, subnet->prefix_length);
     if (!error)
-        error = cn_address_add(interface, &subnet->resolver, subnet->prefix_length);
+        error = cn_address_add(iface, &subnet->resolver, subnet->prefix_length);
     return error ? error
-                 : cn_route_add(interface, &(struct cn_address){.family = subnet->guest.family}, 0,
+                 : cn_route_add(iface, &(struct cn_address){.family = subnet->guest.family}, 0,
                                 &subnet->guest);
 }
 
@@ -196,11 +195,11 @@ static enum cn_error add_interface(struct context *context, const struct device 
     };
     /* Always the same, so that a restart leaves the guest's cache right. */
     memcpy(options.mac + 2, network->ipv4.gateway.bytes, 4);
-    enum cn_error error = cn_interface_add(context->stack, &options, &context->interface);
-    if (error || (error = join(context->interface, &network->ipv4)) || !network->has_ipv6 ||
-        (error = join(context->interface, &network->ipv6)))
+    enum cn_error error = cn_interface_add(context->stack, &options, &context->iface);
+    if (error || (error = join(context->iface, &network->ipv4)) || !network->has_ipv6 ||
+        (error = join(context->iface, &network->ipv6)))
         return error;
-    return cn_address_add(context->interface, &ROUTER_ADDRESS, 64);
+    return cn_address_add(context->iface, &ROUTER_ADDRESS, 64);
 }
 
 bool wire_open(struct wire *wire, struct context *context, struct capture *capture)

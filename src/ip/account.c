@@ -31,16 +31,16 @@ struct cn_account *account_between(cn_interface *from, const cn_interface *to)
     return &account->totals;
 }
 
-void account_forget_interface(const cn_interface *interface)
+void account_forget_interface(const cn_interface *iface)
 {
-    LIST_EACH (each, &interface->ip->interfaces) {
+    LIST_EACH (each, &iface->ip->interfaces) {
         cn_interface *from = CONTAINER_OF(each, cn_interface, link);
         LIST_EACH (link, &from->accounts) {
             struct account *account = CONTAINER_OF(link, struct account, link);
-            if (from != interface && account->to != interface)
+            if (from != iface && account->to != iface)
                 continue;
             link_remove(link);
-            memory_release(&interface->ip->runtime->memory, account, sizeof *account);
+            memory_release(&iface->ip->runtime->memory, account, sizeof *account);
         }
     }
 }

@@ -9,6 +9,6 @@
 /* Opens it if need be. NULL if memory is short. */
 struct cn_account *account_between(cn_interface *from, const cn_interface *to);
 
-void account_forget_interface(const cn_interface *interface);
+void account_forget_interface(const cn_interface *iface);
 
 #endif

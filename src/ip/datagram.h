@@ -9,7 +9,7 @@
 
 /* A packet that has arrived. */
 struct datagram {
-    cn_interface *interface;
+    cn_interface *iface;
     const uint8_t *packet; /* from the IP header on, for ICMP to quote */
     struct ip_header header;
     struct payload payload;
@@ -53,7 +53,7 @@ static inline bool datagram_checksum_good(const struct datagram *datagram, uint3
 {
     const struct ip_header *header = &datagram->header;
     uint32_t sum = ip_pseudo_sum(&header->source, &header->destination, header->protocol, length);
-    return sum_fold(sum + datagram->interface->ip->runtime->sum(datagram->payload.data, length)) ==
+    return sum_fold(sum + datagram->iface->ip->runtime->sum(datagram->payload.data, length)) ==
            0xffff;
 }
 

@@ -4,7 +4,7 @@
 
 #include "ip/datagram.h"
 
-void arp_input(cn_interface *interface, const uint8_t *data, size_t length);
+void arp_input(cn_interface *iface, const uint8_t *data, size_t length);
 
 /* A solicitation or an advertisement, whose checksum is good. */
 void ndp_input(const struct datagram *datagram);

@@ -54,7 +54,7 @@ static bool is_routable(const struct ip_layer *ip, const struct cn_address *addr
 /* RFC 1812 5.3.4, 5.3.7; RFC 2644; RFC 3927 7; RFC 4291 2.5.6. */
 static bool check_addresses(const struct datagram *datagram)
 {
-    const struct ip_layer *ip = datagram->interface->ip;
+    const struct ip_layer *ip = datagram->iface->ip;
     const struct ip_header *header = &datagram->header;
     if (datagram->to_group || !is_routable(ip, &header->destination))
         return drop(ip->runtime, CN_DROP_IP_NOT_FOR_US);
@@ -69,7 +69,7 @@ static bool check_addresses(const struct datagram *datagram)
 static bool check_ipv4_header(struct datagram *datagram)
 {
     enum { DESTINATION_AT = 16 };
-    const struct ip_layer *ip = datagram->interface->ip;
+    const struct ip_layer *ip = datagram->iface->ip;
     const struct ip_header *header = &datagram->header;
     struct ipv4_options options;
     uint32_t bad_at;
@@ -95,7 +95,7 @@ static bool find_route(struct transit *transit)
         report(datagram, CN_ERR_NET_UNREACHABLE, 0);
     if (error)
         return false;
-    transit->account = account_between(datagram->interface, transit->path.interface);
+    transit->account = account_between(datagram->iface, transit->path.iface);
     return transit->account || drop(transit->ip->runtime, CN_DROP_NO_MEMORY);
 }
 
@@ -120,7 +120,7 @@ static bool find_unfinished_work(struct transit *transit, enum cn_checksum check
 static bool may_pass(const struct transit *transit)
 {
     struct datagram *datagram = transit->datagram;
-    uint16_t mtu = transit->path.interface->mtu;
+    uint16_t mtu = transit->path.iface->mtu;
     if (datagram->header.ttl <= 1) {
         report(datagram, CN_ERR_TIME_EXCEEDED, 0);
         return drop(transit->ip->runtime, CN_DROP_IP_TIME_TO_LIVE);
@@ -143,7 +143,7 @@ static void pass_on(const struct transit *transit, struct outgoing *out)
 /* RFC 791 3.2. All the pieces are made before any is sent: some would be no use. */
 static bool pass_on_in_fragments(const struct transit *transit, const struct outgoing *whole)
 {
-    uint16_t mtu = transit->path.interface->mtu;
+    uint16_t mtu = transit->path.iface->mtu;
     struct list pieces;
     list_init(&pieces);
     for (uint32_t at = 0; at < ipv4_payload_length(whole->front);) {
@@ -169,7 +169,7 @@ static void stamp(const struct transit *transit, uint8_t *packet)
     if (!came_by_ipv4(transit->datagram) || !header->options_length)
         return;
     const struct cn_address *own =
-        ip_choose_source(transit->path.interface, &header->destination, &header->destination);
+        ip_choose_source(transit->path.iface, &header->destination, &header->destination);
     if (own)
         stamp_options(transit->ip, packet + IPV4_HEADER, header->options_length, own);
 }
@@ -183,7 +183,7 @@ static bool forward_piece(const struct transit *transit, uint32_t index)
     offloaded_emit(&transit->work, index, outgoing_prepend(out, length), transit->ip->runtime->sum);
     stamp(transit, out->front);
     ip_count_hop(out->front);
-    if (length <= transit->path.interface->mtu) {
+    if (length <= transit->path.iface->mtu) {
         pass_on(transit, out);
         return true;
     }
@@ -194,7 +194,7 @@ static bool forward_piece(const struct transit *transit, uint32_t index)
 
 APART void forward(struct datagram *datagram, enum cn_checksum checksum)
 {
-    struct transit transit = {.datagram = datagram, .ip = datagram->interface->ip};
+    struct transit transit = {.datagram = datagram, .ip = datagram->iface->ip};
     datagram->in_transit = true;
     if (!check_addresses(datagram) || (came_by_ipv4(datagram) && !check_ipv4_header(datagram)) ||
         !find_route(&transit) || !find_unfinished_work(&transit, checksum))
@@ -214,7 +214,7 @@ APART void forward(struct datagram *datagram, enum cn_checksum checksum)
 void forward_report_unreachable(struct ip_layer *ip, const struct outgoing *out)
 {
     struct datagram datagram = {
-        .interface = CONTAINER_OF(list_first(&ip->interfaces), cn_interface, link),
+        .iface = CONTAINER_OF(list_first(&ip->interfaces), cn_interface, link),
         .packet = out->front,
         .in_transit = true,
     };

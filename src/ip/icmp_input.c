@@ -46,7 +46,7 @@ static uint32_t plateau_below(size_t length)
 static bool read_error(const struct datagram *datagram, const struct icmp_header *icmp,
                        struct ip_report *report)
 {
-    struct runtime *runtime = datagram->interface->ip->runtime;
+    struct runtime *runtime = datagram->iface->ip->runtime;
     enum cn_family family = datagram->header.source.family;
     size_t length = datagram->payload.length - ICMP_HEADER;
     if (!read_quote(datagram->payload.data + ICMP_HEADER, &length, report) ||
@@ -71,12 +71,12 @@ static bool checksum_good(const struct datagram *datagram)
     const struct payload *payload = &datagram->payload;
     if (is_ipv6(datagram->header.source.family))
         return datagram_checksum_good(datagram, payload->length);
-    return datagram->interface->ip->runtime->sum(payload->data, payload->length) == 0xffff;
+    return datagram->iface->ip->runtime->sum(payload->data, payload->length) == 0xffff;
 }
 
 APART enum icmp_outcome icmp_input(const struct datagram *datagram, struct ip_report *report)
 {
-    struct runtime *runtime = datagram->interface->ip->runtime;
+    struct runtime *runtime = datagram->iface->ip->runtime;
     bool ipv6 = is_ipv6(datagram->header.source.family);
     struct icmp_header icmp;
     if (!icmp_parse(datagram->payload.data, datagram->payload.length, &icmp))

@@ -57,7 +57,7 @@ static bool may_answer(const struct datagram *cause, const struct icmp_header *e
     enum cn_family family = header->source.family;
     bool about_option =
         is_ipv6(family) && error->type == ICMPV6_PARAMETER_PROBLEM && error->code == PROBLEM_OPTION;
-    if ((cause->to_group && !about_option) || !ip_is_host(cause->interface->ip, &header->source))
+    if ((cause->to_group && !about_option) || !ip_is_host(cause->iface->ip, &header->source))
         return false;
     if (header->fragment_offset)
         return is_ipv6(family);
@@ -67,7 +67,7 @@ static bool may_answer(const struct datagram *cause, const struct icmp_header *e
 
 APART void icmp_send_error(const struct datagram *cause, const struct icmp_header *error)
 {
-    struct ip_layer *ip = cause->interface->ip;
+    struct ip_layer *ip = cause->iface->ip;
     if (!may_answer(cause, error) || !within_rate_limit(ip))
         return;
     const struct cn_address *source = &cause->header.source;
@@ -75,8 +75,7 @@ APART void icmp_send_error(const struct datagram *cause, const struct icmp_heade
     size_t length = (size_t)(cause->payload.data - cause->packet) + cause->payload.length;
     struct cn_slice quote = {cause->packet,
                              min_size(length, longest - ip_fixed_length(source) - ICMP_HEADER)};
-    answer(ip, cause->interface, &cause->header, !cause->to_group && !cause->in_transit, error,
-           quote);
+    answer(ip, cause->iface, &cause->header, !cause->to_group && !cause->in_transit, error, quote);
 }
 
 APART void icmp_reject(const struct datagram *cause, enum cn_error error)
@@ -121,6 +120,5 @@ void icmp_answer_echo(const struct datagram *request, const struct icmp_header *
     struct icmp_header reply = {ipv4 ? ICMP_ECHO_REPLY : ICMPV6_ECHO_REPLY, 0, echo->value};
     struct cn_slice body = {request->payload.data + ICMP_HEADER,
                             request->payload.length - ICMP_HEADER};
-    answer(request->interface->ip, request->interface, &request->header, !request->to_group, &reply,
-           body);
+    answer(request->iface->ip, request->iface, &request->header, !request->to_group, &reply, body);
 }

@@ -8,7 +8,7 @@
 
 static bool reject(const struct datagram *datagram, enum cn_counter reason)
 {
-    return drop(datagram->interface->ip->runtime, reason);
+    return drop(datagram->iface->ip->runtime, reason);
 }
 
 /* Leaves the IP packet in `payload`. */
@@ -20,11 +20,11 @@ static bool take_ethernet(struct datagram *datagram)
         return reject(datagram, CN_DROP_LINK_MALFORMED);
     datagram->sender = header.source;
     datagram->to_group = mac_is_group(&header.destination);
-    if (!datagram->to_group && !mac_same(&header.destination, &datagram->interface->mac))
+    if (!datagram->to_group && !mac_same(&header.destination, &datagram->iface->mac))
         return reject(datagram, CN_DROP_LINK_NOT_FOR_US);
     payload_skip(payload, ETHERNET_HEADER);
     if (header.type == ETHERTYPE_ARP) {
-        arp_input(datagram->interface, payload->data, payload->length);
+        arp_input(datagram->iface, payload->data, payload->length);
         return false;
     }
     if (header.type != ETHERTYPE_IPV4 && header.type != ETHERTYPE_IPV6)
@@ -52,23 +52,23 @@ static bool take_header(struct datagram *datagram)
 
 static bool is_to_be_forwarded(const struct datagram *datagram)
 {
-    const cn_interface *interface = datagram->interface;
+    const cn_interface *iface = datagram->iface;
     const struct cn_address *destination = &datagram->header.destination;
-    return interface->flags & CN_INTERFACE_FORWARD & INTERFACE_FLAGS &&
-           !ip_has(interface->ip, destination) && !interface_hears(interface, destination);
+    return iface->flags & CN_INTERFACE_FORWARD & INTERFACE_FLAGS &&
+           !ip_has(iface->ip, destination) && !interface_hears(iface, destination);
 }
 
 static bool check_destination(struct datagram *datagram)
 {
-    const cn_interface *interface = datagram->interface;
+    const cn_interface *iface = datagram->iface;
     const struct cn_address *destination = &datagram->header.destination;
-    if (address_is_loopback(destination) && !interface_has_loopback(interface))
+    if (address_is_loopback(destination) && !interface_has_loopback(iface))
         return reject(datagram, CN_DROP_IP_NOT_FOR_US);
-    if (ip_has(interface->ip, destination))
+    if (ip_has(iface->ip, destination))
         return true;
-    if (interface_hears(interface, destination))
+    if (interface_hears(iface, destination))
         datagram->to_group = true;
-    else if (interface->flags & CN_INTERFACE_ANY_ADDRESS && address_is_unicast(destination))
+    else if (iface->flags & CN_INTERFACE_ANY_ADDRESS && address_is_unicast(destination))
         datagram->to_foreign = true;
     else
         return reject(datagram, CN_DROP_IP_NOT_FOR_US);
@@ -79,8 +79,8 @@ static bool check_destination(struct datagram *datagram)
 static bool check_source(const struct datagram *datagram)
 {
     const struct cn_address *source = &datagram->header.source;
-    bool valid = ip_is_host(datagram->interface->ip, source)
-                     ? !address_is_loopback(source) || interface_has_loopback(datagram->interface)
+    bool valid = ip_is_host(datagram->iface->ip, source)
+                     ? !address_is_loopback(source) || interface_has_loopback(datagram->iface)
                      : address_is_unspecified(source) && datagram->to_group;
     return valid || reject(datagram, CN_DROP_IP_BAD_SOURCE);
 }
@@ -98,7 +98,7 @@ static bool take_ipv4_options(struct datagram *datagram)
                                                         (IPV4_HEADER + bad_at) << 24});
         return reject(datagram, CN_DROP_IP_OPTION);
     }
-    if (options->has_route && !datagram->interface->ip->source_routes) /* RFC 7126 4.3.5 */
+    if (options->has_route && !datagram->iface->ip->source_routes) /* RFC 7126 4.3.5 */
         return reject(datagram, CN_DROP_IP_SOURCE_ROUTE);
     if (options->has_route && !options->route.complete) { /* RFC 1122 3.3.5: we are no waypoint */
         icmp_send_error(datagram,
@@ -150,11 +150,11 @@ static bool lies_in_buffer(const struct cn_frame *frame)
     return offset <= frame->buffer->capacity && frame->length <= frame->buffer->capacity - offset;
 }
 
-bool ip_input(cn_interface *interface, const struct cn_frame *frame, struct datagram *datagram)
+bool ip_input(cn_interface *iface, const struct cn_frame *frame, struct datagram *datagram)
 {
-    bool keepable = frame->buffer && frame->buffer->memory == &interface->ip->runtime->memory &&
+    bool keepable = frame->buffer && frame->buffer->memory == &iface->ip->runtime->memory &&
                     lies_in_buffer(frame);
-    datagram->interface = interface;
+    datagram->iface = iface;
     datagram->payload =
         (struct payload){frame->data, saturate32(frame->length), keepable ? frame->buffer : NULL};
     datagram->options = NULL;
@@ -163,7 +163,9 @@ bool ip_input(cn_interface *interface, const struct cn_frame *frame, struct data
     datagram->to_group = datagram->to_foreign = datagram->in_transit = false;
     datagram->reassembled = NULL;
 
-    if ((interface->ethernet && !take_ethernet(datagram)) || !take_header(datagram))
+    if (frame->offload.reserved[0] | frame->offload.reserved[1] | frame->offload.reserved[2])
+        return reject(datagram, CN_DROP_LINK_MALFORMED);
+    if ((iface->ethernet && !take_ethernet(datagram)) || !take_header(datagram))
         return false;
     if (is_to_be_forwarded(datagram)) {
         forward(datagram, frame->offload.checksum);

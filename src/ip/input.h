@@ -6,7 +6,7 @@
 
 /* True if the frame gives a whole datagram that is addressed to us. Whatever the result, call
  * ip_input_done afterwards. */
-bool ip_input(cn_interface *interface, const struct cn_frame *frame, struct datagram *datagram);
+bool ip_input(cn_interface *iface, const struct cn_frame *frame, struct datagram *datagram);
 
 static inline void ip_input_done(struct datagram *datagram)
 {

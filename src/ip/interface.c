@@ -41,19 +41,19 @@ static struct mac choose_mac(struct ip_layer *ip, const uint8_t wanted[6])
     return mac;
 }
 
-enum cn_error cn_interface_set_flags(cn_interface *interface, uint32_t flags)
+enum cn_error cn_interface_set_flags(cn_interface *iface, uint32_t flags)
 {
     if (flags & ~(uint32_t)INTERFACE_FLAGS)
         return CN_ERR_UNSUPPORTED;
     if (flags & CN_INTERFACE_ANY_ADDRESS && flags & CN_INTERFACE_FORWARD)
         return CN_ERR_INVALID;
-    interface->flags =
+    iface->flags =
         flags & CN_INTERFACE_SEGMENT_OFFLOAD ? flags | CN_INTERFACE_CHECKSUM_OFFLOAD : flags;
     return CN_OK;
 }
 
 enum cn_error interface_add(struct ip_layer *ip, const struct cn_interface_options *options,
-                            cn_interface **interface)
+                            cn_interface **iface)
 {
     struct cn_interface_options wanted;
     enum cn_error error =
@@ -75,26 +75,26 @@ enum cn_error interface_add(struct ip_layer *ip, const struct cn_interface_optio
         return error;
     if (made.mtu < IPV4_LEAST_MTU || mac_is_group(&made.mac))
         return CN_ERR_INVALID;
-    *interface = memory_allocate(&ip->runtime->memory, sizeof made, NEED_NEW);
-    if (!*interface)
+    *iface = memory_allocate(&ip->runtime->memory, sizeof made, NEED_NEW);
+    if (!*iface)
         return CN_ERR_NO_MEMORY;
-    **interface = made;
-    list_init(&(*interface)->addresses);
-    list_init(&(*interface)->accounts);
-    list_append(&ip->interfaces, &(*interface)->link);
+    **iface = made;
+    list_init(&(*iface)->addresses);
+    list_init(&(*iface)->accounts);
+    list_append(&ip->interfaces, &(*iface)->link);
     return CN_OK;
 }
 
-void interface_remove(cn_interface *interface)
+void interface_remove(cn_interface *iface)
 {
-    struct ip_layer *ip = interface->ip;
-    reassembly_forget_interface(interface);
-    neighbour_forget_interface(interface);
-    outbox_forget_interface(interface);
-    route_forget_interface(interface);
-    account_forget_interface(interface);
-    interface_forget_addresses(interface);
-    link_remove(&interface->link);
-    memory_release(&ip->runtime->memory, interface, sizeof *interface);
+    struct ip_layer *ip = iface->ip;
+    reassembly_forget_interface(iface);
+    neighbour_forget_interface(iface);
+    outbox_forget_interface(iface);
+    route_forget_interface(iface);
+    account_forget_interface(iface);
+    interface_forget_addresses(iface);
+    link_remove(&iface->link);
+    memory_release(&ip->runtime->memory, iface, sizeof *iface);
     ip->generation++;
 }

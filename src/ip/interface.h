@@ -9,7 +9,7 @@ void ip_layer_init(struct ip_layer *ip, struct runtime *runtime, bool source_rou
 void ip_layer_destroy(struct ip_layer *ip);
 
 enum cn_error interface_add(struct ip_layer *ip, const struct cn_interface_options *options,
-                            cn_interface **interface);
-void interface_remove(cn_interface *interface);
+                            cn_interface **iface);
+void interface_remove(cn_interface *iface);
 
 #endif

@@ -19,7 +19,7 @@ struct neighbour {
     struct link by_use;
     struct timer timer;
     struct list pending; /* of outgoing */
-    cn_interface *interface;
+    cn_interface *iface;
     cn_time reachable_until;
     struct cn_address address;
     struct mac mac;
@@ -37,7 +37,7 @@ void neighbour_cache_init(struct ip_layer *ip)
 
 static struct runtime *runtime_behind(const struct neighbour *neighbour)
 {
-    return neighbour->interface->ip->runtime;
+    return neighbour->iface->ip->runtime;
 }
 
 static void enter(struct neighbour *neighbour, enum neighbour_state state, cn_time timeout)
@@ -54,13 +54,13 @@ static struct outgoing *take_pending(struct neighbour *neighbour)
         return NULL;
     struct outgoing *out = CONTAINER_OF(link, struct outgoing, link);
     neighbour->pending_count--;
-    neighbour->interface->ip->neighbours.pending_bytes -= out->allocated;
+    neighbour->iface->ip->neighbours.pending_bytes -= out->allocated;
     return out;
 }
 
 static void destroy(struct neighbour *neighbour)
 {
-    struct ip_layer *ip = neighbour->interface->ip;
+    struct ip_layer *ip = neighbour->iface->ip;
     for (struct outgoing *out; (out = take_pending(neighbour));) {
         count(ip->runtime, CN_DROP_NEIGHBOUR_UNRESOLVED);
         outgoing_free(ip, out);
@@ -77,13 +77,13 @@ static APART void solicit(struct neighbour *neighbour)
     bool known = neighbour->state != INCOMPLETE;
     neighbour->solicitations++;
     enter(neighbour, known ? PROBE : INCOMPLETE, RETRANS_TIMER);
-    announce_question(neighbour->interface, &neighbour->address, known ? &neighbour->mac : NULL);
+    announce_question(neighbour->iface, &neighbour->address, known ? &neighbour->mac : NULL);
 }
 
 static void expire(struct timer *timer)
 {
     struct neighbour *neighbour = CONTAINER_OF(timer, struct neighbour, timer);
-    struct ip_layer *ip = neighbour->interface->ip;
+    struct ip_layer *ip = neighbour->iface->ip;
     if (neighbour->solicitations < MAX_SOLICIT) {
         solicit(neighbour);
         return;
@@ -101,22 +101,22 @@ static uint32_t hash_of(const struct ip_layer *ip, const struct cn_address *addr
     return hash_bytes(&ip->runtime->hash_key, address->bytes, sizeof address->bytes);
 }
 
-static struct neighbour *find(const cn_interface *interface, const struct cn_address *address)
+static struct neighbour *find(const cn_interface *iface, const struct cn_address *address)
 {
-    const struct ip_layer *ip = interface->ip;
+    const struct ip_layer *ip = iface->ip;
     struct hash_link *link = hash_first(&ip->neighbours.table, hash_of(ip, address));
     for (; link; link = hash_next(link)) {
         struct neighbour *neighbour = CONTAINER_OF(link, struct neighbour, in_table);
-        if (neighbour->interface == interface && address_same(&neighbour->address, address))
+        if (neighbour->iface == iface && address_same(&neighbour->address, address))
             return neighbour;
     }
     return NULL;
 }
 
 /* When the cache is full, the entry that has gone longest without use makes way. */
-static struct neighbour *create(cn_interface *interface, const struct cn_address *address)
+static struct neighbour *create(cn_interface *iface, const struct cn_address *address)
 {
-    struct ip_layer *ip = interface->ip;
+    struct ip_layer *ip = iface->ip;
     struct neighbour_cache *cache = &ip->neighbours;
     size_t most =
         min_size(MOST_NEIGHBOURS, 4 + ip->runtime->memory.limit / 32 / sizeof(struct neighbour));
@@ -126,24 +126,23 @@ static struct neighbour *create(cn_interface *interface, const struct cn_address
         memory_allocate(&ip->runtime->memory, sizeof *neighbour, NEED_VITAL);
     if (!neighbour)
         return NULL;
-    *neighbour =
-        (struct neighbour){.timer.expire = expire, .interface = interface, .address = *address};
+    *neighbour = (struct neighbour){.timer.expire = expire, .iface = iface, .address = *address};
     list_init(&neighbour->pending);
     hash_add(&cache->table, &neighbour->in_table, hash_of(ip, address));
     list_append(&cache->by_use, &neighbour->by_use);
     return neighbour;
 }
 
-struct neighbour *neighbour_get(cn_interface *interface, const struct cn_address *address)
+struct neighbour *neighbour_get(cn_interface *iface, const struct cn_address *address)
 {
-    struct neighbour *neighbour = find(interface, address);
-    return neighbour ? neighbour : create(interface, address);
+    struct neighbour *neighbour = find(iface, address);
+    return neighbour ? neighbour : create(iface, address);
 }
 
 /* RFC 4861 7.2.2: when the queue is full, the new packet replaces the oldest. */
 static void keep_pending(struct neighbour *neighbour, struct outgoing *out)
 {
-    struct ip_layer *ip = neighbour->interface->ip;
+    struct ip_layer *ip = neighbour->iface->ip;
     list_append(&neighbour->pending, &out->link);
     neighbour->pending_count++;
     ip->neighbours.pending_bytes += out->allocated;
@@ -156,7 +155,7 @@ static void keep_pending(struct neighbour *neighbour, struct outgoing *out)
 
 void neighbour_send(struct neighbour *neighbour, struct outgoing *out)
 {
-    struct ip_layer *ip = neighbour->interface->ip;
+    struct ip_layer *ip = neighbour->iface->ip;
     link_remove(&neighbour->by_use);
     list_append(&ip->neighbours.by_use, &neighbour->by_use);
     if (neighbour->state == INCOMPLETE) {
@@ -168,7 +167,7 @@ void neighbour_send(struct neighbour *neighbour, struct outgoing *out)
     if (neighbour->state == KNOWN && neighbour->reachable_until <= ip->runtime->now)
         enter(neighbour, DELAY, DELAY_FIRST_PROBE_TIME);
     uint16_t ethertype = is_ipv4(neighbour->address.family) ? ETHERTYPE_IPV4 : ETHERTYPE_IPV6;
-    outbox_post(neighbour->interface, out, ethertype, &neighbour->mac);
+    outbox_post(neighbour->iface, out, ethertype, &neighbour->mac);
 }
 
 static void settle(struct neighbour *neighbour, bool reachable)
@@ -180,11 +179,11 @@ static void settle(struct neighbour *neighbour, bool reachable)
 }
 
 /* RFC 4861 7.2.3 and 7.2.5; RFC 826 is the case of a message that always overrides. */
-bool neighbour_learn(cn_interface *interface, const struct cn_address *address,
+bool neighbour_learn(cn_interface *iface, const struct cn_address *address,
                      struct neighbour_news news)
 {
     struct neighbour *neighbour =
-        news.create && news.mac ? neighbour_get(interface, address) : find(interface, address);
+        news.create && news.mac ? neighbour_get(iface, address) : find(iface, address);
     if (!neighbour)
         return false;
     bool incomplete = neighbour->state == INCOMPLETE;
@@ -214,11 +213,11 @@ void neighbour_doubt(struct neighbour *neighbour)
         solicit(neighbour);
 }
 
-void neighbour_forget_interface(const cn_interface *interface)
+void neighbour_forget_interface(const cn_interface *iface)
 {
-    LIST_EACH (link, &interface->ip->neighbours.by_use) {
+    LIST_EACH (link, &iface->ip->neighbours.by_use) {
         struct neighbour *neighbour = CONTAINER_OF(link, struct neighbour, by_use);
-        if (neighbour->interface == interface)
+        if (neighbour->iface == iface)
             destroy(neighbour);
     }
 }

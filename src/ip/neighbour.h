@@ -17,19 +17,19 @@ struct neighbour_news {
 void neighbour_cache_init(struct ip_layer *ip);
 
 /* Finds or makes the entry; NULL without memory. It stays valid while `ip->generation` does. */
-struct neighbour *neighbour_get(cn_interface *interface, const struct cn_address *address);
+struct neighbour *neighbour_get(cn_interface *iface, const struct cn_address *address);
 
 /* Posts the packet, or keeps it until the neighbour's address is known. */
 void neighbour_send(struct neighbour *neighbour, struct outgoing *out);
 
 /* False if the news is about nobody that we know. */
-bool neighbour_learn(cn_interface *interface, const struct cn_address *address,
+bool neighbour_learn(cn_interface *iface, const struct cn_address *address,
                      struct neighbour_news news);
 
 /* Advice from a transport, that it is or is not making progress (RFC 1122 3.3.1.4). */
 void neighbour_confirm(struct neighbour *neighbour);
 void neighbour_doubt(struct neighbour *neighbour);
 
-void neighbour_forget_interface(const cn_interface *interface);
+void neighbour_forget_interface(const cn_interface *iface);
 
 #endif

@@ -47,11 +47,11 @@ void outbox_init(struct outbox *outbox)
     list_init(&outbox->lent);
 }
 
-void outbox_post(cn_interface *interface, struct outgoing *out, uint16_t ethertype,
+void outbox_post(cn_interface *iface, struct outgoing *out, uint16_t ethertype,
                  const struct mac *to)
 {
-    if (interface->ethernet) {
-        struct ethernet_header header = {*to, interface->mac, ethertype};
+    if (iface->ethernet) {
+        struct ethernet_header header = {*to, iface->mac, ethertype};
         ethernet_emit(outgoing_prepend(out, ETHERNET_HEADER), &header);
     }
     struct cn_offload *offload = &out->packet.offload;
@@ -59,10 +59,10 @@ void outbox_post(cn_interface *interface, struct outgoing *out, uint16_t etherty
         offload->checksum_start = 0;
     if (!offload->segment_size)
         offload->header_length = 0;
-    out->packet.interface = interface;
-    out->packet.context = interface->context;
-    list_append(&interface->ip->outbox.waiting, &out->link);
-    interface->ip->outbox.count++;
+    out->packet.iface = iface;
+    out->packet.context = iface->context;
+    list_append(&iface->ip->outbox.waiting, &out->link);
+    iface->ip->outbox.count++;
 }
 
 const struct cn_packet *outbox_lend(struct ip_layer *ip)
@@ -83,12 +83,12 @@ void outbox_reclaim(struct ip_layer *ip)
     outgoing_free_all(ip, &ip->outbox.lent);
 }
 
-void outbox_forget_interface(const cn_interface *interface)
+void outbox_forget_interface(const cn_interface *iface)
 {
-    struct ip_layer *ip = interface->ip;
+    struct ip_layer *ip = iface->ip;
     LIST_EACH (link, &ip->outbox.waiting) {
         struct outgoing *out = CONTAINER_OF(link, struct outgoing, link);
-        if (out->packet.interface != interface)
+        if (out->packet.iface != iface)
             continue;
         link_remove(link);
         ip->outbox.count--;
@@ -97,8 +97,8 @@ void outbox_forget_interface(const cn_interface *interface)
     }
     LIST_EACH (link, &ip->outbox.lent) {
         struct cn_packet *packet = &CONTAINER_OF(link, struct outgoing, link)->packet;
-        if (packet->interface == interface)
-            packet->interface = NULL;
+        if (packet->iface == iface)
+            packet->iface = NULL;
     }
 }
 

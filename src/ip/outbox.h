@@ -57,13 +57,13 @@ static inline bool outbox_is_full(const struct ip_layer *ip)
 }
 
 /* Queues a finished packet, behind an Ethernet header to `to` if the link needs one. */
-void outbox_post(cn_interface *interface, struct outgoing *out, uint16_t ethertype,
+void outbox_post(cn_interface *iface, struct outgoing *out, uint16_t ethertype,
                  const struct mac *to);
 
 /* The next packet, or NULL. It is valid until outbox_reclaim. */
 const struct cn_packet *outbox_lend(struct ip_layer *ip);
 void outbox_reclaim(struct ip_layer *ip);
 
-void outbox_forget_interface(const cn_interface *interface);
+void outbox_forget_interface(const cn_interface *iface);
 
 #endif

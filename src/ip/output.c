@@ -11,18 +11,18 @@ APART enum cn_error ip_path_find(struct ip_layer *ip, struct ip_path *path, cn_i
     struct hop hop;
     *path = (struct ip_path){0};
     if (!route_find(ip, only, source, destination, &hop) ||
-        hop.interface->mtu < ip_least_mtu(destination)) {
+        hop.iface->mtu < ip_least_mtu(destination)) {
         count(ip->runtime, CN_DROP_NO_ROUTE);
         return CN_ERR_NO_ROUTE;
     }
-    if (hop.interface->ethernet && ip_is_host(ip, destination)) {
-        path->neighbour = neighbour_get(hop.interface, &hop.address);
+    if (hop.iface->ethernet && ip_is_host(ip, destination)) {
+        path->neighbour = neighbour_get(hop.iface, &hop.address);
         if (!path->neighbour) {
             count(ip->runtime, CN_DROP_NO_MEMORY);
             return CN_ERR_NO_MEMORY;
         }
     }
-    path->interface = hop.interface;
+    path->iface = hop.iface;
     path->generation = ip->generation;
     return CN_OK;
 }
@@ -31,14 +31,14 @@ void ip_put_checksum(const struct ip_path *path, struct outgoing *out, uint16_t 
                      uint16_t checksum_at, bool may_offload)
 {
     struct cn_offload *offload = &out->packet.offload;
-    if (may_offload && path->interface->flags & CN_INTERFACE_CHECKSUM_OFFLOAD) {
+    if (may_offload && path->iface->flags & CN_INTERFACE_CHECKSUM_OFFLOAD) {
         store16(out->front + checksum_at, pseudo_sum);
         offload->checksum = CN_CHECKSUM_PARTIAL;
         offload->checksum_start = 0;
         offload->checksum_offset = checksum_at;
         return;
     }
-    sum_function *sum_of = path->interface->ip->runtime->sum;
+    sum_function *sum_of = path->iface->ip->runtime->sum;
     uint32_t sum = pseudo_sum;
     for (size_t i = 0, done = 0; i < out->packet.slice_count; done += out->slices[i++].length) {
         uint16_t part = sum_of(out->slices[i].data, out->slices[i].length);
@@ -54,9 +54,9 @@ void ip_send_on(const struct ip_path *path, const struct cn_address *destination
         neighbour_send(path->neighbour, out);
         return;
     }
-    struct mac group = path->interface->ethernet ? mac_for_group(destination) : MAC_BROADCAST;
-    outbox_post(path->interface, out,
-                is_ipv4(destination->family) ? ETHERTYPE_IPV4 : ETHERTYPE_IPV6, &group);
+    struct mac group = path->iface->ethernet ? mac_for_group(destination) : MAC_BROADCAST;
+    outbox_post(path->iface, out, is_ipv4(destination->family) ? ETHERTYPE_IPV4 : ETHERTYPE_IPV6,
+                &group);
 }
 
 void ip_transmit(const struct ip_path *path, struct ip_header *header, struct outgoing *out)
@@ -85,7 +85,7 @@ APART uint32_t ip_take_ids(struct ip_layer *ip, const struct ip_header *header, 
 static enum cn_error send_fragments(const struct ip_path *path, struct ip_header *header,
                                     const struct cn_slice *message, uint32_t mtu)
 {
-    struct ip_layer *ip = path->interface->ip;
+    struct ip_layer *ip = path->iface->ip;
     header->fragment = true;
     uint32_t header_length = ip_header_length(header), step = (mtu - header_length) & ~7U;
     struct list pieces;
@@ -127,7 +127,7 @@ enum cn_error ip_send_message(struct ip_layer *ip, cn_interface *only, struct ip
     struct ip_path path;
     enum cn_error error = ip_path_find(ip, &path, only, &header->source, &header->destination);
     if (!error) {
-        uint32_t mtu = path_mtu_limit(ip, &header->destination, path.interface->mtu);
+        uint32_t mtu = path_mtu_limit(ip, &header->destination, path.iface->mtu);
         bool whole = ip_header_length(header) + out->packet.length <= mtu;
         put_message_checksum(&path, header, out, checksum_at, whole);
         if (!whole || is_ipv4(header->source.family))

@@ -10,7 +10,7 @@ enum { IP_DEFAULT_TTL = 64 };
 /* The way to a destination. A connection keeps one, and looks it up again only when the routes or
  * neighbours have changed. */
 struct ip_path {
-    cn_interface *interface;
+    cn_interface *iface;
     struct neighbour *neighbour; /* NULL on a bare link, and for broadcast and multicast */
     uint32_t generation;
 };
@@ -22,7 +22,7 @@ enum cn_error ip_path_find(struct ip_layer *ip, struct ip_path *path, cn_interfa
 
 static inline bool ip_path_fresh(const struct ip_layer *ip, const struct ip_path *path)
 {
-    return path->interface && path->generation == ip->generation;
+    return path->iface && path->generation == ip->generation;
 }
 
 /* Stores the checksum of a packet that begins with its transport header, or leaves it to the link

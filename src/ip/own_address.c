@@ -5,10 +5,10 @@
 
 typedef bool address_test(const struct interface_address *own, const struct cn_address *address);
 
-static struct interface_address *find_on(const cn_interface *interface, address_test *test,
+static struct interface_address *find_on(const cn_interface *iface, address_test *test,
                                          const struct cn_address *address)
 {
-    LIST_EACH (link, &interface->addresses) {
+    LIST_EACH (link, &iface->addresses) {
         struct interface_address *own = CONTAINER_OF(link, struct interface_address, link);
         if (test(own, address))
             return own;
@@ -51,14 +51,14 @@ static bool is_loopback(const struct interface_address *own, const struct cn_add
     return address_is_loopback(&own->address);
 }
 
-bool interface_has(const cn_interface *interface, const struct cn_address *address)
+bool interface_has(const cn_interface *iface, const struct cn_address *address)
 {
-    return find_on(interface, is_same, address) != NULL;
+    return find_on(iface, is_same, address) != NULL;
 }
 
-bool interface_has_loopback(const cn_interface *interface)
+bool interface_has_loopback(const cn_interface *iface)
 {
-    return find_on(interface, is_loopback, NULL) != NULL;
+    return find_on(iface, is_loopback, NULL) != NULL;
 }
 
 bool ip_has(const struct ip_layer *ip, const struct cn_address *address)
@@ -86,15 +86,15 @@ bool ip_may_use(const struct ip_layer *ip, const struct cn_address *address)
     return ip_has(ip, address);
 }
 
-bool interface_hears(const cn_interface *interface, const struct cn_address *address)
+bool interface_hears(const cn_interface *iface, const struct cn_address *address)
 {
     static const struct cn_address all_hosts = {CN_IPV4, {224, 0, 0, 1}};
     static const struct cn_address all_routers = {CN_IPV6, {0xff, 0x02, [15] = 2}};
     if (is_ipv4(address->family))
-        return address_same(address, &all_hosts) || ip_is_broadcast(interface->ip, address);
+        return address_same(address, &all_hosts) || ip_is_broadcast(iface->ip, address);
     return address_same(address, &IPV6_ALL_NODES) ||
-           (interface_is_router(interface) && address_same(address, &all_routers)) ||
-           find_on(interface, is_solicited_node_of, address);
+           (interface_is_router(iface) && address_same(address, &all_routers)) ||
+           find_on(iface, is_solicited_node_of, address);
 }
 
 /* After RFC 1122 3.3.4.3 and RFC 6724 5: scope counts most, then the interface, then the subnet. */
@@ -109,18 +109,18 @@ static unsigned suitability(const struct interface_address *own, bool on_interfa
            2U * cn_address_in_prefix(next_hop, &own->address, own->prefix_length);
 }
 
-const struct cn_address *ip_choose_source(const cn_interface *interface,
+const struct cn_address *ip_choose_source(const cn_interface *iface,
                                           const struct cn_address *destination,
                                           const struct cn_address *next_hop)
 {
     const struct cn_address *best = NULL;
     unsigned best_score = 0;
-    LIST_EACH (each, &interface->ip->interfaces) {
+    LIST_EACH (each, &iface->ip->interfaces) {
         const cn_interface *holder = CONTAINER_OF(each, cn_interface, link);
         LIST_EACH (link, &holder->addresses) {
             const struct interface_address *own =
                 CONTAINER_OF(link, struct interface_address, link);
-            unsigned score = suitability(own, holder == interface, destination, next_hop);
+            unsigned score = suitability(own, holder == iface, destination, next_hop);
             if (score > best_score) {
                 best = &own->address;
                 best_score = score;
@@ -130,45 +130,45 @@ const struct cn_address *ip_choose_source(const cn_interface *interface,
     return best;
 }
 
-enum cn_error cn_address_add(cn_interface *interface, const struct cn_address *address,
+enum cn_error cn_address_add(cn_interface *iface, const struct cn_address *address,
                              unsigned prefix_length)
 {
     struct interface_address wanted = {.prefix_length = (uint8_t)prefix_length};
     if (!address_import(&wanted.address, address) || !address_is_unicast(&wanted.address) ||
-        prefix_length > address_size(address) * 8 || interface->mtu < ip_least_mtu(address))
+        prefix_length > address_size(address) * 8 || iface->mtu < ip_least_mtu(address))
         return CN_ERR_INVALID;
-    if (interface_has(interface, &wanted.address))
+    if (interface_has(iface, &wanted.address))
         return CN_ERR_IN_USE;
     struct interface_address *own =
-        memory_allocate(&interface->ip->runtime->memory, sizeof *own, NEED_NEW);
+        memory_allocate(&iface->ip->runtime->memory, sizeof *own, NEED_NEW);
     if (!own)
         return CN_ERR_NO_MEMORY;
     *own = wanted;
-    list_append(&interface->addresses, &own->link);
-    interface->ip->generation++;
+    list_append(&iface->addresses, &own->link);
+    iface->ip->generation++;
     return CN_OK;
 }
 
-static void remove_address(cn_interface *interface, struct interface_address *own)
+static void remove_address(cn_interface *iface, struct interface_address *own)
 {
     link_remove(&own->link);
-    memory_release(&interface->ip->runtime->memory, own, sizeof *own);
-    interface->ip->generation++;
+    memory_release(&iface->ip->runtime->memory, own, sizeof *own);
+    iface->ip->generation++;
 }
 
-enum cn_error cn_address_remove(cn_interface *interface, const struct cn_address *address)
+enum cn_error cn_address_remove(cn_interface *iface, const struct cn_address *address)
 {
     struct cn_address wanted;
     struct interface_address *own =
-        address_import(&wanted, address) ? find_on(interface, is_same, &wanted) : NULL;
+        address_import(&wanted, address) ? find_on(iface, is_same, &wanted) : NULL;
     if (!own)
         return CN_ERR_NO_ADDRESS;
-    remove_address(interface, own);
+    remove_address(iface, own);
     return CN_OK;
 }
 
-void interface_forget_addresses(cn_interface *interface)
+void interface_forget_addresses(cn_interface *iface)
 {
-    LIST_EACH (link, &interface->addresses)
-        remove_address(interface, CONTAINER_OF(link, struct interface_address, link));
+    LIST_EACH (link, &iface->addresses)
+        remove_address(iface, CONTAINER_OF(link, struct interface_address, link));
 }

@@ -24,7 +24,7 @@ struct partial {
     struct key key;
     struct range_set pieces;
     cn_time expires;
-    cn_interface *interface;
+    cn_interface *iface;
     struct ip_header first; /* of the piece at offset 0, once that has come */
     uint32_t received;
     uint32_t furthest; /* the end of the piece that reaches furthest */
@@ -64,7 +64,7 @@ static void set_timer(struct ip_layer *ip)
 
 static void destroy(struct partial *partial, enum cn_counter reason)
 {
-    struct ip_layer *ip = partial->interface->ip;
+    struct ip_layer *ip = partial->iface->ip;
     for (struct piece *piece; (piece = piece_from(partial, 0));) {
         range_remove(&partial->pieces, &piece->range);
         release(ip, piece, piece_size(piece->header_length, range_length(&piece->range)));
@@ -82,7 +82,7 @@ static void expire(struct timer *timer)
     struct piece *piece = piece_from(partial, 0);
     if (piece && piece->range.start == 0) {
         struct datagram cause = {
-            .interface = partial->interface,
+            .iface = partial->iface,
             .packet = piece->bytes,
             .header = partial->first,
             .payload = {piece->bytes + piece->header_length, piece->range.end, NULL},
@@ -121,12 +121,12 @@ static bool well_formed(const struct datagram *fragment)
         return true;
     if (ipv6)
         icmp_send_error(fragment, &problem);
-    return drop(fragment->interface->ip->runtime, CN_DROP_FRAGMENT_MALFORMED);
+    return drop(fragment->iface->ip->runtime, CN_DROP_FRAGMENT_MALFORMED);
 }
 
 static struct partial *find_or_create(const struct datagram *fragment)
 {
-    struct ip_layer *ip = fragment->interface->ip;
+    struct ip_layer *ip = fragment->iface->ip;
     const struct ip_header *header = &fragment->header;
     struct key key = {header->source, header->destination, header->id,
                       is_ipv4(header->source.family) ? header->protocol : 0};
@@ -142,7 +142,7 @@ static struct partial *find_or_create(const struct datagram *fragment)
         return NULL;
     *partial = (struct partial){.key = key,
                                 .expires = ip->runtime->now + REASSEMBLY_TIMEOUT,
-                                .interface = fragment->interface,
+                                .iface = fragment->iface,
                                 .to_group = fragment->to_group};
     ip->reassembly.bytes += sizeof *partial;
     hash_add(&ip->reassembly.table, &partial->in_table, hash);
@@ -157,7 +157,7 @@ static bool fits(struct partial *partial, const struct ip_header *header)
     uint32_t start = header->fragment_offset, end = start + header->payload_length;
     const struct piece *next = piece_from(partial, start);
     if (next && next->range.start == start && next->range.end == end)
-        return drop(partial->interface->ip->runtime, CN_DROP_FRAGMENT_DUPLICATE);
+        return drop(partial->iface->ip->runtime, CN_DROP_FRAGMENT_DUPLICATE);
     if ((next && next->range.start < end) || (partial->has_last && end > partial->furthest) ||
         (!header->more_fragments && end < partial->furthest)) {
         destroy(partial, CN_DROP_FRAGMENT_OVERLAP);
@@ -168,7 +168,7 @@ static bool fits(struct partial *partial, const struct ip_header *header)
 
 static bool store(struct partial *partial, const struct datagram *fragment)
 {
-    struct ip_layer *ip = partial->interface->ip;
+    struct ip_layer *ip = partial->iface->ip;
     const struct ip_header *header = &fragment->header;
     uint32_t start = header->fragment_offset, length = fragment->payload.length;
     uint32_t header_length = start == 0 ? ip_header_length(header) : 0;
@@ -208,7 +208,7 @@ static struct cn_buffer *assemble(struct partial *partial)
         destroy(partial, CN_DROP_FRAGMENT_MALFORMED);
         return NULL;
     }
-    struct memory *memory = &partial->interface->ip->runtime->memory;
+    struct memory *memory = &partial->iface->ip->runtime->memory;
     struct cn_buffer *whole = buffer_new(memory, header_length + header.payload_length, NEED_BULK);
     if (whole) {
         ip_emit(whole->bytes, &header);
@@ -223,7 +223,7 @@ static struct cn_buffer *assemble(struct partial *partial)
 
 struct cn_buffer *reassembly_add(const struct datagram *fragment)
 {
-    struct ip_layer *ip = fragment->interface->ip;
+    struct ip_layer *ip = fragment->iface->ip;
     if (!well_formed(fragment))
         return NULL;
     while (ip->reassembly.bytes > min_size(MOST_BYTES, ip->runtime->memory.limit / 8))
@@ -238,11 +238,11 @@ struct cn_buffer *reassembly_add(const struct datagram *fragment)
     return partial->has_last && partial->received == partial->furthest ? assemble(partial) : NULL;
 }
 
-void reassembly_forget_interface(const cn_interface *interface)
+void reassembly_forget_interface(const cn_interface *iface)
 {
-    LIST_EACH (link, &interface->ip->reassembly.by_age) {
+    LIST_EACH (link, &iface->ip->reassembly.by_age) {
         struct partial *partial = CONTAINER_OF(link, struct partial, by_age);
-        if (partial->interface == interface)
+        if (partial->iface == iface)
             destroy(partial, CN_DROP_FRAGMENT_EVICTED);
     }
 }

@@ -10,6 +10,6 @@ void reassembly_init(struct ip_layer *ip);
  * buffer. */
 struct cn_buffer *reassembly_add(const struct datagram *fragment);
 
-void reassembly_forget_interface(const cn_interface *interface);
+void reassembly_forget_interface(const cn_interface *iface);
 
 #endif

@@ -5,7 +5,7 @@
 #include "ip/layer.h"
 
 struct hop {
-    cn_interface *interface;
+    cn_interface *iface;
     struct cn_address address; /* a gateway, or the destination itself */
 };
 
@@ -18,6 +18,6 @@ bool route_find(const struct ip_layer *ip, cn_interface *only, const struct cn_a
 enum cn_error route_source(const struct ip_layer *ip, cn_interface *only, struct cn_address *source,
                            const struct cn_address *destination);
 
-void route_forget_interface(const cn_interface *interface);
+void route_forget_interface(const cn_interface *iface);
 
 #endif

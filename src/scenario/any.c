@@ -122,7 +122,7 @@ bool any_accept(const struct cn_event *event, struct any_tcp *tcp)
     tcp->early = event->early;
     if (event->listener && cn_tcp_accept(event->listener, &tcp->modern) == CN_OK) {
         set_context(*tcp, event->context);
-        cn_listener_close(event->listener);
+        cn_listener_release(event->listener);
     }
     return any_exists(*tcp);
 }

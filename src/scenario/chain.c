@@ -114,7 +114,7 @@ bool chain_is_at_host(const struct chain *chain, const struct cn_packet *packet)
 {
     for (enum way way = 0; way < WAYS; way++) {
         struct any_port port = chain->nets[first_net(chain, way)].entries[way];
-        if (port.modern ? packet->interface == port.modern : packet->net == port.early)
+        if (port.modern ? packet->iface == port.modern : packet->net == port.early)
             return true;
     }
     return false;

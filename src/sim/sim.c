@@ -107,7 +107,7 @@ static void transmit(cn_sim *sim, const struct member *member)
 {
     for (const struct cn_packet *packet;
          member->kind->output(member->stack, sim->now, &packet, 1);) {
-        const struct wire *wire = find_wire(sim, packet->interface, NULL);
+        const struct wire *wire = find_wire(sim, packet->iface, NULL);
         if (sim->observer)
             sim->observer(sim->observer_context, sim->now, CN_SIM_LEAVING, packet);
         if (wire)

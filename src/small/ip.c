@@ -13,7 +13,7 @@ void forward_report_unreachable(struct ip_layer *ip, const struct outgoing *out)
 {
 }
 
-void account_forget_interface(const cn_interface *interface)
+void account_forget_interface(const cn_interface *iface)
 {
 }
 
@@ -25,10 +25,10 @@ void reassembly_init(struct ip_layer *ip)
 
 struct cn_buffer *reassembly_add(const struct datagram *fragment)
 {
-    count(fragment->interface->ip->runtime, CN_DROP_FRAGMENT_EVICTED);
+    count(fragment->iface->ip->runtime, CN_DROP_FRAGMENT_EVICTED);
     return NULL;
 }
 
-void reassembly_forget_interface(const cn_interface *interface)
+void reassembly_forget_interface(const cn_interface *iface)
 {
 }

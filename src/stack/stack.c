@@ -104,15 +104,15 @@ static void deliver(cn_stack *stack, const struct datagram *datagram)
     }
 }
 
-HOT void cn_input(cn_interface *interface, cn_time now, const struct cn_frame *frames, size_t count)
+HOT void cn_input(cn_interface *iface, cn_time now, const struct cn_frame *frames, size_t count)
 {
-    cn_stack *stack = CONTAINER_OF(interface->ip, cn_stack, ip);
+    cn_stack *stack = CONTAINER_OF(iface->ip, cn_stack, ip);
     set_time(stack, now);
     for (const struct cn_frame *frame = frames; count > 0; frame++, count--) {
         stack->runtime.counters[CN_COUNT_PACKETS_IN]++;
         stack->runtime.counters[CN_COUNT_BYTES_IN] += frame->length;
         struct datagram datagram;
-        if (ip_input(interface, frame, &datagram))
+        if (ip_input(iface, frame, &datagram))
             deliver(stack, &datagram);
         ip_input_done(&datagram);
     }
@@ -179,15 +179,15 @@ HOT cn_buffer *cn_buffer_new(cn_stack *stack, size_t size)
 }
 
 enum cn_error cn_interface_add(cn_stack *stack, const struct cn_interface_options *options,
-                               cn_interface **interface)
+                               cn_interface **iface)
 {
-    return interface_add(&stack->ip, options, interface);
+    return interface_add(&stack->ip, options, iface);
 }
 
-void cn_interface_remove(cn_interface *interface)
+void cn_interface_remove(cn_interface *iface)
 {
-    udp_forget_interface(&CONTAINER_OF(interface->ip, cn_stack, ip)->udp, interface);
-    interface_remove(interface);
+    udp_forget_interface(&CONTAINER_OF(iface->ip, cn_stack, ip)->udp, iface);
+    interface_remove(iface);
 }
 
 enum cn_error cn_tcp_connect(cn_stack *stack, const struct cn_endpoint *local,

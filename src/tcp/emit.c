@@ -126,7 +126,7 @@ static void send_segments(cn_tcp *tcb, const struct burst *burst, struct envelop
                           struct tcp_header *header)
 {
     uint32_t end = seq_min(burst->seq + burst->length, queue_end(&tcb->snd.queue));
-    bool link_cuts = tcb->path.interface->flags & CN_INTERFACE_SEGMENT_OFFLOAD;
+    bool link_cuts = tcb->path.iface->flags & CN_INTERFACE_SEGMENT_OFFLOAD;
     uint8_t common_flags = header->flags;
     struct text_source text = {.queue = &tcb->snd.queue,
                                .cursor = burst->cursor,

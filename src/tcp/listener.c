@@ -90,7 +90,7 @@ static void reset_all(struct list *connections)
     }
 }
 
-void cn_listener_close(cn_listener *listener)
+void cn_listener_release(cn_listener *listener)
 {
     if (!listener)
         return;

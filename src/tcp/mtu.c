@@ -21,7 +21,7 @@ uint32_t mtu_ceiling(const cn_tcp *tcb)
 {
     uint32_t mss = min32(tcb->snd.peer_mss, or_default(tcb->options->max_segment, UINT16_MAX));
     uint32_t link_mtu =
-        ip_path_fresh(tcb->layer->ip, &tcb->path) ? tcb->path.interface->mtu : tcb->mtu.high;
+        ip_path_fresh(tcb->layer->ip, &tcb->path) ? tcb->path.iface->mtu : tcb->mtu.high;
     return min32(mss + fixed_headers(tcb), link_mtu);
 }
 
@@ -33,7 +33,7 @@ uint32_t mtu_text_within(const cn_tcp *tcb, uint32_t mtu)
 
 void mtu_start(cn_tcp *tcb)
 {
-    uint16_t link_mtu = tcb->path.interface->mtu;
+    uint16_t link_mtu = tcb->path.iface->mtu;
     tcb->mtu.current = tcb->mtu.high =
         path_mtu_limit(tcb->layer->ip, &tcb->flow.remote.address, link_mtu);
     tcb->mtu.next_second = second_of(tcb) + SEARCH_INTERVAL_SECONDS;
@@ -65,7 +65,7 @@ void mtu_search_again_in(cn_tcp *tcb, uint32_t seconds)
 /* A narrower link counts at once; a wider one is left for probing to find (RFC 4821 7.3). */
 void mtu_on_new_path(cn_tcp *tcb)
 {
-    uint16_t link_mtu = tcb->path.interface->mtu;
+    uint16_t link_mtu = tcb->path.iface->mtu;
     if (link_mtu < tcb->mtu.current) {
         tcb->mtu.current = tcb->mtu.high = link_mtu;
         mtu_search_again_in(tcb, 0);

@@ -48,7 +48,7 @@ static void finish(struct envelope *envelope, const struct tcp_header *header, s
     uint16_t pseudo_sum = sum_fold((uint64_t)envelope->pseudo_sum + out->packet.length);
     ip_put_checksum(envelope->path, out, pseudo_sum, TCP_CHECKSUM_AT, true);
     if (header->flags & TCP_RST)
-        count(envelope->path->interface->ip->runtime, CN_COUNT_TCP_RESETS_OUT);
+        count(envelope->path->iface->ip->runtime, CN_COUNT_TCP_RESETS_OUT);
     ip_transmit(envelope->path, &envelope->ip, out);
 }
 
@@ -57,7 +57,7 @@ void transmit(struct envelope *envelope, const struct tcp_header *header,
 {
     uint32_t length = text ? text->length : 0, slices = text ? text->slices : 0;
     uint32_t room = ip_header_length(&envelope->ip) + tcp_header_length(header);
-    struct outgoing *out = outgoing_new(envelope->path->interface->ip, room, slices, NEED_VITAL);
+    struct outgoing *out = outgoing_new(envelope->path->iface->ip, room, slices, NEED_VITAL);
     if (!out)
         return;
     if (length) {
@@ -69,7 +69,7 @@ void transmit(struct envelope *envelope, const struct tcp_header *header,
     }
     if (!envelope->ip.dont_fragment) { /* a link that cuts it counts up from this ID */
         uint16_t step = out->packet.offload.segment_size;
-        envelope->ip.id = ip_take_ids(envelope->path->interface->ip, &envelope->ip,
+        envelope->ip.id = ip_take_ids(envelope->path->iface->ip, &envelope->ip,
                                       step ? divide_up(length, step) : 1);
     }
     finish(envelope, header, out);
@@ -101,5 +101,5 @@ APART void transmit_reset_for(const struct segment *seg)
         reset.flags |= TCP_ACK;
         reset.ack = seg->header.seq + segment_length(seg);
     }
-    transmit_reply(seg->datagram->interface->ip, &seg->flow, &reset);
+    transmit_reply(seg->datagram->iface->ip, &seg->flow, &reset);
 }

@@ -105,7 +105,7 @@ static void destroy(cn_udp *udp)
     memory_release(&ip_of(udp)->runtime->memory, udp, sizeof *udp);
 }
 
-void cn_udp_close(cn_udp *udp)
+void cn_udp_release(cn_udp *udp)
 {
     if (!udp)
         return;
@@ -127,23 +127,23 @@ void udp_layer_destroy(struct udp_layer *layer)
     }
 }
 
-static void forget_interface(cn_udp *udp, const cn_interface *interface)
+static void forget_interface(cn_udp *udp, const cn_interface *iface)
 {
-    if (udp->lent && udp->lent->datagram.interface == interface)
-        udp->lent->datagram.interface = NULL;
+    if (udp->lent && udp->lent->datagram.iface == iface)
+        udp->lent->datagram.iface = NULL;
     LIST_EACH (link, &udp->queue) {
         struct cn_datagram *datagram = &CONTAINER_OF(link, struct received, link)->datagram;
-        if (datagram->interface == interface)
-            datagram->interface = NULL;
+        if (datagram->iface == iface)
+            datagram->iface = NULL;
     }
 }
 
-void udp_forget_interface(struct udp_layer *layer, const cn_interface *interface)
+void udp_forget_interface(struct udp_layer *layer, const cn_interface *iface)
 {
     if (layer->icmp)
-        forget_interface(layer->icmp, interface);
+        forget_interface(layer->icmp, iface);
     for (struct hash_link *each = NULL; (each = hash_walk(&layer->sockets.by_port, each));)
-        forget_interface(CONTAINER_OF(each, cn_udp, binding.link), interface);
+        forget_interface(CONTAINER_OF(each, cn_udp, binding.link), iface);
 }
 
 void cn_udp_set_context(cn_udp *udp, void *context)
@@ -189,7 +189,7 @@ enum cn_error cn_udp_send(cn_udp *udp, const struct cn_datagram *datagram)
     struct cn_datagram wanted;
     enum cn_error error = import_datagram(udp, &wanted, datagram);
     if (!error)
-        error = route_source(ip, wanted.interface, &wanted.local.address, &wanted.remote.address);
+        error = route_source(ip, wanted.iface, &wanted.local.address, &wanted.remote.address);
     if (error)
         return error;
     struct ip_header header = {
@@ -219,7 +219,7 @@ enum cn_error cn_udp_send(cn_udp *udp, const struct cn_datagram *datagram)
         store16(message + ICMP_CHECKSUM_AT, 0);
     else
         udp_emit(message, &(struct udp_header){wanted.local.port, wanted.remote.port, length, 0});
-    return ip_send_message(ip, wanted.interface, &header, out,
+    return ip_send_message(ip, wanted.iface, &header, out,
                            is_icmp(udp) ? ICMP_CHECKSUM_AT : UDP_CHECKSUM_AT);
 }
 
@@ -262,7 +262,7 @@ static void enqueue(cn_udp *udp, const struct datagram *datagram, const struct f
         .data = memcpy(received->bytes, datagram->payload.data + (is_icmp(udp) ? 0 : UDP_HEADER),
                        length),
         .length = length,
-        .interface = datagram->interface,
+        .iface = datagram->iface,
         .local = flow->local,
         .remote = flow->remote,
         .ttl = datagram->header.ttl,

@@ -14,7 +14,7 @@ struct udp_layer {
 
 void udp_layer_init(struct udp_layer *layer, struct ip_layer *ip);
 void udp_layer_destroy(struct udp_layer *layer);
-void udp_forget_interface(struct udp_layer *layer, const cn_interface *interface);
+void udp_forget_interface(struct udp_layer *layer, const cn_interface *iface);
 
 enum cn_error udp_open(struct udp_layer *layer, const struct cn_endpoint *local,
                        const struct cn_udp_options *options, cn_udp **udp);

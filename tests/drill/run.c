@@ -223,8 +223,8 @@ static void open_world(struct world *world)
                         &world->stack));
     MUST(cn_interface_add(world->stack,
                           &(struct cn_interface_options){.mtu = (uint16_t)options->mtu},
-                          &world->interface));
-    MUST(cn_address_add(world->interface, &world->local.address, 24));
+                          &world->iface));
+    MUST(cn_address_add(world->iface, &world->local.address, 24));
     segments_capture(world);
 }
 

@@ -128,7 +128,7 @@ void segments_inject(struct world *world, const struct scripted_packet *scripted
     shift_sack(&packet, our_shift(numbering, syn));
     resolve_labels(numbering, &packet);
     history_note_injected(&world->port->history, &packet);
-    packet_inject(world->interface, CN_LINK_IP, world->now, &packet);
+    packet_inject(world->iface, CN_LINK_IP, world->now, &packet);
 
     numbering->syn_was_last = syn;
     if (!syn)
@@ -175,7 +175,7 @@ void segments_inject_icmp(struct world *world, const struct scripted_packet *scr
         .payload = quote,
         .payload_length = (ipv6 ? 40U : 20U) + 8,
     };
-    packet_inject(world->interface, CN_LINK_IP, world->now, &error);
+    packet_inject(world->iface, CN_LINK_IP, world->now, &error);
 }
 
 /* What the runner writes is a pattern, so the stream can be checked as it leaves. */

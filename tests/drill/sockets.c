@@ -146,7 +146,7 @@ static int64_t call_close(struct world *world, struct attempt *attempt)
     if (linger(world, attempt))
         return WOULD_BLOCK;
     if (socket->listener)
-        cn_listener_close(socket->listener);
+        cn_listener_release(socket->listener);
     if (socket->tcp && socket->linger_on && socket->linger_seconds == 0)
         cn_tcp_abort(socket->tcp);
     cn_tcp_release(socket->tcp);
@@ -162,7 +162,7 @@ static int64_t call_shutdown(struct world *world, struct attempt *attempt)
     struct socket *socket = attempt->socket;
     int64_t how = argument(attempt, 1);
     if (socket->listener && how != SHUT_WR) {
-        cn_listener_close(socket->listener);
+        cn_listener_release(socket->listener);
         socket->listener = NULL;
         return 0;
     }

@@ -60,7 +60,7 @@ struct world {
     cn_time now;
     struct ledger ledger;
     cn_stack *stack;
-    cn_interface *interface;
+    cn_interface *iface;
     struct cn_endpoint local, remote;
     struct port *ports;  /* the newest first */
     struct port *port;   /* the one that the script is speaking to */

@@ -92,6 +92,12 @@ def test_each_header_compiles_on_its_own(compiler):
               "-Werror", f"-I{ROOT}/include", *(ROOT / "include/catenet").iterdir())
 
 
+def test_the_headers_compile_beside_the_macros_of_windows():
+    macros = ["interface=struct", "small=char", "near=", "far=", "min(a,b)=0", "max(a,b)=0"]
+    output_of("gcc", "-xc", "-fsyntax-only", "-Werror", f"-I{ROOT}/include",
+              *[f"-D{macro}" for macro in macros], *(ROOT / "include/catenet").iterdir())
+
+
 def test_a_program_in_cxx_links(world):
     source, program = world.directory / "user.cc", world.directory / "user"
     source.write_text("#include <catenet/catenet.h>\nint main() { return *cn_version() != '1'; }")

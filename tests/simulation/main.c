@@ -33,7 +33,7 @@ static void observe(void *context, cn_time now, enum cn_sim_moment moment,
     if (moment != CN_SIM_LEAVING)
         return;
     struct run *run = context;
-    enum side side = packet->interface == run->pair.hosts[CLIENT].interface ? CLIENT : SERVER;
+    enum side side = packet->iface == run->pair.hosts[CLIENT].iface ? CLIENT : SERVER;
     static struct test_packet seen;
     if ((run->saw_iss && !run->tracing) || packet_decode(packet, run->scenario->plan.link, &seen) ||
         seen.protocol != TEST_TCP)
@@ -92,7 +92,7 @@ static void crowd_backlog(struct run *run)
                                .protocol = TEST_TCP,
                                .flags = TEST_SYN};
     syn.source.address.bytes[run->scenario->plan.ipv6 ? 15 : 3] = 99;
-    packet_inject(server->interface, run->scenario->plan.link, cn_sim_now(run->pair.sim), &syn);
+    packet_inject(server->iface, run->scenario->plan.link, cn_sim_now(run->pair.sim), &syn);
 }
 
 static void open_connection(struct run *run)
@@ -139,7 +139,7 @@ static void accept_connection(struct run *run)
         return;
     (void)cn_tcp_admit(tcp);
     user_start(&run->users[SERVER], tcp, cn_sim_now(run->pair.sim));
-    cn_listener_close(run->listener);
+    cn_listener_release(run->listener);
     run->listener = NULL;
 }
 
@@ -194,13 +194,13 @@ static const char *finish(struct run *run, bool judged)
 {
     const char *fault = NULL;
     if (run->listener)
-        cn_listener_close(run->listener);
+        cn_listener_release(run->listener);
     for (enum side side = 0; side < SIDES && judged && !fault; side++) {
         struct host *host = &run->pair.hosts[side];
         fault = judge_side(run, side);
         if (!fault && cn_deadline(host->stack) != CN_NEVER)
             fault = "a timer is still running";
-        cn_interface_remove(host->interface);
+        cn_interface_remove(host->iface);
         if (!fault && cn_memory_used(host->stack) > host->empty_size + run->kept[side])
             fault = "memory did not come back";
     }

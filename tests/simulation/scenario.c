@@ -30,8 +30,8 @@ static struct host_plan draw_host(struct dice *dice, const struct scenario *scen
                                         CN_INTERFACE_SEGMENT_OFFLOAD};
     struct host_plan host = {0};
     host.path = draw_path(dice, scenario->harsh);
-    host.interface.mtu = mtus[dice_range(dice, 0, scenario->plan.ipv6 ? 4 : 6)];
-    host.interface.flags = offloads[dice_range(dice, 0, 3)];
+    host.iface.mtu = mtus[dice_range(dice, 0, scenario->plan.ipv6 ? 4 : 6)];
+    host.iface.flags = offloads[dice_range(dice, 0, 3)];
     host.memory_limit = maybe(dice, 3, 24 << 10, 1 << 20);
     host.fixed_block = host.memory_limit && dice_one_in(dice, 2);
     host.stack.min_rto_ms = maybe(dice, 4, 5, 1000);

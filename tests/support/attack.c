@@ -50,7 +50,7 @@ static void overhear(void *context, cn_time now, enum cn_sim_moment moment,
                      const struct cn_packet *sent)
 {
     const uint8_t *ip = sent->slices[0].data, *tcp = ip + 20;
-    uint32_t index = sent->interface == siege.outside && siege.pawn_count
+    uint32_t index = sent->iface == siege.outside && siege.pawn_count
                          ? get_number(tcp + 2, 2) - FIRST_PAWN_PORT
                          : MOST_PAWNS;
     (void)context, (void)now, (void)moment;

@@ -59,7 +59,7 @@ void bulk_start(struct pair *pair, struct bulk_flow *flow, const struct cn_tcp_o
     while (cn_tcp_accept(listener, &flow->ends[SERVER]) != CN_OK)
         if (!step(pair, CN_NEVER))
             errx(EXIT_FAILURE, "a bulk flow did not connect");
-    cn_listener_close(listener);
+    cn_listener_release(listener);
     for (enum side side = 0; side < SIDES; side++)
         cn_tcp_set_context(flow->ends[side], flow);
     pump(flow);

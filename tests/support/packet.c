@@ -148,11 +148,11 @@ size_t packet_build(const struct test_packet *packet, enum cn_link link, uint8_t
     return at + (is_ipv4(packet) ? build_ipv4 : build_ipv6)(packet, out + at);
 }
 
-void packet_inject(cn_interface *interface, enum cn_link link, cn_time now,
+void packet_inject(cn_interface *iface, enum cn_link link, cn_time now,
                    const struct test_packet *packet)
 {
     static uint8_t bytes[PACKET_ROOM];
-    cn_input(interface, now,
+    cn_input(iface, now,
              &(struct cn_frame){.data = bytes, .length = packet_build(packet, link, bytes)}, 1);
 }
 

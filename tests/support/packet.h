@@ -72,7 +72,7 @@ uint16_t plain_sum(uint32_t sum, const uint8_t *data, size_t length);
 /* Writes at most PACKET_ROOM bytes, and returns how many. A TTL of 0 means 64. */
 size_t packet_build(const struct test_packet *packet, enum cn_link link, uint8_t *out);
 
-void packet_inject(cn_interface *interface, enum cn_link link, cn_time now,
+void packet_inject(cn_interface *iface, enum cn_link link, cn_time now,
                    const struct test_packet *packet);
 
 /* Checks the lengths and the checksums. Returns NULL, or what is wrong. The payload is valid until

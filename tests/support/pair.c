@@ -26,15 +26,15 @@ static void open_host(struct host *host, enum side side, const struct pair_plan 
     MUST(cn_stack_create(&memory, seed, &own->stack, &host->stack));
     host->empty_size = cn_memory_used(host->stack);
 
-    struct cn_interface_options interface = own->interface;
+    struct cn_interface_options iface = own->iface;
     struct cn_path_options path = own->path;
-    interface.link = path.link = plan->link;
-    memcpy(interface.mac, side == SERVER ? (uint8_t[])STACK_MAC : (uint8_t[])PEER_MAC, 6);
+    iface.link = path.link = plan->link;
+    memcpy(iface.mac, side == SERVER ? (uint8_t[])STACK_MAC : (uint8_t[])PEER_MAC, 6);
     struct cn_address ipv6 = {CN_IPV6, {0x20, 0x01, 0x0d, 0xb8, [15] = (uint8_t)(1 + side)}};
     host->endpoint = (struct cn_endpoint){
         plan->ipv6 ? ipv6 : cn_ipv4(192, 0, 2, (uint8_t)(1 + side)), PAIR_PORT};
-    MUST(cn_interface_add(host->stack, &interface, &host->interface));
-    MUST(cn_address_add(host->interface, &host->endpoint.address, 24));
+    MUST(cn_interface_add(host->stack, &iface, &host->iface));
+    MUST(cn_address_add(host->iface, &host->endpoint.address, 24));
     MUST(cn_path_create(&path_memory, plan->seed * SIDES + side, &path, &host->path));
 }
 
@@ -48,8 +48,8 @@ void pair_open(struct pair *pair, const struct pair_plan *plan)
         MUST(cn_sim_add(pair->sim, pair->hosts[side].stack));
     }
     for (enum side side = 0; side < SIDES; side++)
-        MUST(cn_sim_wire(pair->sim, pair->hosts[side].interface, pair->hosts[side].path,
-                         pair->hosts[!side].interface));
+        MUST(cn_sim_wire(pair->sim, pair->hosts[side].iface, pair->hosts[side].path,
+                         pair->hosts[!side].iface));
 }
 
 bool pair_close(struct pair *pair, const struct pair_plan *plan)
@@ -85,7 +85,7 @@ void pair_connect(struct pair *pair, const struct cn_tcp_options *options, cn_tc
          (event = cn_sim_run(pair->sim, CN_NEVER)) && event->listener != listener;)
         continue;
     MUST(cn_tcp_accept(listener, &ends[SERVER]));
-    cn_listener_close(listener);
+    cn_listener_release(listener);
 }
 
 struct cn_tcp_status status_of(const cn_tcp *tcp)

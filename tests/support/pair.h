@@ -12,8 +12,8 @@ enum { PAIR_PORT = 80 };
 
 struct host_plan {
     struct cn_stack_options stack;
-    struct cn_interface_options interface; /* its link is the plan's */
-    struct cn_path_options path;           /* away from this host */
+    struct cn_interface_options iface; /* its link is the plan's */
+    struct cn_path_options path;       /* away from this host */
     size_t memory_limit;
     bool fixed_block;
 };
@@ -28,7 +28,7 @@ struct pair_plan {
 
 struct host {
     cn_stack *stack;
-    cn_interface *interface;
+    cn_interface *iface;
     cn_path *path;
     struct cn_endpoint endpoint; /* its address, with PAIR_PORT */
     struct ledger ledger;

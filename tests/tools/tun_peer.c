@@ -22,7 +22,7 @@ static struct loop loop;
 static struct watch tun;
 static struct capture *capture;
 static cn_stack *stack;
-static cn_interface *interface;
+static cn_interface *iface;
 static cn_path *paths[2];
 static struct cn_tcp_options options;
 static uint64_t sent, received, urgent_end, connections_left;
@@ -122,7 +122,7 @@ static void move_packets(void)
 {
     for (const struct cn_frame *frame; (frame = cn_path_receive(paths[INWARD], loop.now));) {
         capture_frame(capture, frame);
-        cn_input(interface, loop.now, frame, 1);
+        cn_input(iface, loop.now, frame, 1);
     }
     for (const struct cn_event *event; (event = cn_next_event(stack));)
         handle(event);
@@ -156,8 +156,8 @@ static void set_up(const char *address)
     MUST(cn_interface_add(stack,
                           &(struct cn_interface_options){
                               .flags = number("offloads") ? CN_INTERFACE_SEGMENT_OFFLOAD : 0},
-                          &interface));
-    MUST(cn_address_add(interface, &local.address, 24));
+                          &iface));
+    MUST(cn_address_add(iface, &local.address, 24));
     MUST(cn_tcp_listen(stack, &local, &(struct cn_listen_options){.tcp = &options}, &listener));
     for (uint64_t way = INWARD; way <= OUTWARD; way++)
         MUST(cn_path_create(&memory, way, &path, &paths[way]));

@@ -2,12 +2,33 @@
 #include "unit/rig.h"
 
 #include <arpa/inet.h>
+#include <stdio.h>
 
 static const uint8_t seed[CN_SEED_SIZE];
 
+TEST(the_version_is_the_same_in_all_its_forms)
+{
+    char text[16];
+    (void)snprintf(text, sizeof text, "%d.%d.%d", CN_VERSION_NUMBER / 10000,
+                   CN_VERSION_NUMBER / 100 % 100, CN_VERSION_NUMBER % 100);
+    assert_string_equal(text, CN_VERSION);
+    assert_string_equal(cn_version(), CN_VERSION);
+}
+
+TEST(a_frame_that_uses_a_reserved_field_is_dropped)
+{
+    struct rig *rig = rig_open((struct rig_plan){0});
+    for (size_t i = 0; i < 3; i++) {
+        struct cn_frame frame = {.data = "", .length = 1};
+        frame.offload.reserved[i] = 1;
+        cn_input(rig->iface, rig->now, &frame, 1);
+    }
+    rig_expect_count(rig, CN_DROP_LINK_MALFORMED, 3);
+    rig_close(rig);
+}
+
 TEST(every_value_has_a_text)
 {
-    assert_string_equal(cn_version(), CN_VERSION);
     for (int error = CN_OK; error >= CN_ERR_PARAMETER_PROBLEM; error--)
         assert_string_not_equal(cn_error_text(error), cn_error_text(1));
     assert_string_equal(cn_error_text(INT32_MIN), "unknown error");
@@ -86,8 +107,8 @@ TEST(giving_up_no_handle_does_nothing)
     cn_sim_destroy(NULL);
     cn_stack_destroy(NULL);
     cn_tcp_release(NULL);
-    cn_udp_close(NULL);
-    cn_listener_close(NULL);
+    cn_udp_release(NULL);
+    cn_listener_release(NULL);
 }
 
 TEST(bad_arguments_are_refused)
@@ -97,7 +118,7 @@ TEST(bad_arguments_are_refused)
     struct cn_memory memory = ledger_memory(&rig->ledger, 0);
     struct cn_address ipv6 = address("2001:db8::1"), group = address("224.0.0.9");
     cn_stack *stack;
-    cn_interface *interface;
+    cn_interface *iface;
     cn_tcp *tcp;
     assert_int_equal(cn_stack_create(&(struct cn_memory){0}, seed, NULL, &stack), CN_ERR_INVALID);
     assert_int_equal(cn_stack_create(&(struct cn_memory){.block = block, .limit = sizeof block},
@@ -107,17 +128,17 @@ TEST(bad_arguments_are_refused)
         cn_stack_create(&memory, seed, &(struct cn_stack_options){.ack_delay_ms = 500}, &stack),
         CN_ERR_INVALID);
     assert_int_equal(
-        cn_interface_add(rig->stack, &(struct cn_interface_options){.mtu = 67}, &interface),
+        cn_interface_add(rig->stack, &(struct cn_interface_options){.mtu = 67}, &iface),
         CN_ERR_INVALID);
     assert_int_equal(
-        cn_interface_add(rig->stack, &(struct cn_interface_options){.mac = {1}}, &interface),
+        cn_interface_add(rig->stack, &(struct cn_interface_options){.mac = {1}}, &iface),
         CN_ERR_INVALID);
-    assert_int_equal(cn_address_add(rig->interface, &ipv6, 64),
+    assert_int_equal(cn_address_add(rig->iface, &ipv6, 64),
                      CN_ERR_INVALID); /* the MTU is too small */
-    assert_int_equal(cn_address_add(rig->interface, &group, 24), CN_ERR_INVALID);
-    assert_int_equal(cn_address_add(rig->interface, &rig->remote.address, 33), CN_ERR_INVALID);
-    assert_int_equal(cn_address_add(rig->interface, &rig->local.address, 24), CN_ERR_IN_USE);
-    assert_int_equal(cn_route_add(rig->interface, &group, 4, &ipv6), CN_ERR_INVALID);
+    assert_int_equal(cn_address_add(rig->iface, &group, 24), CN_ERR_INVALID);
+    assert_int_equal(cn_address_add(rig->iface, &rig->remote.address, 33), CN_ERR_INVALID);
+    assert_int_equal(cn_address_add(rig->iface, &rig->local.address, 24), CN_ERR_IN_USE);
+    assert_int_equal(cn_route_add(rig->iface, &group, 4, &ipv6), CN_ERR_INVALID);
     assert_int_equal(cn_tcp_connect(rig->stack, NULL, &rig->remote,
                                     &(struct cn_tcp_options){.max_segment = 1}, &tcp),
                      CN_ERR_INVALID);
@@ -192,7 +213,9 @@ TEST(the_same_seed_gives_the_same_bytes)
     assert_int_not_equal(digest_of_transfer(1), digest_of_transfer(2));
 }
 
-MAIN(RUN(every_value_has_a_text), RUN(a_newer_struct_is_taken_only_if_its_new_fields_are_zero),
+MAIN(RUN(the_version_is_the_same_in_all_its_forms),
+     RUN(a_frame_that_uses_a_reserved_field_is_dropped), RUN(every_value_has_a_text),
+     RUN(a_newer_struct_is_taken_only_if_its_new_fields_are_zero),
      RUN(a_struct_that_can_grow_has_no_padding_at_its_end), RUN(giving_up_no_handle_does_nothing),
      RUN(bad_arguments_are_refused), RUN(addresses_are_read_and_written_as_libc_does),
      RUN(the_same_seed_gives_the_same_bytes))

@@ -32,7 +32,7 @@ void *__wrap_memory_allocate_zeroed(struct memory *memory, size_t size, enum nee
 struct end {
     struct ledger ledger;
     cn_stack *stack;
-    cn_interface *interface;
+    cn_interface *iface;
     cn_path *path;
     cn_udp *udp;
     struct cn_endpoint endpoint;
@@ -57,9 +57,9 @@ static void open_end(struct end *end, enum side side, const char *address, cn_si
     INSIST(
         cn_stack_create(&memory, (const uint8_t[CN_SEED_SIZE]){(uint8_t)side}, NULL, &end->stack));
     INSIST(cn_interface_add(end->stack, &(struct cn_interface_options){.link = CN_LINK_ETHERNET},
-                            &end->interface));
-    INSIST(cn_address_add(end->interface, &end->endpoint.address, 32));
-    INSIST(cn_route_add(end->interface, &anywhere, 0, NULL));
+                            &end->iface));
+    INSIST(cn_address_add(end->iface, &end->endpoint.address, 32));
+    INSIST(cn_route_add(end->iface, &anywhere, 0, NULL));
     INSIST(cn_udp_open(end->stack, &end->endpoint, NULL, &end->udp));
     INSIST(cn_path_create(&memory, side, &path, &end->path));
     INSIST(cn_sim_add(sim, end->stack));
@@ -115,7 +115,7 @@ static void live(const char *client, const char *server, const struct cn_congest
     open_end(&ends[CLIENT], CLIENT, client, sim);
     open_end(&ends[SERVER], SERVER, server, sim);
     for (enum side side = CLIENT; side < SIDES; side++)
-        INSIST(cn_sim_wire(sim, ends[side].interface, ends[side].path, ends[!side].interface));
+        INSIST(cn_sim_wire(sim, ends[side].iface, ends[side].path, ends[!side].iface));
     converse(sim, ends, algorithm);
     cn_sim_destroy(sim);
     /* With no record of TIME-WAIT, a last ACK that was lost cannot be sent again. */

@@ -29,14 +29,14 @@ static struct test_packet to_far_host(size_t length)
 static struct cn_account account_of(const struct rig *rig)
 {
     struct cn_account account = {.size = sizeof account};
-    assert_ok(cn_interface_account(rig->interface, far_side, &account));
+    assert_ok(cn_interface_account(rig->iface, far_side, &account));
     return account;
 }
 
 static const struct test_packet *expect_error(struct rig *rig, const struct test_packet *error,
                                               uint8_t type, uint8_t code)
 {
-    assert_ptr_equal(rig->sent->interface, rig->interface);
+    assert_ptr_equal(rig->sent->iface, rig->iface);
     assert_true(error->type == type && error->code == code && error->tos >> 5 == 6);
     assert_true(cn_address_equal(&error->source.address, &rig->local.address));
     assert_true(cn_address_equal(&error->destination.address, &rig->remote.address));
@@ -55,7 +55,7 @@ TEST(a_packet_passes_with_only_its_time_to_live_changed)
             sent[3] = 0x77;                      /* a flow label */
         rig_inject_bytes(rig, sent, length + 6); /* with the link's padding */
         assert_int_equal(rig_take(rig)->ttl, 63);
-        assert_ptr_equal(rig->sent->interface, far_side);
+        assert_ptr_equal(rig->sent->iface, far_side);
         assert_int_equal(cn_packet_copy(rig->sent, passed, sizeof passed), length);
         assert_memory_equal(passed, sent, 7);
         assert_memory_equal(passed + 12, sent + 12, length - 12);
@@ -72,7 +72,7 @@ TEST(only_an_interface_that_is_told_to_forwards)
     assert_int_equal(
         cn_interface_set_flags(far_side, CN_INTERFACE_FORWARD | CN_INTERFACE_ANY_ADDRESS),
         CN_ERR_INVALID);
-    assert_ok(cn_interface_set_flags(rig->interface, 0));
+    assert_ok(cn_interface_set_flags(rig->iface, 0));
     rig_inject(rig, to_far_host(1));
     rig_expect_nothing(rig);
     rig_expect_count(rig, CN_DROP_IP_NOT_FOR_US, 1);
@@ -84,12 +84,12 @@ TEST(the_longest_prefix_chooses_the_way)
     struct rig *rig = open_gateway(false, (struct cn_interface_options){0});
     struct cn_address wide = address("10.0.0.0"), narrow = address("10.1.0.0");
     assert_ok(cn_route_add(far_side, &narrow, 16, &far_host));
-    assert_ok(cn_route_add(rig->interface, &wide, 8, &rig->remote.address));
+    assert_ok(cn_route_add(rig->iface, &wide, 8, &rig->remote.address));
     for (int inside = 0; inside < 2; inside++) {
         far_host = address(inside ? "10.1.2.3" : "10.2.2.3");
         rig_inject(rig, to_far_host(1));
         rig_take(rig);
-        assert_ptr_equal(rig->sent->interface, inside ? far_side : rig->interface);
+        assert_ptr_equal(rig->sent->iface, inside ? far_side : rig->iface);
     }
     rig_close(rig);
 }
@@ -120,8 +120,7 @@ TEST(a_next_hop_that_never_answers_is_reported)
         struct rig *rig =
             open_gateway(ipv6, (struct cn_interface_options){.link = CN_LINK_ETHERNET});
         rig_inject(rig, to_far_host(10));
-        while (!cn_output(rig->stack, rig->now, &rig->sent, 1) ||
-               rig->sent->interface == far_side) {
+        while (!cn_output(rig->stack, rig->now, &rig->sent, 1) || rig->sent->iface == far_side) {
             assert_true(cn_deadline(rig->stack) != CN_NEVER);
             rig->now += 100 * CN_MILLISECOND;
         }
@@ -216,7 +215,7 @@ TEST(a_super_segment_leaves_as_segments_with_their_checksums)
         struct cn_frame frame = {
             bytes, packet_build(&packet, CN_LINK_IP, bytes),
             .offload = {.checksum = CN_CHECKSUM_PARTIAL, .segment_size = 1000}};
-        cn_input(rig->interface, rig->now, &frame, 1);
+        cn_input(rig->iface, rig->now, &frame, 1);
         for (uint32_t at = 0; at < 2501; at += 1000) {
             const struct test_packet *segment = rig_take(rig);
             assert_true(segment->seq == at && segment->payload_length == (at == 2000 ? 501 : 1000));

@@ -223,7 +223,7 @@ TEST(damaged_packets_harm_nothing)
                 put_number(bytes + 10, 2,
                            (uint16_t)~plain_sum(0, bytes, (size_t)(bytes[0] & 15) * 4));
             }
-            cn_input(rig->interface, rig->now,
+            cn_input(rig->iface, rig->now,
                      &(struct cn_frame){bytes, length, NULL, {.checksum = CN_CHECKSUM_VERIFIED}},
                      1);
             (void)rig_discard(rig);

@@ -178,13 +178,13 @@ TEST(advertisements_change_an_entry_only_if_they_override)
     rig_close(rig);
 }
 
-static void expect_way(struct rig *rig, cn_udp *udp, const char *to, const cn_interface *interface,
+static void expect_way(struct rig *rig, cn_udp *udp, const char *to, const cn_interface *iface,
                        const char *from)
 {
     struct cn_address source = address(from);
     assert_ok(send_to(udp, to));
     assert_true(cn_address_equal(&rig_take(rig)->source.address, &source));
-    assert_ptr_equal(rig->sent->interface, interface);
+    assert_ptr_equal(rig->sent->iface, iface);
 }
 
 TEST(the_longest_prefix_picks_the_interface_and_that_the_source)
@@ -198,18 +198,18 @@ TEST(the_longest_prefix_picks_the_interface_and_that_the_source)
     assert_ok(cn_address_add(other, &second, 24));
     assert_ok(cn_address_add(other, &third, 24));
     assert_int_equal(send_to(udp, "10.0.1.1"), CN_ERR_NO_ROUTE);
-    assert_ok(cn_route_add(rig->interface, &ten, 0, &rig->remote.address));
+    assert_ok(cn_route_add(rig->iface, &ten, 0, &rig->remote.address));
     assert_ok(cn_route_add(other, &ten, 23, &gateway));
     assert_int_equal(cn_route_add(other, &ten, 23, NULL), CN_ERR_IN_USE);
     expect_way(rig, udp, "10.0.1.1", other, "203.0.113.1");
-    expect_way(rig, udp, "10.0.2.1", rig->interface, "192.0.2.1");
+    expect_way(rig, udp, "10.0.2.1", rig->iface, "192.0.2.1");
     expect_way(rig, udp, "198.51.100.7", other, "198.51.100.1");
     assert_ok(cn_route_remove(other, &ten, 23));
-    expect_way(rig, udp, "10.0.1.1", rig->interface, "192.0.2.1");
+    expect_way(rig, udp, "10.0.1.1", rig->iface, "192.0.2.1");
     assert_ok(send_to(udp, "198.51.100.7"));
     cn_interface_remove(other); /* with that packet still waiting */
-    expect_way(rig, udp, "198.51.100.7", rig->interface, "192.0.2.1");
-    assert_ok(cn_address_remove(rig->interface, &rig->local.address));
+    expect_way(rig, udp, "198.51.100.7", rig->iface, "192.0.2.1");
+    assert_ok(cn_address_remove(rig->iface, &rig->local.address));
     assert_int_equal(send_to(udp, "10.0.1.1"), CN_ERR_NO_ADDRESS);
     rig_close(rig);
 }

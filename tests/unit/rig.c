@@ -20,12 +20,12 @@ struct rig *rig_open(struct rig_plan plan)
         .remote = {address(plan.ipv6 ? "2001:db8::2" : "192.0.2.2"), 4000},
     };
     struct cn_memory memory = ledger_memory(&rig->ledger, plan.memory_limit);
-    struct cn_interface_options interface = {
+    struct cn_interface_options iface = {
         .link = plan.link, .flags = plan.interface_flags, .mtu = plan.mtu, .mac = STACK_MAC};
     assert_ok(
         cn_stack_create(&memory, (uint8_t[CN_SEED_SIZE]){plan.seed}, &plan.stack, &rig->stack));
-    assert_ok(cn_interface_add(rig->stack, &interface, &rig->interface));
-    assert_ok(cn_address_add(rig->interface, &rig->local.address, plan.ipv6 ? 64 : 24));
+    assert_ok(cn_interface_add(rig->stack, &iface, &rig->iface));
+    assert_ok(cn_address_add(rig->iface, &rig->local.address, plan.ipv6 ? 64 : 24));
     rig_expect_nothing(rig);
     return rig;
 }
@@ -56,14 +56,14 @@ struct test_packet rig_fill(const struct rig *rig, struct test_packet packet)
 void rig_inject(struct rig *rig, struct test_packet packet)
 {
     packet = rig_fill(rig, packet);
-    packet_inject(rig->interface, rig->plan.link, rig->now, &packet);
+    packet_inject(rig->iface, rig->plan.link, rig->now, &packet);
 }
 
 /* From a block of just that size, so that the sanitizer sees any read beyond it. */
 void rig_inject_bytes(struct rig *rig, const void *bytes, size_t length)
 {
     void *copy = memcpy(malloc(length ? length : 1), bytes, length);
-    cn_input(rig->interface, rig->now, &(struct cn_frame){.data = copy, .length = length}, 1);
+    cn_input(rig->iface, rig->now, &(struct cn_frame){.data = copy, .length = length}, 1);
     free(copy);
 }
 

@@ -20,7 +20,7 @@ struct rig {
     struct rig_plan plan;
     struct ledger ledger;
     cn_stack *stack;
-    cn_interface *interface;
+    cn_interface *iface;
     cn_time now;
     struct cn_endpoint local, remote; /* 192.0.2.1:80 and 192.0.2.2:4000, or 2001:db8::1 and ::2 */
     cn_listener *listener;

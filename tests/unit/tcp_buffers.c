@@ -11,7 +11,7 @@ static void inject_batch(struct rig *rig, const uint32_t *segments, size_t count
         frames[i] = (struct cn_frame){.data = bytes[i],
                                       .length = packet_build(&segment, CN_LINK_IP, bytes[i])};
     }
-    cn_input(rig->interface, rig->now, frames, count);
+    cn_input(rig->iface, rig->now, frames, count);
 }
 
 TEST(one_ack_answers_a_batch)
@@ -75,7 +75,7 @@ static const void *inject_in_buffer(struct rig *rig, uint32_t seq, size_t length
     struct test_packet segment = rig_segment(rig, TEST_ACK, seq, 1, length);
     struct cn_frame frame = {
         bytes, packet_build(&segment, CN_LINK_IP, bytes), buffer, {.segment_size = PEER_MSS}};
-    cn_input(rig->interface, rig->now, &frame, 1);
+    cn_input(rig->iface, rig->now, &frame, 1);
     cn_buffer_release(buffer);
     return bytes + 40;
 }

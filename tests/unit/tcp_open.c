@@ -88,7 +88,7 @@ TEST(the_local_address_is_the_users_or_else_ips_and_then_stays)
     struct rig *rig = rig_open((struct rig_plan){0});
     struct cn_address second = address("203.0.113.1");
     cn_tcp *tcp;
-    assert_ok(cn_address_add(rig->interface, &second, 24));
+    assert_ok(cn_address_add(rig->iface, &second, 24));
     assert_int_equal(cn_tcp_connect(rig->stack, &rig->remote, &rig->remote, NULL, &tcp),
                      CN_ERR_NO_ADDRESS);
     cn_tcp_release(connect_from(rig, (struct cn_endpoint){0}, (struct cn_tcp_options){0}));

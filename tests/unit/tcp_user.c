@@ -51,7 +51,7 @@ TEST(an_urgent_pointer_gets_through_a_closed_window)
 TEST(urgent_data_may_be_longer_than_the_pointer_can_say)
 {
     static uint8_t data[1 << 17];
-    struct pair_plan plan = {.hosts[CLIENT].interface.flags = CN_INTERFACE_SEGMENT_OFFLOAD};
+    struct pair_plan plan = {.hosts[CLIENT].iface.flags = CN_INTERFACE_SEGMENT_OFFLOAD};
     struct pair pair;
     cn_tcp *ends[SIDES];
     pair_open(&pair, &plan);
@@ -234,7 +234,7 @@ TEST(segments_shrink_when_the_route_moves_to_a_narrower_link)
         assert_int_equal(status_of(tcp).send_mss, 536);
         for (int i = 0; i < 8; i++) {
             assert_true(rig_await(rig)->payload_length > 0);
-            assert_ptr_equal(rig->sent->interface, narrow);
+            assert_ptr_equal(rig->sent->iface, narrow);
             assert_in_range(rig->sent->length, 0, 576);
         }
         rig_close(rig);

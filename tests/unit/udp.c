@@ -54,7 +54,7 @@ TEST(the_closest_socket_gets_the_datagram)
     for (size_t i = 0; i < 3; i++) {
         rig_inject(rig, (struct test_packet){.protocol = TEST_UDP});
         assert_ptr_equal(cn_next_event(rig->stack)->udp, sockets[i]);
-        cn_udp_close(sockets[i]);
+        cn_udp_release(sockets[i]);
     }
     rig_inject(rig, (struct test_packet){.protocol = TEST_UDP});
     assert_true(rig_take(rig)->type == 3 && rig->taken.code == 3);
@@ -122,8 +122,8 @@ TEST(a_host_without_an_address_can_broadcast_and_be_answered)
                                          .destination_mac = {255, 255, 255, 255, 255, 255},
                                          .source = {address("0.0.0.0"), 68},
                                          .destination = {all, 67}});
-    assert_ok(cn_udp_send(udp, &(struct cn_datagram){.interface = cn_udp_receive(udp)->interface,
-                                                     .remote = {all, 68}}));
+    assert_ok(cn_udp_send(
+        udp, &(struct cn_datagram){.iface = cn_udp_receive(udp)->iface, .remote = {all, 68}}));
     assert_int_equal(rig_take(rig)->destination_mac[0], 255);
     rig_close(rig);
 }
@@ -150,10 +150,10 @@ TEST(nothing_keeps_a_pointer_to_a_removed_interface)
     const struct cn_datagram *lent = cn_udp_receive(udp);
     assert_ok(cn_udp_send(udp, lent));
     rig_take(rig);
-    cn_interface_remove(rig->interface);
-    assert_null(rig->sent->interface);
-    assert_null(lent->interface);
-    assert_null(cn_udp_receive(udp)->interface);
+    cn_interface_remove(rig->iface);
+    assert_null(rig->sent->iface);
+    assert_null(lent->iface);
+    assert_null(cn_udp_receive(udp)->iface);
     rig_close(rig);
 }
 
