@@ -13,7 +13,7 @@ enum need {
     NEED_SEND = 14, /* a little data for an empty send queue, and the record of sending it */
     NEED_RECEIVE =
         15,         /* a little data for an empty receive queue, which frees memory at the peer */
-    NEED_VITAL = 16 /* packets, without which nothing is ever freed */
+    NEED_VITAL = 16 /* packets and timeouts, without which nothing is ever freed */
 };
 
 enum { SIZE_CLASSES = 96 };

@@ -80,7 +80,7 @@ static ssize_t read_datagram(struct carrier *carrier)
 bool carrier_receive(struct carrier *carrier, struct cn_frame *frame)
 {
     if (carrier->is_device) {
-        while (tap_read(carrier->fd, carrier->buffer, frame))
+        while (tap_read(carrier->fd, carrier->buffer, frame, &(bool){false}))
             if (!carrier->protocol || unwrap(carrier, frame))
                 return true;
         carrier->peer_is_gone |= errno == EBADFD;

@@ -54,6 +54,7 @@ static bool tunnel(struct service *service, struct settings *settings, const cha
     int fd = service_watch_for_end(service) ? open_device(service, name) : -1;
     if (fd < 0 || !device_adopt(&device, fd, false))
         return false;
+    device.holds_path = service->link_socket != NULL;
     uint16_t own_mtu = settings->has_mtu ? 0 : tap_mtu(fd);
     network->mtu = own_mtu ? own_mtu : network->mtu;
     network->has_ipv6 = network->mtu >= NETWORK_LEAST_IPV6_MTU;

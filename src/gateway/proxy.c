@@ -164,6 +164,8 @@ static enum cn_error socks_continue(struct handshake *handshake, int fd)
         error = negotiate(handshake, fd);
     if (error || (error = await(handshake, fd, 2)))
         return error;
+    if (reply[0] != SOCKS_VERSION)
+        return fail(handshake, "does not speak SOCKS5");
     if (reply[1] != 0)
         return reply[1] < COUNT_OF(meanings)
                    ? meanings[reply[1]]

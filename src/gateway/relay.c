@@ -69,13 +69,13 @@ void relay_host_failed(struct relay *relay, int error)
 
 /* A guest that closed its socket outright will forget it without a word. Only asking tells that
  * from one that is still listening. */
-static void probe_when_idle(cn_tcp *guest)
+static bool probe_when_idle(cn_tcp *guest)
 {
     struct cn_tcp_options options = {.size = sizeof options};
     (void)cn_tcp_get_options(guest, &options);
     options.flags |= CN_TCP_KEEP_ALIVE;
     options.keep_alive_idle_ms = HALF_CLOSED_PROBE_MS;
-    (void)cn_tcp_set_options(guest, &options);
+    return cn_tcp_set_options(guest, &options) == CN_OK;
 }
 
 static void pass_on_guest_end(struct relay *relay)
@@ -85,7 +85,7 @@ static void pass_on_guest_end(struct relay *relay)
     if (relay->host_ended) /* closing it is next */
         return;
     (void)shutdown(relay->host.fd, SHUT_WR);
-    probe_when_idle(relay->guest);
+    relay->guest_failed |= !probe_when_idle(relay->guest); /* or the flow might never end */
 }
 
 /* Returns whether the host took all that was offered. */

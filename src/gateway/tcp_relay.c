@@ -152,12 +152,12 @@ static void guest_ready(struct handler *handler, const struct cn_event *event)
         return;
     if (event->flags & CN_EVENT_CONNECTED && relay->awaiting_guest) {
         struct cn_tcp_options patient = options_for(relay->relays->context);
-        (void)cn_tcp_set_options(relay->guest, &patient);
+        relay->guest_failed |= cn_tcp_set_options(relay->guest, &patient) != CN_OK;
         relay->awaiting_guest = false;
     }
     if (event->flags & CN_EVENT_CLOSED) {
         relay->guest_closed = true;
-        relay->guest_failed = event->error != CN_OK;
+        relay->guest_failed |= event->error != CN_OK;
     }
 }
 

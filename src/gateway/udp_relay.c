@@ -80,15 +80,17 @@ static struct quotation quote(const struct key *key, const struct cn_endpoint *f
     return quotation;
 }
 
-/* Each goes on as it came, from the router that sent it. The host's kernel fragments for itself. */
+/* Each goes on as it came, from the router that sent it. The host's kernel fragments for itself,
+ * and a redirect is for it alone. */
 static void forward_errors(struct mapping *mapping)
 {
     struct context *context = mapping->relays->context;
     for (struct datagram_error error; datagram_take_error(mapping->host.fd, &error);) {
         struct cn_endpoint far_end, router;
-        struct icmp_header icmp = {error.type, error.code, 0};
+        struct icmp_header icmp = {error.type, error.code, error.value};
         if (!error.by_icmp || error.number == EMSGSIZE ||
-            !network_from_host(context->network, &error.target, &far_end))
+            !network_from_host(context->network, &error.target, &far_end) ||
+            icmp_meaning(far_end.address.family, &icmp) == CN_OK)
             continue;
         bool router_known = network_from_host(context->network, &error.router, &router);
         struct quotation quotation = quote(&mapping->key, &far_end, error.start);

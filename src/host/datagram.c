@@ -4,6 +4,7 @@
 #include "base/util.h"
 #include "host/socket.h"
 
+#include <netinet/ip_icmp.h>
 #include <sys/socket.h>
 #include <time.h>
 
@@ -109,5 +110,8 @@ bool datagram_take_error(int fd, struct datagram_error *error)
         details.ee_origin == SO_EE_ORIGIN_ICMP || details.ee_origin == SO_EE_ORIGIN_ICMP6;
     error->type = details.ee_type;
     error->code = details.ee_code;
+    bool is_pointer =
+        details.ee_origin == SO_EE_ORIGIN_ICMP && details.ee_type == ICMP_PARAMETERPROB;
+    error->value = is_pointer ? details.ee_info << 24 : details.ee_info; /* RFC 792 */
     return true;
 }

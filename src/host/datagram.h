@@ -23,6 +23,7 @@ struct datagram_error {
     int number; /* an errno */
     bool by_icmp;
     uint8_t type, code;
+    uint32_t value;   /* the rest of the ICMP header */
     uint8_t start[8]; /* of the datagram that it is about */
 };
 

@@ -36,6 +36,8 @@ static bool recognise(struct device *device)
                          "descriptor %d is neither a socket nor attached to a TUN or TAP device",
                          device->fd);
     device->endless = type == SOCK_DGRAM;
+    if (!(device->stream = packet_stream_new()))
+        return complain("out of memory");
     if (type != SOCK_STREAM)
         return true;
     device->framing = FRAMING_LENGTH;
@@ -44,12 +46,12 @@ static bool recognise(struct device *device)
                      &(socklen_t){sizeof listening});
     device->listening = listening;
     device->ethernet = true;
-    return (device->stream = packet_stream_new()) || complain("out of memory");
+    return true;
 }
 
 bool device_adopt(struct device *device, int fd, bool ethernet)
 {
-    *device = (struct device){.fd = fd, .ethernet = ethernet};
+    *device = (struct device){.fd = fd, .listener = -1, .ethernet = ethernet};
     if (recognise(device))
         return true;
     device_close(device);
@@ -61,7 +63,9 @@ void device_close(struct device *device)
     (void)device_stop_offloads(device); /* its next user may know nothing of them */
     packet_stream_free(device->stream);
     close(device->fd);
-    *device = (struct device){.fd = -1};
+    if (device->listener >= 0)
+        close(device->listener);
+    *device = (struct device){.fd = -1, .listener = -1};
 }
 
 static bool read_plain(struct device *device, uint8_t *buffer, struct cn_frame *frame)
@@ -71,17 +75,9 @@ static bool read_plain(struct device *device, uint8_t *buffer, struct cn_frame *
         errno = device->endless ? EAGAIN : EPIPE;
     if (length <= 0 || length > DEVICE_BUFFER_SIZE)
         return false;
-    size_t skipped = tap_info_length(buffer, (size_t)length);
+    size_t skipped = device->stream ? 0 : tap_info_length(buffer, (size_t)length);
     device->packet_info = skipped > 0;
     *frame = (struct cn_frame){.data = buffer + skipped, .length = (size_t)length - skipped};
-    return true;
-}
-
-static bool read_virtio(struct device *device, uint8_t *buffer, struct cn_frame *frame)
-{
-    if (!tap_read(device->fd, buffer, frame))
-        return false;
-    device->packet_info = tap_info_length(buffer, frame->length) > 0;
     return true;
 }
 
@@ -94,7 +90,12 @@ static enum device_result accept_client(struct device *device)
     }
     if (fd < 0)
         return DEVICE_EMPTY;
-    close(device->fd);
+    if (device->holds_path) { /* others are refused, but can see that the path is in use */
+        (void)shutdown(device->fd, SHUT_RDWR);
+        device->listener = device->fd;
+    } else {
+        close(device->fd);
+    }
     device->fd = fd;
     device->listening = false;
     return DEVICE_ACCEPTED;
@@ -104,9 +105,11 @@ enum device_result device_read(struct device *device, void *buffer, struct cn_fr
 {
     if (device->listening)
         return accept_client(device);
-    bool got = device->framing == FRAMING_VIRTIO ? read_virtio(device, buffer, frame)
-               : device->stream ? packet_stream_read(device->stream, device->fd, buffer, frame)
-                                : read_plain(device, buffer, frame);
+    bool got = device->framing == FRAMING_VIRTIO
+                   ? tap_read(device->fd, buffer, frame, &device->packet_info)
+               : device->framing == FRAMING_LENGTH
+                   ? packet_stream_read(device->stream, device->fd, buffer, frame)
+                   : read_plain(device, buffer, frame);
     if (got || errno == EPROTO)
         return got ? DEVICE_PACKET : DEVICE_BROKEN;
     return errno == EBADFD || errno == EFAULT || errno == EPIPE || errno == ECONNRESET ||
@@ -134,7 +137,11 @@ void device_write(struct device *device, const struct cn_packet *packet)
 
 bool device_flush(struct device *device)
 {
-    return !device->stream || packet_stream_flush(device->stream, device->fd);
+    if (!device->stream)
+        return true;
+    return device->framing == FRAMING_LENGTH
+               ? packet_stream_flush(device->stream, device->fd)
+               : packet_stream_flush_singly(device->stream, device->fd);
 }
 
 bool device_stop_offloads(const struct device *device)

@@ -19,9 +19,11 @@ struct device {
     enum framing framing;
     bool packet_info; /* a struct tun_pi comes before the framing */
     bool ethernet;
-    bool endless;   /* a datagram socket, where to read nothing is to read an empty one */
-    bool listening; /* its one client is yet to come */
-    struct packet_stream *stream; /* with FRAMING_LENGTH */
+    bool endless;    /* a datagram socket, where to read nothing is to read an empty one */
+    bool listening;  /* its one client is yet to come */
+    bool holds_path; /* the listener is ours alone, and is kept once the client has come... */
+    int listener;    /* ...as this */
+    struct packet_stream *stream; /* of a socket */
 };
 
 /* Finds out what kind the descriptor is, and takes it over even on failure, when it complains. A
@@ -32,7 +34,7 @@ void device_close(struct device *device);
 enum device_result {
     DEVICE_PACKET,
     DEVICE_EMPTY,
-    DEVICE_ACCEPTED, /* `fd` has been closed, and is now the client's */
+    DEVICE_ACCEPTED, /* `fd` is now the client's */
     DEVICE_GONE,
     DEVICE_BROKEN /* after a complaint */
 };
@@ -46,7 +48,7 @@ bool device_has_more(const struct device *device);
 /* A packet that the device refuses, as it does while it is down, is lost like any other. */
 void device_write(struct device *device, const struct cn_packet *packet);
 
-/* A stream keeps what is written until it is flushed. False if its reader is not keeping up: then
+/* A socket keeps what is written until it is flushed. False if its reader is not keeping up: then
  * write no more until the descriptor is writable. */
 bool device_flush(struct device *device);
 

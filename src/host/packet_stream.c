@@ -96,3 +96,16 @@ bool packet_stream_flush(struct packet_stream *stream, int fd)
         *out = (struct span){0};
     return out->end == 0;
 }
+
+/* One that the socket refuses for any other reason is lost like any packet. */
+bool packet_stream_flush_singly(struct packet_stream *stream, int fd)
+{
+    for (struct span *out = &stream->out; out->start < out->end;) {
+        const uint8_t *record = stream->output + out->start;
+        if (send(fd, record + PREFIX, load32(record), MSG_NOSIGNAL) < 0 && errno == EAGAIN)
+            return false;
+        out->start += PREFIX + load32(record);
+    }
+    stream->out = (struct span){0};
+    return true;
+}

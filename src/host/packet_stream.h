@@ -21,4 +21,7 @@ void packet_stream_write(struct packet_stream *stream, const struct cn_packet *p
 /* False if some is left. */
 bool packet_stream_flush(struct packet_stream *stream, int fd);
 
+/* The same for a socket that keeps packets apart itself: they go without their lengths. */
+bool packet_stream_flush_singly(struct packet_stream *stream, int fd);
+
 #endif

@@ -14,6 +14,7 @@
 #include <string.h>
 #include <sys/ioctl.h>
 #include <sys/socket.h>
+#include <sys/stat.h>
 #include <sys/uio.h>
 #include <unistd.h>
 
@@ -85,11 +86,25 @@ int tap_open(const struct tap_options *options)
     return tap;
 }
 
+/* Only the administrator of its namespace may ask; for anyone else, it is taken to be here. */
+static bool is_elsewhere(int tap)
+{
+    struct stat theirs, ours;
+    int network = ioctl(tap, TUNGETDEVNETNS);
+    if (network < 0)
+        return false;
+    bool differs = fstat(network, &theirs) == 0 && stat("/proc/self/ns/net", &ours) == 0 &&
+                   theirs.st_ino != ours.st_ino;
+    close(network);
+    return differs;
+}
+
 uint16_t tap_mtu(int tap)
 {
     struct ifreq request = {0};
     int any = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
-    bool known = ioctl(tap, TUNGETIFF, &request) == 0 && ioctl(any, SIOCGIFMTU, &request) == 0;
+    bool known = ioctl(tap, TUNGETIFF, &request) == 0 && !is_elsewhere(tap) &&
+                 ioctl(any, SIOCGIFMTU, &request) == 0;
     close(any);
     return known ? (uint16_t)request.ifr_mtu : 0;
 }
@@ -108,7 +123,7 @@ size_t tap_info_length(const void *bytes, size_t length)
                                                                           : 0;
 }
 
-bool tap_read(int tap, void *buffer, struct cn_frame *frame)
+bool tap_read(int tap, void *buffer, struct cn_frame *frame, bool *has_info)
 {
     struct virtio_net_hdr header = {0};
     ssize_t length = read(tap, buffer, TAP_BUFFER_SIZE);
@@ -116,6 +131,7 @@ bool tap_read(int tap, void *buffer, struct cn_frame *frame)
         return false;
     size_t info = tap_info_length(buffer, (size_t)length), prefix = info + sizeof header;
     *frame = (struct cn_frame){.data = (char *)buffer + prefix};
+    *has_info = info > 0;
     if ((size_t)length < prefix || length > TAP_BUFFER_SIZE) /* the stack will count it */
         return true;
     memcpy(&header, (char *)buffer + info, sizeof header);

@@ -28,7 +28,7 @@ const struct cn_tcp_options *options_share(struct tcp_layer *layer,
 {
     struct shared_options *shared = find(layer, options);
     if (!shared) {
-        shared = memory_allocate(&layer->runtime->memory, sizeof *shared, NEED_SEND);
+        shared = memory_allocate(&layer->runtime->memory, sizeof *shared, NEED_VITAL);
         if (!shared)
             return NULL;
         *shared = (struct shared_options){.options = *options};

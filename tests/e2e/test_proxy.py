@@ -71,6 +71,13 @@ def test_the_guest_hears_what_the_proxy_heard_and_nothing_before(world, code, er
     assert pytest.raises(OSError, connecting.result).value.errno == error
 
 
+def test_a_reply_of_another_version_is_no_success(world):
+    listener = world.listen("127.0.0.1", 1080)
+    connecting = Background(world.guest("--proxy=socks5://127.0.0.1:1080").connect, HOST4, 22)
+    socks_until_request(world, listener)[0].send(bytes([4, 0, 0, 1, 0, 0, 0, 0, 0, 0]))
+    assert pytest.raises(OSError, connecting.result).value.errno == errno.ENETUNREACH
+
+
 @pytest.mark.parametrize("kind, reply", [("socks5", b"\5\0\0\3\4name\0\1"),
                                          ("http", b"HTTP/1.0 200 OK\r\nVia: x\r\n\r\n"),
                                          ("http", b"HTTP/1.1 200\n\n"),

@@ -14,6 +14,10 @@ from harness import (CATENET, HOST4, HOST6, TIMEOUT, Background, Guest, execute,
 
 TUNSETIFF, IFF_TUN, IFF_TAP, IFF_NO_PI, IFF_VNET_HDR = 0x400454ca, 1, 2, 0x1000, 0x4000
 TUNSETOFFLOAD, TUN_F_CSUM = 0x400454d0, 1
+ECHO_REPLY = 0
+PING = bytes.fromhex("4500001c 00000000 4001627c 0a000264 0a000202 0800f7ff 00000000")
+ARP = bytes.fromhex("ffffffffffff 020000000001 0806 0001 0800 06 04 0001"
+                    "020000000001 0a000264 000000000000 0a000202")
 
 
 def start_tunnel(world, *arguments, keep=()):
@@ -99,14 +103,32 @@ def test_a_persistent_device_is_left_without_offloads(world):
     assert "tx-checksumming: off" in sh("ethtool -k net0")
 
 
+def test_a_device_elsewhere_does_not_take_the_mtu_of_its_namesake_here(world):
+    machine = new_machine(world)
+    sh("ip tuntap add net0 mode tun; ip link set net0 mtu 1300")
+    fd = open_device(world, machine, IFF_TUN | IFF_NO_PI).fileno()
+    start_tunnel(world, f"fd:{fd}", keep=[fd])
+    route_into(machine)
+    assert machine.pair()[0].getsockopt(socket.IPPROTO_TCP, socket.TCP_MAXSEG) == 1448
+
+
+@pytest.mark.parametrize("kind", [socket.SOCK_DGRAM, socket.SOCK_SEQPACKET])
+def test_a_link_of_packets_loses_none_while_its_reader_pauses(world, kind):
+    ours, theirs = map(world.keep, socket.socketpair(type=kind))
+    theirs.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 1)
+    start_tunnel(world, f"fd:{theirs.fileno()}", keep=[theirs.fileno()])
+    for _ in range(500):
+        ours.send(PING)
+    assert [ours.recv(100)[20] for _ in range(500)] == [ECHO_REPLY] * 500
+
+
 def test_an_empty_datagram_is_not_the_end_of_a_link(world):
     ours, theirs = map(world.keep, socket.socketpair(type=socket.SOCK_DGRAM))
     start_tunnel(world, f"fd:{theirs.fileno()}", keep=[theirs.fileno()])
-    ping = bytes.fromhex("4500001c 00000000 4001627c 0a000264 0a000202 0800f7ff 00000000")
     for _ in range(2):
         ours.send(b"")
-        ours.send(ping)
-        assert ours.recv(100)[20] == 0  # an echo reply
+        ours.send(PING)
+        assert ours.recv(100)[20] == ECHO_REPLY
 
 
 def test_a_link_of_sequenced_packets_ends_with_its_peer(world):
@@ -129,9 +151,7 @@ def test_an_inherited_listener_is_not_watched_once_the_machine_has_come(world):
     inode = os.fstat(listener.fileno()).st_ino
     assert inode in watched_inodes(gateway.pid)
     machine = world.keep(socket.create_connection(listener.getsockname()))
-    arp = bytes.fromhex("ffffffffffff 020000000001 0806 0001 0800 06 04 0001"
-                        "020000000001 0a000264 000000000000 0a000202")
-    machine.send(struct.pack("!I", len(arp)) + arp)
+    machine.send(struct.pack("!I", len(ARP)) + ARP)
     assert machine.recv(100)
     assert inode not in watched_inodes(gateway.pid)
 
@@ -215,6 +235,16 @@ def test_while_it_waits_for_a_machine_it_serves_and_keeps_its_socket(world):
     assert "port 8080" in execute(CATENET, "status", api).stdout
     gateway.terminate()
     assert gateway.wait(TIMEOUT) == 0 and not (world.directory / "vm.sock").exists()
+
+
+def test_its_socket_is_kept_from_others_once_the_machine_has_come(world):
+    path, machine = str(world.directory / "vm.sock"), world.keep(socket.socket(socket.AF_UNIX))
+    start_tunnel(world, f"unix:{path}")
+    machine.connect(path)
+    machine.send(struct.pack("!I", len(ARP)) + ARP)
+    assert machine.recv(100)
+    assert "in use" in execute(CATENET, "tunnel", f"unix:{path}").stderr
+    pytest.raises(ConnectionRefusedError, world.keep(socket.socket(socket.AF_UNIX)).connect, path)
 
 
 @pytest.mark.parametrize("device, words", [("fd:99", "not open"), ("fd:0", "neither a socket"),

@@ -1,7 +1,8 @@
 """UDP flows, ping and traceroute."""
 import os
-import socket
 import re
+import socket
+import struct
 import time
 
 import pytest
@@ -38,6 +39,21 @@ def test_a_closed_port_is_reported(world, host):
     inside.send(b"anyone?")
     with pytest.raises(ConnectionRefusedError):
         inside.recv(10)
+
+
+def test_a_parameter_problem_keeps_its_pointer(world):
+    def raw():
+        return world.keep(socket.socket(socket.AF_INET6, socket.SOCK_RAW, socket.IPPROTO_ICMPV6))
+    guest, server = world.guest(), world.bind_udp(HOST6)
+    with in_network_of(guest.pid):
+        inside = raw()
+    guest.connect(HOST6, server.getsockname()[1], UDP).send(b"")
+    ports = server.recvfrom(1)[1][1], server.getsockname()[1]
+    quoted = (struct.pack("!IHBB", 6 << 28, 8, socket.IPPROTO_UDP, 64) +
+              2 * socket.inet_pton(socket.AF_INET6, HOST6) + struct.pack("!4H", *ports, 8, 0))
+    raw().sendto(struct.pack("!BBHI", 4, 1, 0, 6) + quoted, (HOST6, 0))
+    problem = next(message for message in iter(lambda: inside.recv(200), b"") if message[0] == 4)
+    assert struct.unpack_from("!BBxxI", problem) == (4, 1, 6)
 
 
 def test_an_error_for_one_peer_does_not_cost_another_its_datagram(world):

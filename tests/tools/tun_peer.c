@@ -44,7 +44,7 @@ static void tun_ready(struct watch *watch, uint32_t events)
 {
     static char buffer[TAP_BUFFER_SIZE];
     (void)events;
-    for (struct cn_frame frame; tap_read(watch->fd, buffer, &frame);)
+    for (struct cn_frame frame; tap_read(watch->fd, buffer, &frame, &(bool){false});)
         cn_path_send_frame(paths[INWARD], loop.now, &frame);
 }
 
