@@ -24,6 +24,7 @@
     <elf-symbol name='cn_early_create' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_early_deadline' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_early_destroy' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
+    <elf-symbol name='cn_early_get_status' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_early_input' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_early_listen' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_early_memory_used' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
@@ -36,7 +37,6 @@
     <elf-symbol name='cn_early_send' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_early_set_context' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_early_state_name' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
-    <elf-symbol name='cn_early_status' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_early_urgent' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_error_text' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_flow_hash' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
@@ -58,11 +58,11 @@
     <elf-symbol name='cn_path_create' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_path_deadline' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_path_destroy' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
+    <elf-symbol name='cn_path_get_status' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_path_receive' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_path_send' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_path_send_frame' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_path_set_options' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
-    <elf-symbol name='cn_path_status' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_route_add' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_route_remove' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_sim_add' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
@@ -84,8 +84,9 @@
     <elf-symbol name='cn_tcp_commit' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_tcp_connect' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_tcp_consume' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
-    <elf-symbol name='cn_tcp_flush' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
+    <elf-symbol name='cn_tcp_discard_unsent' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_tcp_get_options' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
+    <elf-symbol name='cn_tcp_get_status' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_tcp_listen' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_tcp_peek' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_tcp_receive' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
@@ -96,7 +97,6 @@
     <elf-symbol name='cn_tcp_set_context' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_tcp_set_options' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_tcp_state_name' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
-    <elf-symbol name='cn_tcp_status' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_udp_endpoint' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_udp_open' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_udp_receive' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
@@ -118,6 +118,7 @@
       <enumerator name='CN_SIGNAL_TIMEOUT' value='4'/>
       <enumerator name='CN_SIGNAL_RECOVERED' value='5'/>
       <enumerator name='CN_SIGNAL_UNDO' value='6'/>
+      <enumerator name='CN_SIGNAL_MAX_ENUM' value='2147483647'/>
     </enum-decl>
     <enum-decl name='cn_counter' id='05906c4e'>
       <underlying-type type-id='9cac1fee'/>
@@ -181,12 +182,14 @@
       <enumerator name='CN_DROP_TCP_TOO_MANY_HOLES' value='57'/>
       <enumerator name='CN_DROP_TCP_AFTER_CLOSE' value='58'/>
       <enumerator name='CN_DROP_TCP_QUIET_TIME' value='59'/>
+      <enumerator name='CN_COUNT_MAX_ENUM' value='2147483647'/>
     </enum-decl>
     <enum-decl name='cn_early_protocol' id='57501ad6'>
       <underlying-type type-id='9cac1fee'/>
       <enumerator name='CN_EARLY_1974' value='1974'/>
       <enumerator name='CN_EARLY_1978' value='1978'/>
       <enumerator name='CN_EARLY_1980' value='1980'/>
+      <enumerator name='CN_EARLY_PROTOCOL_MAX_ENUM' value='2147483647'/>
     </enum-decl>
     <enum-decl name='cn_early_state' id='ffc36f23'>
       <underlying-type type-id='9cac1fee'/>
@@ -200,6 +203,7 @@
       <enumerator name='CN_EARLY_CLOSING' value='7'/>
       <enumerator name='CN_EARLY_FIN_WAIT_2' value='8'/>
       <enumerator name='CN_EARLY_TIME_WAIT' value='9'/>
+      <enumerator name='CN_EARLY_STATE_MAX_ENUM' value='2147483647'/>
     </enum-decl>
     <enum-decl name='cn_error' id='c7fdafc8'>
       <underlying-type type-id='9cac1fee'/>
@@ -225,16 +229,19 @@
       <enumerator name='CN_ERR_PROHIBITED' value='-19'/>
       <enumerator name='CN_ERR_TIME_EXCEEDED' value='-20'/>
       <enumerator name='CN_ERR_PARAMETER_PROBLEM' value='-21'/>
+      <enumerator name='CN_ERR_MAX_ENUM' value='2147483647'/>
     </enum-decl>
     <enum-decl name='cn_link' id='47430ff6'>
       <underlying-type type-id='9cac1fee'/>
       <enumerator name='CN_LINK_IP' value='0'/>
       <enumerator name='CN_LINK_ETHERNET' value='1'/>
+      <enumerator name='CN_LINK_MAX_ENUM' value='2147483647'/>
     </enum-decl>
     <enum-decl name='cn_sim_moment' id='6b0d9662'>
       <underlying-type type-id='9cac1fee'/>
       <enumerator name='CN_SIM_LEAVING' value='0'/>
       <enumerator name='CN_SIM_ARRIVING' value='1'/>
+      <enumerator name='CN_SIM_MAX_ENUM' value='2147483647'/>
     </enum-decl>
     <enum-decl name='cn_tcp_state' id='f0df6043'>
       <underlying-type type-id='9cac1fee'/>
@@ -249,6 +256,7 @@
       <enumerator name='CN_TCP_CLOSING' value='8'/>
       <enumerator name='CN_TCP_LAST_ACK' value='9'/>
       <enumerator name='CN_TCP_TIME_WAIT' value='10'/>
+      <enumerator name='CN_TCP_STATE_MAX_ENUM' value='2147483647'/>
     </enum-decl>
     <type-decl name='int' size-in-bits='32' id='95e97e5e'/>
     <type-decl name='long int' size-in-bits='64' id='95e97e5f'/>
@@ -864,7 +872,7 @@
         <var-decl name='max_receive_buffer' type-id='8f92235e' visibility='default'/>
       </data-member>
       <data-member access='public' layout-offset-in-bits='160'>
-        <var-decl name='min_rto_ms' type-id='8f92235e' visibility='default'/>
+        <var-decl name='rto_margin_ms' type-id='8f92235e' visibility='default'/>
       </data-member>
       <data-member access='public' layout-offset-in-bits='192'>
         <var-decl name='ack_delay_ms' type-id='8f92235e' visibility='default'/>
@@ -1298,7 +1306,7 @@
       <parameter type-id='eaa32e2f' name='context'/>
       <return type-id='48b5725f'/>
     </function-decl>
-    <function-decl name='cn_early_status' mangled-name='cn_early_status' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_early_status'>
+    <function-decl name='cn_early_get_status' mangled-name='cn_early_get_status' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_early_get_status'>
       <parameter type-id='e7da9961' name='tcb'/>
       <parameter type-id='c7c11d87' name='status'/>
       <return type-id='c7fdafc8'/>
@@ -1493,7 +1501,7 @@
       <parameter type-id='de0769a3' name='now'/>
       <return type-id='4cf01b0b'/>
     </function-decl>
-    <function-decl name='cn_path_status' mangled-name='cn_path_status' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_path_status'>
+    <function-decl name='cn_path_get_status' mangled-name='cn_path_get_status' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_path_get_status'>
       <parameter type-id='5d438401' name='path'/>
       <parameter type-id='59c8df09' name='status'/>
       <return type-id='c7fdafc8'/>
@@ -1654,6 +1662,15 @@
       <parameter type-id='b22952d2' name='tcb'/>
       <return type-id='48b5725f'/>
     </function-decl>
+    <function-decl name='cn_tcp_admit' mangled-name='cn_tcp_admit' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_tcp_admit'>
+      <parameter type-id='b22952d2' name='tcb'/>
+      <return type-id='c7fdafc8'/>
+    </function-decl>
+    <function-decl name='cn_tcp_refuse' mangled-name='cn_tcp_refuse' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_tcp_refuse'>
+      <parameter type-id='b22952d2' name='tcb'/>
+      <parameter type-id='c7fdafc8' name='reason'/>
+      <return type-id='c7fdafc8'/>
+    </function-decl>
     <function-decl name='cn_listener_release' mangled-name='cn_listener_release' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_listener_release'>
       <parameter type-id='9767fdbd' name='listener'/>
       <return type-id='48b5725f'/>
@@ -1677,14 +1694,10 @@
       <parameter type-id='6f0d9c68' name='tcp'/>
       <return type-id='c7fdafc8'/>
     </function-decl>
-    <function-decl name='cn_tcp_admit' mangled-name='cn_tcp_admit' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_tcp_admit'>
+    <function-decl name='cn_tcp_set_context' mangled-name='cn_tcp_set_context' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_tcp_set_context'>
       <parameter type-id='b22952d2' name='tcb'/>
-      <return type-id='c7fdafc8'/>
-    </function-decl>
-    <function-decl name='cn_tcp_refuse' mangled-name='cn_tcp_refuse' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_tcp_refuse'>
-      <parameter type-id='b22952d2' name='tcb'/>
-      <parameter type-id='c7fdafc8' name='reason'/>
-      <return type-id='c7fdafc8'/>
+      <parameter type-id='eaa32e2f' name='context'/>
+      <return type-id='48b5725f'/>
     </function-decl>
     <function-decl name='cn_tcp_set_options' mangled-name='cn_tcp_set_options' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_tcp_set_options'>
       <parameter type-id='b22952d2' name='tcb'/>
@@ -1733,16 +1746,11 @@
       <parameter type-id='8f92235e' name='flags'/>
       <return type-id='c7fdafc8'/>
     </function-decl>
-    <function-decl name='cn_tcp_flush' mangled-name='cn_tcp_flush' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_tcp_flush'>
+    <function-decl name='cn_tcp_discard_unsent' mangled-name='cn_tcp_discard_unsent' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_tcp_discard_unsent'>
       <parameter type-id='b22952d2' name='tcb'/>
       <return type-id='b59d7dce'/>
     </function-decl>
-    <function-decl name='cn_tcp_set_context' mangled-name='cn_tcp_set_context' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_tcp_set_context'>
-      <parameter type-id='b22952d2' name='tcb'/>
-      <parameter type-id='eaa32e2f' name='context'/>
-      <return type-id='48b5725f'/>
-    </function-decl>
-    <function-decl name='cn_tcp_status' mangled-name='cn_tcp_status' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_tcp_status'>
+    <function-decl name='cn_tcp_get_status' mangled-name='cn_tcp_get_status' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_tcp_get_status'>
       <parameter type-id='ccd43f79' name='tcb'/>
       <parameter type-id='60f97f73' name='status'/>
       <return type-id='c7fdafc8'/>

@@ -71,7 +71,7 @@ int main(void)
     must(cn_early_connect(t1, user.port, &known, NULL, &calling));
     must(cn_early_send(calling, "guest", 5, 0));
     printf("well-known socket: a call from %.*s\n", await_letter(answering, letter, 64), letter);
-    must(cn_early_status(answering, &caller));
+    must(cn_early_get_status(answering, &caller));
     must(cn_early_send(answering, &server, sizeof server, 0)); /* 2 */
     await_letter(calling, &told, sizeof told);
     printf("user: told to expect %u.%u.%u\n", told.address.bytes[0], told.address.bytes[1],

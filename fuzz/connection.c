@@ -191,7 +191,7 @@ static void make_call(struct input *input, struct end *end)
     } else if (call == RECEIVE) {
         (void)receive_some(end, take_magnitude(input, 16));
     } else if (call == FLUSH) {
-        end->sent -= cn_tcp_flush(end->tcp);
+        end->sent -= cn_tcp_discard_unsent(end->tcp);
     } else if (call == SET_OPTIONS) {
         struct cn_tcp_options options = take_options(input);
         (void)cn_tcp_set_options(end->tcp, &options);

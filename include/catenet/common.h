@@ -5,10 +5,12 @@
  * of options. A `size` of zero stands for the struct as the first release had it. A field that the
  * library is too old to know must be zero, or the call fails with CN_ERR_UNSUPPORTED. A field
  * named `reserved` must be zero too. Where the library fills such a struct in, it leaves `size` as
- * it is and zeroes the fields that it does not know.
+ * it is and zeroes the fields that it does not know. One that it points you at has a `size`
+ * of zero, so that your copy of it is safe to pass back.
  *
- * cn_event, cn_sender, cn_delivery, cn_loss and cn_early_message are made only by the library, and
- * may also grow at the end. Every other struct is fixed. Any enum may gain values.
+ * cn_event, cn_packet, cn_sender, cn_delivery, cn_loss and cn_early_message come from the library,
+ * and may also grow at the end. Every other struct is fixed. Any enum may gain values. One that
+ * ends in _MAX_ENUM is never used: it fixes the type's width, and in C++ its range.
  *
  * Pointers must not be NULL unless a contract says so. The library keeps no pointer to an argument
  * unless a contract says so. A call that fails gives no handle. A `context` is yours: the library
@@ -55,7 +57,7 @@ typedef struct cn_early_net cn_early_net;
 typedef struct cn_early_tcp cn_early_tcp;
 
 /* Microseconds on a clock of the caller's choice. To a stack, a time earlier than one given before
- * counts as that one. */
+ * counts as that one, and so does CN_NEVER. */
 typedef uint64_t cn_time;
 
 #define CN_MILLISECOND UINT64_C(1000)
@@ -86,7 +88,8 @@ enum cn_error {
     CN_ERR_PROTOCOL_UNREACHABLE = -18,
     CN_ERR_PROHIBITED = -19,
     CN_ERR_TIME_EXCEEDED = -20,
-    CN_ERR_PARAMETER_PROBLEM = -21
+    CN_ERR_PARAMETER_PROBLEM = -21,
+    CN_ERR_MAX_ENUM = INT32_MAX
 };
 
 /* A short phrase for any value; never NULL. */

@@ -44,8 +44,10 @@ enum cn_congestion_signal {
     CN_SIGNAL_ECN,
     CN_SIGNAL_LOSS,
     CN_SIGNAL_TIMEOUT,
-    CN_SIGNAL_RECOVERED, /* the phase that one of them began is over */
-    CN_SIGNAL_UNDO       /* nothing was lost after all; cwnd and ssthresh have been put back */
+    /* A phase ends with one of these two, or with the signal that begins another. */
+    CN_SIGNAL_RECOVERED,
+    CN_SIGNAL_UNDO, /* nothing was lost after all; cwnd and ssthresh have been put back */
+    CN_SIGNAL_MAX_ENUM = INT32_MAX
 };
 
 /* What one ACK delivered. Most of it is about the interval since the latest-sent of that data left,

@@ -66,7 +66,8 @@ enum cn_counter {
     CN_DROP_TCP_SECURITY,
     CN_DROP_TCP_TOO_MANY_HOLES,
     CN_DROP_TCP_AFTER_CLOSE,
-    CN_DROP_TCP_QUIET_TIME
+    CN_DROP_TCP_QUIET_TIME,
+    CN_COUNT_MAX_ENUM = INT32_MAX
 };
 
 /* The count since the stack was made; 0 for a counter that the library does not know. */

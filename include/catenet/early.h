@@ -15,7 +15,12 @@
 #include <catenet/stack.h>
 #include <catenet/tcp.h>
 
-enum cn_early_protocol { CN_EARLY_1974 = 1974, CN_EARLY_1978 = 1978, CN_EARLY_1980 = 1980 };
+enum cn_early_protocol {
+    CN_EARLY_1974 = 1974,
+    CN_EARLY_1978 = 1978,
+    CN_EARLY_1980 = 1980,
+    CN_EARLY_PROTOCOL_MAX_ENUM = INT32_MAX
+};
 
 /* The first byte is the network, which is not 0; the rest are the TCP or host there. An address has
  * 3 bytes in 1974, 2 to 15 in 1978, and 4 in 1980. */
@@ -105,7 +110,8 @@ enum cn_early_state {
     CN_EARLY_FIN_WAIT_1, /* FIN-WAIT in 1978 */
     CN_EARLY_CLOSING,
     CN_EARLY_FIN_WAIT_2,
-    CN_EARLY_TIME_WAIT
+    CN_EARLY_TIME_WAIT,
+    CN_EARLY_STATE_MAX_ENUM = INT32_MAX
 };
 
 /* As that protocol's document writes it; never NULL. */
@@ -212,7 +218,7 @@ struct cn_early_status {
 
 /* Describes the connection, in any state. Set `status->size` first. In 1978 it adds a message, as
  * the other calls do. Fails with CN_ERR_INVALID. */
-CN_API enum cn_error cn_early_status(const cn_early_tcp *tcp, struct cn_early_status *status);
+CN_API enum cn_error cn_early_get_status(const cn_early_tcp *tcp, struct cn_early_status *status);
 
 /* ---- The TCP-to-user messages of 1978 (2.5) ---- */
 

@@ -5,8 +5,9 @@
 #include <catenet/address.h>
 
 enum cn_link {
-    CN_LINK_IP = 0,      /* bare IPv4 and IPv6 packets, as on a TUN device */
-    CN_LINK_ETHERNET = 1 /* frames without their check sequence, as on a TAP device */
+    CN_LINK_IP = 0,       /* bare IPv4 and IPv6 packets, as on a TUN device */
+    CN_LINK_ETHERNET = 1, /* frames without their check sequence, as on a TAP device */
+    CN_LINK_MAX_ENUM = INT32_MAX
 };
 
 enum cn_interface_flag {

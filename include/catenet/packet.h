@@ -40,7 +40,8 @@ struct cn_frame {
     struct cn_offload offload;
 };
 
-/* A packet to send: its headers, then slices of the send queue. */
+/* A packet to send: its headers, then slices of the send queue. You may make one to pass to a
+ * function: none will ever read more than the fields that are here. */
 struct cn_packet {
     union {
         cn_interface *iface;
@@ -61,7 +62,8 @@ CN_API void cn_input(cn_interface *iface, cn_time now, const struct cn_frame *fr
 /* Runs timers that are due, stores up to `max` packets, and returns how many. Call it until it
  * returns 0, or for as long as the links have room: TCP makes its segments on demand. The packets
  * stay valid until the next cn_output or cn_stack_destroy, whatever else is called meanwhile. With
- * a `max` of 0, `packets` may be NULL: that only gives the stack the time and runs its timers. */
+ * a `max` of 0, `packets` may be NULL: that gives the stack the time, but no connection a turn. So
+ * while the links are full, TCP's timeouts wait: wait for a link then, and not for cn_deadline. */
 CN_API size_t cn_output(cn_stack *stack, cn_time now, const struct cn_packet **packets, size_t max);
 
 /* Copies a packet into one piece, for a link that cannot gather. Returns its length, or 0 if it is

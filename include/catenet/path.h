@@ -77,6 +77,6 @@ CN_API cn_time cn_path_deadline(const cn_path *path);
 CN_API const struct cn_frame *cn_path_receive(cn_path *path, cn_time now);
 
 /* The counts since the path was made. Set `status->size` first. Fails with CN_ERR_INVALID. */
-CN_API enum cn_error cn_path_status(const cn_path *path, struct cn_path_status *status);
+CN_API enum cn_error cn_path_get_status(const cn_path *path, struct cn_path_status *status);
 
 #endif

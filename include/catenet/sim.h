@@ -13,8 +13,9 @@
 typedef struct cn_sim cn_sim;
 
 enum cn_sim_moment {
-    CN_SIM_LEAVING, /* `packet->iface` is sending it */
-    CN_SIM_ARRIVING /* it is about to be given to `packet->iface`; `packet->context` is NULL */
+    CN_SIM_LEAVING,  /* `packet->iface` is sending it */
+    CN_SIM_ARRIVING, /* it is about to be given to `packet->iface`; `packet->context` is NULL */
+    CN_SIM_MAX_ENUM = INT32_MAX
 };
 
 /* Sees each packet at both ends of its wire. It may ask the stacks for their status, but must not

@@ -48,12 +48,14 @@ struct cn_stack_options {
     uint32_t max_receive_buffer;
     /* The least by which the retransmission timeout exceeds the smoothed round trip. Default 200,
      * and at most 60,000; 1000 gives the floor that RFC 6298 recommends. */
-    uint32_t min_rto_ms;
+    uint32_t rto_margin_ms;
     uint32_t ack_delay_ms; /* default 40; under 500 */
     uint32_t msl_ms;       /* TIME-WAIT lasts twice this; default 30,000 */
     /* A released connection that makes no progress for this long is reset. Default 60,000. */
     uint32_t orphan_timeout_ms;
-    uint32_t timestamp_tick_us; /* of the TCP timestamp clock; default 1000, at most 1 s */
+    /* Of the TCP timestamp clock; default 1000, at most 1 s. RFC 7323 5.4 allows no less than the
+     * default: after an idle 2^31 ticks, 36 minutes at 1, the peer would drop all that we send. */
+    uint32_t timestamp_tick_us;
 };
 
 #define CN_SEED_SIZE 16
@@ -89,7 +91,8 @@ enum cn_event_flag {
 };
 
 /* All that has happened to one handle since its last event. Events mark changes, so after
- * CN_EVENT_INCOMING or CN_EVENT_READABLE go on until CN_ERR_AGAIN, or remember that you did not. */
+ * CN_EVENT_INCOMING or CN_EVENT_READABLE go on until there is no more, or remember that you did
+ * not. */
 struct cn_event {
     uint32_t flags;        /* enum cn_event_flag; ignore those that you do not know */
     enum cn_error error;   /* with CN_EVENT_CLOSED or CN_EVENT_TROUBLE; the latest */

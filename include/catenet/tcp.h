@@ -17,7 +17,8 @@ enum cn_tcp_state {
     CN_TCP_CLOSE_WAIT,
     CN_TCP_CLOSING,
     CN_TCP_LAST_ACK,
-    CN_TCP_TIME_WAIT
+    CN_TCP_TIME_WAIT,
+    CN_TCP_STATE_MAX_ENUM = INT32_MAX
 };
 
 /* As the RFC writes it, such as "FIN-WAIT-1"; never NULL. */
@@ -71,7 +72,8 @@ struct cn_tcp_options {
     uint32_t send_buffer;                   /* fixed, up to 1 GiB; by default it tunes itself */
     uint32_t receive_buffer;                /* likewise */
     /* R2 of RFC 9293 3.8.3: give up when a SYN, data or a probe has gone unanswered for this long.
-     * Default 5 minutes; UINT32_MAX is never. The error is the status's `soft_error`, if there is
+     * Default 5 minutes, which is also the most for a handshake that you have not accepted;
+     * UINT32_MAX is never. The error is the status's `soft_error`, if there is
      * one, or else CN_ERR_TIMED_OUT. */
     uint32_t user_timeout_ms;
     uint32_t keep_alive_idle_ms;     /* default 2 hours */
@@ -97,7 +99,7 @@ enum cn_listen_flag {
     /* Listen on every port that no other listener has. The local port must be given as 0. */
     CN_LISTEN_EVERY_PORT = 1 << 0,
     /* cn_tcp_accept gives each connection as soon as its SYN arrives, in state CN_TCP_LISTEN. The
-     * peer hears nothing until cn_tcp_admit or cn_tcp_refuse. */
+     * peer hears nothing until cn_tcp_admit or cn_tcp_refuse. There is then no Fast Open. */
     CN_LISTEN_HOLD_SYN = 1 << 1
 };
 
@@ -168,8 +170,9 @@ CN_API ptrdiff_t cn_tcp_reserve(cn_tcp *tcp, size_t length, void **space);
  * or as cn_tcp_send does, but never with CN_ERR_AGAIN, and then gives up all the space. */
 CN_API enum cn_error cn_tcp_commit(cn_tcp *tcp, size_t length, uint32_t flags);
 
-/* Discards queued data that lies beyond the peer's window, and returns how much. */
-CN_API size_t cn_tcp_flush(cn_tcp *tcp);
+/* The FLUSH call (RFC 9293 3.9.1.7). Discards queued data that lies beyond the peer's window, and
+ * returns how much. */
+CN_API size_t cn_tcp_discard_unsent(cn_tcp *tcp);
 
 /* ---- Receiving ---- */
 
@@ -195,7 +198,8 @@ CN_API enum cn_error cn_tcp_consume(cn_tcp *tcp, size_t length);
 
 /* "I have no more to send": a FIN follows the queued data, and receiving goes on. An open that has
  * had no answer and has nothing queued is given up, and a held SYN is refused. Closing twice does
- * no harm. The handle must still be released. Fails with the error that ended the connection. */
+ * no harm. The handle must still be released. Fails with the error that ended the connection, which
+ * is CN_ERR_ABORTED if an earlier close gave it up. */
 CN_API enum cn_error cn_tcp_close(cn_tcp *tcp);
 
 /* Resets the connection, and discards its data in both directions. The handle must still be
@@ -212,7 +216,10 @@ CN_API void cn_tcp_release(cn_tcp *tcp);
 /* `context` comes back in the connection's events, also in those that are already waiting. */
 CN_API void cn_tcp_set_context(cn_tcp *tcp, void *context);
 
-/* Replaces all the options; to change one, get them first.
+/* Replaces all the options; to change one, get them first. What a SYN says is settled by
+ * cn_tcp_connect, or when the peer's arrives, even if that is held: the flags that count when
+ * opening, the MSS that the peer is asked to keep to, and the window scale, which goes by
+ * `receive_buffer` and bounds the window for good.
  * Fails with CN_ERR_INVALID, CN_ERR_UNSUPPORTED or CN_ERR_NO_MEMORY, and then changes nothing. */
 CN_API enum cn_error cn_tcp_set_options(cn_tcp *tcp, const struct cn_tcp_options *options);
 
@@ -220,7 +227,7 @@ CN_API enum cn_error cn_tcp_set_options(cn_tcp *tcp, const struct cn_tcp_options
  * NULL. Set `options->size` first. Fails with CN_ERR_INVALID. */
 CN_API enum cn_error cn_tcp_get_options(const cn_tcp *tcp, struct cn_tcp_options *options);
 
-/* What the handshake agreed on. */
+/* What the handshake agreed on; or what we offer, until the peer's SYN has come. */
 enum cn_tcp_feature {
     CN_FEATURE_WINDOW_SCALE = 1 << 0,
     CN_FEATURE_TIMESTAMPS = 1 << 1,
@@ -234,13 +241,13 @@ struct cn_tcp_status {
     size_t size;
     const struct cn_congestion *congestion;
     uint64_t pacing_rate; /* a second; 0 if not paced */
-    uint64_t delivered;   /* to the peer; a FIN counts as one */
+    uint64_t delivered;   /* to the peer, even beyond a hole; a FIN counts as one */
     uint64_t received;    /* from the peer, in order */
     uint64_t retransmitted;
     struct cn_endpoint local, remote;
     uint32_t state;     /* enum cn_tcp_state */
     int32_t error;      /* enum cn_error: what ended the connection */
-    int32_t soft_error; /* enum cn_error: the latest ICMP report since data was last acknowledged */
+    int32_t soft_error; /* enum cn_error: the latest trouble since data was last acknowledged */
     uint32_t features;  /* enum cn_tcp_feature */
     uint32_t phase;     /* enum cn_congestion_phase */
     uint32_t send_mss, receive_mss, path_mtu;
@@ -255,6 +262,6 @@ struct cn_tcp_status {
 };
 
 /* Describes the connection, in any state. Set `status->size` first. Fails with CN_ERR_INVALID. */
-CN_API enum cn_error cn_tcp_status(const cn_tcp *tcp, struct cn_tcp_status *status);
+CN_API enum cn_error cn_tcp_get_status(const cn_tcp *tcp, struct cn_tcp_status *status);
 
 #endif

@@ -25,7 +25,7 @@ struct cn_datagram {
     size_t size;
     const void *data;
     size_t length;
-    /* Where it arrived. In sending, optional: the way out, in place of a route. */
+    /* Where it arrived. In sending, optional: the way out, of this stack, in place of a route. */
     cn_interface *iface;
     /* In sending, a zero address or port means the socket's own, or else the stack's choice. */
     struct cn_endpoint local;

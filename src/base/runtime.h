@@ -48,6 +48,12 @@ void event_detach(struct event_source *source);
 /* Fills in the oldest event but for its handle, and returns where it came from; or NULL. */
 struct event_source *event_take(struct runtime *runtime, struct cn_event *event);
 
+static inline void runtime_set_time(struct runtime *runtime, cn_time now)
+{
+    if (now > runtime->now && now != CN_NEVER)
+        runtime->now = now;
+}
+
 static inline uint64_t counter_value(const struct runtime *runtime, enum cn_counter counter)
 {
     return (size_t)counter < COUNTERS ? runtime->counters[counter] : 0;

@@ -42,7 +42,7 @@ static json_t *net_json(const struct scenario *scenario, size_t index)
     const struct net_plan *plan = &scenario->plan->epochs[scenario->next_epoch - 1].nets[index];
     struct cn_path_status statuses[WAYS] = {{.size = sizeof *statuses}, {.size = sizeof *statuses}};
     for (enum way way = 0; way < WAYS; way++)
-        (void)cn_path_status(scenario->chain.nets[index].paths[way], &statuses[way]);
+        (void)cn_path_get_status(scenario->chain.nets[index].paths[way], &statuses[way]);
     json_t *net = path_json(plan->ways, statuses);
     json_object_set_new(net, "mtu", json_integer(plan->mtu));
     return net;

@@ -9,7 +9,7 @@ static void add_tcp(json_t *flow, const cn_tcp *tcp)
 {
     static const char *const features[] = {"wscale", "ts", "sack", "ecn", "fastopen"};
     struct cn_tcp_status status = {.size = sizeof status};
-    (void)cn_tcp_status(tcp, &status);
+    (void)cn_tcp_get_status(tcp, &status);
     json_t *used = json_array();
     for (size_t i = 0; i < COUNT_OF(features); i++)
         if (status.features & 1U << i)

@@ -128,7 +128,7 @@ void cn_early_set_context(cn_early_tcp *tcb, void *context)
     tcb->events.context = context;
 }
 
-enum cn_error cn_early_status(const cn_early_tcp *tcb, struct cn_early_status *status)
+enum cn_error cn_early_get_status(const cn_early_tcp *tcb, struct cn_early_status *status)
 {
     uint32_t on_wire = tcb->stack->dialect->format->at_mask;
     struct cn_early_status ours = {

@@ -77,7 +77,7 @@ void cn_early_destroy(cn_early *stack)
 
 static void set_time(cn_early *stack, cn_time now)
 {
-    stack->runtime.now = max64(stack->runtime.now, now);
+    runtime_set_time(&stack->runtime, now);
     if (stack->quiet_until == CN_NEVER)
         stack->quiet_until = stack->runtime.now + stack->msl;
 }

@@ -40,7 +40,7 @@ void detour_close(struct detour *detour)
 static struct cn_early_status status_at(const struct detour *detour, enum way end)
 {
     struct cn_early_status status = {.size = sizeof status};
-    (void)cn_early_status(detour->ends[end], &status);
+    (void)cn_early_get_status(detour->ends[end], &status);
     return status;
 }
 

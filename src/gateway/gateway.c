@@ -265,7 +265,7 @@ struct cn_path_status gateway_path_status(const struct gateway *gateway, enum wa
     if (via_is_on(&gateway->context.via))
         return via_path_status(&gateway->context.via, way);
     if (shaper_is_on(&gateway->context.shaper))
-        (void)cn_path_status(gateway->context.shaper.paths[way], &status);
+        (void)cn_path_get_status(gateway->context.shaper.paths[way], &status);
     return status;
 }
 

@@ -96,7 +96,7 @@ static void dial_out(struct relay *relay)
     struct context *context = relay->relays->context;
     struct cn_tcp_status status = {.size = sizeof status};
     struct exit exit;
-    (void)cn_tcp_status(relay->guest, &status);
+    (void)cn_tcp_get_status(relay->guest, &status);
     enum cn_error error = context_route(context, "TCP", &status.local, &exit);
     if (error || (error = dial_start(&relay->dial, context, &relay->host, &exit)))
         refuse(relay, error);
@@ -181,7 +181,7 @@ static bool open_detour(struct relay *relay, enum way way)
     struct cn_tcp_status status = {.size = sizeof status};
     if (!via_is_on(via))
         return true;
-    (void)cn_tcp_status(relay->guest, &status);
+    (void)cn_tcp_get_status(relay->guest, &status);
     relay->detour =
         detour_open(via, way, way == UP ? status.local.port : status.remote.port, &relay->handler);
     return relay->detour != NULL;
@@ -248,7 +248,7 @@ void tcp_relays_reset_broken(struct tcp_relays *relays)
     LIST_EACH (link, &relays->broken) {
         struct relay *relay = CONTAINER_OF(link, struct relay, in_broken);
         struct cn_tcp_status status = {.size = sizeof status};
-        (void)cn_tcp_status(relay->guest, &status);
+        (void)cn_tcp_get_status(relay->guest, &status);
         /* On a shaped path the reset could overtake data, or outlive it. */
         bool in_doubt = (shaper_is_on(&relays->context->shaper) && status.unacknowledged) ||
                         (relay->detour && !detour_is_drained(relay->detour));
@@ -289,7 +289,7 @@ void tcp_relays_visit(const struct tcp_relays *relays, flow_visitor *visit, void
     LIST_EACH (link, &relays->all) {
         const cn_tcp *tcp = CONTAINER_OF(link, struct relay, in_all)->guest;
         struct cn_tcp_status status = {.size = sizeof status};
-        (void)cn_tcp_status(tcp, &status);
+        (void)cn_tcp_get_status(tcp, &status);
         visit(context, &(struct flow_view){"tcp", status.remote, status.local, tcp});
     }
 }

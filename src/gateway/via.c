@@ -43,7 +43,7 @@ struct cn_path_status via_path_status(const struct via *via, enum way way)
 {
     struct cn_path_status sum = {.size = sizeof sum}, one = sum;
     for (size_t net = 0; net < NETS; net++) {
-        (void)cn_path_status(via->chain.nets[net].paths[way], &one);
+        (void)cn_path_get_status(via->chain.nets[net].paths[way], &one);
         sum.sent += one.sent;
         sum.delivered += one.delivered;
         sum.delivered_bytes += one.delivered_bytes;

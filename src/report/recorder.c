@@ -189,7 +189,7 @@ void recorder_note_sender(struct recorder *recorder, cn_time now, const cn_tcp *
 {
     struct cn_tcp_status status = {.size = sizeof status};
     enum end sender_is;
-    (void)cn_tcp_status(sender, &status);
+    (void)cn_tcp_get_status(sender, &status);
     struct connection *connection =
         recorder_find(recorder, &status.local, &status.remote, &sender_is);
     if (!connection || !status.unacknowledged)

@@ -157,8 +157,8 @@ struct cn_tcp_status any_status(struct any_tcp tcp)
     struct cn_tcp_status status = {.size = sizeof status};
     struct cn_early_status early = {.size = sizeof early};
     if (tcp.modern)
-        (void)cn_tcp_status(tcp.modern, &status);
-    if (!tcp.early || cn_early_status(tcp.early, &early) != CN_OK)
+        (void)cn_tcp_get_status(tcp.modern, &status);
+    if (!tcp.early || cn_early_get_status(tcp.early, &early) != CN_OK)
         return status;
     return (struct cn_tcp_status){.size = sizeof status,
                                   .delivered = early.delivered,

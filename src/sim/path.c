@@ -305,7 +305,7 @@ const struct cn_frame *cn_path_receive(cn_path *path, cn_time now)
     return &path->lent->frame;
 }
 
-enum cn_error cn_path_status(const cn_path *path, struct cn_path_status *status)
+enum cn_error cn_path_get_status(const cn_path *path, struct cn_path_status *status)
 {
     return sized_write(status, SIZE_THROUGH(struct cn_path_status, marked), &path->status,
                        sizeof path->status);

@@ -31,7 +31,7 @@ static enum cn_error import_options(struct cn_stack_options *ours,
     if (ours->flags & ~(uint32_t)STACK_FLAGS)
         return CN_ERR_UNSUPPORTED;
     /* MUST-40; RFC 6298 2.5; RFC 7323 5.4. */
-    return ours->ack_delay_ms < 500 && ours->min_rto_ms <= 60000 &&
+    return ours->ack_delay_ms < 500 && ours->rto_margin_ms <= 60000 &&
                    ours->timestamp_tick_us <= CN_SECOND
                ? CN_OK
                : CN_ERR_INVALID;
@@ -68,7 +68,7 @@ void cn_stack_destroy(cn_stack *stack)
 
 static void set_time(cn_stack *stack, cn_time now)
 {
-    stack->runtime.now = max64(stack->runtime.now, now);
+    runtime_set_time(&stack->runtime, now);
     tcp_note_time(&stack->tcp);
 }
 
@@ -76,7 +76,8 @@ static APART void deliver_report(cn_stack *stack, const struct ip_report *report
 {
     if (report->protocol == PROTOCOL_TCP)
         tcp_report(&stack->tcp, report);
-    else if (report->protocol == PROTOCOL_UDP)
+    else if (report->protocol == PROTOCOL_UDP ||
+             report->protocol == ip_icmp_protocol(report->flow.remote.address.family))
         udp_report(&stack->udp, report);
     else
         count(&stack->runtime, CN_DROP_ICMP_UNMATCHED);

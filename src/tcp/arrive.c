@@ -113,8 +113,7 @@ static enum cn_error meaning_of_reset(const cn_tcp *tcb)
 {
     if (tcb->state == CN_TCP_SYN_RECEIVED && !tcb->passive)
         return CN_ERR_REFUSED;
-    bool both_closed = tcb->state == CN_TCP_CLOSING || tcb->state == CN_TCP_LAST_ACK;
-    return both_closed && tcb->snd.queue.length == 0 ? CN_OK : CN_ERR_RESET;
+    return both_have_closed(tcb) && tcb->snd.queue.length == 0 ? CN_OK : CN_ERR_RESET;
 }
 
 /* Second: a reset counts only at exactly RCV.NXT (RFC 5961 3.2). */

@@ -48,11 +48,10 @@ enum cn_error tcp_connect(struct tcp_layer *layer, const struct cn_endpoint *loc
         return CN_ERR_INVALID;
     enum cn_error error = options_import(&wanted, options);
     if (error ||
-        (error =
-             extras_import(&extras, wanted.ipv4, &flow.remote.address, layer->ip->source_routes)) ||
+        (error = extras_import(&extras, options ? options->ipv4 : NULL, &flow.remote.address,
+                               layer->ip->source_routes)) ||
         (error = complete_flow(layer, &flow, &extras)))
         return error;
-    wanted.ipv4 = NULL;
     cn_tcp *tcb = tcb_create(layer, &flow, &wanted, CN_TCP_SYN_SENT);
     if (!tcb)
         return CN_ERR_NO_MEMORY;

@@ -11,6 +11,10 @@
 
 uint32_t cookie_make(const struct tcp_layer *layer, const struct segment *syn);
 
+/* Whether the segment seems to acknowledge a cookie, whatever its own sequence number. One stray
+ * segment in 128 does. */
+bool cookie_is_for_flow(const struct tcp_layer *layer, const struct segment *ack);
+
 /* If the segment acknowledges a cookie, rebuilds the SYN that it was made for. */
 bool cookie_redeem(const struct tcp_layer *layer, const struct segment *ack, struct segment *syn);
 

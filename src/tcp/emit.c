@@ -201,11 +201,10 @@ APART void emit_probe(cn_tcp *tcb)
  * if it has not, the peer would wait for the rest for ever. */
 APART void emit_reset_and_end(cn_tcp *tcb, enum cn_error error)
 {
-    bool both_closed = tcb->state == CN_TCP_CLOSING || tcb->state == CN_TCP_LAST_ACK;
     if (!has_ended(tcb) && tcb->state != CN_TCP_SYN_SENT &&
-        !(both_closed && tcb->snd.queue.length == 0 && tcb->snd.nxt == send_end(tcb))) {
+        !(both_have_closed(tcb) && tcb->snd.queue.length == 0 && tcb->snd.nxt == send_end(tcb))) {
         struct tcp_header header;
-        bool unanswered = tcb->passive && tcb->snd.nxt == tcb->snd.iss;
+        bool unanswered = tcb->passive && !is_synchronized(tcb) && tcb->snd.nxt == tcb->snd.iss;
         begin_header(tcb, &header, unanswered ? 0 : acceptable_seq(tcb), TCP_RST | TCP_ACK);
         header.has_timestamps &= !unanswered;
         send_header(tcb, &header, NULL);

@@ -37,7 +37,7 @@ enum cn_error extras_import(struct ip_extras *extras, const struct cn_ipv4_optio
         return error;
     if (wanted.reserved[0] || wanted.reserved[1])
         return CN_ERR_UNSUPPORTED;
-    *extras = (struct ip_extras){.route_is_users = wanted.route_length > 0};
+    *extras = (struct ip_extras){0};
     memcpy(extras->options.security, wanted.security, sizeof wanted.security);
     if (wanted.route_length && (!remote || !routes_allowed || wanted.route_length > IPV4_MOST_HOPS))
         return CN_ERR_INVALID;
@@ -68,8 +68,6 @@ bool extras_reverse_route(struct memory *memory, struct ip_extras **extras,
                           const struct source_route *arrived, const struct cn_address *remote)
 {
     struct ip_extras changed = *extras ? **extras : (struct ip_extras){0};
-    if (changed.route_is_users)
-        return false;
     struct source_route gateways = *arrived;
     for (size_t i = 0; i < arrived->count; i++)
         memcpy(gateways.hops[i], arrived->hops[arrived->count - 1 - i], 4);

@@ -11,7 +11,6 @@ struct ip_extras {
     struct ipv4_options
         options; /* the route here starts after the first hop, and ends at the peer */
     struct cn_address first_hop; /* if there is a route */
-    bool route_is_users;
     uint8_t length;
     uint8_t bytes[IPV4_MOST_OPTIONS];
 };
@@ -23,8 +22,9 @@ enum cn_error extras_import(struct ip_extras *extras, const struct cn_ipv4_optio
 /* Gives a connection its own copy, if there is anything to copy. False without memory. */
 bool extras_copy(struct memory *memory, struct ip_extras **copy, const struct ip_extras *extras);
 
-/* Takes the way back from a source route that has arrived, unless the user gave one (MUST-52,
- * MUST-53, SHLD-24). False if nothing has changed. */
+/* Takes the way back from a source route that has arrived (MUST-52, SHLD-24). It is for passive
+ * connections, so it never replaces a route of the user's (MUST-53). False if nothing has changed.
+ */
 bool extras_reverse_route(struct memory *memory, struct ip_extras **extras,
                           const struct source_route *arrived, const struct cn_address *remote);
 

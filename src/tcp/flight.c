@@ -98,7 +98,7 @@ void flight_destroy(struct memory *memory, struct flight **flight)
     *flight = NULL;
 }
 
-static void launch(struct scoreboard *board, struct sent *sent)
+static void set_flying(struct scoreboard *board, struct sent *sent)
 {
     sent->stamp.order = board->next_order++;
     enter(board, sent, board->by_order.ends.previous);
@@ -117,7 +117,7 @@ struct sent *board_add(struct scoreboard *board, struct memory *memory, uint32_t
     }
     sent = new_record(board, memory, start, end, stamp, board->records ? NEED_SEND : NEED_VITAL);
     if (sent)
-        launch(board, sent);
+        set_flying(board, sent);
     return sent;
 }
 
@@ -152,7 +152,7 @@ struct sent *board_resend(struct scoreboard *board, struct memory *memory, struc
     leave(board, lost);
     lost->stamp = *stamp;
     lost->stamp.retransmitted = true;
-    launch(board, lost);
+    set_flying(board, lost);
     return lost;
 }
 

@@ -111,7 +111,7 @@ struct flight {
     struct queue_cursor cursor;              /* sender.c: near SND.NXT */
     cn_time delivered_time, first_send_time; /* rate.c */
     uint32_t unpaced;                        /* pacer.c: what may still leave in the first burst */
-    uint32_t probe_start, probe_length;      /* mtu.c */
+    uint32_t probe_start, probe_length;      /* mtu_probe.c */
 };
 
 /* NULL without memory. */

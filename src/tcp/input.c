@@ -1,5 +1,6 @@
 /* From a datagram to a segment, and on to whatever it is for (RFC 9293 3.10.7). */
 #include "tcp/arrive.h"
+#include "tcp/held_syn.h"
 #include "tcp/listener.h"
 #include "tcp/tcp.h"
 #include "tcp/time_wait.h"
@@ -55,6 +56,6 @@ void tcp_input(struct tcp_layer *layer, const struct datagram *datagram)
     cn_tcp *tcb = tcb_find(layer, &seg.flow);
     if (tcb && tcb->state != CN_TCP_LISTEN)
         arrive(tcb, &seg);
-    else if (!tcb || !listener_held_input(tcb, &seg))
+    else if (!tcb || !held_syn_input(tcb, &seg))
         arrive_without_connection(layer, &seg);
 }

@@ -16,7 +16,7 @@ static struct tcp_settings settings_from(const struct cn_stack_options *options,
         .max_receive_buffer =
             min32(or_default(options->max_receive_buffer, DEFAULT_MAX_BUFFER), most),
         .initial_buffer = min32(INITIAL_BUFFER, most),
-        .min_rto = or_default(options->min_rto_ms, 200) * (uint32_t)CN_MILLISECOND,
+        .rto_margin = or_default(options->rto_margin_ms, 200) * (uint32_t)CN_MILLISECOND,
         .ack_delay = or_default(options->ack_delay_ms, 40) * (uint32_t)CN_MILLISECOND,
         .timestamp_tick = or_default(options->timestamp_tick_us, CN_MILLISECOND),
         .msl = or_default(options->msl_ms, 30000) * CN_MILLISECOND,

@@ -7,7 +7,7 @@
 struct tcp_settings {
     uint32_t max_send_buffer, max_receive_buffer;
     uint32_t initial_buffer;
-    uint32_t min_rto, ack_delay, timestamp_tick; /* in microseconds */
+    uint32_t rto_margin, ack_delay, timestamp_tick; /* in microseconds */
     cn_time msl, orphan_timeout;
 };
 

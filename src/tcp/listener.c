@@ -1,8 +1,8 @@
 #include "tcp/listener.h"
 
 #include "base/sized.h"
-#include "ip/icmp_output.h"
 #include "tcp/arrive.h"
+#include "tcp/backlog.h"
 #include "tcp/congestion.h"
 #include "tcp/cookie.h"
 #include "tcp/emit.h"
@@ -11,7 +11,6 @@
 #include "tcp/options.h"
 #include "tcp/receive.h"
 #include "tcp/security.h"
-#include "tcp/timestamps.h"
 #include "tcp/transmit.h"
 #include "tcp/window.h"
 
@@ -123,7 +122,6 @@ enum cn_error cn_listener_set_options(cn_listener *listener, const struct cn_tcp
 {
     struct cn_tcp_options wanted;
     enum cn_error error = options_import(&wanted, options);
-    wanted.ipv4 = NULL;
     if (!error)
         listener->options = wanted;
     return error;
@@ -147,7 +145,6 @@ bool listener_offers_timestamps(const cn_listener *listener)
 
 static bool answer_syn(cn_tcp *tcb, const struct segment *syn)
 {
-    tcb->passive = true;
     if (handshake_prepare(tcb) != CN_OK)
         return false;
     handshake_take_syn(tcb, syn);
@@ -178,6 +175,7 @@ static void send_cookie(cn_listener *listener, const struct segment *syn)
     cn_tcp scratch;
     tcb_init(&scratch, listener->layer, &syn->flow, &listener->options);
     scratch.state = CN_TCP_SYN_RECEIVED;
+    scratch.passive = true;
     scratch.extras = listener->extras;
     if (!answer_syn(&scratch, syn))
         return;
@@ -194,7 +192,7 @@ static void redeem_cookie(cn_listener *listener, struct segment *ack)
 {
     struct segment syn;
     if (!cookie_redeem(listener->layer, ack, &syn)) {
-        /* No reset: it may be the second segment of a client whose first was lost. */
+        /* No reset: it is a later segment of a client whose first was lost. */
         count(listener->layer->runtime, CN_DROP_TCP_ACK);
         return;
     }
@@ -266,26 +264,13 @@ void listener_input(cn_listener *listener, struct segment *seg, const uint32_t *
         transmit_reset_for(seg);
     } else if (!has(seg, TCP_ACK)) {
         take_syn(listener, seg, old_end);
-    } else if (!has(seg, TCP_SYN) && runtime->now < listener->cookies_until) {
+    } else if (!has(seg, TCP_SYN) && runtime->now < listener->cookies_until &&
+               cookie_is_for_flow(listener->layer, seg)) {
         redeem_cookie(listener, seg);
     } else {
         count(runtime, CN_DROP_TCP_NO_CONNECTION);
         transmit_reset_for(seg);
     }
-}
-
-APART bool listener_held_input(cn_tcp *tcb, const struct segment *seg)
-{
-    bool syn = (seg->header.flags & (TCP_SYN | TCP_ACK | TCP_RST)) == TCP_SYN;
-    if (syn ? seg->header.seq != tcb->rcv.irs
-            : has(seg, TCP_RST) && seg->header.seq == tcb->rcv.nxt) {
-        tcb_end(tcb, CN_TCP_CLOSED, CN_ERR_RESET);
-        return !syn;
-    }
-    if (syn)
-        timestamp_record(tcb, seg);
-    count(runtime_of(tcb), CN_DROP_TCP_HELD);
-    return true;
 }
 
 enum cn_error cn_tcp_accept(cn_listener *listener, cn_tcp **tcp)
@@ -296,28 +281,5 @@ enum cn_error cn_tcp_accept(cn_listener *listener, cn_tcp **tcp)
     *tcp = CONTAINER_OF(link, cn_tcp, events.link);
     backlog_remove(*tcp);
     event_attach(listener->layer->runtime, &(*tcp)->events, HANDLE_TCP);
-    return CN_OK;
-}
-
-enum cn_error cn_tcp_admit(cn_tcp *tcb)
-{
-    if (tcb->state != CN_TCP_LISTEN)
-        return CN_ERR_STATE;
-    tcb->state = CN_TCP_SYN_RECEIVED;
-    tcb->syn_due = true;
-    tcb_wake(tcb);
-    return CN_OK;
-}
-
-enum cn_error cn_tcp_refuse(cn_tcp *tcb, enum cn_error reason)
-{
-    if (tcb->state != CN_TCP_LISTEN)
-        return CN_ERR_STATE;
-    if (reason == CN_ERR_REFUSED) {
-        emit_reset_and_end(tcb, CN_ERR_ABORTED);
-    } else {
-        (void)icmp_refuse(tcb->layer->ip, &tcb->flow, PROTOCOL_TCP, tcb->rcv.irs, reason);
-        tcb_end(tcb, CN_TCP_CLOSED, CN_ERR_ABORTED);
-    }
     return CN_OK;
 }

@@ -1,4 +1,4 @@
-/* Passive opens: the LISTEN state (RFC 9293 3.10.7.2), the backlog, and SYNs that are held. */
+/* Passive opens: listeners, and the LISTEN state (RFC 9293 3.10.7.2). */
 #ifndef TCP_LISTENER_H
 #define TCP_LISTENER_H
 
@@ -15,10 +15,6 @@ bool listener_offers_timestamps(const cn_listener *listener);
 
 /* `old_end` is NULL, or where a predecessor in TIME-WAIT stopped sending. */
 void listener_input(cn_listener *listener, struct segment *seg, const uint32_t *old_end);
-
-/* For a connection whose SYN is held. False if the segment shows that the peer has started afresh,
- * and so is for the listener. */
-bool listener_held_input(cn_tcp *tcb, const struct segment *seg);
 
 /* Once the connections are gone. */
 void listener_destroy_all(struct tcp_layer *layer);

@@ -75,7 +75,7 @@ static uint16_t probed_mtu(const cn_tcp *tcb)
 void mtu_probe_lost(cn_tcp *tcb, bool alone)
 {
     if (alone) {
-        tcb->mtu.high = probed_mtu(tcb) - 1;
+        tcb->mtu.high = (uint16_t)min32(tcb->mtu.high, probed_mtu(tcb) - 1U);
         tcb->mtu.bisecting = true;
     }
     uint64_t wait = (uint64_t)tcb->cc.cwnd / tcb->snd.mss * tcb->rtt.srtt;

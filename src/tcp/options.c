@@ -24,6 +24,7 @@ enum cn_error options_import(struct cn_tcp_options *ours, const struct cn_tcp_op
     if (error)
         return error;
     ours->size = sizeof *ours;
+    ours->ipv4 = NULL;
     if (ours->flags & ~(uint32_t)TCP_FLAGS || ours->reserved[0] || ours->reserved[1])
         return CN_ERR_UNSUPPORTED;
     if ((ours->max_segment && ours->max_segment < LEAST_MSS) ||
@@ -36,13 +37,17 @@ enum cn_error options_import(struct cn_tcp_options *ours, const struct cn_tcp_op
     return CN_OK;
 }
 
+void cn_tcp_set_context(cn_tcp *tcb, void *context)
+{
+    tcb->events.context = context;
+}
+
 enum cn_error cn_tcp_set_options(cn_tcp *tcb, const struct cn_tcp_options *options)
 {
     struct cn_tcp_options wanted;
     enum cn_error error = options_import(&wanted, options);
     if (error)
         return error;
-    wanted.ipv4 = NULL;
     bool new_algorithm = wanted.congestion != tcb->options->congestion;
     if (!tcb_set_options(tcb, &wanted))
         return CN_ERR_NO_MEMORY;

@@ -1,4 +1,4 @@
-/* Checking the options that a caller gives. */
+/* What a caller sets on a connection. */
 #ifndef TCP_OPTIONS_H
 #define TCP_OPTIONS_H
 
@@ -8,7 +8,8 @@
 
 enum { LARGEST_BUFFER = 1 << 30 }; /* the largest window, RFC 7323 2.3 */
 
-/* `theirs` may be NULL. Afterwards `ours->congestion` is never NULL. */
+/* `theirs` may be NULL. Afterwards `ours->congestion` is never NULL, and `ours->ipv4`, which is
+ * not to be kept, always is. */
 enum cn_error options_import(struct cn_tcp_options *ours, const struct cn_tcp_options *theirs);
 
 #endif

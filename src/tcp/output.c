@@ -25,7 +25,7 @@ static bool may_send_data(const cn_tcp *tcb)
 }
 
 /* Returns whether there may be more to send. */
-static bool send_segments(cn_tcp *tcb)
+static bool send_what_is_due(cn_tcp *tcb)
 {
     if (tcb->syn_due)
         send_syn(tcb);
@@ -42,7 +42,7 @@ static bool send_segments(cn_tcp *tcb)
 
 static void take_turn(cn_tcp *tcb)
 {
-    bool more = send_segments(tcb);
+    bool more = send_what_is_due(tcb);
     if (tcb->flight && tcb->snd.nxt == send_end(tcb) && recovery_is_idle(tcb))
         flight_destroy(memory_of(tcb), &tcb->flight);
     send_queue_offer_room(tcb);

@@ -34,9 +34,10 @@ void rtt_sample_minimum(cn_tcp *tcb, uint32_t rtt)
 cn_time rtt_timeout_after(const cn_tcp *tcb, unsigned backoff)
 {
     const struct rtt *estimate = &tcb->rtt;
-    cn_time timeout = estimate->srtt ? (cn_time)estimate->srtt +
-                                           max32(tcb->layer->settings.min_rto, 4 * estimate->rttvar)
-                                     : max64(INITIAL_RTO, 4 * (cn_time)estimate->rttvar);
+    cn_time timeout =
+        estimate->srtt
+            ? (cn_time)estimate->srtt + max32(tcb->layer->settings.rto_margin, 4 * estimate->rttvar)
+            : max64(INITIAL_RTO, 4 * (cn_time)estimate->rttvar);
     return min64(timeout << min32(backoff, MOST_BACKOFF), LONGEST_RTO);
 }
 

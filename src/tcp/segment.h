@@ -20,6 +20,11 @@ static inline bool has(const struct segment *seg, unsigned flags)
     return seg->header.flags & flags;
 }
 
+static inline bool is_plain_syn(const struct segment *seg)
+{
+    return (seg->header.flags & (TCP_SYN | TCP_ACK | TCP_RST)) == TCP_SYN;
+}
+
 static inline uint32_t segment_window(const struct segment *seg, uint8_t scale)
 {
     return (uint32_t)seg->header.window << (seg->was_syn ? 0 : scale);

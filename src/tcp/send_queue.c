@@ -119,7 +119,7 @@ HOT enum cn_error cn_tcp_commit(cn_tcp *tcb, size_t length, uint32_t flags)
 }
 
 /* RFC 9293 3.9.1.7. */
-size_t cn_tcp_flush(cn_tcp *tcb)
+size_t cn_tcp_discard_unsent(cn_tcp *tcb)
 {
     struct send_space *snd = &tcb->snd;
     uint32_t keep = seq_ahead(snd->queue.start, seq_max(snd->nxt, snd->una + snd->wnd));

@@ -6,11 +6,6 @@
 #include "tcp/send_queue.h"
 #include "tcp/time_wait.h"
 
-void cn_tcp_set_context(cn_tcp *tcb, void *context)
-{
-    tcb->events.context = context;
-}
-
 static void describe_flight(const cn_tcp *tcb, struct cn_tcp_status *status)
 {
     const struct scoreboard *board = &tcb->flight->board;
@@ -20,7 +15,7 @@ static void describe_flight(const cn_tcp *tcb, struct cn_tcp_status *status)
     status->retransmitting = board->retransmitting_bytes;
 }
 
-enum cn_error cn_tcp_status(const cn_tcp *tcb, struct cn_tcp_status *status)
+enum cn_error cn_tcp_get_status(const cn_tcp *tcb, struct cn_tcp_status *status)
 {
     struct cn_tcp_status ours = {
         .congestion = tcb->options->congestion,

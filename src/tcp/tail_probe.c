@@ -14,8 +14,10 @@ void tail_probe_schedule(cn_tcp *tcb)
         flight->recovery.phase >= CN_PHASE_RECOVERY || flight_size(tcb) == 0 ||
         flight->board.flying_bytes != flight_size(tcb) || tcb->snd.wnd == 0)
         return;
+    /* The margin of the timeout is there for the same reason: a lone segment's ACK may be delayed.
+     */
     cn_time ack_delay =
-        flight_size(tcb) <= tcb->snd.mss ? tcb->layer->settings.min_rto : PROCESSING_ALLOWANCE;
+        flight_size(tcb) <= tcb->snd.mss ? tcb->layer->settings.rto_margin : PROCESSING_ALLOWANCE;
     cn_time timeout = tcb->rtt.srtt ? 2 * (cn_time)tcb->rtt.srtt + ack_delay : CN_SECOND;
     if (!flight->tail.outstanding && !flight->tail.needs_rtt_sample) /* 7.3 */
         flight->tail.timer_at = min64(now_of(tcb) + timeout, tcb->clocks.retransmit_at);

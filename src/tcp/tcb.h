@@ -1,8 +1,8 @@
 /* The transmission control block (RFC 9293 3.3.1), and its life from creation to release.
  *
- * Input, user calls and timers only change a TCB and wake it. What it sends, when its timer next
- * runs and when it is freed are all decided in one place, output.c. Times that are not set are
- * CN_NEVER. Each part below names the file that owns it. */
+ * Input, user calls and timers change a TCB and wake it. What it sends and when its timer next runs
+ * are decided in output.c; only the last segment of a connection that ends is made on the spot.
+ * Times that are not set are CN_NEVER. Each part below names the file that owns it. */
 #ifndef TCP_TCB_H
 #define TCP_TCB_H
 
@@ -182,13 +182,6 @@ struct cn_tcp {
 /* With what malloc and the table add, an idle connection stays within 640 bytes. */
 _Static_assert(sizeof(struct cn_tcp) <= 608, "a million of these may be idle at once");
 
-/* A listener's connections, before the application has them. */
-struct backlog {
-    struct list handshaking, ready;
-    uint32_t handshakes, ready_count;
-    struct event_source *events;
-};
-
 static inline struct runtime *runtime_of(const cn_tcp *tcb)
 {
     return tcb->layer->runtime;
@@ -228,6 +221,11 @@ static inline bool has_ip_options(const cn_tcp *tcb)
 static inline bool has_ended(const cn_tcp *tcb)
 {
     return tcb->state == CN_TCP_CLOSED || tcb->state == CN_TCP_TIME_WAIT;
+}
+
+static inline bool both_have_closed(const cn_tcp *tcb)
+{
+    return tcb->state == CN_TCP_CLOSING || tcb->state == CN_TCP_LAST_ACK;
 }
 
 static inline bool is_synchronized(const cn_tcp *tcb)
@@ -305,9 +303,5 @@ void tcb_report(cn_tcp *tcb, enum cn_error error);
 
 /* Frees a TCB that has ended. */
 void tcb_destroy(cn_tcp *tcb);
-
-void backlog_add(struct backlog *backlog, cn_tcp *tcb);
-void backlog_make_ready(cn_tcp *tcb);
-void backlog_remove(cn_tcp *tcb);
 
 #endif

@@ -120,11 +120,6 @@ APART void time_wait_enter(cn_tcp *tcb)
     restart(layer, record);
 }
 
-static bool is_plain_syn(const struct segment *seg)
-{
-    return (seg->header.flags & (TCP_SYN | TCP_ACK | TCP_RST)) == TCP_SYN;
-}
-
 bool time_wait_may_reopen(const struct time_wait *record, const struct segment *seg,
                           bool with_timestamps, uint32_t *old_end)
 {

@@ -26,6 +26,8 @@ static cn_time give_up_at(const cn_tcp *tcb)
 {
     uint32_t user_timeout = or_default(tcb->options->user_timeout_ms, DEFAULT_USER_TIMEOUT_MS);
     cn_time patience = user_timeout == UINT32_MAX ? CN_NEVER : user_timeout * CN_MILLISECOND;
+    if (tcb->backlog && !is_synchronized(tcb)) /* the user has no handle to abort it with */
+        patience = min64(patience, DEFAULT_USER_TIMEOUT_MS * CN_MILLISECOND);
     if (tcb->orphan)
         patience = has_work(tcb) ? min64(patience, tcb->layer->settings.orphan_timeout)
                                  : tcb->layer->settings.orphan_timeout;

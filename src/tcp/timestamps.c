@@ -8,8 +8,8 @@ enum { RECENT_LIFETIME_SECONDS = 24 * 24 * 60 * 60 }; /* RFC 7323 5.5 */
 static uint32_t ticks_at(const struct tcp_layer *layer, cn_time time)
 {
     uint32_t tick = layer->settings.timestamp_tick;
-    return (uint32_t)(tick == CN_MILLISECOND ? time / CN_MILLISECOND
-                                             : time / tick); /* no division */
+    /* To divide by a constant is only a multiplication. */
+    return (uint32_t)(tick == CN_MILLISECOND ? time / CN_MILLISECOND : time / tick);
 }
 
 uint32_t timestamp_clock(const struct tcp_layer *layer, uint32_t offset)

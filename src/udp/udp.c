@@ -179,7 +179,8 @@ static enum cn_error import_datagram(const cn_udp *udp, struct cn_datagram *ours
     bool complete =
         is_icmp(udp) ? ours->length >= ICMP_HEADER : ours->remote.port && ours->local.port;
     bool valid = !address_is_unspecified(&ours->remote.address) && complete &&
-                 ours->ttl <= UINT8_MAX && ours->tos <= UINT8_MAX;
+                 (!ours->iface || ours->iface->ip == ip_of(udp)) && ours->ttl <= UINT8_MAX &&
+                 ours->tos <= UINT8_MAX;
     return valid ? CN_OK : CN_ERR_INVALID;
 }
 
@@ -258,7 +259,6 @@ static void enqueue(cn_udp *udp, const struct datagram *datagram, const struct f
         return;
     }
     received->datagram = (struct cn_datagram){
-        .size = sizeof received->datagram,
         .data = memcpy(received->bytes, datagram->payload.data + (is_icmp(udp) ? 0 : UDP_HEADER),
                        length),
         .length = length,
@@ -317,7 +317,7 @@ APART void udp_input_icmp(struct udp_layer *layer, const struct datagram *datagr
 void udp_report(struct udp_layer *layer, const struct ip_report *report)
 {
     struct ip_layer *ip = layer->sockets.ip;
-    cn_udp *udp = find(layer, &report->flow);
+    cn_udp *udp = report->protocol == PROTOCOL_UDP ? find(layer, &report->flow) : layer->icmp;
     if (!udp || report->error == CN_OK) {
         count(ip->runtime, udp ? CN_DROP_ICMP_IGNORED : CN_DROP_ICMP_UNMATCHED);
         return;

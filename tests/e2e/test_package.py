@@ -89,7 +89,7 @@ def test_a_program_builds_with_fetch_content(world, monkeypatch):
 @pytest.mark.parametrize("compiler", [["gcc", "-xc", "-std=c11"], ["g++", "-xc++", "-std=c++11"]])
 def test_each_header_compiles_on_its_own(compiler):
     output_of(*compiler, "-fsyntax-only", "-Wall", "-Wextra", "-Wpedantic", "-Wconversion",
-              "-Werror", f"-I{ROOT}/include", *(ROOT / "include/catenet").iterdir())
+              "-Wshadow", "-Werror", f"-I{ROOT}/include", *(ROOT / "include/catenet").iterdir())
 
 
 def test_the_headers_compile_beside_the_macros_of_windows():

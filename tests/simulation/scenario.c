@@ -34,7 +34,7 @@ static struct host_plan draw_host(struct dice *dice, const struct scenario *scen
     host.iface.flags = offloads[dice_range(dice, 0, 3)];
     host.memory_limit = maybe(dice, 3, 24 << 10, 1 << 20);
     host.fixed_block = host.memory_limit && dice_one_in(dice, 2);
-    host.stack.min_rto_ms = maybe(dice, 4, 5, 1000);
+    host.stack.rto_margin_ms = maybe(dice, 4, 5, 1000);
     host.stack.ack_delay_ms = maybe(dice, 4, 1, 400);
     host.stack.timestamp_tick_us = maybe(dice, 4, 10, 100000);
     host.stack.orphan_timeout_ms = scenario->harsh ? 0 : 3600 * 1000;

@@ -72,7 +72,7 @@ static void send_some(struct user *user)
     }
     user->sent += sent > 0 ? (uint64_t)sent : 0;
     if (dice_one_in(&user->dice, 100))
-        user->sent -= cn_tcp_flush(user->tcp);
+        user->sent -= cn_tcp_discard_unsent(user->tcp);
 }
 
 /* Closing an unanswered open that has nothing to send would give it up. */

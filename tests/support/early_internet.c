@@ -71,6 +71,6 @@ void early_internet_run(struct early_internet *internet, cn_time duration)
 struct cn_early_status early_status_of(const cn_early_tcp *tcp)
 {
     struct cn_early_status status = {.size = sizeof status};
-    MUST(cn_early_status(tcp, &status));
+    MUST(cn_early_get_status(tcp, &status));
     return status;
 }

@@ -91,6 +91,6 @@ void pair_connect(struct pair *pair, const struct cn_tcp_options *options, cn_tc
 struct cn_tcp_status status_of(const cn_tcp *tcp)
 {
     struct cn_tcp_status status = {.size = sizeof status};
-    MUST(cn_tcp_status(tcp, &status));
+    MUST(cn_tcp_get_status(tcp, &status));
     return status;
 }

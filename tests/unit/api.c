@@ -65,7 +65,7 @@ TEST(a_newer_struct_is_taken_only_if_its_new_fields_are_zero)
         struct cn_tcp_status known;
         uint64_t added;
     } status = {.known.size = sizeof status, .added = 7};
-    assert_ok(cn_tcp_status(rig_accept(rig, (struct cn_tcp_options){0}), &status.known));
+    assert_ok(cn_tcp_get_status(rig_accept(rig, (struct cn_tcp_options){0}), &status.known));
     assert_int_equal(status.known.state, CN_TCP_ESTABLISHED);
     assert_int_equal(status.known.size, sizeof status);
     assert_int_equal(status.added, 0);
@@ -213,9 +213,21 @@ TEST(the_same_seed_gives_the_same_bytes)
     assert_int_not_equal(digest_of_transfer(1), digest_of_transfer(2));
 }
 
+TEST(never_is_no_time_to_move_the_clock_to)
+{
+    struct rig *rig = rig_open((struct rig_plan){0});
+    cn_tcp *tcp = rig_accept(rig, (struct cn_tcp_options){0});
+    assert_true(cn_deadline(rig->stack) == CN_NEVER);
+    assert_int_equal(cn_output(rig->stack, CN_NEVER, NULL, 0), 0);
+    send_pattern(tcp, 0, 1, 0);
+    assert_int_equal(rig_take(rig)->payload_length, 1);
+    assert_in_range(cn_deadline(rig->stack) - rig->now, 1, CN_SECOND);
+    rig_close(rig);
+}
+
 MAIN(RUN(the_version_is_the_same_in_all_its_forms),
      RUN(a_frame_that_uses_a_reserved_field_is_dropped), RUN(every_value_has_a_text),
      RUN(a_newer_struct_is_taken_only_if_its_new_fields_are_zero),
      RUN(a_struct_that_can_grow_has_no_padding_at_its_end), RUN(giving_up_no_handle_does_nothing),
      RUN(bad_arguments_are_refused), RUN(addresses_are_read_and_written_as_libc_does),
-     RUN(the_same_seed_gives_the_same_bytes))
+     RUN(the_same_seed_gives_the_same_bytes), RUN(never_is_no_time_to_move_the_clock_to))

@@ -203,8 +203,11 @@ TEST(a_full_backlog_is_answered_with_cookies_that_keep_the_options)
         rig->our_isn = rig_take(rig)->seq;
         rig_inject(rig, rig_segment(rig, TEST_ACK, 1, 1 + (1U << i % 32),
                                     0)); /* a guess that is one bit off */
-        rig_expect_nothing(rig);
+        (void)rig_discard(rig);
     }
+    rig_expect_count(rig, CN_COUNT_TCP_ESTABLISHED, 0);
+    rig_expect_count(rig, CN_COUNT_PACKETS_OUT,
+                     1001 + cn_counter_value(rig->stack, CN_COUNT_TCP_RESETS_OUT));
     assert_int_equal(cn_memory_used(rig->stack), before);
     rig->remote.port++;
     struct cn_tcp_status status = status_of(rig_accept(rig, (struct cn_tcp_options){0}));
@@ -456,6 +459,39 @@ TEST(a_fast_open_that_is_reset_keeps_its_place_for_a_while)
     rig_close(rig);
 }
 
+TEST(beside_cookies_a_stray_segment_is_reset_but_a_clients_second_is_not)
+{
+    struct rig *rig = rig_open((struct rig_plan){0});
+    size_t resets = 0;
+    rig_listen(rig, (struct cn_listen_options){.backlog = 1});
+    rig_inject(rig, rig_syn(rig));
+    (void)rig_discard(rig);
+    for (int i = 0; i < 1000; i++) {
+        rig->remote.port++;
+        rig_inject(rig, rig_syn(rig));
+        rig->our_isn = rig_take(rig)->seq;
+        rig_inject(rig, rig_segment(rig, TEST_ACK, 101, 1, 100));
+        rig_expect_nothing(rig);
+        rig->remote.port++;
+        rig_inject(rig, rig_segment(rig, TEST_ACK, 101, 1, 100));
+        resets += rig_discard(rig);
+    }
+    assert_in_range(resets, 980, 1000);
+    rig_expect_count(rig, CN_COUNT_TCP_RESETS_OUT, resets);
+    rig_close(rig);
+}
+
+TEST(a_handshake_that_nobody_holds_is_given_up_whatever_the_user_timeout)
+{
+    struct rig *rig = rig_open((struct rig_plan){0});
+    rig_listen(rig, (struct cn_listen_options){
+                        .tcp = &(struct cn_tcp_options){.user_timeout_ms = UINT32_MAX}});
+    rig_inject(rig, rig_syn(rig));
+    rig_pass(rig, 301 * CN_SECOND);
+    assert_true(cn_deadline(rig->stack) == CN_NEVER);
+    rig_close(rig);
+}
+
 MAIN(RUN(the_isn_is_a_four_microsecond_clock_plus_a_keyed_function),
      RUN(ephemeral_ports_are_random_and_all_usable),
      RUN(an_open_to_an_address_that_is_no_host_is_refused),
@@ -472,4 +508,6 @@ MAIN(RUN(the_isn_is_a_four_microsecond_clock_plus_a_keyed_function),
      RUN(cookies_overfill_the_backlog_only_so_far),
      RUN(data_on_a_syn_fits_a_route_that_has_just_changed),
      RUN(a_fast_open_server_that_closes_holds_back_only_its_fin),
-     RUN(a_fast_open_that_is_reset_keeps_its_place_for_a_while))
+     RUN(a_fast_open_that_is_reset_keeps_its_place_for_a_while),
+     RUN(beside_cookies_a_stray_segment_is_reset_but_a_clients_second_is_not),
+     RUN(a_handshake_that_nobody_holds_is_given_up_whatever_the_user_timeout))

@@ -34,7 +34,7 @@ static void expect_between(const char *what, double value, double least, double 
 static struct cn_path_status forward_path(void)
 {
     struct cn_path_status status = {.size = sizeof status};
-    assert_ok(cn_path_status(pair.hosts[CLIENT].path, &status));
+    assert_ok(cn_path_get_status(pair.hosts[CLIENT].path, &status));
     return status;
 }
 

@@ -85,8 +85,8 @@ TEST(flush_discards_what_is_beyond_the_window)
     cn_tcp *tcp = rig_accept(rig, (struct cn_tcp_options){0});
     send_pattern(tcp, 0, 100000, 0);
     (void)rig_discard(rig);
-    assert_int_equal(cn_tcp_flush(tcp), 100000 - 65535);
-    assert_int_equal(cn_tcp_flush(tcp), 0);
+    assert_int_equal(cn_tcp_discard_unsent(tcp), 100000 - 65535);
+    assert_int_equal(cn_tcp_discard_unsent(tcp), 0);
     assert_int_equal(status_of(tcp).unsent + status_of(tcp).unacknowledged, 65535);
     rig_close(rig);
 }
@@ -241,6 +241,27 @@ TEST(segments_shrink_when_the_route_moves_to_a_narrower_link)
     }
 }
 
+TEST(an_abort_is_in_sequence_when_the_numbers_have_come_full_circle)
+{
+    struct rig *rig = rig_open((struct rig_plan){.interface_flags = CN_INTERFACE_SEGMENT_OFFLOAD});
+    cn_tcp *tcp =
+        rig_accept(rig, (struct cn_tcp_options){.flags = CN_TCP_NO_DELAY | CN_TCP_NO_PACING});
+    for (uint32_t queued = 0, acked = 0; acked < UINT32_MAX;) {
+        void *space;
+        ptrdiff_t room = cn_tcp_reserve(tcp, UINT32_MAX - queued, &space);
+        if (room > 0) {
+            assert_ok(cn_tcp_commit(tcp, (size_t)room, 0));
+            queued += (uint32_t)room;
+        }
+        assert_true(rig_discard(rig) > 0);
+        acked = queued - status_of(tcp).unsent;
+        rig_inject(rig, rig_segment(rig, TEST_ACK, 1, 1 + acked, 0));
+    }
+    cn_tcp_abort(tcp);
+    assert_int_equal(rig_take(rig)->seq, rig->our_isn);
+    rig_close(rig);
+}
+
 MAIN(RUN(the_user_learns_of_urgent_data_and_how_much_is_left),
      RUN(an_urgent_pointer_gets_through_a_closed_window),
      RUN(urgent_data_may_be_longer_than_the_pointer_can_say), RUN(push_is_passed_to_the_reader),
@@ -251,4 +272,5 @@ MAIN(RUN(the_user_learns_of_urgent_data_and_how_much_is_left),
      RUN(ttl_and_tos_are_the_users_and_can_change),
      RUN(an_embedder_can_supply_the_congestion_control),
      RUN(a_reset_is_never_an_end_of_stream_and_an_end_stays_one),
-     RUN(segments_shrink_when_the_route_moves_to_a_narrower_link))
+     RUN(segments_shrink_when_the_route_moves_to_a_narrower_link),
+     RUN(an_abort_is_in_sequence_when_the_numbers_have_come_full_circle))

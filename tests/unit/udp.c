@@ -1,5 +1,7 @@
 #include "unit/rig.h"
 
+#include <catenet/hosted.h>
+
 static cn_udp *open_at(struct rig *rig, struct cn_endpoint local, struct cn_udp_options options)
 {
     cn_udp *udp;
@@ -175,7 +177,7 @@ TEST(an_icmp_socket_gets_what_the_stack_does_not_answer)
         rig_inject(rig, echo);
         rig_expect_nothing(rig);
         struct cn_datagram got = *cn_udp_receive(icmp);
-        assert_int_equal(got.length, 13);
+        assert_true(got.length == 13 && got.size == 0);
         assert_ok(cn_udp_send(icmp, &got));
         assert_true(cn_address_equal(&rig_take(rig)->source.address, &echo.destination.address));
         assert_true(rig->taken.type == echo.type && rig->taken.value == 77);
@@ -185,9 +187,43 @@ TEST(an_icmp_socket_gets_what_the_stack_does_not_answer)
     }
 }
 
+TEST(an_interface_of_another_stack_is_no_way_out)
+{
+    struct rig *rig = rig_open((struct rig_plan){0});
+    struct cn_memory memory = cn_hosted_memory(0);
+    cn_udp *udp = open_at(rig, rig->local, (struct cn_udp_options){0});
+    struct cn_datagram datagram = {.remote = rig->remote};
+    cn_stack *other;
+    assert_ok(cn_stack_create(&memory, (uint8_t[CN_SEED_SIZE]){0}, NULL, &other));
+    assert_ok(cn_interface_add(other, NULL, &datagram.iface));
+    assert_ok(cn_address_add(datagram.iface, &rig->local.address, 24));
+    assert_int_equal(cn_udp_send(udp, &datagram), CN_ERR_INVALID);
+    cn_stack_destroy(other);
+    rig_close(rig);
+}
+
+TEST(an_icmp_socket_hears_of_errors)
+{
+    for (int ipv6 = 0; ipv6 < 2; ipv6++) {
+        struct rig *rig = rig_open((struct rig_plan){.ipv6 = ipv6});
+        cn_udp *icmp =
+            open_at(rig, (struct cn_endpoint){0}, (struct cn_udp_options){.flags = CN_UDP_ICMP});
+        const uint8_t echo[8] = {ipv6 ? 128 : 8};
+        enum cn_error error = CN_OK;
+        assert_ok(cn_udp_send(icmp, &(struct cn_datagram){.data = echo,
+                                                          .length = sizeof echo,
+                                                          .remote.address = rig->remote.address}));
+        rig_inject_error(rig, (struct test_packet){.type = ipv6 ? 1 : 3}, *rig_take(rig));
+        assert_int_equal(rig_events(rig, &error), CN_EVENT_TROUBLE);
+        assert_int_equal(error, CN_ERR_NET_UNREACHABLE);
+        rig_close(rig);
+    }
+}
+
 MAIN(RUN(an_icmp_socket_gets_what_the_stack_does_not_answer),
      RUN(a_sender_that_outruns_the_link_is_told_to_wait),
      RUN(nothing_keeps_a_pointer_to_a_removed_interface), RUN(datagrams_of_every_size_cross_whole),
      RUN(the_closest_socket_gets_the_datagram), RUN(only_ipv4_may_leave_the_checksum_out),
      RUN(a_full_queue_drops_and_counts), RUN(too_big_is_reported_and_remembered_for_ten_minutes),
-     RUN(a_host_without_an_address_can_broadcast_and_be_answered))
+     RUN(a_host_without_an_address_can_broadcast_and_be_answered),
+     RUN(an_interface_of_another_stack_is_no_way_out), RUN(an_icmp_socket_hears_of_errors))

@@ -446,12 +446,11 @@ static void on_signal(struct cn_sender *sender, enum cn_congestion_signal signal
 
 const struct cn_congestion *cn_congestion_bbr(void)
 {
-    static const struct cn_congestion bbr = {sizeof bbr,
-                                             "bbr",
-                                             sizeof(struct bbr),
-                                             CN_CONGESTION_MODEL | CN_CONGESTION_NO_ECN,
-                                             on_signal,
-                                             on_ack,
-                                             on_loss};
+    static const struct cn_congestion bbr = {.name = "bbr",
+                                             .state_size = sizeof(struct bbr),
+                                             .flags = CN_CONGESTION_MODEL | CN_CONGESTION_NO_ECN,
+                                             .on_signal = on_signal,
+                                             .on_ack = on_ack,
+                                             .on_loss = on_loss};
     return &bbr;
 }

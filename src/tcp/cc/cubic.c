@@ -136,8 +136,10 @@ static void on_signal(struct cn_sender *sender, enum cn_congestion_signal signal
 
 const struct cn_congestion *cn_congestion_cubic(void)
 {
-    static const struct cn_congestion cubic = {
-        sizeof cubic, "cubic", sizeof(struct cubic), 0, on_signal, on_ack, NULL};
+    static const struct cn_congestion cubic = {.name = "cubic",
+                                               .state_size = sizeof(struct cubic),
+                                               .on_signal = on_signal,
+                                               .on_ack = on_ack};
     return &cubic;
 }
 

@@ -31,7 +31,9 @@ static void on_ack(struct cn_sender *sender, const struct cn_delivery *delivery)
 
 const struct cn_congestion *cn_congestion_reno(void)
 {
-    static const struct cn_congestion reno = {
-        sizeof reno, "reno", sizeof(struct reno), 0, on_signal, on_ack, NULL};
+    static const struct cn_congestion reno = {.name = "reno",
+                                              .state_size = sizeof(struct reno),
+                                              .on_signal = on_signal,
+                                              .on_ack = on_ack};
     return &reno;
 }
