@@ -176,32 +176,8 @@ void api_close(struct api *api)
         return;
     LIST_EACH (link, &api->clients)
         drop_client(CONTAINER_OF(link, struct client, link));
+    unix_remove(api->directory, api->name); /* first, or it might by now be a successor's */
     close(api->listener.fd);
-    unlinkat(api->directory, api->name, 0);
     close(api->directory);
     close(api->spare_fd);
-}
-
-static size_t read_some(void *buffer, size_t size, void *fd)
-{
-    return (size_t)TEMP_FAILURE_RETRY(read(*(const int *)fd, buffer, size));
-}
-
-json_t *api_call(const char *path, const char *name, json_t *arguments)
-{
-    json_t *request = json_pack("{ss so}", "execute", name, "arguments", arguments);
-    char *text = json_dumps(request, JSON_COMPACT);
-    int fd = text ? unix_connect(path, "It must be the --api-socket of a running catenet") : -1;
-    bool sent = fd >= 0 && send(fd, text, strlen(text), MSG_NOSIGNAL) > 0;
-    json_t *reply = sent ? json_load_callback(read_some, &fd, JSON_DISABLE_EOF_CHECK, NULL) : NULL;
-    json_t *result = json_incref(json_object_get(reply, "return"));
-    if (!result && fd >= 0)
-        complain("%s: %s", path,
-                 reply ? string_in(json_object_get(reply, "error"), "desc")
-                       : "there was no answer");
-    json_decref(reply);
-    json_decref(request);
-    free(text);
-    close(fd);
-    return result;
 }

@@ -32,8 +32,4 @@ bool api_serve(struct api *api, struct loop *loop, api_handler *handle, void *co
 /* Removes the socket. */
 void api_close(struct api *api);
 
-/* As a client. Takes over `arguments`. Returns what came under "return", or complains and returns
- * NULL. */
-json_t *api_call(const char *path, const char *name, json_t *arguments);
-
 #endif

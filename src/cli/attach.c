@@ -28,7 +28,8 @@ static const struct usage usage = {
 
 struct target {
     const char *path; /* with NETNS_BY_PATH */
-    uint32_t number;  /* otherwise: a process, or a descriptor */
+    int fd;           /* with NETNS_BY_TAP_FD */
+    uint32_t pid;     /* otherwise */
     const char *device;
 };
 
@@ -36,8 +37,7 @@ static bool enter(const struct settings *settings, const struct target *target)
 {
     if (settings->userns_path && !namespace_enter_path(settings->userns_path))
         return false;
-    return target->path ? namespace_enter_path(target->path)
-                        : namespace_enter((pid_t)target->number);
+    return target->path ? namespace_enter_path(target->path) : namespace_enter((pid_t)target->pid);
 }
 
 static bool make_tap_inside(const struct settings *settings, const struct target *target,
@@ -73,7 +73,7 @@ static bool attach(struct service *service, const struct target *target)
     struct device device;
     if (!service_watch_for_end(service))
         return false;
-    int fd = service->settings->netns_type == NETNS_BY_TAP_FD ? (int)target->number
+    int fd = service->settings->netns_type == NETNS_BY_TAP_FD ? target->fd
                                                               : make_tap(service->settings, target);
     return fd >= 0 && device_adopt(&device, fd, true) && service_start(service, &device) &&
            service_serve_until_told(service);
@@ -96,8 +96,9 @@ static bool read_target(const struct settings *settings, char *const *operands,
         return complain("--macaddress needs --configure");
     *target = (struct target){settings->netns_type == NETNS_BY_PATH ? operands[0] : NULL,
                               .device = operands[1] ? operands[1] : "tap0"};
-    return target->path ||
-           parse_number(by_fd ? "FD" : "PID", operands[0], !by_fd, INT32_MAX, &target->number);
+    if (by_fd)
+        return parse_descriptor("FD", operands[0], &target->fd);
+    return target->path || parse_number("PID", operands[0], 1, INT32_MAX, &target->pid);
 }
 
 int command_attach(int argc, char **argv)

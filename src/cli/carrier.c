@@ -1,13 +1,23 @@
 #include "cli/carrier.h"
 
+#include "host/datagram.h"
 #include "host/log.h"
+#include "host/socket.h"
 #include "wire/ip.h"
 
 #include <catenet/early.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <netdb.h>
+#include <unistd.h>
 
 enum { PROTOCOL_1974 = 253, PROTOCOL_1978 = 254 }; /* those for experiments (RFC 3692) */
+
+static bool is_any(const union socket_address *address)
+{
+    return address->any.sa_family == AF_INET ? address->ipv4.sin_addr.s_addr == INADDR_ANY
+                                             : IN6_IS_ADDR_UNSPECIFIED(&address->ipv6.sin6_addr);
+}
 
 bool carrier_open_udp(struct carrier *carrier, const char *host, uint16_t port, bool listens)
 {
@@ -25,6 +35,9 @@ bool carrier_open_udp(struct carrier *carrier, const char *host, uint16_t port, 
         htons(port);
     carrier->is_settled = !listens;
     carrier->fd = socket(address.any.sa_family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+    carrier->port = port;
+    if (listens && is_any(&address))
+        datagram_want_own_address(carrier->fd, address.any.sa_family);
     return (carrier->fd >= 0 && (listens ? bind : connect)(carrier->fd, &address.any,
                                                            socket_address_length(&address)) == 0) ||
            complain("cannot %s UDP port %u of %s: %m", listens ? "listen on" : "send to", port,
@@ -51,8 +64,27 @@ uint16_t carrier_overhead(const struct carrier *carrier)
     return carrier->protocol ? IPV4_HEADER : 0;
 }
 
+/* To connect a socket that is bound to any address lets the route choose one, which the peer may
+ * not be talking to. The port stays open throughout, or the peer would take us for gone. */
+static void narrow_to_own_address(struct carrier *carrier)
+{
+    union socket_address own =
+        socket_address_of(&(struct cn_endpoint){carrier->own, carrier->port});
+    if (own.any.sa_family == AF_INET6)
+        own.ipv6.sin6_scope_id = carrier->peer.ipv6.sin6_scope_id;
+    int fd = socket(own.any.sa_family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+    socket_set(carrier->fd, SOL_SOCKET, SO_REUSEADDR, 1);
+    socket_set(fd, SOL_SOCKET, SO_REUSEADDR, 1);
+    if (bind(fd, &own.any, socket_address_length(&own)) == 0)
+        (void)dup3(fd, carrier->fd, O_CLOEXEC);
+    socket_set(carrier->fd, SOL_SOCKET, SO_REUSEADDR, 0);
+    close(fd);
+}
+
 void carrier_settle(struct carrier *carrier)
 {
+    if (!carrier->is_settled && !carrier->is_device && carrier->own.family)
+        narrow_to_own_address(carrier);
     if (!carrier->is_settled && !carrier->is_device)
         (void)connect(carrier->fd, &carrier->peer.any, socket_address_length(&carrier->peer));
     carrier->is_settled = true;
@@ -73,8 +105,13 @@ static bool unwrap(struct carrier *carrier, struct cn_frame *frame)
 
 static ssize_t read_datagram(struct carrier *carrier)
 {
-    return recvfrom(carrier->fd, carrier->buffer, sizeof carrier->buffer, 0, &carrier->peer.any,
-                    &(socklen_t){sizeof carrier->peer});
+    struct datagram_route route;
+    ssize_t length = datagram_receive(carrier->fd, carrier->buffer, sizeof carrier->buffer, &route);
+    if (length >= 0 && !carrier->is_settled) {
+        carrier->peer = route.peer;
+        carrier->own = route.own;
+    }
+    return length;
 }
 
 bool carrier_receive(struct carrier *carrier, struct cn_frame *frame)
@@ -108,15 +145,23 @@ static void send_wrapped(const struct carrier *carrier, const struct cn_packet *
     (void)tap_write(carrier->fd, &(struct cn_packet){.slices = slices, .slice_count = 2});
 }
 
-void carrier_send(struct carrier *carrier, const struct cn_packet *packet)
+static void send_datagram(struct carrier *carrier, const struct cn_packet *packet)
 {
     uint8_t bytes[CN_MAX_PACKET];
+    size_t length = cn_packet_copy(packet, bytes, sizeof bytes);
+    if (!carrier->is_settled)
+        (void)datagram_send(carrier->fd, bytes, length,
+                            &(struct datagram_route){.peer = carrier->peer, .own = carrier->own});
+    else if (send(carrier->fd, bytes, length, 0) < 0)
+        carrier->was_refused |= errno == ECONNREFUSED;
+}
+
+void carrier_send(struct carrier *carrier, const struct cn_packet *packet)
+{
     if (carrier->protocol)
         send_wrapped(carrier, packet);
     else if (carrier->is_device)
         (void)tap_write(carrier->fd, packet);
-    else if (sendto(carrier->fd, bytes, cn_packet_copy(packet, bytes, sizeof bytes), 0,
-                    carrier->is_settled ? NULL : &carrier->peer.any,
-                    carrier->is_settled ? 0 : socket_address_length(&carrier->peer)) < 0)
-        carrier->was_refused |= errno == ECONNREFUSED;
+    else
+        send_datagram(carrier, packet);
 }

@@ -9,8 +9,10 @@
 struct carrier {
     int fd;
     bool is_device;
-    uint8_t protocol;          /* of the local header; 0 if there is none */
-    struct cn_address own;     /* likewise */
+    uint8_t protocol; /* of the local header; 0 if there is none */
+    struct cn_address
+        own;       /* in that header; or, if UDP listens on any, the one that the peer used */
+    uint16_t port; /* of UDP */
     union socket_address peer; /* until it is settled, whoever sent last */
     bool is_settled;
     bool was_refused;  /* its UDP port is closed */

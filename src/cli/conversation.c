@@ -184,6 +184,8 @@ bool conversation_run(struct conversation *conversation)
 {
     struct progress progress = {.with = conversation, .now = monotonic_now()};
     int signals = signals_divert_ending();
+    if (signals < 0)
+        return false;
     do {
         take_events(&progress);
         if (progress.is_connected) {

@@ -4,7 +4,6 @@
 #include "cli/proxy_url.h"
 #include "host/log.h"
 
-#include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -98,15 +97,6 @@ static bool take_congestion(struct settings *settings, const char *flag, const c
 static bool take_drain_timeout(struct settings *settings, const char *flag, const char *value)
 {
     return parse_duration(flag, value, &settings->drain_timeout);
-}
-
-static bool parse_descriptor(const char *flag, const char *value, int *fd)
-{
-    uint32_t number;
-    if (!parse_number(flag, value, 0, INT32_MAX, &number))
-        return false;
-    *fd = (int)number;
-    return fcntl(*fd, F_GETFD) >= 0 || complain("%s: descriptor %d is not open", flag, *fd);
 }
 
 static bool take_ready_fd(struct settings *settings, const char *flag, const char *value)

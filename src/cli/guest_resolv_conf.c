@@ -1,6 +1,7 @@
 #include "cli/guest_resolv_conf.h"
 
 #include "host/channel.h"
+#include "host/guest_view.h"
 #include "host/namespace.h"
 
 #include <dirent.h>
@@ -22,7 +23,7 @@ void guest_resolv_conf_provide(const struct gateway_options *options)
         resolv_conf_refresh(&host);
     (void)snprintf(text, sizeof text, "nameserver %s\n%s",
                    cn_address_format(&options->network.ipv4.resolver, resolver), host.other_lines);
-    (void)namespace_cover_file(RESOLV_CONF_PATH, text);
+    (void)guest_view_cover_file(RESOLV_CONF_PATH, text);
 }
 
 static bool sees_hosts_file(pid_t guest)

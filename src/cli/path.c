@@ -1,5 +1,5 @@
 /* catenet path: shows or changes the path of a running gateway. */
-#include "cli/api.h"
+#include "cli/api_client.h"
 #include "cli/commands.h"
 #include "cli/flags.h"
 #include "cli/path_json.h"

@@ -5,6 +5,7 @@
 #include "cli/service.h"
 #include "host/channel.h"
 #include "host/child.h"
+#include "host/guest_view.h"
 #include "host/log.h"
 #include "host/namespace.h"
 #include "host/tap.h"
@@ -48,8 +49,8 @@ static bool prepare_guest(const struct gateway_options *options, int channel)
         return false;
     if (network->has_dns)
         guest_resolv_conf_provide(options);
-    namespace_show_own_devices();
-    namespace_allow_ping();
+    guest_view_show_own_devices();
+    guest_view_allow_ping();
     return channel_send(channel, tap) && channel_receive(channel, NULL);
 }
 

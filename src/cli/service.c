@@ -5,6 +5,7 @@
 #include "host/log.h"
 #include "host/sandbox.h"
 #include "host/signals.h"
+#include "host/unix_socket.h"
 
 #include <fcntl.h>
 #include <string.h>
@@ -74,7 +75,7 @@ bool service_confine(struct service *service, pid_t child)
 bool service_close(struct service *service)
 {
     if (service->link_socket)
-        unlinkat(AT_FDCWD, service->link_socket, 0);
+        unix_remove(AT_FDCWD, service->link_socket);
     api_close(&service->api);
     live_path_close(&service->path);
     gateway_close(service->gateway);
@@ -94,20 +95,29 @@ bool service_watch_for_end(struct service *service)
     int exit_fd = service->settings->exit_fd;
     service->signals = (struct stopper){{signals_divert_ending(), stopper_ready}, &service->stop};
     service->exit_fd = (struct stopper){{exit_fd, stopper_ready}, &service->stop};
+    if (service->signals.watch.fd < 0)
+        return false;
     if (!loop_watch(&service->loop, &service->signals.watch, EPOLLIN))
         return complain("cannot watch for signals: %m");
     return exit_fd < 0 || loop_watch(&service->loop, &service->exit_fd.watch, EPOLLRDHUP) ||
            complain("--exit-fd: descriptor %d must be a pipe or a socket", exit_fd);
 }
 
-static bool announce_ready(int fd)
+/* A flow must not get the number of a standard descriptor, and with it our messages. */
+static bool announce_ready(const struct settings *settings)
 {
-    return fd < 0 || (write(fd, "1", 1) == 1 && close(fd) == 0) ||
-           complain("--ready-fd: cannot write to descriptor %d: %m", fd);
+    int fd = settings->ready_fd;
+    if (fd < 0)
+        return true;
+    if (write(fd, "1", 1) != 1)
+        return complain("--ready-fd: cannot write to descriptor %d: %m", fd);
+    if (fd != settings->exit_fd && close(fd) == 0 && fd <= STDERR_FILENO)
+        (void)socket_spare();
+    return true;
 }
 
 bool service_serve_until_told(struct service *service)
 {
-    return service_confine(service, 0) && announce_ready(service->settings->ready_fd) &&
+    return service_confine(service, 0) && announce_ready(service->settings) &&
            gateway_serve(service->gateway, &service->stop) != LINK_BROKEN;
 }

@@ -1,5 +1,5 @@
 /* catenet status: shows the flows and counters of a running gateway. */
-#include "cli/api.h"
+#include "cli/api_client.h"
 #include "cli/commands.h"
 #include "cli/flags.h"
 #include "cli/json_text.h"

@@ -36,22 +36,28 @@ static int listen_for_machine(struct service *service, const char *path)
     return fd;
 }
 
-static int open_device(struct service *service, const char *name)
+/* Leaves `fd` alone if the name is of another kind. */
+static bool read_inherited(const char *name, int *fd)
 {
     const char *number = after(name, "fd://") ? after(name, "fd://") : after(name, "fd:");
-    uint32_t fd;
-    if (number)
-        return parse_number("DEVICE", number, 0, INT32_MAX, &fd) ? (int)fd : -1;
+    return !number || parse_descriptor("DEVICE", number, fd);
+}
+
+static int open_device(struct service *service, const char *name, int inherited)
+{
+    if (inherited >= 0)
+        return inherited;
     if (after(name, "unix:"))
         return listen_for_machine(service, after(name, "unix:"));
     return tap_open(&(struct tap_options){name, .offloads = true, .or_other_kind = true});
 }
 
-static bool tunnel(struct service *service, struct settings *settings, const char *name)
+static bool tunnel(struct service *service, struct settings *settings, const char *name,
+                   int inherited)
 {
     struct network *network = &settings->gateway.network;
     struct device device;
-    int fd = service_watch_for_end(service) ? open_device(service, name) : -1;
+    int fd = service_watch_for_end(service) ? open_device(service, name, inherited) : -1;
     if (fd < 0 || !device_adopt(&device, fd, false))
         return false;
     device.holds_path = service->link_socket != NULL;
@@ -68,7 +74,11 @@ int command_tunnel(int argc, char **argv)
     enum parse_result result = flags_parse(&usage, argc, argv, &settings, &operands);
     if (result != PARSED)
         return result == HELP_GIVEN ? EXIT_SUCCESS : EXIT_USAGE;
+    int inherited = -1;
+    if (!read_inherited(operands[0], &inherited))
+        return EXIT_FAILURE;
     struct service service;
-    bool served = service_open(&service, &settings) && tunnel(&service, &settings, operands[0]);
+    bool served =
+        service_open(&service, &settings) && tunnel(&service, &settings, operands[0], inherited);
     return service_close(&service) && served ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -3,6 +3,7 @@
 #include "base/util.h"
 #include "host/log.h"
 
+#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -211,4 +212,13 @@ bool copy_value(const char *what, const char *text, char copy[LONGEST_VALUE])
     return snprintf(copy, LONGEST_VALUE, "%s", text) < LONGEST_VALUE ||
            complain("%s: the value is longer than the limit of %d characters", what,
                     LONGEST_VALUE - 1);
+}
+
+bool parse_descriptor(const char *what, const char *text, int *fd)
+{
+    uint32_t number;
+    if (!parse_number(what, text, 0, INT32_MAX, &number))
+        return false;
+    *fd = (int)number;
+    return fcntl(*fd, F_GETFD) >= 0 || complain("%s: descriptor %d is not open", what, *fd);
 }

@@ -16,6 +16,9 @@ bool copy_value(const char *what, const char *text, char copy[LONGEST_VALUE]);
 bool parse_number(const char *what, const char *text, uint32_t least, uint32_t most,
                   uint32_t *number);
 
+/* One that is open. Ask before opening any, or it might be one of our own. */
+bool parse_descriptor(const char *what, const char *text, int *fd);
+
 /* "20ms", "1.5s", "2min"; a bare number only if it is 0. At most a day. */
 bool parse_duration(const char *what, const char *text, cn_time *duration);
 

@@ -26,11 +26,14 @@ struct association {
     struct cn_endpoint named_peers[NAMED_PEERS];
 };
 
+/* With no relay, they are lost. */
 static void flush_waiting(struct association *association)
 {
     for (struct link *link; (link = list_pop(&association->waiting));) {
         struct waiting *waiting = CONTAINER_OF(link, struct waiting, link);
-        (void)send(association->relay.fd, waiting->bytes, waiting->length, 0);
+        if (association->relay.fd >= 0)
+            (void)send(association->relay.fd, waiting->bytes, waiting->length, 0);
+        association->context->datagrams_awaiting_proxy--;
         free(waiting);
     }
 }
@@ -169,5 +172,6 @@ void association_send(struct association *association, const struct exit *exit,
     waiting->length = length;
     memcpy(waiting->bytes, bytes, length);
     list_append(&association->waiting, &waiting->link);
+    association->context->datagrams_awaiting_proxy++;
     association->waiting_bytes += sizeof *waiting + length;
 }

@@ -30,7 +30,7 @@ struct context {
     struct shaper shaper;
     struct via via;
     struct recorder *recorder; /* may be NULL */
-    size_t flows;
+    size_t flows, datagrams_awaiting_proxy;
     uint64_t denied, refused_at_limit;
     cn_time log_credit_spent_until;
     uint64_t lines_held_back;

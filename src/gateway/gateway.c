@@ -237,7 +237,8 @@ size_t gateway_drain(struct gateway *gateway, cn_time timeout, const bool *stop)
         cn_time heard_until = loop->now; /* the turn sees all that came before, even if we stall */
         bool busy = take_turn(gateway, wait_until);
         uploads = tcp_relays_uploads(&gateway->tcp);
-        bool awaited = uploads.open || shaper_deadline(shaper, UP) != CN_NEVER;
+        bool awaited = uploads.open || gateway->context.datagrams_awaiting_proxy ||
+                       shaper_deadline(shaper, UP) != CN_NEVER;
         cn_time silent_at =
             max64(start, gateway->tcp.last_upload) + DRAIN_SILENCE + shaper->longest_silence;
         cn_time give_up_at = uploads.blocked ? start + timeout : min64(start + timeout, silent_at);

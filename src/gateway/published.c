@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 enum { ARRIVALS_PER_TURN = 32, BYTES_PER_TURN = 48 << 10 };
+enum { APPARENT_PORTS = 16, APPARENT_PORT_STEP = 4093 };
 
 struct ends {
     struct cn_endpoint guest, client; /* both as the guest knows them */
@@ -100,14 +101,15 @@ static bool has_room_for_client(struct published *all)
     return false;
 }
 
-static struct udp_client *find_or_add(struct published *all, const struct ends *ends)
+static struct udp_client *add(struct published_port *port, const struct ends *ends,
+                              const struct datagram_route *route)
 {
-    struct udp_client **found = tfind(ends, &all->udp_clients, compare_ends);
-    if (found || !has_room_for_client(all))
-        return found ? *found : NULL;
-    struct udp_client *client = calloc(1, sizeof *client);
+    struct published *all = port->all;
+    if (!has_room_for_client(all))
+        return NULL;
+    struct udp_client *client = malloc(sizeof *client);
     if (client) {
-        client->ends = *ends;
+        *client = (struct udp_client){.ends = *ends, .route = *route, .port = port};
         if (tsearch(client, &all->udp_clients, compare_ends)) {
             all->udp_client_count++;
             return client;
@@ -115,6 +117,33 @@ static struct udp_client *find_or_add(struct published *all, const struct ends *
     }
     free(client);
     context_end_flow(all->context);
+    return NULL;
+}
+
+static bool is_from(const struct udp_client *client, const struct published_port *port,
+                    const struct datagram_route *route)
+{
+    struct cn_endpoint known = endpoint_of(&client->route.peer), sender = endpoint_of(&route->peer);
+    return client->port == port && cn_address_equal(&known.address, &sender.address) &&
+           known.port == sender.port && cn_address_equal(&client->route.own, &route->own);
+}
+
+/* A client keeps its port, unless the guest could then not tell it from another. */
+static struct udp_client *find_or_add(struct published_port *port,
+                                      const struct datagram_route *route)
+{
+    struct ends ends = ends_for(port, &route->peer), vacant = {0};
+    for (int tried = 0; tried < APPARENT_PORTS; tried++, ends.client.port += APPARENT_PORT_STEP) {
+        struct udp_client **found = tfind(&ends, &port->all->udp_clients, compare_ends);
+        if (found && is_from(*found, port, route))
+            return *found;
+        if (!found && !vacant.client.port)
+            vacant = ends;
+    }
+    if (vacant.client.port)
+        return add(port, &vacant, route);
+    context_log(port->all->context, "ignored a new UDP client: %d others have its port already",
+                APPARENT_PORTS);
     return NULL;
 }
 
@@ -129,18 +158,15 @@ static void datagrams_ready(struct watch *watch, uint32_t events)
                         (length = datagram_receive(watch->fd, context->buffer,
                                                    sizeof context->buffer, &route)) >= 0;
          count++, bytes += length) {
-        struct ends ends = ends_for(port, &route.peer);
-        struct udp_client *client = find_or_add(port->all, &ends);
+        struct udp_client *client = find_or_add(port, &route);
         if (!client)
             continue;
-        client->route = route;
-        client->port = port;
         keep_alive(port->all, client);
         (void)cn_udp_send(context->udp, &(struct cn_datagram){.size = sizeof(struct cn_datagram),
                                                               .data = context->buffer,
                                                               .length = (size_t)length,
-                                                              .local = ends.client,
-                                                              .remote = ends.guest});
+                                                              .local = client->ends.client,
+                                                              .remote = client->ends.guest});
     }
 }
 

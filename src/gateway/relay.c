@@ -56,12 +56,12 @@ void relay_put_off_reset(struct relay *relay)
 }
 
 /* The kernel reports a failure once, and afterwards the socket reads as if it had ended well. EPIPE
- * is its word for a reset that came after the peer's FIN. */
+ * is its word for a reset that came after the peer's FIN, but only if we have not sent ours. */
 void relay_host_failed(struct relay *relay, int error)
 {
     if (relay_is_broken(relay))
         return;
-    relay->host_was_cut = error != EPIPE;
+    relay->host_was_cut = error != EPIPE && !relay->host_sent_fin;
     relay->readable = relay->hung_up = true;
     relay_put_off_reset(relay);
     list_append(&relay->relays->broken, &relay->in_broken);

@@ -26,6 +26,7 @@ struct relay {
     /* The socket is edge-triggered, so we remember what it has not yet taken back. */
     bool readable, writable, hung_up;
     bool host_ended, guest_ended; /* their FINs have been passed on */
+    bool host_sent_fin;           /* though we may not have read so far */
     bool host_was_cut;            /* it failed before its FIN, so the end of its data is no end */
     bool guest_failed, guest_closed;
 };

@@ -4,7 +4,7 @@
 #include "wire/icmp.h"
 #include "wire/ndp.h"
 
-enum { ROUTER_SOLICITATION = 133, ROUTER_ADVERTISEMENT = 134, ADVERTISEMENT_HEADER = 16 };
+enum { ADVERTISEMENT_HEADER = 16 };
 enum {
     OPTION_PREFIX = 3,
     OPTION_MTU = 5,
@@ -18,7 +18,7 @@ enum { LIFETIME_SECONDS = 65535 };
 bool is_router_solicitation(const struct cn_datagram *icmp)
 {
     const uint8_t *bytes = icmp->data;
-    return icmp->local.address.family == CN_IPV6 && bytes[0] == ROUTER_SOLICITATION &&
+    return icmp->local.address.family == CN_IPV6 && bytes[0] == ICMPV6_ROUTER_SOLICITATION &&
            bytes[1] == 0 && icmp->ttl == NDP_HOP_LIMIT;
 }
 
@@ -36,8 +36,8 @@ cn_time router_advertise(struct context *context)
     enum { ON_LINK = 0x80, AUTONOMOUS = 0x40, HOP_LIMIT = 64 };
     const struct subnet *subnet = &context->network->ipv6;
     uint8_t message[ADVERTISEMENT_HEADER + 32 + 8 + 24] = {0}, *at = message + ADVERTISEMENT_HEADER;
-    icmp_emit(message,
-              &(struct icmp_header){ROUTER_ADVERTISEMENT, 0, HOP_LIMIT << 24 | LIFETIME_SECONDS});
+    icmp_emit(message, &(struct icmp_header){ICMPV6_ROUTER_ADVERTISEMENT, 0,
+                                             HOP_LIMIT << 24 | LIFETIME_SECONDS});
 
     uint8_t *prefix = begin_option(&at, OPTION_PREFIX, 32);
     prefix[2] = subnet->prefix_length;

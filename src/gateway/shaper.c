@@ -57,7 +57,6 @@ bool shaper_takes(const struct shaper *shaper, const void *frame, size_t length)
         NEXT_HEADER_AT = ETHERNET_HEADER + 6,
         ICMP_TYPE_AT = ETHERNET_HEADER + IPV6_HEADER
     };
-    enum { ROUTER_SOLICITATION = 133 }; /* the first of neighbour discovery's types */
     const uint8_t *bytes = frame;
     if (!shaper_is_on(shaper) || !shaper->ethernet)
         return shaper_is_on(shaper);
@@ -67,7 +66,8 @@ bool shaper_takes(const struct shaper *shaper, const void *frame, size_t length)
         return true;
     if (bytes[0] & 1) /* multicast: the kernel's own chatter would also upset a seeded run */
         return false;
-    return bytes[NEXT_HEADER_AT] != PROTOCOL_ICMPV6 || bytes[ICMP_TYPE_AT] < ROUTER_SOLICITATION ||
+    return bytes[NEXT_HEADER_AT] != PROTOCOL_ICMPV6 ||
+           bytes[ICMP_TYPE_AT] < ICMPV6_ROUTER_SOLICITATION ||
            bytes[ICMP_TYPE_AT] > ICMPV6_NEIGHBOUR_ADVERTISEMENT;
 }
 

@@ -56,6 +56,7 @@ static void prepare_host(struct relay *relay)
     int fd = relay->host.fd;
     socket_set(fd, IPPROTO_TCP, TCP_NODELAY, 1); /* the guest has decided what may wait */
     socket_set(fd, SOL_SOCKET, SO_OOBINLINE, 1); /* or an urgent byte would be dropped */
+    socket_set(fd, SOL_SOCKET, SO_KEEPALIVE, 1); /* the guest's own probes end with us */
     socket_reset_on_close(fd, true);
 }
 
@@ -84,6 +85,7 @@ static void host_ready(struct watch *watch, uint32_t events)
         return;
     if (error)
         relay_host_failed(relay, error);
+    relay->host_sent_fin |= (events & (EPOLLRDHUP | EPOLLERR)) == EPOLLRDHUP;
     relay->readable |= (events & EPOLLIN) != 0;
     relay->writable |= (events & EPOLLOUT) != 0;
     relay->hung_up |= (events & (EPOLLRDHUP | EPOLLHUP | EPOLLPRI)) != 0;

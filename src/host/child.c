@@ -2,6 +2,7 @@
 
 #include "base/util.h"
 #include "host/log.h"
+#include "host/signals.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -11,6 +12,9 @@
 #include <sys/signalfd.h>
 #include <sys/wait.h>
 #include <unistd.h>
+
+/* A program that has not stopped itself this long after it was asked has ignored that. */
+#define STOP_PATIENCE (2 * CN_SECOND)
 
 /* All but those that report a fault of our own. */
 static sigset_t relayed_signals(void)
@@ -78,6 +82,12 @@ static bool is_job_control_stop(int number)
     return number == SIGTSTP || number == SIGTTIN || number == SIGTTOU;
 }
 
+static bool asks_to_end(int number)
+{
+    return number == SIGINT || number == SIGTERM || number == SIGQUIT || number == SIGHUP;
+}
+
+/* What a terminal sends, and a shell's `fg`. An alarm that we inherited is the child's alone. */
 static bool is_for_job(const struct signalfd_siginfo *signal)
 {
     return (signal->ssi_code == SI_KERNEL && signal->ssi_signo != SIGALRM) ||
@@ -90,14 +100,15 @@ static void handle_signal(struct child *child, const struct signalfd_siginfo *si
     if (number == SIGCHLD)
         collect_status(child);
     else if (child->exited)
-        child->interrupted |=
-            number == SIGINT || number == SIGTERM || number == SIGQUIT || number == SIGHUP;
+        child->interrupted |= asks_to_end(number) && !signal_is_ignored(number);
     else if (is_for_job(signal) && getpgid(child->pid) == child->pid)
         kill(-child->pid, number); /* it has made a group of its own, as timeout(1) does */
     else if (child_lacks(child, signal))
         kill(child->pid, number);
-    if (is_job_control_stop(number))
+    if (is_job_control_stop(number)) {
         child->stop_asked = number;
+        child->stop_asked_at = monotonic_now();
+    }
 }
 
 static void signals_ready(struct watch *watch, uint32_t events)
@@ -107,6 +118,8 @@ static void signals_ready(struct watch *watch, uint32_t events)
     for (struct signalfd_siginfo signal; read(watch->fd, &signal, sizeof signal) == sizeof signal;)
         handle_signal(child, &signal);
     /* Only a stop that was meant for the job stops us: a debugger's must leave the network up. */
+    if (monotonic_now() - child->stop_asked_at > STOP_PATIENCE)
+        child->stop_asked = 0;
     if (child->stopped && is_job_control_stop(WSTOPSIG(child->status)))
         child->stop_asked = WSTOPSIG(child->status);
     if (child->stopped && child->stop_asked) {

@@ -14,6 +14,7 @@ struct child {
     struct sigaction original_sigchld;
     int status;     /* from waitpid */
     int stop_asked; /* the stop signal that we have had, until the child stops too */
+    cn_time stop_asked_at;
     bool stopped;
     bool exited;
     bool interrupted; /* we were told to end, after the child had */

@@ -35,16 +35,16 @@ static bool recognise(struct device *device)
                    : complain(
                          "descriptor %d is neither a socket nor attached to a TUN or TAP device",
                          device->fd);
+    int listening = 0;
+    (void)getsockopt(device->fd, SOL_SOCKET, SO_ACCEPTCONN, &listening,
+                     &(socklen_t){sizeof listening});
+    device->listening = listening;
     device->endless = type == SOCK_DGRAM;
     if (!(device->stream = packet_stream_new()))
         return complain("out of memory");
     if (type != SOCK_STREAM)
         return true;
     device->framing = FRAMING_LENGTH;
-    int listening = 0;
-    (void)getsockopt(device->fd, SOL_SOCKET, SO_ACCEPTCONN, &listening,
-                     &(socklen_t){sizeof listening});
-    device->listening = listening;
     device->ethernet = true;
     return true;
 }

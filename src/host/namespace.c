@@ -1,5 +1,6 @@
 #include "host/namespace.h"
 
+#include "host/file.h"
 #include "host/log.h"
 
 #include <errno.h>
@@ -8,13 +9,9 @@
 #include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 #include <sys/ioctl.h>
-#include <sys/mount.h>
 #include <sys/stat.h>
 #include <unistd.h>
-
-#define SCRATCH "/proc/fs" /* always there, and hardly ever looked at */
 
 enum { PROC_PATH_SIZE = 64, ID_MAP_SIZE = 4096 };
 
@@ -34,17 +31,6 @@ bool namespace_create(void)
                     "CONFIG_USER_NS and CONFIG_NET_NS");
 }
 
-static bool write_file(const char *path, int flags, const char *text)
-{
-    int fd = open(path, O_WRONLY | O_CLOEXEC | flags, 0644);
-    if (fd < 0)
-        return false;
-    bool written = write(fd, text, strlen(text)) == (ssize_t)strlen(text) &&
-                   (!(flags & O_CREAT) || fchmod(fd, 0644) == 0);
-    close(fd);
-    return written;
-}
-
 static const char *proc_path(char path[PROC_PATH_SIZE], pid_t pid, const char *name)
 {
     (void)snprintf(path, PROC_PATH_SIZE, "/proc/%d/%s", (int)pid, name);
@@ -54,7 +40,7 @@ static const char *proc_path(char path[PROC_PATH_SIZE], pid_t pid, const char *n
 static bool write_proc(pid_t pid, const char *name, const char *text)
 {
     char path[PROC_PATH_SIZE];
-    return write_file(proc_path(path, pid, name), 0, text);
+    return file_write(proc_path(path, pid, name), 0, text);
 }
 
 /* Root may map every id that it has to itself, so that files keep their owners and su works. */
@@ -91,13 +77,6 @@ bool namespace_map_ids(pid_t pid)
     return complain("cannot map our user id into the new user namespace: %m. /proc must be "
                     "mounted, and AppArmor must not restrict user namespaces (see sysctl "
                     "kernel.apparmor_restrict_unprivileged_userns)");
-}
-
-void namespace_allow_ping(void)
-{
-    char range[32];
-    (void)snprintf(range, sizeof range, "%u %u", getegid(), getegid());
-    (void)write_file("/proc/sys/net/ipv4/ping_group_range", 0, range);
 }
 
 /* Root needs no help; anyone else has the right only inside the owning user namespace. */
@@ -146,34 +125,4 @@ bool namespace_own_mounts(void)
            (unshare(CLONE_NEWUSER | CLONE_NEWNS) == 0 && map_one_id(getpid(), "uid_map", user) &&
             write_proc(getpid(), "setgroups", "deny") && map_one_id(getpid(), "gid_map", group)) ||
            complain("cannot make a mount namespace: %m");
-}
-
-/* A bind mount needs a file, and we want to leave none on any disk: it is made on a tmpfs that
- * covers SCRATCH for a moment. A symbolic link is itself covered, since what it names may not
- * exist. */
-bool namespace_cover_file(const char *path, const char *text)
-{
-    char target[PROC_PATH_SIZE];
-    int covered = open(path, O_PATH | O_NOFOLLOW | O_CLOEXEC);
-    (void)snprintf(target, sizeof target, "/proc/self/fd/%d", covered);
-    bool scratch =
-        covered >= 0 && mount("catenet", SCRATCH, "tmpfs", MS_NOSUID | MS_NODEV, "size=64k") == 0;
-    bool done = scratch && write_file(SCRATCH "/file", O_CREAT, text) &&
-                mount(SCRATCH "/file", target, NULL, MS_BIND, NULL) == 0;
-    if (!done)
-        complain("cannot give the program its own %s: %m", path);
-    if (scratch)
-        umount2(SCRATCH, MNT_DETACH);
-    close(covered);
-    return done;
-}
-
-/* A sysfs shows the network of whoever mounted it. Covering all of /sys would hide the cgroups. */
-void namespace_show_own_devices(void)
-{
-    if (mount("sysfs", SCRATCH, "sysfs", MS_RDONLY | MS_NOSUID | MS_NODEV | MS_NOEXEC, NULL))
-        return;
-    if (mount(SCRATCH "/devices/virtual/net", "/sys/devices/virtual/net", NULL, MS_BIND, NULL) == 0)
-        (void)mount(SCRATCH "/class/net", "/sys/class/net", NULL, MS_BIND, NULL);
-    umount2(SCRATCH, MNT_DETACH);
 }

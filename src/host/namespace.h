@@ -19,13 +19,4 @@ bool namespace_enter_fd(int fd); /* does not complain */
 /* Moves this process into a new mount namespace, and a new user namespace too if that takes one. */
 bool namespace_own_mounts(void);
 
-/* Lets our group use ping in this network namespace, without privilege. Silent if it cannot. */
-void namespace_allow_ping(void);
-
-/* Covers `path` with a file that holds `text`, in this mount namespace alone. */
-bool namespace_cover_file(const char *path, const char *text);
-
-/* Has /sys/class/net list this network namespace's devices. Silent where that is refused. */
-void namespace_show_own_devices(void);
-
 #endif

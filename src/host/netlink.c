@@ -1,5 +1,6 @@
 #include "host/netlink.h"
 
+#include "base/bytes.h"
 #include "host/log.h"
 #include "host/socket_address.h"
 
@@ -14,6 +15,8 @@
 /* A TAP drops what does not fit, and never slows its senders. At the usual 1,000, a hundred busy
  * flows lose even their retransmissions. */
 enum { QUEUE_LENGTH = 32768 };
+/* At the usual 1,024 ours would share the traffic with a default route that is there already. */
+enum { IPV6_METRIC = 1 };
 enum { ADDRESS_PATIENCE_MS = 5000 };
 
 struct session {
@@ -82,6 +85,10 @@ static bool add_address(struct session *session, unsigned index,
     address->ifa_flags = wanted->address.family == CN_IPV6 ? IFA_F_NODAD : 0;
     address->ifa_index = index;
     put_address(message, IFA_LOCAL, &wanted->address);
+    if (wanted->address.family == CN_IPV4)
+        mnl_attr_put_u32(
+            message, IFA_BROADCAST,
+            htonl(load32(wanted->address.bytes) | UINT32_MAX >> wanted->prefix_length));
     return transact(session, message);
 }
 
@@ -96,6 +103,8 @@ static bool add_default_route(struct session *session, unsigned index,
     route->rtm_type = RTN_UNICAST;
     put_address(message, RTA_GATEWAY, gateway);
     mnl_attr_put_u32(message, RTA_OIF, index);
+    if (gateway->family == CN_IPV6)
+        mnl_attr_put_u32(message, RTA_PRIORITY, IPV6_METRIC);
     return transact(session, message) || errno == EEXIST;
 }
 

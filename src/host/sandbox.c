@@ -84,7 +84,8 @@ static int allow_plain_calls(scmp_filter_ctx filter)
     return error;
 }
 
-/* Files can be read but not written, memory cannot become code, and signals go only to our own. */
+/* Files can be read, and removed if we have a socket to remove, but not written. Memory cannot
+ * become code, and signals go only to our own. */
 static int allow_limited_calls(scmp_filter_ctx filter, const struct sandbox_needs *needs)
 {
     const uint64_t all = UINT32_MAX, writing = O_ACCMODE | O_CREAT | O_TRUNC;

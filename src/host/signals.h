@@ -2,8 +2,13 @@
 #ifndef HOST_SIGNALS_H
 #define HOST_SIGNALS_H
 
-/* From now on SIGINT and SIGTERM only make the descriptor that is returned readable, and SIGPIPE is
- * ignored. Returns -1 with errno set. */
+#include <stdbool.h>
+
+/* As under nohup. A signal that is blocked reaches a signalfd even so. */
+bool signal_is_ignored(int number);
+
+/* From now on SIGHUP, SIGINT and SIGTERM, unless they are ignored, only make the descriptor that is
+ * returned readable, and SIGPIPE is ignored. Complains and returns -1 on failure. */
 int signals_divert_ending(void);
 
 #endif

@@ -63,6 +63,12 @@ int unix_listen(const char *what, const char *path)
     return -1;
 }
 
+void unix_remove(int directory, const char *name)
+{
+    if (unlinkat(directory, name, 0) && errno != ENOENT)
+        complain("cannot remove the socket %s: %m. The next catenet will replace it", name);
+}
+
 int unix_connect(const char *path, const char *hint)
 {
     struct sockaddr_un address;

@@ -27,7 +27,8 @@ def pytest_configure(config):
     os.environ["PATH"] += ":/usr/sbin:/sbin"
     for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
         del os.environ[name]
-    for number in (signal.SIGINT, signal.SIGQUIT):  # a shell's background jobs have these ignored
+    # A shell's background jobs have the first two ignored, and nohup the third.
+    for number in (signal.SIGINT, signal.SIGQUIT, signal.SIGHUP):
         signal.signal(number, signal.default_int_handler)
     socket.setdefaulttimeout(harness.TIMEOUT)
     most = resource.getrlimit(resource.RLIMIT_NOFILE)[1]

@@ -1,10 +1,11 @@
 """`catenet attach`, on a namespace that someone else has made."""
 import os
 import socket
+import subprocess
 
 import pytest
 
-from harness import CATENET, HOST4, HOST6, TIMEOUT, Guest, execute
+from harness import CATENET, HOST4, HOST6, TIMEOUT, Guest, execute, read_all
 
 
 def attach(world, *flags, catenet=(CATENET,), keep=()):
@@ -84,3 +85,34 @@ def test_it_exits_when_its_device_is_deleted(world):
 def test_a_namespace_that_is_not_ours_is_explained(world, as_nobody):
     result = execute(*as_nobody, "attach", os.getpid(), "tap0")
     assert result.returncode == 1 and "must be your own" in result.stderr
+
+
+def test_our_default_routes_come_before_those_that_were_there(world):
+    machine = world.neighbour(1)
+    gateway = world.start(CATENET, "attach", "-c6", "--ready-fd=1", machine.pid)
+    assert gateway.stdout.read() == "1"
+    for last in range(1, 17):
+        for address in (f"203.0.113.{last}", f"2001:db8:f::{last}"):
+            assert " dev tap0 " in machine.run("ip", "route", "get", address).stdout
+    assert " brd 10.0.2.255 " in machine.run("ip", "-4", "address", "show", "tap0").stdout
+
+
+def test_no_flow_gets_our_messages_when_they_were_to_go_to_the_ready_descriptor(world):
+    machine = world.neighbour(1)
+    gateway = world.start(CATENET, "attach", "-c", "--ready-fd=2", "--deny=192.0.2.1", machine.pid,
+                          stderr=subprocess.PIPE)
+    assert gateway.stderr.read() == "1"
+    inside, outside = machine.pair()
+    pytest.raises(ConnectionRefusedError, machine.connect, "192.0.2.1", 9)
+    inside.close()
+    assert read_all(outside) == b""
+
+
+def test_one_socket_can_be_both_the_ready_and_the_exit_descriptor(world):
+    ours, theirs = map(world.keep, socket.socketpair())
+    gateway = world.start(CATENET, "attach", f"-r{theirs.fileno()}", f"-e{theirs.fileno()}",
+                          world.neighbour(1).pid, pass_fds=[theirs.fileno()])
+    theirs.close()
+    assert ours.recv(1) == b"1"
+    ours.close()
+    assert gateway.wait(TIMEOUT) == 0

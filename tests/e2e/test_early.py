@@ -159,6 +159,15 @@ def test_cat_between_two_processes(world, year, sizes):
     expect_output(server, up)
 
 
+@ALL_FOUR
+def test_cat_on_any_address_answers_from_the_one_that_was_asked(world, year):
+    up, down = os.urandom(100000), os.urandom(100000)
+    server = cat(world, year, "server", down, "--listen", "0.0.0.0", 7000)
+    wait_for_port(7000)
+    expect_output(cat(world, year, "client", up, "127.0.0.2", 7000), down)
+    expect_output(server, up)
+
+
 @YEARS
 def test_a_line_can_be_a_letter(world, year):
     lines = b"one\n\n" + bytes(5000) + b"\nno end"

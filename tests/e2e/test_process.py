@@ -192,6 +192,11 @@ def test_a_reader_that_pauses_for_seconds_is_waited_for(world):
     assert catenet.wait(TIMEOUT) == 0
 
 
+def wait_for_program_to_end(catenet):
+    wait_for(lambda: not open(f"/proc/{catenet.pid}/task/{catenet.pid}/children").read(),
+             "the program to end")
+
+
 @pytest.mark.parametrize("interrupted", [False, True])
 def test_giving_up_on_a_reader_resets_it_and_says_so(world, interrupted):
     listener = world.listen()
@@ -200,13 +205,34 @@ def test_giving_up_on_a_reader_resets_it_and_says_so(world, interrupted):
                           stderr=subprocess.PIPE)
     catenet.stdout.readline()
     if interrupted:
-        wait_for(lambda: not open(f"/proc/{catenet.pid}/task/{catenet.pid}/children").read(),
-                 "the program to end")
+        wait_for_program_to_end(catenet)
         catenet.terminate()
     assert catenet.wait(TIMEOUT) == 0
     assert "reset 1 connection that had not finished" in catenet.stderr.read()
     with pytest.raises(ConnectionResetError):
         read_all(world.keep(listener.accept()[0]))
+
+
+def test_a_hang_up_that_is_ignored_does_not_cut_the_last_data_short(world):
+    listener = world.listen()
+    catenet = world.start("nohup", CATENET, "run", PYTHON, "-c", FILL_AND_EXIT,
+                          *listener.getsockname())
+    sent = int(catenet.stdout.readline())
+    wait_for_program_to_end(catenet)
+    catenet.send_signal(signal.SIGHUP)
+    assert len(read_all(world.keep(listener.accept()[0]))) == sent
+
+
+def test_a_stop_that_the_program_ignored_does_not_stop_its_network_later(world):
+    guest = world.guest(prefix=["env", "--ignore-signal=TSTP"], process_group=0)
+    guest.gateway.send_signal(signal.SIGTSTP)
+    guest.pair()  # by now it has been seen
+    time.sleep(2.1)
+    os.kill(guest.pid, signal.SIGSTOP)
+    wait_for(lambda: state_of(guest.pid) == "T", "the program to stop")
+    guest.pair()
+    assert state_of(guest.gateway.pid) != "T"
+    os.kill(guest.pid, signal.SIGCONT)
 
 
 def test_a_process_left_behind_does_not_hold_us_up(world):

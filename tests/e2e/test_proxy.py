@@ -187,3 +187,14 @@ def test_an_answered_query_through_socks_is_freed(world):
     server.sendto(*server.recvfrom(10))
     assert inside.recv(10) == b"query"
     wait_for(lambda: guest.descriptors() == before, "the association to end")
+
+
+def test_a_datagram_sent_just_before_exit_waits_for_the_proxy(world):
+    listener, relay = world.listen("127.0.0.1", 1080), world.bind_udp("127.0.0.1", 1080)
+    catenet = world.start(CATENET, "run", "--proxy=socks5://127.0.0.1:1080", "bash", "-c",
+                          f"echo -n last > /dev/udp/{HOST4}/514")
+    control = socks_until_request(world, listener)[0]
+    catenet.stdout.read()  # the program has ended
+    time.sleep(0.05)
+    control.send(bytes([5, 0, 0, 1, 127, 0, 0, 1]) + (1080).to_bytes(2, "big"))
+    assert relay.recv(100).endswith(b"last")

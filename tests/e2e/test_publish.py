@@ -141,3 +141,18 @@ def test_udp_clients_leave_flows_for_the_guest(world):
     wait_for(lambda: ask(api, "get_status")["return"]["counters"]["refused_at_limit"] >= 10,
              "the limit")
     assert guest.pair()
+
+
+def test_udp_clients_that_would_look_the_same_each_get_their_own_replies(world):
+    server = world.guest("-p8080:80/udp", "-p8081:80/udp").listen(80, kind=UDP)
+    first, second = world.bind_udp("127.0.0.1", 6000), world.bind_udp("::1", 6000)
+    routes = [(first, "127.0.0.1", 8080), (second, "::1", 8080), (first, "127.0.0.1", 8081)]
+    seen = []
+    for client, address, port in routes * 2:
+        client.sendto(b"", (address, port))
+        seen.append(server.recvfrom(1)[1])
+    assert seen[:3] == seen[3:] and seen[0] == ("10.0.2.2", 6000)
+    for number, (client, address, port) in enumerate(routes):
+        server.sendto(bytes([number]), seen[number])
+        reply, sender = client.recvfrom(1)
+        assert (reply[0], *sender[:2]) == (number, address, port)

@@ -124,6 +124,23 @@ def test_a_whole_reply_reaches_a_slow_reader_that_wrote_after_the_close(world):
     assert inside.makefile("rb").read(len(reply)) == reply
 
 
+def test_a_whole_reply_reaches_a_slow_reader_that_has_closed_its_half(world):
+    guest, listener = world.guest(), world.listen()
+    listener.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1)
+    inside = guest.connect(*listener.getsockname())
+    outside, reply = world.keep(listener.accept()[0]), os.urandom(250000)
+    inside.sendall(bytes(10000))  # the server never reads it, so our FIN waits in the host's kernel
+    inside.shutdown(socket.SHUT_WR)
+    wait_for(lambda: sh("ss -Htn state fin-wait-1"), "the FIN to be passed on")
+    outside.sendall(reply)
+    outside.shutdown(socket.SHUT_WR)
+    wait_for(lambda: sh("ss -Htn state closing"), "the reply to be taken")
+    guest.pair()  # by now the gateway has seen the FIN too
+    outside.close()
+    time.sleep(2.5)
+    assert inside.makefile("rb").read(len(reply)) == reply
+
+
 def test_deleting_the_device_resets_the_hosts_ends(world):
     guest = world.guest()
     _, outside = guest.pair()

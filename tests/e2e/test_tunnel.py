@@ -1,6 +1,7 @@
 """`catenet tunnel`, and guests that configure themselves."""
 import fcntl
 import os
+import signal
 import socket
 import struct
 import subprocess
@@ -131,6 +132,17 @@ def test_an_empty_datagram_is_not_the_end_of_a_link(world):
         assert ours.recv(100)[20] == ECHO_REPLY
 
 
+def test_a_listener_for_sequenced_packets_is_served(world):
+    listener, ours = (world.keep(socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET))
+                      for _ in range(2))
+    listener.bind(str(world.directory / "link"))
+    listener.listen()
+    start_tunnel(world, f"fd:{listener.fileno()}", keep=[listener.fileno()])
+    ours.connect(listener.getsockname())
+    ours.send(PING)
+    assert ours.recv(100)[20] == ECHO_REPLY
+
+
 def test_a_link_of_sequenced_packets_ends_with_its_peer(world):
     ours, theirs = map(world.keep, socket.socketpair(type=socket.SOCK_SEQPACKET))
     gateway = start_tunnel(world, f"fd:{theirs.fileno()}", keep=[theirs.fileno()])
@@ -228,12 +240,13 @@ def test_a_stream_that_is_not_of_packets_is_named(world):
     assert gateway.returncode == 1
 
 
-def test_while_it_waits_for_a_machine_it_serves_and_keeps_its_socket(world):
+@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGHUP])
+def test_while_it_waits_for_a_machine_it_serves_and_keeps_its_socket(world, ending):
     device, api = f"unix:{world.directory}/vm.sock", world.directory / "api"
     gateway = start_tunnel(world, device, "--api-socket", api, "-p8080:80")
     assert "in use" in execute(CATENET, "tunnel", device).stderr
     assert "port 8080" in execute(CATENET, "status", api).stdout
-    gateway.terminate()
+    gateway.send_signal(ending)
     assert gateway.wait(TIMEOUT) == 0 and not (world.directory / "vm.sock").exists()
 
 
@@ -247,7 +260,7 @@ def test_its_socket_is_kept_from_others_once_the_machine_has_come(world):
     pytest.raises(ConnectionRefusedError, world.keep(socket.socket(socket.AF_UNIX)).connect, path)
 
 
-@pytest.mark.parametrize("device, words", [("fd:99", "not open"), ("fd:0", "neither a socket"),
+@pytest.mark.parametrize("device, words", [("fd:3", "not open"), ("fd:0", "neither a socket"),
                                            ("lo", "another kind of device")])
 def test_a_wrong_device_is_explained(device, words):
     result = execute(CATENET, "tunnel", device, stdin=subprocess.DEVNULL)
