@@ -198,10 +198,9 @@ static bool take_turn(struct gateway *gateway, cn_time limit)
 {
     struct loop *loop = gateway->context.loop;
     cn_time deadline = next_deadline(gateway);
-    bool busy = deadline <= loop->now;
-    if (!busy)
+    if (deadline > loop->now)
         capture_flush(gateway->extras.capture);
-    busy |= loop_wait(loop, min64(deadline, limit)) > 0;
+    bool busy = loop_wait(loop, min64(deadline, limit)) || deadline <= loop->now;
     wire_receive_held(&gateway->wire);
     for (const struct cn_event *event; (event = cn_next_event(gateway->context.stack)) ||
                                        (event = via_next_event(&gateway->context.via, loop->now));)

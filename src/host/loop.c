@@ -91,7 +91,7 @@ static void wake_by(struct loop *loop, cn_time deadline)
     loop->timer_set_for = deadline;
 }
 
-int loop_wait(struct loop *loop, cn_time deadline)
+bool loop_wait(struct loop *loop, cn_time deadline)
 {
     struct epoll_event *events = loop->pending;
     bool may_sleep = deadline > loop->now;
@@ -102,11 +102,13 @@ int loop_wait(struct loop *loop, cn_time deadline)
         epoll_wait(loop->epoll, events, EVENTS_AT_ONCE, may_sleep ? -1 : 0));
     loop_update_time(loop);
     loop->pending_count = count;
+    bool any = false;
     for (int i = 0; i < count; i++) {
         struct watch *watch = events[i].data.ptr;
+        any |= watch != &loop->timer;
         if (watch)
             watch->ready(watch, events[i].events);
     }
     loop->pending_count = 0;
-    return count;
+    return any;
 }

@@ -34,8 +34,8 @@ void loop_unwatch(struct loop *loop, struct watch *watch);
 /* Closes the descriptor, if it is not -1, and makes it -1. */
 void loop_drop(struct loop *loop, struct watch *watch);
 
-/* Waits for a descriptor or the deadline. Calls the ready watches, and returns how many. */
-int loop_wait(struct loop *loop, cn_time deadline);
+/* Waits for a descriptor or the deadline. Calls the ready watches, and says if there were any. */
+bool loop_wait(struct loop *loop, cn_time deadline);
 
 /* The loop's clock, also for those who have no loop. */
 cn_time monotonic_now(void);
