@@ -39,7 +39,7 @@ def test_it_configures_and_serves_until_told_to_stop(world, request, user):
 
 def test_it_takes_the_path_flags(world):
     guest = attach(world, "--configure", "--delay=25ms")
-    assert 50 <= float(guest.run("ping", "-c3", "-i0.1", "10.0.2.2").stdout
+    assert 50 <= float(guest.run("ping", "-c20", "-i0.1", "10.0.2.2").stdout
                        .split(" = ")[1].split("/")[0]) < 60
 
 

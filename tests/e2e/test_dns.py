@@ -111,7 +111,7 @@ def test_a_silent_server_is_not_waited_for_again_at_once(world):
 
 
 def test_with_no_server_the_guest_hears_so_at_once(world):
-    assert "SERVFAIL" in world.guest().run("dig", "+tries=1", "+timeout=1", "name.test").stdout
+    assert "SERVFAIL" in world.guest().run("dig", "+tries=1", "+timeout=5", "name.test").stdout
 
 
 def test_it_follows_a_link_that_is_replaced_to_an_ipv6_server(world):

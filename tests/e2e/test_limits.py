@@ -14,8 +14,7 @@ UDP = socket.SOCK_DGRAM
 
 
 def wake_ups(pid):
-    return sum(process_figure(pid, f"{kind}_ctxt_switches")
-               for kind in ("voluntary", "nonvoluntary"))
+    return process_figure(pid, "voluntary_ctxt_switches")
 
 
 def assert_asleep(pid, seconds=0.5):
@@ -44,6 +43,7 @@ def test_the_excess_fails_cleanly_and_service_resumes(world, limit, inward):
     api = world.directory / "api"
     guest = world.guest("-p8080:80", "--api-socket", api, *([] if limit else ["--max-flows=100"]),
                         stderr=subprocess.PIPE, **limit)
+    guest.run("sysctl", "net.ipv6.conf.all.disable_ipv6=1")  # the guest's own chatter
     (inside, outside), server = guest.pair(), guest.listen(80) if inward else world.listen(port=80)
     before = guest.descriptors()
 

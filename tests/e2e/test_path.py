@@ -1,14 +1,19 @@
 """Real programs on a shaped path. A busy machine only adds delay, so the least is compared."""
+import contextlib
 import itertools
 import json
 import os
 import re
+import select
 import socket
+import statistics
+import tempfile
 import time
+from pathlib import Path
 
 import pytest
 
-from harness import (CATENET, HOST4, HOST6, TIMEOUT, Background, abort, execute, output_of,
+from harness import (CATENET, HOST4, HOST6, TIMEOUT, Background, abort, ask, execute, output_of,
                      read_all, tshark, wait_for)
 
 UDP = socket.SOCK_DGRAM
@@ -19,39 +24,41 @@ def change_path(api, *flags):
     return json.loads(output_of(CATENET, "path", api, "--json", *flags))
 
 
-def udp_pair(world, guest):
-    outside = world.bind_udp()
-    inside = guest.connect(*outside.getsockname(), UDP)
-    while True:  # until one gets through
-        inside.send(b"")
-        outside.settimeout(0.1)
-        try:
-            outside.connect(outside.recvfrom(1)[1])
-            return inside, outside
-        except TimeoutError:
-            continue
+class DatagramPath:
+    """A guest's socket and a host's, with a path between them that is never given more at once than
+    the sockets can hold."""
 
+    def __init__(self, world, *flags):
+        self.api = Path(tempfile.mkdtemp(dir=world.directory)) / "api"
+        guest, outside = world.guest("--api-socket", self.api, *flags), world.bind_udp()
+        self.ends = guest.connect(*outside.getsockname(), UDP), outside
+        while not select.select([outside], [], [], 0)[0]:
+            self.carry(1, [b""])
+        outside.connect(outside.recvfrom(1)[1])
 
-def send_numbered(sender, receiver, count):
-    """Slowly enough that no socket's buffer overflows. Returns the numbers that arrived."""
-    arrived = []
+    def carry(self, way, datagrams):
+        def counts():
+            return ask(self.api, "set_path")["return"]["up" if way == 1 else "down"]
 
-    def collect(patience):
-        receiver.settimeout(patience)
-        try:
-            while True:
-                data = receiver.recv(1000)
-                assert data == data[:4] * 50
-                arrived.extend([int.from_bytes(data[:4], "big")] if data else [])
-        except (BlockingIOError, TimeoutError):
-            pass
-    for number in range(count):
-        sender.send(number.to_bytes(4, "big") * 50)
-        if number % 20 == 0:
-            time.sleep(0.002)
-            collect(0)
-    collect(0.3)
-    return arrived
+        def is_empty():
+            now = counts()
+            return goal <= now["sent"] == now["delivered"] + now["lost"] - now["duplicated"]
+        goal = counts()["sent"] + len(datagrams)
+        for each in datagrams:
+            self.ends[::way][0].send(each)
+        wait_for(is_empty, "the path to empty")
+
+    def send_numbered(self, way, count):
+        """Returns the numbers that arrived."""
+        arrived, receiver = [], self.ends[::way][1]
+        for first in range(0, count, 100):
+            self.carry(way, [n.to_bytes(4, "big") * 50 for n in range(first, first + 100)])
+            while select.select([receiver], [], [], 0.3 if first + 100 == count else 0)[0]:
+                with contextlib.suppress(BlockingIOError):  # the kernel found it corrupted
+                    data = os.read(receiver.fileno(), 1000)
+                    assert data == data[:4] * 50
+                    arrived.extend([int.from_bytes(data[:4], "big")] if data else [])
+        return arrived
 
 
 def ping_times(prefix, *flags, target="10.0.2.2", count=10):
@@ -62,16 +69,16 @@ def ping_times(prefix, *flags, target="10.0.2.2", count=10):
 @pytest.mark.parametrize("target", ["10.0.2.2", "fd00::2"])
 @pytest.mark.parametrize("delay, round_trip", [("20ms", 40), ("1ms:7ms", 8)])
 def test_ping_measures_the_round_trip(as_nobody, target, delay, round_trip):
-    times = ping_times(as_nobody, "--delay", delay, target=target)
+    times = ping_times(as_nobody, "--delay", delay, target=target, count=40)
     assert round_trip <= min(times) < round_trip + 1
 
 
 def test_the_first_round_trip_does_not_count_twice():
-    assert 200 <= ping_times([CATENET], "--delay=100ms", count=1)[0] < 350
+    assert 2000 <= ping_times([CATENET], "--delay=1s", count=1)[0] < 3500
 
 
 def test_jitter_spreads_the_round_trip():
-    times = ping_times([CATENET], "--delay=10ms", "--jitter=8ms:0", count=60)
+    times = ping_times([CATENET], "--delay=10ms", "--jitter=8ms:0", count=180)
     assert 12 <= min(times) < 16 and max(times) > 24
 
 
@@ -80,10 +87,11 @@ def test_a_transfer_runs_at_the_links_rate(world, way, rate):
     sender, receiver = world.guest("--rate=4mbit:12mbit", "--queue=1mb").pair()[::way]
     size = int(rate / 8 * 2)
     sending = Background(sender.sendall, bytes(size))
-    first = len(receiver.recv(size))
-    start = time.monotonic()
-    assert len(receiver.makefile("rb").read(size - first)) == size - first
-    goodput = (size - first) * 8 / (time.monotonic() - start)
+    stream, piece, times = receiver.makefile("rb"), size // 40, []
+    for _ in range(40):
+        assert len(stream.read(piece)) == piece
+        times.append(time.monotonic())
+    goodput = piece * 8 / statistics.median(b - a for a, b in zip(times, times[1:]))
     assert goodput * 1500 / 1448 == pytest.approx(rate, 0.05)
     sending.result()
 
@@ -91,35 +99,34 @@ def test_a_transfer_runs_at_the_links_rate(world, way, rate):
 @BOTH_WAYS
 @pytest.mark.parametrize("burst", [1, 5])
 def test_loss_has_its_share_and_its_bursts_in_one_direction(world, way, burst):
-    guest = world.guest("--loss", ":".join(["10%", "0"][::way]), f"--loss-burst={burst}",
+    path = DatagramPath(world, "--loss", ":".join(["10%", "0"][::way]), f"--loss-burst={burst}",
                         "--seed=1")
-    ends = udp_pair(world, guest)[::way]
-    arrived = set(send_numbered(*ends, 5000))
+    arrived = set(path.send_numbered(way, 5000))
     runs = [len(list(run)) for lost, run in
             itertools.groupby(number not in arrived for number in range(5000)) if lost]
     assert sum(runs) == pytest.approx(500, abs=4 * (450 * (2 * burst - 1)) ** 0.5)
     assert sum(runs) / len(runs) == pytest.approx(burst, rel=0.3)
-    assert send_numbered(*ends[::-1], 500) == list(range(500))
+    assert path.send_numbered(-way, 500) == list(range(500))
 
 
 def test_a_seed_repeats_the_losses(world):
     def survivors(seed):
-        return send_numbered(*udp_pair(world, world.guest("--loss=20%", "--seed", seed)), 200)
+        return DatagramPath(world, "--loss=20%", "--seed", seed).send_numbered(1, 200)
     assert survivors(5) == survivors(5) != survivors(6)
 
 
 @BOTH_WAYS
 def test_datagrams_are_reordered_and_duplicated(world, way):
-    ends = udp_pair(world, world.guest("--reorder=10%", "--duplicate=10%", "--seed=1"))
-    arrived = send_numbered(*ends[::way], 1000)
+    path = DatagramPath(world, "--reorder=10%", "--duplicate=10%", "--seed=1")
+    arrived = path.send_numbered(way, 1000)
     assert set(arrived) == set(range(1000)) and 1060 < len(arrived) < 1140
     assert arrived != sorted(arrived)
 
 
 @BOTH_WAYS
 def test_corrupted_datagrams_are_caught_by_their_checksums(world, way):
-    ends = udp_pair(world, world.guest("--corrupt=20%", "--seed=1"))
-    assert 740 < len(send_numbered(*ends[::way], 1000)) < 860
+    path = DatagramPath(world, "--corrupt=20%", "--seed=1")
+    assert 740 < len(path.send_numbered(way, 1000)) < 860
 
 
 @BOTH_WAYS
@@ -174,8 +181,8 @@ def test_a_path_is_made_cut_and_restored_under_a_live_connection(world):
 
 
 def test_a_schedule_changes_the_path():
-    times = ping_times([CATENET], "--at=700ms,restore,delay=10ms", "--at=300ms,cut", count=20)
-    assert 8 < len(times) < 16 and min(times) < 10 and times[-1] >= 20
+    times = ping_times([CATENET], "--at=4s,restore,delay=10ms", "--at=2s,cut", count=120)
+    assert 60 < len(times) < 100 and min(times) < 10 and times[-1] >= 20
 
 
 @pytest.mark.parametrize("request_text, complaint", [

@@ -8,8 +8,8 @@ import time
 
 import pytest
 
-from harness import (CATENET, HOST4, HOST6, PYTHON, TIMEOUT, Background, execute, output_of,
-                     read_all, sh, wait_for)
+from harness import (CATENET, HOST4, HOST6, PLAIN_CATENET, PYTHON, TIMEOUT, Background, execute,
+                     output_of, read_all, sh, wait_for)
 
 
 def state_of(pid):
@@ -86,13 +86,14 @@ def exchange(world):
 
 def test_the_terminal_is_the_programs_with_job_control(world, exchange):
     program = world.directory / "program.py"
-    program.write_text("import os, signal, sys\n"
-                       "hits = []\n"
-                       "signal.signal(signal.SIGINT, lambda *_: print('hit', hits.append(1)))\n"
-                       "signal.signal(signal.SIGCONT, lambda *_: print('resumed'))\n"
+    program.write_text("import os, sys\n"
+                       "from signal import *\n"
+                       "pthread_sigmask(SIG_BLOCK, {SIGINT, SIGCONT})\n"
                        "print('terminal', os.isatty(0), os.tcgetpgrp(0) == os.getpgrp())\n"
+                       "print('hit', sigwait({SIGINT}) and None)\n"
+                       "print('resumed', sigwait({SIGCONT}))\n"
                        "input()\n"
-                       "sys.exit(40 + len(hits))\n")
+                       "sys.exit(41 + (SIGINT in sigpending()))\n")
     exchange(f"{CATENET} run -- {PYTHON} {program}\n".encode(), b"terminal True True")
     exchange(b"\x03", b"hit None")
     exchange(b"\x1a", b"Stopped")
@@ -174,12 +175,13 @@ FILL_AND_EXIT = """
 import socket, sys
 s = socket.create_connection((sys.argv[1], int(sys.argv[2])))
 s.settimeout(0.3)
-sent = 0
-try:
-    while True:
+sent, shut = 0, False
+while not shut:
+    try:
         sent += s.send(bytes(65536))
-except TimeoutError:
-    print(sent, flush=True)
+    except TimeoutError:  # unless the window is shut, catenet has merely stalled
+        shut = s.getsockopt(socket.IPPROTO_TCP, socket.TCP_INFO, 232)[228:] == bytes(4)
+print(sent, flush=True)
 """
 
 
@@ -233,6 +235,14 @@ def test_a_stop_that_the_program_ignored_does_not_stop_its_network_later(world):
     guest.pair()
     assert state_of(guest.gateway.pid) != "T"
     os.kill(guest.pid, signal.SIGCONT)
+
+
+def test_with_nothing_to_deliver_it_does_not_linger(world):
+    """A datagram is still on its way at the exit, so there is something to wait for at first."""
+    port, calls = world.bind_udp().getsockname()[1], world.directory / "calls"
+    output_of("strace", "-o", calls, "-e", "trace=/^epoll_p?wait", PLAIN_CATENET, "run",
+              "--delay=20ms", "bash", "-c", f"echo > /dev/udp/{HOST4}/{port}")
+    assert 0 < calls.read_text().count("epoll_") < 50
 
 
 def test_a_process_left_behind_does_not_hold_us_up(world):

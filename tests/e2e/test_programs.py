@@ -43,8 +43,8 @@ def test_curl_by_name_over_https(world, run):
 def test_iperf3(world, run, flags):
     world.start("iperf3", "-s", "-1", "-B", HOST4)
     wait_for_port(5201)
-    report = json.loads(output_of(*run, "--", "iperf3", "-J", "-c", HOST4, "-t", 1, *flags))
-    assert report["end"]["sum_received"]["bytes"] > 1_000_000
+    report = json.loads(output_of(*run, "--", "iperf3", "-J", "-c", HOST4, "-t", 3, *flags))
+    assert report["end"]["sum_received"]["bytes"] > 3_000_000
 
 
 @pytest.mark.parametrize("header", ["Connection: keep-alive", "Connection: close"])

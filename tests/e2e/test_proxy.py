@@ -8,7 +8,8 @@ import time
 
 import pytest
 
-from harness import CATENET, HOST4, HOST6, Background, execute, output_of, read_all, wait_for
+from harness import (CATENET, HOST4, HOST6, TIMEOUT, Background, execute, output_of, read_all,
+                     wait_for)
 
 UDP = socket.SOCK_DGRAM
 REAL = pytest.mark.parametrize("kind", ["socks5", "http"])
@@ -61,7 +62,7 @@ def socks_until_request(world, listener):
 def test_the_guest_hears_what_the_proxy_heard_and_nothing_before(world, code, error):
     listener = world.listen("127.0.0.1", 1080)
     inside = world.guest("--proxy=SOCKS5://localhost/").make_socket(HOST6)
-    inside.settimeout(0.6)
+    inside.settimeout(TIMEOUT if error else 0.6)
     connecting = Background(inside.connect, (HOST6, 80))
     connection, request = socks_until_request(world, listener)
     assert request == b"\5\1\0\4" + socket.inet_pton(socket.AF_INET6, HOST6) + b"\0\x50"
@@ -191,7 +192,8 @@ def test_an_answered_query_through_socks_is_freed(world):
 
 def test_a_datagram_sent_just_before_exit_waits_for_the_proxy(world):
     listener, relay = world.listen("127.0.0.1", 1080), world.bind_udp("127.0.0.1", 1080)
-    catenet = world.start(CATENET, "run", "--proxy=socks5://127.0.0.1:1080", "bash", "-c",
+    patient = "--delay=:2s"  # a long way back makes it wait longer for us, should we stall
+    catenet = world.start(CATENET, "run", "--proxy=socks5://127.0.0.1:1080", patient, "bash", "-c",
                           f"echo -n last > /dev/udp/{HOST4}/514")
     control = socks_until_request(world, listener)[0]
     catenet.stdout.read()  # the program has ended

@@ -75,7 +75,7 @@ def test_the_command_line_and_host_names_stay_text(world):
     path, hostile = world.directory / "page.html", "<script>alert('x')</script>&amp;"
     world.name_server(f"--address=/test/{HOST4}")
     world.web_server(bytes(500000))
-    output_of(CATENET, "run", "--report", path, "--delay=2ms", "--loss=2%", "--cc=bbr", "--",
+    output_of(CATENET, "run", "--report", path, "--delay=2ms", "--loss=2%", "--cc=bbr", "--seed=1",
               "sh", "-c", f"dig +short '<b>.test' && curl -s -o /dev/null http://{HOST4}:8080/file",
               hostile)
     page = Page(path)

@@ -70,7 +70,8 @@ def test_a_tun_device_by_descriptor(world, flags):
     check_traffic(machine, size=300000)
     machine.run("ip", "link", "delete", "net0", check=True)
     assert gateway.wait(TIMEOUT) == 0
-    assert len(tshark(capture, "tcp.flags.syn == 1")) == 8
+    syns = tshark(capture, "tcp.flags.syn == 1", "tcp.stream", "tcp.flags.ack")
+    assert len(set(map(tuple, syns))) == 8
 
 
 def test_a_tun_device_by_name_with_a_proxy_and_a_path(world):
@@ -81,7 +82,7 @@ def test_a_tun_device_by_name_with_a_proxy_and_a_path(world):
     route_into(machine)
     check_traffic(machine, [HOST4])
     assert machine.pair()[0].getsockopt(socket.IPPROTO_TCP, socket.TCP_MAXSEG) == 8948
-    assert "time=10." in machine.run("ping", "-c5", "-i0.05", "10.0.2.2").stdout
+    assert "time=10." in machine.run("ping", "-c40", "-i0.05", "10.0.2.2").stdout
     gateway.terminate()
     assert gateway.wait(TIMEOUT) == 0
 

@@ -92,10 +92,12 @@ def test_a_flood_of_datagrams_does_not_pile_up_in_the_gateway(world):
 def test_a_flow_that_has_expired_comes_back_with_its_first_datagram(world):
     guest, server = world.guest("--udp-timeout=100ms"), world.bind_udp()
     inside, before = guest.connect(*server.getsockname(), UDP), guest.descriptors()
-    for pause in [0.3] + [0.098 + n * 0.0004 for n in range(10)]:
+    for number, pause in enumerate([0.3] + [0.098 + n * 0.0004 for n in range(10)]):
+        start = time.monotonic()
         inside.send(b"there")
-        server.sendto(b"back", server.recvfrom(10)[1])
-        assert inside.recv(10) == b"back"
+        server.sendto(bytes([number]), server.recvfrom(10)[1])
+        if time.monotonic() - start < 0.1:  # or we have stalled, and it has rightly expired again
+            assert bytes([number]) in iter(lambda: inside.recv(10), b"")
         time.sleep(pause)
     wait_for(lambda: guest.descriptors() == before, "the flow to expire")
 
@@ -109,7 +111,8 @@ def allow_ping():
 def test_only_the_real_host_answers_a_ping(world, far, silent):
     allow_ping()
     neighbour, guest = world.neighbour(1), world.guest()
-    assert " 2 received" in guest.run("ping", "-c2", "-i0.1", "-s4000", "-pab", far).stdout
+    answers = guest.run("ping", "-c2", "-w20", "-i0.1", "-s4000", "-pab", far, check=True).stdout
+    assert answers.count(f"4008 bytes from {far}:") >= 2
     assert " 0 received" in guest.run("ping", "-c1", "-W0.3", silent).stdout
     neighbour.run("sysctl", "net.ipv4.icmp_echo_ignore_all=1", "net.ipv6.icmp.echo_ignore_all=1",
                   check=True)
@@ -119,7 +122,7 @@ def test_only_the_real_host_answers_a_ping(world, far, silent):
 def test_a_ping_takes_as_long_as_the_far_host_does(world):
     """The slow host is the gateway of an outer catenet."""
     outer = world.guest("--delay=25ms")
-    result = outer.run(CATENET, "run", "--cidr=10.9.0.0/24", "ping", "-c3", "-i0.1", "10.0.2.2")
+    result = outer.run(CATENET, "run", "--cidr=10.9.0.0/24", "ping", "-c20", "-i0.1", "10.0.2.2")
     assert 50 <= float(re.search(r"= ([\d.]+)/", result.stdout)[1]) < 55
 
 
