@@ -6,7 +6,7 @@
 #include "early/receiver.h"
 #include "early/retransmit.h"
 
-enum { WIDEST_WINDOW = 32767, MOST_ANSWERS = 16 };
+enum { MOST_ANSWERS = 16 };
 
 /* A SYN is turned down by an acknowledgment of no bytes that carries REL. Anything else for a port
  * that does not exist is discarded in silence. */
@@ -40,9 +40,9 @@ static void arrive_after_release(cn_early_tcp *tcb, const struct early_segment *
 static void widen(const cn_early_tcp *tcb, struct early_segment *segment)
 {
     uint16_t ahead = (uint16_t)(segment->seq - tcb->rcv.nxt);
-    segment->seq = tcb->rcv.nxt + ahead - (ahead > WIDEST_WINDOW ? UINT16_MAX + 1U : 0U);
+    segment->seq = tcb->rcv.nxt + ahead - (ahead > WIDEST_WINDOW_1974 ? UINT16_MAX + 1U : 0U);
     segment->ack = tcb->snd.una + (uint16_t)(segment->ack - tcb->snd.una);
-    segment->window = (uint16_t)min32(segment->window, WIDEST_WINDOW);
+    segment->window = (uint16_t)min32(segment->window, WIDEST_WINDOW_1974);
 }
 
 /* A REL that answers ours needs no answer, though text does. */

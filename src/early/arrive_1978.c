@@ -15,11 +15,6 @@ static bool reject_with_reset(cn_early *stack, const struct early_segment *packe
     return drop(&stack->runtime, reason);
 }
 
-static bool reject(const cn_early_tcp *tcb, enum cn_counter reason)
-{
-    return drop(&tcb->stack->runtime, reason);
-}
-
 static void arrive_in_open(cn_early_tcp *tcb, const struct early_segment *packet)
 {
     if (carries(packet, EARLY_ACK))
@@ -27,7 +22,7 @@ static void arrive_in_open(cn_early_tcp *tcb, const struct early_segment *packet
     else if (carries(packet, EARLY_SYN) && !carries(packet, EARLY_RST))
         early_answer_syn(tcb, packet);
     else
-        (void)reject(tcb, CN_DROP_TCP_FLAGS);
+        (void)early_reject(tcb, CN_DROP_TCP_FLAGS);
 }
 
 /* The functions for each state say whether the packet's urgent pointer, text and FIN count. */
@@ -40,7 +35,7 @@ static bool arrive_in_syn_sent(cn_early_tcp *tcb, const struct early_segment *pa
         return false;
     }
     if (!carries(packet, EARLY_SYN) || carries(packet, EARLY_RST))
-        return reject(tcb, CN_DROP_TCP_FLAGS);
+        return early_reject(tcb, CN_DROP_TCP_FLAGS);
     early_take_syn(tcb, packet);
     return true;
 }
@@ -51,7 +46,7 @@ static bool arrive_in_syn_received(cn_early_tcp *tcb, const struct early_segment
 {
     bool is_repeated_syn = carries(packet, EARLY_SYN) && packet->seq == tcb->rcv.irs;
     if (!carries(packet, EARLY_ACK))
-        return reject(tcb, CN_DROP_TCP_FLAGS);
+        return early_reject(tcb, CN_DROP_TCP_FLAGS);
     if (!is_repeated_syn && (carries(packet, EARLY_SYN) || !receiver_accepts(tcb, packet)))
         return reject_with_reset(tcb->stack, packet, CN_DROP_TCP_SEQUENCE);
     if (!early_acknowledges_new(tcb, packet))
@@ -74,13 +69,13 @@ static bool arrive_synchronized(cn_early_tcp *tcb, const struct early_segment *p
                          (!carries(packet, EARLY_SYN) || packet->seq == tcb->rcv.irs);
     if (carries(packet, EARLY_RST)) {
         if (!is_acceptable && !early_acknowledges_new(tcb, packet))
-            return reject(tcb, CN_DROP_TCP_SEQUENCE);
+            return early_reject(tcb, CN_DROP_TCP_SEQUENCE);
         early_tcb_end(tcb, CN_EARLY_CLOSED, CN_ERR_RESET);
         return false;
     }
     if (!is_acceptable) {
         tcb->rcv.ack_due |= early_length(tcb->stack, packet) > 0;
-        return reject(tcb, CN_DROP_TCP_SEQUENCE);
+        return early_reject(tcb, CN_DROP_TCP_SEQUENCE);
     }
     retransmit_take_ack(tcb, packet);
     return true;

@@ -17,11 +17,6 @@ static bool reject_with_reset(cn_early *stack, const struct early_segment *seg,
     return drop(&stack->runtime, reason);
 }
 
-static bool reject(const cn_early_tcp *tcb, enum cn_counter reason)
-{
-    return drop(&tcb->stack->runtime, reason);
-}
-
 /* 3.6: while opening, the peer may raise the precedence. */
 static bool is_cleared(const cn_early_tcp *tcb, const struct early_segment *seg)
 {
@@ -35,7 +30,7 @@ static void arrive_in_listen(cn_early_tcp *tcb, const struct early_segment *seg)
     if (carries(seg, EARLY_ACK)) {
         (void)reject_with_reset(tcb->stack, seg, CN_DROP_TCP_ACK);
     } else if (carries(seg, EARLY_RST) || !carries(seg, EARLY_SYN)) {
-        (void)reject(tcb, CN_DROP_TCP_FLAGS);
+        (void)early_reject(tcb, CN_DROP_TCP_FLAGS);
     } else if (!is_cleared(tcb, seg)) {
         (void)reject_with_reset(tcb->stack, seg, CN_DROP_TCP_SECURITY);
     } else {
@@ -63,7 +58,7 @@ static bool arrive_in_syn_sent(cn_early_tcp *tcb, const struct early_segment *se
     if (!is_cleared(tcb, seg))
         return reject_with_reset(tcb->stack, seg, CN_DROP_TCP_SECURITY);
     if (!carries(seg, EARLY_SYN) || carries(seg, EARLY_RST))
-        return reject(tcb, CN_DROP_TCP_FLAGS);
+        return early_reject(tcb, CN_DROP_TCP_FLAGS);
     tcb->marking.precedence = seg->marking.precedence;
     early_take_syn(tcb, seg);
     follow_ack_of_fin(tcb);
@@ -76,11 +71,11 @@ static bool check_sequence(cn_early_tcp *tcb, const struct early_segment *seg)
     if (receiver_accepts(tcb, seg))
         return true;
     if (carries(seg, EARLY_RST))
-        return reject(tcb, CN_DROP_TCP_SEQUENCE);
+        return early_reject(tcb, CN_DROP_TCP_SEQUENCE);
     early_emit_bare(tcb, 0);
     if (tcb->state == CN_EARLY_TIME_WAIT && carries(seg, EARLY_FIN))
         early_tcb_end(tcb, CN_EARLY_TIME_WAIT, CN_OK);
-    return reject(tcb, CN_DROP_TCP_SEQUENCE);
+    return early_reject(tcb, CN_DROP_TCP_SEQUENCE);
 }
 
 /* Second. */
@@ -97,7 +92,7 @@ static bool check_ack(cn_early_tcp *tcb, const struct early_segment *seg)
         return true;
     if (tcb->state == CN_EARLY_SYN_RECEIVED && !early_acknowledges_new(tcb, seg))
         return carries(seg, EARLY_ACK) ? reject_with_reset(tcb->stack, seg, CN_DROP_TCP_ACK)
-                                       : reject(tcb, CN_DROP_TCP_FLAGS);
+                                       : early_reject(tcb, CN_DROP_TCP_FLAGS);
     retransmit_take_ack(tcb, seg);
     if (tcb->state == CN_EARLY_SYN_RECEIVED)
         early_tcb_establish(tcb);

@@ -5,7 +5,7 @@
 #include "early/messages.h"
 #include "early/network.h"
 
-enum { FIRST_FREE_PORT = 1024, PORT_TRIES = 64, WIDEST_WINDOW_1974 = 32767 };
+enum { FIRST_FREE_PORT = 1024, PORT_TRIES = 64 };
 
 static enum cn_error import_options(const cn_early *stack, struct cn_early_tcp_options *ours,
                                     const struct cn_early_tcp_options *theirs)

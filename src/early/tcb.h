@@ -58,6 +58,8 @@ struct early_clocks {
     uint32_t unsampled; /* retransmissions since the round trip was last measured */
 };
 
+enum { WIDEST_WINDOW_1974 = 32767 }; /* under half of its sequence numbers */
+
 struct early_ends {
     struct cn_early_endpoint local, remote;
 };
@@ -158,5 +160,11 @@ void early_tcb_end(cn_early_tcp *tcb, enum cn_early_state state, enum cn_error e
 
 /* Gives it a turn in the next cn_early_output. */
 void early_tcb_wake(cn_early_tcp *tcb);
+
+/* Counts a drop. Returns false, for steps that say whether a segment goes on. */
+static inline bool early_reject(const cn_early_tcp *tcb, enum cn_counter reason)
+{
+    return drop(&tcb->stack->runtime, reason);
+}
 
 #endif

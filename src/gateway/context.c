@@ -1,6 +1,6 @@
 #include "gateway/context.h"
 
-#include "base/util.h"
+#include "base/rate_limit.h"
 #include "host/log.h"
 #include "report/units.h"
 
@@ -13,12 +13,11 @@
 void context_log(struct context *context, const char *format, ...)
 {
     enum { BURST = 20 };
-    cn_time now = context->loop->now, spent_until = max64(context->log_credit_spent_until, now);
-    if (spent_until - now > (BURST - 1) * CN_SECOND) {
+    if (!rate_limit_allows(&context->log_credit_spent_until, context->loop->now, CN_SECOND,
+                           BURST)) {
         context->lines_held_back++;
         return;
     }
-    context->log_credit_spent_until = spent_until + CN_SECOND;
     char message[LOG_LONGEST];
     va_list arguments;
     va_start(arguments, format);

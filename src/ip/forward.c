@@ -21,7 +21,7 @@ struct transit {
 
 static bool came_by_ipv4(const struct datagram *datagram)
 {
-    return datagram->header.source.family == CN_IPV4;
+    return is_ipv4(datagram->header.source.family);
 }
 
 /* IPv6 extension headers are none of a router's business, until it must know what they hide. */

@@ -1,5 +1,6 @@
 #include "ip/icmp_output.h"
 
+#include "base/rate_limit.h"
 #include "ip/output.h"
 #include "ip/own_address.h"
 #include "ip/route.h"
@@ -15,11 +16,9 @@ enum { ERROR_BURST = 50 };
 
 static bool within_rate_limit(struct ip_layer *ip)
 {
-    cn_time now = ip->runtime->now, spent_until = max64(ip->icmp_credit_spent_until, now);
-    if (spent_until - now >= ERROR_BURST * ERROR_INTERVAL)
-        return drop(ip->runtime, CN_DROP_ICMP_RATE_LIMIT);
-    ip->icmp_credit_spent_until = spent_until + ERROR_INTERVAL;
-    return true;
+    return rate_limit_allows(&ip->icmp_credit_spent_until, ip->runtime->now, ERROR_INTERVAL,
+                             ERROR_BURST) ||
+           drop(ip->runtime, CN_DROP_ICMP_RATE_LIMIT);
 }
 
 /* Sends to the source of `cause`, from its destination if `as_destination`, else as a router. */

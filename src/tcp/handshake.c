@@ -2,7 +2,6 @@
 
 #include "tcp/ack.h"
 #include "tcp/ack_policy.h"
-#include "tcp/backlog.h"
 #include "tcp/congestion.h"
 #include "tcp/emit.h"
 #include "tcp/extras.h"

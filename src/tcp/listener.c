@@ -2,7 +2,6 @@
 
 #include "base/sized.h"
 #include "tcp/arrive.h"
-#include "tcp/backlog.h"
 #include "tcp/congestion.h"
 #include "tcp/cookie.h"
 #include "tcp/emit.h"

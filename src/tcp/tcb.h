@@ -182,6 +182,13 @@ struct cn_tcp {
 /* With what malloc and the table add, an idle connection stays within 640 bytes. */
 _Static_assert(sizeof(struct cn_tcp) <= 608, "a million of these may be idle at once");
 
+/* A listener's connections, before the application has them. */
+struct backlog {
+    struct list handshaking, ready;
+    uint32_t handshakes, ready_count;
+    struct event_source *events;
+};
+
 static inline struct runtime *runtime_of(const cn_tcp *tcb)
 {
     return tcb->layer->runtime;
@@ -303,5 +310,9 @@ void tcb_report(cn_tcp *tcb, enum cn_error error);
 
 /* Frees a TCB that has ended. */
 void tcb_destroy(cn_tcp *tcb);
+
+void backlog_add(struct backlog *backlog, cn_tcp *tcb);
+void backlog_make_ready(cn_tcp *tcb);
+void backlog_remove(cn_tcp *tcb);
 
 #endif

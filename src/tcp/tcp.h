@@ -7,7 +7,7 @@
 
 #include <catenet/tcp.h>
 
-/* layer.c. `layer` must be zeroed. */
+/* tcp.c. `layer` must be zeroed. */
 void tcp_layer_init(struct tcp_layer *layer, struct ip_layer *ip,
                     const struct cn_stack_options *options);
 void tcp_layer_destroy(struct tcp_layer *layer);

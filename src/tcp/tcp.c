@@ -1,8 +1,8 @@
 /* The life of the TCP layer. */
+#include "tcp/tcp.h"
 #include "tcp/fast_open.h"
 #include "tcp/listener.h"
 #include "tcp/options.h"
-#include "tcp/tcp.h"
 #include "tcp/time_wait.h"
 
 enum { DEFAULT_MAX_BUFFER = 32 << 20, INITIAL_BUFFER = 128 << 10 /* two super-segments */ };
