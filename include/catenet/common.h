@@ -57,7 +57,7 @@ typedef struct cn_early_net cn_early_net;
 typedef struct cn_early_tcp cn_early_tcp;
 
 /* Microseconds on a clock of the caller's choice. To a stack, a time earlier than one given before
- * counts as that one, and so does CN_NEVER. */
+ * counts as that one, and so does CN_NEVER. A call that is given no time acts at the latest one. */
 typedef uint64_t cn_time;
 
 #define CN_MILLISECOND UINT64_C(1000)

@@ -19,7 +19,7 @@
 struct cn_account {
     size_t size;
     uint64_t packets_in, bytes_in;   /* arrived, with a route to the other network */
-    uint64_t packets_out, bytes_out; /* passed on; each fragment that was made counts */
+    uint64_t packets_out, bytes_out; /* passed on, if only to await ARP; each fragment counts */
     uint64_t fragmented;             /* of the packets that came in */
     uint64_t dropped;                /* likewise */
 };

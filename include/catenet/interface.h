@@ -1,4 +1,7 @@
-/* Interfaces, their addresses, and routes. */
+/* Interfaces, their addresses, and routes.
+ *
+ * An address has no zone. So for TCP to tell links apart, give each interface a link-local address
+ * of its own. Nothing is looped back: a packet for our own address goes out on the link. */
 #ifndef CATENET_INTERFACE_H
 #define CATENET_INTERFACE_H
 
@@ -52,11 +55,13 @@ CN_API void cn_interface_remove(cn_interface *iface);
 CN_API enum cn_error cn_address_add(cn_interface *iface, const struct cn_address *address,
                                     unsigned prefix_length);
 
-/* Undoes cn_address_add. Fails with CN_ERR_NO_ADDRESS. */
+/* Undoes cn_address_add. Connections from it send nothing more until it is back, or they time out.
+ * Fails with CN_ERR_NO_ADDRESS. */
 CN_API enum cn_error cn_address_remove(cn_interface *iface, const struct cn_address *address);
 
 /* Routes a prefix out of the interface, through `gateway`, or directly if that is NULL. The longest
- * prefix wins; among equals, the interface that has the source address, and then the oldest.
+ * prefix wins; among equals, the interface that has the source address, then an address's
+ * prefix before a route, and then the oldest interface or route.
  * Fails with CN_ERR_INVALID, CN_ERR_IN_USE or CN_ERR_NO_MEMORY. */
 CN_API enum cn_error cn_route_add(cn_interface *iface, const struct cn_address *prefix,
                                   unsigned prefix_length, const struct cn_address *gateway);

@@ -19,7 +19,8 @@ enum cn_checksum {
 };
 
 /* The work that is done, or left, for a packet. It maps directly to a virtio-net header. Input
- * needs only `checksum` and `segment_size`. */
+ * needs only `checksum` and `segment_size`, and drops a frame with a `checksum` that it does not
+ * know, or with anything in `reserved`. */
 struct cn_offload {
     uint8_t checksum;         /* enum cn_checksum */
     uint8_t family;           /* enum cn_family, for a super-segment */
@@ -27,7 +28,7 @@ struct cn_offload {
     uint16_t header_length;   /* of a super-segment: the bytes to repeat in front of each segment */
     uint16_t checksum_start;  /* if partial: sum from here to the end of the packet... */
     uint16_t checksum_offset; /* ...and store the result this far beyond checksum_start */
-    uint16_t reserved[3];     /* zero; cn_input drops a frame in which they are not */
+    uint16_t reserved[3];     /* zero */
 };
 
 /* A packet that has arrived. */

@@ -25,7 +25,8 @@ struct cn_path_options {
     uint64_t rate;  /* bits a second, up to 10^12; 0 is unlimited */
     cn_time delay;  /* at most an hour, as are the next two */
     /* The delay wanders by up to this much either way, to a new random value in every eight times
-     * this long. No packet overtakes another for it. */
+     * this long. No packet overtakes another for it. If it exceeds the delay, that wanders from 0
+     * to twice this. */
     cn_time jitter;
     /* How much later a reordered packet arrives. Default: a quarter of the delay, and at least
      * 1 ms. */
@@ -60,7 +61,8 @@ CN_API enum cn_error cn_path_create(const struct cn_memory *memory, uint64_t see
 CN_API void cn_path_destroy(cn_path *path);
 
 /* Replaces all the options. What is queued leaves at the new rate; every packet that has been sent
- * keeps its delay. Fails with CN_ERR_INVALID or CN_ERR_UNSUPPORTED, and then changes nothing. */
+ * keeps its delay, and later ones arrive no sooner than it. Fails with CN_ERR_INVALID or
+ * CN_ERR_UNSUPPORTED, and then changes nothing. */
 CN_API enum cn_error cn_path_set_options(cn_path *path, cn_time now,
                                          const struct cn_path_options *options);
 

@@ -1,5 +1,5 @@
 /* Spreading one host's traffic over several stacks, such as one for each thread. Give every stack
- * the same addresses and listeners, and each packet to stack number `hash % count`.
+ * the same addresses, MAC and listeners, and each packet to stack number `hash % count`.
  *
  * The hash is keyed, so strangers cannot aim at one stack, and is the same in both directions, on
  * every machine, and in every release. */
@@ -16,8 +16,8 @@ CN_API uint32_t cn_flow_hash(const uint8_t seed[CN_SEED_SIZE], const struct cn_e
                              const struct cn_endpoint *b);
 
 /* The cn_flow_hash of a TCP or UDP packet, or of the packet that an ICMP error quotes. For a
- * fragment, or another protocol, the ports count as 0. So a flow that is fragmented may be split
- * between two stacks, as it is by a network card.
+ * fragment, another protocol, or IPv6 extension headers that a host would refuse, the ports count
+ * as 0. So a flow that is fragmented may be split between two stacks, as it is by a network card.
  *
  * Returns 0 for what every stack should see, which is ARP and IPv6 neighbour advertisements, and
  * for what is not IP at all. */

@@ -50,7 +50,8 @@ CN_API void cn_udp_set_context(cn_udp *udp, void *context);
 CN_API struct cn_endpoint cn_udp_endpoint(const cn_udp *udp);
 
 /* Copies one datagram into the stack, which fragments it if it must. An ICMP error that comes back
- * is a CN_EVENT_TROUBLE, which does not say for which datagram.
+ * is a CN_EVENT_TROUBLE, which does not say for which datagram; on an ICMP socket, only one that is
+ * about an echo request.
  * Fails with CN_ERR_INVALID, CN_ERR_UNSUPPORTED, CN_ERR_TOO_BIG, CN_ERR_NO_ROUTE,
  * CN_ERR_NO_ADDRESS, CN_ERR_NO_MEMORY, which cn_output may cure, or CN_ERR_AGAIN while 4096 packets
  * wait for cn_output. No event follows those two. */

@@ -7,16 +7,22 @@ struct cn_address cn_ipv4(uint8_t a, uint8_t b, uint8_t c, uint8_t d)
     return (struct cn_address){CN_IPV4, {a, b, c, d}};
 }
 
+/* A caller may compare IPv6 addresses even in a build that has no other use for them. */
+static size_t size_in_any_build(const struct cn_address *address)
+{
+    return address->family == CN_IPV4 ? 4 : 16;
+}
+
 bool cn_address_equal(const struct cn_address *a, const struct cn_address *b)
 {
     return a->family == b->family &&
-           (a->family == CN_ANY_FAMILY || memcmp(a->bytes, b->bytes, address_size(a)) == 0);
+           (a->family == CN_ANY_FAMILY || memcmp(a->bytes, b->bytes, size_in_any_build(a)) == 0);
 }
 
 bool cn_address_in_prefix(const struct cn_address *address, const struct cn_address *prefix,
                           unsigned length)
 {
-    if (address->family != prefix->family || length > address_size(prefix) * 8)
+    if (address->family != prefix->family || length > size_in_any_build(prefix) * 8)
         return false;
     unsigned whole = length / 8, bits = length % 8;
     for (unsigned i = 0; i < whole; i++)

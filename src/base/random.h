@@ -5,7 +5,14 @@
 #include <catenet/stack.h>
 
 /* Each use of the secret has its own key, so that one says nothing about another. */
-enum secret_use { SECRET_STREAM, SECRET_SEQUENCE, SECRET_COOKIE, SECRET_FAST_OPEN, SECRET_SPREAD };
+enum secret_use {
+    SECRET_STREAM,
+    SECRET_SEQUENCE,
+    SECRET_COOKIE,
+    SECRET_FAST_OPEN,
+    SECRET_SPREAD,
+    SECRET_ID
+};
 
 struct random {
     uint64_t key[2];

@@ -210,7 +210,8 @@ APART void forward(struct datagram *datagram, enum cn_checksum checksum)
     }
 }
 
-/* The answer finds its way by the routes, so it does not matter which interface is named here. */
+/* The answer finds its way by the routes, so the interface that is named here decides no more than
+ * its precedence. */
 void forward_report_unreachable(struct ip_layer *ip, const struct outgoing *out)
 {
     struct datagram datagram = {

@@ -92,10 +92,12 @@ APART void icmp_reject(const struct datagram *cause, enum cn_error error)
 bool icmp_refuse(struct ip_layer *ip, const struct flow *flow, uint8_t protocol,
                  uint32_t second_word, enum cn_error error)
 {
-    enum { QUOTED = 8 };
+    enum { QUOTED = 8, NEXT_HEADER_AT = 6 };
     struct icmp_header icmp;
     if (error == CN_ERR_TOO_BIG || !icmp_for_error(flow->remote.address.family, error, &icmp))
         return false;
+    if (is_ipv6(flow->remote.address.family) && error == CN_ERR_PROTOCOL_UNREACHABLE)
+        icmp.value = NEXT_HEADER_AT;
     if (!ip_is_host(ip, &flow->remote.address) || !ip_is_host(ip, &flow->local.address))
         return true;
     struct ip_header cause = {.source = flow->remote.address,

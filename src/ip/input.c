@@ -150,6 +150,12 @@ static bool lies_in_buffer(const struct cn_frame *frame)
     return offset <= frame->buffer->capacity && frame->length <= frame->buffer->capacity - offset;
 }
 
+static bool is_understood(const struct cn_offload *offload)
+{
+    return offload->checksum <= CN_CHECKSUM_PARTIAL &&
+           !(offload->reserved[0] | offload->reserved[1] | offload->reserved[2]);
+}
+
 bool ip_input(cn_interface *iface, const struct cn_frame *frame, struct datagram *datagram)
 {
     bool keepable = frame->buffer && frame->buffer->memory == &iface->ip->runtime->memory &&
@@ -163,7 +169,7 @@ bool ip_input(cn_interface *iface, const struct cn_frame *frame, struct datagram
     datagram->to_group = datagram->to_foreign = datagram->in_transit = false;
     datagram->reassembled = NULL;
 
-    if (frame->offload.reserved[0] | frame->offload.reserved[1] | frame->offload.reserved[2])
+    if (!is_understood(&frame->offload))
         return reject(datagram, CN_DROP_LINK_MALFORMED);
     if ((iface->ethernet && !take_ethernet(datagram)) || !take_header(datagram))
         return false;

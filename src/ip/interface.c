@@ -66,7 +66,6 @@ enum cn_error interface_add(struct ip_layer *ip, const struct cn_interface_optio
     cn_interface made = {
         .ip = ip,
         .context = wanted.context,
-
         .mtu = (uint16_t)or_default(wanted.mtu, DEFAULT_MTU),
         .ethernet = wanted.link == CN_LINK_ETHERNET,
         .mac = choose_mac(ip, wanted.mac),

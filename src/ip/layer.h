@@ -52,6 +52,7 @@ struct path_mtu {
     cn_time expires;
     struct cn_address destination;
     uint16_t mtu;
+    bool proven;
 };
 
 struct ip_layer {

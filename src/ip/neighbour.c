@@ -8,7 +8,7 @@
 #define RETRANS_TIMER CN_SECOND
 enum { MAX_SOLICIT = 3 };
 
-enum { MOST_NEIGHBOURS = 1024, MOST_PENDING = 64 /* enough for a datagram of 64 KiB */ };
+enum { MOST_NEIGHBOURS = 1024, MOST_PENDING = 64 /* 64 KiB in fragments of 1,280 */ };
 
 /* REACHABLE and STALE are one state here, told apart by the time, so an idle entry needs no timer.
  */

@@ -22,8 +22,10 @@ struct outgoing *outgoing_new(struct ip_layer *ip, uint32_t room, uint32_t paylo
 struct outgoing *outgoing_new_reply(struct ip_layer *ip, uint32_t room)
 {
     enum { SMALL = 256 };
+    /* The last of the budget is for established connections, but for a few small replies. */
+    bool vital = room <= SMALL && ip->outbox.count <= ip->runtime->memory.limit / 64 / SMALL;
     if (!outbox_is_full(ip))
-        return outgoing_new(ip, room, 0, room <= SMALL ? NEED_VITAL : NEED_BULK);
+        return outgoing_new(ip, room, 0, vital ? NEED_VITAL : NEED_BULK);
     count(ip->runtime, CN_DROP_OUTPUT_FULL);
     return NULL;
 }
@@ -68,8 +70,6 @@ void outbox_post(cn_interface *iface, struct outgoing *out, uint16_t ethertype,
 const struct cn_packet *outbox_lend(struct ip_layer *ip)
 {
     struct link *link = list_pop(&ip->outbox.waiting);
-    if (!link)
-        return NULL;
     ip->outbox.count--;
     list_append(&ip->outbox.lent, link);
     const struct cn_packet *packet = &CONTAINER_OF(link, struct outgoing, link)->packet;

@@ -60,7 +60,7 @@ static inline bool outbox_is_full(const struct ip_layer *ip)
 void outbox_post(cn_interface *iface, struct outgoing *out, uint16_t ethertype,
                  const struct mac *to);
 
-/* The next packet, or NULL. It is valid until outbox_reclaim. */
+/* The next packet, which must be there. It is valid until outbox_reclaim. */
 const struct cn_packet *outbox_lend(struct ip_layer *ip);
 void outbox_reclaim(struct ip_layer *ip);
 

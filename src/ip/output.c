@@ -75,7 +75,7 @@ APART uint32_t ip_take_ids(struct ip_layer *ip, const struct ip_header *header, 
     uint8_t hosts[9] = {header->protocol};
     memcpy(hosts + 1, header->source.bytes, 4);
     memcpy(hosts + 5, header->destination.bytes, 4);
-    uint64_t secret = random_keyed(&ip->runtime->random, SECRET_SEQUENCE, hosts, sizeof hosts);
+    uint64_t secret = random_keyed(&ip->runtime->random, SECRET_ID, hosts, sizeof hosts);
     uint16_t *counter = &ip->id_counters[(secret >> 32) % ID_COUNTERS], first = *counter;
     *counter = (uint16_t)(first + count);
     return (uint16_t)(secret + first);
@@ -127,7 +127,7 @@ enum cn_error ip_send_message(struct ip_layer *ip, cn_interface *only, struct ip
     struct ip_path path;
     enum cn_error error = ip_path_find(ip, &path, only, &header->source, &header->destination);
     if (!error) {
-        uint32_t mtu = path_mtu_limit(ip, &header->destination, path.iface->mtu);
+        uint32_t mtu = path_mtu_limit(ip, &header->destination, path.iface->mtu, false);
         bool whole = ip_header_length(header) + out->packet.length <= mtu;
         put_message_checksum(&path, header, out, checksum_at, whole);
         if (!whole || is_ipv4(header->source.family))

@@ -135,7 +135,8 @@ enum cn_error cn_address_add(cn_interface *iface, const struct cn_address *addre
 {
     struct interface_address wanted = {.prefix_length = (uint8_t)prefix_length};
     if (!address_import(&wanted.address, address) || !address_is_unicast(&wanted.address) ||
-        prefix_length > address_size(address) * 8 || iface->mtu < ip_least_mtu(address))
+        prefix_length > address_size(address) * 8 || iface->mtu < ip_least_mtu(address) ||
+        is_broadcast_of(&wanted, &wanted.address))
         return CN_ERR_INVALID;
     if (interface_has(iface, &wanted.address))
         return CN_ERR_IN_USE;

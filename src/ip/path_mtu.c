@@ -1,19 +1,21 @@
 #include "ip/path_mtu.h"
 
 uint16_t path_mtu_limit(const struct ip_layer *ip, const struct cn_address *destination,
-                        uint16_t link_mtu)
+                        uint16_t link_mtu, bool only_proven)
 {
     for (size_t i = 0; i < PATH_MTU_ENTRIES; i++) {
         const struct path_mtu *entry = &ip->path_mtus[i];
-        if (entry->expires > ip->runtime->now && address_same(&entry->destination, destination))
+        if (entry->expires > ip->runtime->now && (entry->proven || !only_proven) &&
+            address_same(&entry->destination, destination))
             return (uint16_t)min32(entry->mtu, link_mtu);
     }
     return link_mtu;
 }
 
-void path_mtu_learn(struct ip_layer *ip, const struct cn_address *destination, uint16_t mtu)
+void path_mtu_learn(struct ip_layer *ip, const struct cn_address *destination, uint16_t mtu,
+                    bool proven)
 {
-    if (mtu >= path_mtu_limit(ip, destination, UINT16_MAX))
+    if (mtu >= path_mtu_limit(ip, destination, UINT16_MAX, proven))
         return;
     struct path_mtu *chosen = ip->path_mtus;
     for (struct path_mtu *entry = chosen; entry < ip->path_mtus + PATH_MTU_ENTRIES; entry++) {
@@ -24,5 +26,5 @@ void path_mtu_learn(struct ip_layer *ip, const struct cn_address *destination, u
         if (entry->expires < chosen->expires)
             chosen = entry;
     }
-    *chosen = (struct path_mtu){ip->runtime->now + PATH_MTU_LIFETIME, *destination, mtu};
+    *chosen = (struct path_mtu){ip->runtime->now + PATH_MTU_LIFETIME, *destination, mtu, proven};
 }

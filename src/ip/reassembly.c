@@ -29,7 +29,7 @@ struct partial {
     uint32_t received;
     uint32_t furthest; /* the end of the piece that reaches furthest */
     bool has_last;
-    bool congested;
+    bool congested, lacks_ecn;
     bool to_group;
 };
 
@@ -102,7 +102,8 @@ void reassembly_init(struct ip_layer *ip)
     ip->reassembly.timer.expire = expire;
 }
 
-/* The checks of RFC 8200 4.5, which suit IPv4 too, though only IPv6 reports them. */
+/* The checks of RFC 8200 4.5, which suit IPv4 too, though only IPv6 reports them. That for a whole
+ * chain of headers is made only for TCP's, directly behind the fragment header. */
 static bool well_formed(const struct datagram *fragment)
 {
     const struct ip_header *header = &fragment->header;
@@ -186,6 +187,7 @@ static bool store(struct partial *partial, const struct datagram *fragment)
     partial->furthest = max32(partial->furthest, start + length);
     partial->has_last |= !header->more_fragments;
     partial->congested |= (header->tos & ECN_MASK) == ECN_CE;
+    partial->lacks_ecn |= (header->tos & ECN_MASK) == 0;
     if (start == 0) {
         partial->first = *header;
         partial->first.options = piece->bytes + ip_fixed_length(&header->source);
@@ -204,7 +206,8 @@ static struct cn_buffer *assemble(struct partial *partial)
     if (partial->congested) /* RFC 3168 5.3 */
         header.tos |= ECN_CE;
     uint32_t header_length = ip_header_length(&header);
-    if (is_ipv4(header.source.family) && header_length + header.payload_length > IP_LONGEST) {
+    if ((partial->congested && partial->lacks_ecn) ||
+        (is_ipv4(header.source.family) && header_length + header.payload_length > IP_LONGEST)) {
         destroy(partial, CN_DROP_FRAGMENT_MALFORMED);
         return NULL;
     }

@@ -62,7 +62,8 @@ enum cn_error route_source(const struct ip_layer *ip, cn_interface *only, struct
     if (source->family && source->family != destination->family)
         return CN_ERR_INVALID;
     if (!route_find(ip, only, source, destination, &hop) ||
-        (address_is_loopback(destination) && !interface_has_loopback(hop.iface)))
+        ((address_is_loopback(destination) || address_is_loopback(source)) &&
+         !interface_has_loopback(hop.iface)))
         return CN_ERR_NO_ROUTE;
     if (!address_is_unspecified(source))
         return ip_may_use(ip, source) ? CN_OK : CN_ERR_NO_ADDRESS;

@@ -13,7 +13,8 @@ enum { LEAST_QUEUE = 32 << 10 };
 
 struct transit {
     struct link link;
-    cn_time leaves, arrives; /* the line, and the far end */
+    cn_time leaves, arrives;                  /* the line, and the far end */
+    enum { UNDECIDED, SPARED, CUT_OFF } fate; /* decided if the options changed after it arrived */
     struct cn_frame frame;
     uint8_t bytes[];
 };
@@ -72,6 +73,23 @@ static void change_rate(cn_path *path, cn_time now, uint64_t rate)
         }
 }
 
+static bool is_cut_off(const cn_path *path, const struct transit *transit)
+{
+    return transit->fate == UNDECIDED ? path->options.flags & CN_PATH_CUT
+                                      : transit->fate == CUT_OFF;
+}
+
+static void decide_fates(cn_path *path, cn_time now)
+{
+    for (enum lane lane = 0; lane < LANES; lane++)
+        LIST_EACH (link, &path->lanes[lane]) {
+            struct transit *transit = CONTAINER_OF(link, struct transit, link);
+            if (transit->arrives > now)
+                break;
+            transit->fate = is_cut_off(path, transit) ? CUT_OFF : SPARED;
+        }
+}
+
 /* By way of milliseconds, so that the product fits. */
 static uint32_t default_queue(const struct cn_path_options *options)
 {
@@ -98,6 +116,7 @@ enum cn_error cn_path_set_options(cn_path *path, cn_time now, const struct cn_pa
         wanted.queue = default_queue(&wanted);
     if (!wanted.reorder_delay)
         wanted.reorder_delay = max64(wanted.delay / 4, CN_MILLISECOND);
+    decide_fates(path, now);
     if (wanted.rate != path->options.rate)
         change_rate(path, now, wanted.rate);
     path->options = wanted;
@@ -216,6 +235,7 @@ static void dispatch(cn_path *path, struct transit *transit, cn_time left_at)
 {
     const struct cn_path_options *options = &path->options;
     enum lane lane = happens(path, options->reorder) ? LATE : ON_TIME;
+    transit->fate = UNDECIDED;
     transit->leaves = left_at;
     transit->arrives = left_at + options->delay - min64(options->delay, options->jitter) +
                        wander(path, left_at) + (lane == LATE ? options->reorder_delay : 0);
@@ -295,7 +315,7 @@ const struct cn_frame *cn_path_receive(cn_path *path, cn_time now)
         if (!path->lent)
             return NULL;
         link_remove(&next->link);
-        if (!(path->options.flags & CN_PATH_CUT))
+        if (!is_cut_off(path, next))
             break;
         path->status.lost++;
     }

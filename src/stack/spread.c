@@ -1,10 +1,9 @@
 #include "base/byte_queue.h"
 #include "base/random.h"
+#include "base/util.h"
 #include "wire/ethernet.h"
 #include "wire/icmp.h"
 #include "wire/ip.h"
-
-#include "base/util.h"
 
 #include <catenet/spread.h>
 
@@ -25,13 +24,17 @@ uint32_t cn_flow_hash(const uint8_t seed[CN_SEED_SIZE], const struct cn_endpoint
                       1);
 }
 
-/* Moves `packet` on to the header's payload, of which there may be only the start. */
+/* Moves `packet` on to the header's payload, of which there may be only the start. Behind
+ * extension headers that we would not take, there is none. */
 static bool take_header(struct payload *packet, struct ip_header *header)
 {
-    if (!ip_parse_with_extensions(packet->data, packet->length, header))
-        return false;
-    payload_skip(packet, ip_header_length(header));
-    return true;
+    if (ip_parse_with_extensions(packet->data, packet->length, header)) {
+        payload_skip(packet, ip_header_length(header));
+        return true;
+    }
+    bool is_ip = ip_parse(packet->data, packet->length, header);
+    packet->length = 0;
+    return is_ip;
 }
 
 static bool take_ethernet(struct payload *packet)

@@ -12,6 +12,7 @@ struct cn_stack {
     struct ip_layer ip;
     struct tcp_layer tcp;
     struct udp_layer udp;
+    uint32_t packets_until_turn;
     struct cn_event event;
     struct runtime runtime;
 };
@@ -119,6 +120,16 @@ HOT void cn_input(cn_interface *iface, cn_time now, const struct cn_frame *frame
     }
 }
 
+/* TCP has a turn when no packet waits. So that a stream of others cannot starve it, it also has one
+ * after so many that it takes under half of the link. False if no connection wanted it. */
+static bool give_tcp_a_turn(cn_stack *stack)
+{
+    uint32_t waiting = stack->ip.outbox.count;
+    bool taken = tcp_output(&stack->tcp);
+    stack->packets_until_turn = 2 * (stack->ip.outbox.count - waiting) + 1;
+    return taken;
+}
+
 HOT size_t cn_output(cn_stack *stack, cn_time now, const struct cn_packet **packets, size_t max)
 {
     set_time(stack, now);
@@ -128,11 +139,12 @@ HOT size_t cn_output(cn_stack *stack, cn_time now, const struct cn_packet **pack
         deliver_report(stack, &report);
     size_t made = 0;
     while (made < max) {
-        const struct cn_packet *packet = outbox_lend(&stack->ip);
-        if (packet)
-            packets[made++] = packet;
-        else if (!tcp_output(&stack->tcp))
+        if (stack->ip.outbox.count && stack->packets_until_turn) {
+            stack->packets_until_turn--;
+            packets[made++] = outbox_lend(&stack->ip);
+        } else if (!give_tcp_a_turn(stack) && !stack->ip.outbox.count) {
             break;
+        }
     }
     return made;
 }

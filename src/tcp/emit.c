@@ -1,5 +1,6 @@
 #include "tcp/emit.h"
 
+#include "ip/own_address.h"
 #include "tcp/ack_policy.h"
 #include "tcp/extras.h"
 #include "tcp/mtu.h"
@@ -18,6 +19,8 @@ enum cn_error emit_find_path(cn_tcp *tcb)
     struct ip_layer *ip = tcb->layer->ip;
     if (ip_path_fresh(ip, &tcb->path))
         return CN_OK;
+    if (!ip_may_use(ip, &tcb->flow.local.address)) /* RFC 1122 3.2.1.3 */
+        return CN_ERR_NO_ADDRESS;
     enum cn_error error =
         ip_path_find(ip, &tcb->path, NULL, &tcb->flow.local.address, first_hop(tcb));
     if (!error && tcb->snd.mss)
@@ -28,8 +31,8 @@ enum cn_error emit_find_path(cn_tcp *tcb)
 static bool address_envelope(cn_tcp *tcb, struct envelope *envelope)
 {
     enum cn_error error = emit_find_path(tcb);
-    if (error == CN_ERR_NO_ROUTE)
-        tcb->soft_error = CN_ERR_NO_ROUTE;
+    if (error && error != CN_ERR_NO_MEMORY)
+        tcb->soft_error = (int8_t)error;
     if (error)
         return false;
     envelope_init(envelope, &tcb->path, &tcb->flow);

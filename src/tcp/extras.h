@@ -22,8 +22,8 @@ enum cn_error extras_import(struct ip_extras *extras, const struct cn_ipv4_optio
 /* Gives a connection its own copy, if there is anything to copy. False without memory. */
 bool extras_copy(struct memory *memory, struct ip_extras **copy, const struct ip_extras *extras);
 
-/* Takes the way back from a source route that has arrived (MUST-52, SHLD-24). It is for passive
- * connections, so it never replaces a route of the user's (MUST-53). False if nothing has changed.
+/* Takes the way back from a source route that has arrived (MUST-53, SHLD-24). It is for passive
+ * connections, so it never replaces a route of the user's (MUST-52). False if nothing has changed.
  */
 bool extras_reverse_route(struct memory *memory, struct ip_extras **extras,
                           const struct source_route *arrived, const struct cn_address *remote);

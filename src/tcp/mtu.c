@@ -35,7 +35,7 @@ void mtu_start(cn_tcp *tcb)
 {
     uint16_t link_mtu = tcb->path.iface->mtu;
     tcb->mtu.current = tcb->mtu.high =
-        path_mtu_limit(tcb->layer->ip, &tcb->flow.remote.address, link_mtu);
+        path_mtu_limit(tcb->layer->ip, &tcb->flow.remote.address, link_mtu, true);
     tcb->mtu.next_second = second_of(tcb) + SEARCH_INTERVAL_SECONDS;
     tcb->rcv.mss = (uint16_t)min32(link_mtu - fixed_headers(tcb),
                                    or_default(tcb->options->max_segment, UINT16_MAX));
@@ -79,7 +79,7 @@ void mtu_on_new_path(cn_tcp *tcb)
 void mtu_on_too_big(cn_tcp *tcb, uint16_t mtu)
 {
     struct flight *flight = tcb->flight;
-    path_mtu_learn(tcb->layer->ip, &tcb->flow.remote.address, mtu);
+    path_mtu_learn(tcb->layer->ip, &tcb->flow.remote.address, mtu, true);
     if (mtu >= min32(tcb->mtu.current, mtu_ceiling(tcb))) {
         tcb->mtu.high = (uint16_t)min32(tcb->mtu.high, max32(mtu, tcb->mtu.current));
         return;

@@ -314,15 +314,24 @@ APART void udp_input_icmp(struct udp_layer *layer, const struct datagram *datagr
         count(layer->sockets.ip->runtime, CN_DROP_ICMP_IGNORED);
 }
 
+/* An ICMP message has its type where UDP has the source port. */
+static cn_udp *sender_of(const struct udp_layer *layer, const struct ip_report *report)
+{
+    if (report->protocol == PROTOCOL_UDP)
+        return find(layer, &report->flow);
+    uint8_t echo = is_ipv4(report->flow.local.address.family) ? ICMP_ECHO : ICMPV6_ECHO;
+    return report->flow.local.port >> 8 == echo ? layer->icmp : NULL;
+}
+
 void udp_report(struct udp_layer *layer, const struct ip_report *report)
 {
     struct ip_layer *ip = layer->sockets.ip;
-    cn_udp *udp = report->protocol == PROTOCOL_UDP ? find(layer, &report->flow) : layer->icmp;
+    cn_udp *udp = sender_of(layer, report);
     if (!udp || report->error == CN_OK) {
         count(ip->runtime, udp ? CN_DROP_ICMP_IGNORED : CN_DROP_ICMP_UNMATCHED);
         return;
     }
     if (report->error == CN_ERR_TOO_BIG)
-        path_mtu_learn(ip, &report->flow.remote.address, report->mtu);
+        path_mtu_learn(ip, &report->flow.remote.address, report->mtu, false);
     event_post_error(ip->runtime, &udp->events, CN_EVENT_TROUBLE, report->error);
 }

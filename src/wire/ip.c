@@ -56,7 +56,7 @@ bool ip_parse(const uint8_t *data, size_t length, struct ip_header *header)
     return true;
 }
 
-bool ipv6_is_extension(uint8_t protocol)
+static bool ipv6_is_extension(uint8_t protocol)
 {
     return protocol == HOP_BY_HOP || protocol == ROUTING || protocol == FRAGMENT ||
            protocol == DESTINATION_OPTIONS;

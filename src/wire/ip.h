@@ -81,8 +81,6 @@ static inline bool ip_parse_with_extensions(const uint8_t *data, size_t length,
             ipv6_parse_extensions(data, length, header, &ignored));
 }
 
-bool ipv6_is_extension(uint8_t protocol);
-
 /* Writes ip_header_length bytes. */
 void ip_emit(uint8_t *out, const struct ip_header *header);
 

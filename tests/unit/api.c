@@ -15,7 +15,7 @@ TEST(the_version_is_the_same_in_all_its_forms)
     assert_string_equal(cn_version(), CN_VERSION);
 }
 
-TEST(a_frame_that_uses_a_reserved_field_is_dropped)
+TEST(a_frame_with_offloads_that_we_do_not_know_is_dropped)
 {
     struct rig *rig = rig_open((struct rig_plan){0});
     for (size_t i = 0; i < 3; i++) {
@@ -23,7 +23,9 @@ TEST(a_frame_that_uses_a_reserved_field_is_dropped)
         frame.offload.reserved[i] = 1;
         cn_input(rig->iface, rig->now, &frame, 1);
     }
-    rig_expect_count(rig, CN_DROP_LINK_MALFORMED, 3);
+    cn_input(rig->iface, rig->now,
+             &(struct cn_frame){.data = "", .length = 1, .offload.checksum = 3}, 1);
+    rig_expect_count(rig, CN_DROP_LINK_MALFORMED, 4);
     rig_close(rig);
 }
 
@@ -226,7 +228,7 @@ TEST(never_is_no_time_to_move_the_clock_to)
 }
 
 MAIN(RUN(the_version_is_the_same_in_all_its_forms),
-     RUN(a_frame_that_uses_a_reserved_field_is_dropped), RUN(every_value_has_a_text),
+     RUN(a_frame_with_offloads_that_we_do_not_know_is_dropped), RUN(every_value_has_a_text),
      RUN(a_newer_struct_is_taken_only_if_its_new_fields_are_zero),
      RUN(a_struct_that_can_grow_has_no_padding_at_its_end), RUN(giving_up_no_handle_does_nothing),
      RUN(bad_arguments_are_refused), RUN(addresses_are_read_and_written_as_libc_does),

@@ -136,7 +136,29 @@ TEST(a_flood_of_fragments_is_bounded_and_valid_pings_still_get_through)
     }
 }
 
+TEST(a_mark_of_congestion_needs_every_fragment_to_be_capable)
+{
+    for (uint8_t other = 0; other < 2; other++) {
+        struct rig *rig = open_with_ping(false, 0);
+        struct test_packet piece = {.protocol = TEST_ICMP,
+                                    .is_fragment = true,
+                                    .more_fragments = true,
+                                    .tos = 3,
+                                    .payload = message,
+                                    .payload_length = PIECE};
+        rig_inject(rig, piece);
+        piece.tos = other;
+        piece.more_fragments = false;
+        piece.payload += piece.fragment_offset = PIECE;
+        piece.payload_length = MESSAGE - PIECE;
+        rig_inject(rig, piece);
+        rig_expect_count(rig, CN_COUNT_REASSEMBLED, other);
+        rig_close(rig);
+    }
+}
+
 MAIN(RUN(fragments_join_in_any_order_and_with_duplicates),
      RUN(fragments_that_contradict_each_other_all_go),
      RUN(an_incomplete_datagram_times_out_and_is_reported),
-     RUN(a_flood_of_fragments_is_bounded_and_valid_pings_still_get_through))
+     RUN(a_flood_of_fragments_is_bounded_and_valid_pings_still_get_through),
+     RUN(a_mark_of_congestion_needs_every_fragment_to_be_capable))

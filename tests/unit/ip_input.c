@@ -235,9 +235,21 @@ TEST(damaged_packets_harm_nothing)
     }
 }
 
+TEST(replies_that_pile_up_leave_room_for_a_connection)
+{
+    struct rig *rig = rig_open((struct rig_plan){.memory_limit = 24 << 10});
+    cn_tcp *tcp = rig_accept(rig, (struct cn_tcp_options){0});
+    for (int i = 0; i < 200; i++)
+        rig_inject(rig, ping(rig, 56));
+    rig_inject(rig, rig_segment(rig, TEST_ACK, 1, 1, 1));
+    assert_int_equal(status_of(tcp).unread, 1);
+    rig_close(rig);
+}
+
 MAIN(RUN(a_ping_is_answered_but_never_for_another_host), RUN(impossible_addresses_are_dropped),
      RUN(an_unknown_protocol_is_reported_at_a_limited_rate),
      RUN(no_error_answers_a_broadcast_or_an_error),
      RUN(unknown_ipv4_options_are_ignored_and_broken_ones_reported),
      RUN(ipv6_extension_headers_follow_rfc_8200), RUN(every_truncation_is_counted_and_dropped),
-     RUN(every_checksum_is_checked), RUN(damaged_packets_harm_nothing))
+     RUN(every_checksum_is_checked), RUN(damaged_packets_harm_nothing),
+     RUN(replies_that_pile_up_leave_room_for_a_connection))

@@ -54,5 +54,20 @@ TEST(jitter_keeps_the_mean_delay_and_the_order_of_dense_traffic)
     cn_path_destroy(path);
 }
 
+TEST(a_cut_goes_by_when_a_packet_arrives_and_not_by_when_it_is_fetched)
+{
+    struct cn_path_options whole = {.delay = 10}, cut = {.flags = CN_PATH_CUT, .delay = 10};
+    cn_path *path = open_path(whole);
+    for (cn_time sent = 0; sent < 3; sent++)
+        cn_path_send_frame(path, 4 * sent,
+                           &(struct cn_frame){.data = nothing, .length = 1 + (size_t)sent});
+    assert_ok(cn_path_set_options(path, 12, &cut));
+    assert_int_equal(cn_path_receive(path, 13)->length, 1);
+    assert_ok(cn_path_set_options(path, 16, &whole));
+    assert_int_equal(cn_path_receive(path, 20)->length, 3);
+    cn_path_destroy(path);
+}
+
 MAIN(RUN(what_is_queued_leaves_at_a_new_rate),
-     RUN(jitter_keeps_the_mean_delay_and_the_order_of_dense_traffic))
+     RUN(jitter_keeps_the_mean_delay_and_the_order_of_dense_traffic),
+     RUN(a_cut_goes_by_when_a_packet_arrives_and_not_by_when_it_is_fetched))

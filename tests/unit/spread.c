@@ -83,5 +83,18 @@ TEST(the_hash_never_changes)
     assert_int_equal(cn_flow_hash(seed, &b, &a), 0xbde131fd);
 }
 
+TEST(a_packet_with_headers_that_a_host_refuses_is_for_one_stack)
+{
+    static const uint8_t routing[8] = {TEST_UDP, 0, 0, 1}; /* with a segment left */
+    struct test_packet packet = {.source = {address("2001:db8::1"), 0},
+                                 .destination = {address("2001:db8::2"), 0},
+                                 .protocol = 43,
+                                 .payload = routing,
+                                 .payload_length = sizeof routing};
+    assert_int_equal(hash_of(packet, CN_LINK_IP),
+                     cn_flow_hash(seed, &packet.source, &packet.destination));
+}
+
 MAIN(RUN(a_flow_and_the_errors_about_it_have_one_hash), RUN(news_of_neighbours_is_for_every_stack),
-     RUN(flows_spread_evenly_and_by_the_seed), RUN(the_hash_never_changes))
+     RUN(flows_spread_evenly_and_by_the_seed), RUN(the_hash_never_changes),
+     RUN(a_packet_with_headers_that_a_host_refuses_is_for_one_stack))

@@ -216,8 +216,74 @@ TEST(an_icmp_socket_hears_of_errors)
         rig_inject_error(rig, (struct test_packet){.type = ipv6 ? 1 : 3}, *rig_take(rig));
         assert_int_equal(rig_events(rig, &error), CN_EVENT_TROUBLE);
         assert_int_equal(error, CN_ERR_NET_UNREACHABLE);
+        rig_inject(rig, (struct test_packet){.protocol = TEST_ICMP, .type = echo[0]});
+        rig_inject_error(rig, (struct test_packet){.type = ipv6 ? 1 : 3}, *rig_take(rig));
+        assert_int_equal(rig_events(rig, NULL), 0); /* that reply was the stack's own */
         rig_close(rig);
     }
+}
+
+TEST(datagrams_that_fill_the_link_share_it_with_tcp)
+{
+    struct rig *rig = rig_open((struct rig_plan){0});
+    cn_udp *udp = open_at(rig, rig->local, (struct cn_udp_options){0});
+    cn_tcp *tcp = rig_accept(rig, (struct cn_tcp_options){.flags = CN_TCP_NO_PACING});
+    struct cn_datagram datagram = {.remote = rig->remote};
+    uint32_t segments = 0, position = 0;
+    for (int waiting = 0; waiting < 100; waiting++)
+        assert_ok(cn_udp_send(udp, &datagram));
+    for (int slot = 0; slot < 1000; slot++) {
+        if (status_of(tcp).unsent < 50000) {
+            send_pattern(tcp, position, 50000, 0);
+            position += 50000;
+        }
+        const struct test_packet *sent = rig_take(rig);
+        if (sent->protocol == TEST_UDP) {
+            assert_ok(cn_udp_send(udp, &datagram));
+            continue;
+        }
+        segments++;
+        rig_inject(rig, rig_segment(rig, TEST_ACK, 1,
+                                    sent->seq - rig->our_isn + (uint32_t)sent->payload_length, 0));
+    }
+    assert_in_range(segments, 200, 500);
+    rig_close(rig);
+}
+
+TEST(tcp_does_not_believe_what_is_said_of_a_datagram)
+{
+    struct rig *rig = rig_open((struct rig_plan){0});
+    cn_udp *udp = open_at(rig, rig->local, (struct cn_udp_options){0});
+    assert_ok(cn_udp_send(udp, &(struct cn_datagram){.remote = rig->remote}));
+    rig_inject_error(rig, (struct test_packet){.type = 3, .code = 4, .value = 300}, *rig_take(rig));
+    assert_int_equal(rig_events(rig, NULL), CN_EVENT_TROUBLE);
+    assert_int_equal(status_of(rig_accept(rig, (struct cn_tcp_options){0})).send_mss, PEER_MSS);
+    rig_close(rig);
+}
+
+TEST(nothing_leaves_from_an_address_that_does_not_belong_there)
+{
+    struct rig *rig = rig_open((struct rig_plan){0});
+    struct cn_address loopback = address("127.0.0.1");
+    cn_tcp *tcp = rig_accept(rig, (struct cn_tcp_options){0});
+    cn_interface *inner;
+    assert_ok(cn_interface_add(rig->stack, NULL, &inner));
+    assert_ok(cn_address_add(inner, &loopback, 8));
+    cn_udp *udp =
+        open_at(rig, (struct cn_endpoint){.address = loopback}, (struct cn_udp_options){0});
+    assert_int_equal(cn_udp_send(udp, &(struct cn_datagram){.remote = rig->remote}),
+                     CN_ERR_NO_ROUTE);
+    assert_int_equal(cn_address_add(inner, &(struct cn_address){CN_IPV4, {10, 0, 0, 255}}, 24),
+                     CN_ERR_INVALID);
+
+    assert_ok(cn_route_add(rig->iface, &rig->remote.address, 32, NULL));
+    assert_ok(cn_address_remove(rig->iface, &rig->local.address));
+    send_pattern(tcp, 0, 1, 0);
+    rig_expect_nothing(rig);
+    assert_int_equal(status_of(tcp).soft_error, CN_ERR_NO_ADDRESS);
+    assert_ok(cn_address_add(rig->iface, &rig->local.address, 24));
+    assert_int_equal(rig_await(rig)->payload_length, 1);
+    rig_close(rig);
 }
 
 MAIN(RUN(an_icmp_socket_gets_what_the_stack_does_not_answer),
@@ -226,4 +292,7 @@ MAIN(RUN(an_icmp_socket_gets_what_the_stack_does_not_answer),
      RUN(the_closest_socket_gets_the_datagram), RUN(only_ipv4_may_leave_the_checksum_out),
      RUN(a_full_queue_drops_and_counts), RUN(too_big_is_reported_and_remembered_for_ten_minutes),
      RUN(a_host_without_an_address_can_broadcast_and_be_answered),
-     RUN(an_interface_of_another_stack_is_no_way_out), RUN(an_icmp_socket_hears_of_errors))
+     RUN(an_interface_of_another_stack_is_no_way_out), RUN(an_icmp_socket_hears_of_errors),
+     RUN(datagrams_that_fill_the_link_share_it_with_tcp),
+     RUN(tcp_does_not_believe_what_is_said_of_a_datagram),
+     RUN(nothing_leaves_from_an_address_that_does_not_belong_there))
