@@ -35,7 +35,8 @@ void fuzz(struct input *input)
     settings = settings_default();
     settings.api_path = SOCKET_PATH;
     REQUIRE(socketpair(AF_UNIX, SOCK_DGRAM, 0, ends) == 0 && device_adopt(&device, ends[0], true));
-    REQUIRE(service_open(&service, &settings) && service_start(&service, &device));
+    REQUIRE(service_prepare(&service, &settings) && service_open(&service) &&
+            service_start(&service, &device));
     for (const uint8_t *line = input->data, *end = line + input->length; line < end;) {
         const uint8_t *newline = memchr(line, '\n', (size_t)(end - line));
         const uint8_t *next = newline ? newline + 1 : end;

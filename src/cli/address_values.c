@@ -7,6 +7,7 @@
 #include <ifaddrs.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 /* The whole of `text` must be a decimal number. */
 static bool read_number(const char *text, unsigned long most, unsigned long *number)
@@ -120,6 +121,9 @@ static bool read_rule(char *text, const char *original, struct rule *rule)
         return false;
     if (!*text || strcmp(text, "*") == 0)
         return true;
+    if (strcasecmp(text, "localhost") ==
+        0) /* no resolver is asked for it, so no name would match */
+        memcpy(text, "127.0.0.1", sizeof "localhost");
     size_t skipped = strncmp(text, "*.", 2) == 0 ? 2 : 0, length = strlen(text) - skipped;
     length -= length && text[skipped + length - 1] == '.';
     rule->kind = !is_host_name(text + skipped, length) ? NETWORK : skipped ? SUBDOMAINS : NAME;

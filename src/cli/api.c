@@ -44,10 +44,11 @@ static json_t *execute(const struct client *client, json_t *request, const json_
         complain("a request must be shorter than %d bytes", REQUEST_SIZE);
     else if (!request)
         complain("the request is not JSON: %s", error->text);
-    else if (!name || (arguments && !json_is_object(arguments)))
+    else if (!name || (arguments && !json_is_object(arguments) && !json_is_null(arguments)))
         complain("a request is {\"execute\": NAME, \"arguments\": {...}}");
-    else
-        return client->api->handle(client->api->context, name, arguments);
+    else if (has_only(request, "a request", (const char *[]){"execute", "arguments", NULL}))
+        return client->api->handle(client->api->context, name,
+                                   json_is_null(arguments) ? NULL : arguments);
     return NULL;
 }
 

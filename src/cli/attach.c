@@ -37,7 +37,8 @@ static bool enter(const struct settings *settings, const struct target *target)
 {
     if (settings->userns_path && !namespace_enter_path(settings->userns_path))
         return false;
-    return target->path ? namespace_enter_path(target->path) : namespace_enter((pid_t)target->pid);
+    return target->path ? namespace_enter_network(target->path)
+                        : namespace_enter((pid_t)target->pid);
 }
 
 static bool make_tap_inside(const struct settings *settings, const struct target *target,
@@ -120,6 +121,7 @@ int command_attach(int argc, char **argv)
     struct service service;
     if (!read_target(&settings, operands, &target))
         return EXIT_FAILURE;
-    bool served = service_open(&service, &settings) && attach(&service, &target);
+    bool served =
+        service_prepare(&service, &settings) && service_open(&service) && attach(&service, &target);
     return service_close(&service) && served ? EXIT_SUCCESS : EXIT_FAILURE;
 }

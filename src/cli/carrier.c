@@ -8,6 +8,7 @@
 #include <catenet/early.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <net/if.h>
 #include <netdb.h>
 #include <unistd.h>
 
@@ -47,6 +48,9 @@ bool carrier_open_udp(struct carrier *carrier, const char *host, uint16_t port, 
 bool carrier_open_device(struct carrier *carrier, const char *name, unsigned year,
                          const struct cn_address *own, const struct cn_address *peer)
 {
+    if (!if_nametoindex(name)) /* a new one would be down, and lead nowhere */
+        return complain("--tun: there is no device '%s'; 'ip tuntap add %s mode tun' makes one",
+                        name, name);
     carrier->is_device = true;
     carrier->protocol = year == CN_EARLY_1974   ? PROTOCOL_1974
                         : year == CN_EARLY_1978 ? PROTOCOL_1978

@@ -19,7 +19,7 @@ static const struct usage usage = {
         "streams have. Its packets go inside UDP to another 'catenet cat' at HOST and PORT; "
         "one that\nlistens does so on 127.0.0.1 by default. With --tun they go to that device, "
         "and HOST and PORT\nare the connection's own.\n",
-    .examples = "  catenet cat --protocol 1974 --listen 7400 > copy &\n"
+    .examples = "  catenet cat --protocol 1974 --listen 7400 < /dev/null > copy &\n"
                 "  catenet cat --protocol 1974 localhost 7400 < file\n"
                 "  catenet cat --protocol 1980 --tun tun0 --address 192.0.2.2 192.0.2.1 80\n",
 };
@@ -56,6 +56,8 @@ static bool are_consistent(const struct settings *settings, const struct target 
     if (!cat->device != !cat->address.family)
         return complain(
             "--tun and --address need each other, as in --tun tun0 --address 192.0.2.2");
+    if (cat->device && !cat->listens && !parse_ipv4("HOST", target->host, &(struct cn_address){0}))
+        return false;
     return !(cat->device && cat->listens && target->host) ||
            complain("with --tun, --listen takes only a port; --address is where it listens");
 }

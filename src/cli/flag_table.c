@@ -24,14 +24,6 @@ static bool take_mtu(struct settings *settings, const char *flag, const char *va
     return good;
 }
 
-static bool parse_file_name(const char *flag, const char *value, const char **name)
-{
-    *name = value;
-    if (strcmp(value, "-") == 0)
-        return complain("%s: '-' is not supported; name a file, or a pipe such as /dev/fd/3", flag);
-    return *value || complain("%s: the file name is empty", flag);
-}
-
 static bool take_capture(struct settings *settings, const char *flag, const char *value)
 {
     return parse_file_name(flag, value, &settings->capture_path);
@@ -79,8 +71,7 @@ static bool take_flow(struct settings *settings, const char *flag, const char *v
 
 static bool take_time(struct settings *settings, const char *flag, const char *value)
 {
-    return parse_duration(flag, value, &settings->duration) &&
-           (settings->duration || complain("%s: '%s' is no time at all; try 10s", flag, value));
+    return parse_some_duration(flag, value, &settings->duration);
 }
 
 static bool take_seed(struct settings *settings, const char *flag, const char *value)
@@ -172,9 +163,7 @@ static bool take_max_flows(struct settings *settings, const char *flag, const ch
 
 static bool take_udp_timeout(struct settings *settings, const char *flag, const char *value)
 {
-    return parse_duration(flag, value, &settings->gateway.udp_timeout) &&
-           (settings->gateway.udp_timeout ||
-            complain("%s: '%s' is no time at all; try 2min", flag, value));
+    return parse_some_duration(flag, value, &settings->gateway.udp_timeout);
 }
 
 static bool take_netns_type(struct settings *settings, const char *flag, const char *value)
@@ -196,16 +185,6 @@ static bool take_mac(struct settings *settings, const char *flag, const char *va
 {
     settings->has_mac = true;
     return parse_mac(flag, value, settings->mac);
-}
-
-static bool parse_protocol(const char *flag, const char *value, unsigned *year)
-{
-    static const unsigned years[] = {CN_EARLY_1974, CN_EARLY_1978, CN_EARLY_1980, MODERN};
-    size_t chosen = 0;
-    bool good = parse_choice(flag, value, (const char *[]){"1974", "1978", "1980", "modern", NULL},
-                             &chosen);
-    *year = years[chosen];
-    return good;
 }
 
 static bool take_protocol(struct settings *settings, const char *flag, const char *value)
@@ -242,7 +221,10 @@ const struct flag flags[] = {
     {"--flow", 0, FOR_SIM, "KEYS", "add a transfer: cc=bbr,start=5s,size=10mb", .take = take_flow},
     {"--time", 0, FOR_SIM, "TIME", "how long (default: until flows end, or 10s past the plan)",
      .take = take_time},
-    {"--mtu", 'm', FOR_TRAFFIC, "N", "the MTU, 68 to 65521 (default 1500)", .take = take_mtu},
+    {"--mtu", 'm', FOR_RUN | FOR_ATTACH | FOR_SIM, "N", "the MTU, 68 to 65521 (default 1500)",
+     .take = take_mtu},
+    {"--mtu", 'm', FOR_TUNNEL, "N", "68 to 65521 (default: the device's, or 1500)",
+     .take = take_mtu},
     {"--mtu", 'm', FOR_CAT, "N", "68 to 65521 (default: the device's, or 1400 inside UDP)",
      .take = take_mtu},
     {"--via", 0, FOR_GATEWAYS, "YEAR", "carry TCP over the protocol of 1974, 1978 or 1980",

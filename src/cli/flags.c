@@ -2,6 +2,7 @@
 
 #include "host/log.h"
 
+#include <errno.h>
 #include <getopt.h>
 #include <stdio.h>
 #include <string.h>
@@ -60,6 +61,12 @@ static void describe_for_getopt(const struct usage *usage, struct option *option
     }
 }
 
+static void deny_word(const struct usage *usage, const char *word)
+{
+    complain("'%.*s' is not a flag of 'catenet %s'; see 'catenet %s --help'",
+             (int)strcspn(word, "="), word, usage->name, usage->name);
+}
+
 static void explain_mistake(const struct usage *usage, int code, const char *word)
 {
     const struct flag *flag = flag_with(usage, optopt);
@@ -71,8 +78,18 @@ static void explain_mistake(const struct usage *usage, int code, const char *wor
         complain("'-%c' is not a flag of 'catenet %s'; see 'catenet %s --help'", optopt,
                  usage->name, usage->name);
     else
-        complain("'%.*s' is not a flag of 'catenet %s'; see 'catenet %s --help'",
-                 (int)strcspn(word, "="), word, usage->name, usage->name);
+        deny_word(usage, word);
+}
+
+/* getopt takes any unique beginning for a flag, which a flag that is added later would break. Only
+ * as slirp4netns do we let it. Returns the word if it is such a one. */
+static const char *abbreviation(const struct flag *flag, char *const *argv)
+{
+    const char *word = argv[optind - 1 - (flag->value && optarg == argv[optind - 1])];
+    return strcspn(word, "=") != strlen(flag->name) &&
+                   strcmp(program_invocation_short_name, "slirp4netns") != 0
+               ? word
+               : NULL;
 }
 
 static bool take(const struct flag *flag, struct settings *settings)
@@ -90,8 +107,13 @@ enum parse_result flags_parse(const struct usage *usage, int argc, char **argv,
     char letters[2 * MOST_FLAGS + 3] = "";
     describe_for_getopt(usage, options, letters);
     settings->arguments = argv;
-    for (int code; (code = getopt_long(argc, argv, letters, options, NULL)) != -1;) {
+    for (int code, long_one = -1;
+         (code = getopt_long(argc, argv, letters, options, &long_one)) != -1; long_one = -1) {
         const struct flag *flag = flag_with(usage, code);
+        if (flag && long_one >= 0 && abbreviation(flag, argv)) {
+            deny_word(usage, abbreviation(flag, argv));
+            return PARSE_FAILED;
+        }
         if (code == 'h') {
             print_help(usage);
             return HELP_GIVEN;
@@ -102,6 +124,11 @@ enum parse_result flags_parse(const struct usage *usage, int argc, char **argv,
             return PARSE_FAILED;
     }
     *operands = argv + optind;
+    if (settings->capture_path && settings->report_path &&
+        strcmp(settings->capture_path, settings->report_path) == 0) {
+        complain("--pcap and --report need a file each");
+        return PARSE_FAILED;
+    }
     if (usage->one_operand && argc - optind != 1) {
         complain("%s needs %s", usage->name, usage->one_operand);
         return PARSE_FAILED;

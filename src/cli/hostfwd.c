@@ -1,5 +1,6 @@
 #include "cli/hostfwd.h"
 
+#include "cli/json_text.h"
 #include "cli/values.h"
 #include "host/log.h"
 #include "report/units.h"
@@ -11,7 +12,8 @@ static bool cannot_publish(const struct publication *publication)
     return complain("cannot publish %s/%s: %m%s", text_of_endpoint(&publication->host).chars,
                     publication->udp ? "udp" : "tcp",
                     errno == EACCES
-                        ? ". Low ports need root (see sysctl net.ipv4.ip_unprivileged_port_start)"
+                        ? ". Low ports need root, and once 'run' or 'tunnel' has started, "
+                          "--no-sandbox (see sysctl net.ipv4.ip_unprivileged_port_start)"
                         : "");
 }
 
@@ -60,13 +62,16 @@ static bool read_address(const json_t *arguments, const char *key, struct cn_add
            complain("bad arguments.%s: it must be an address, or empty", key);
 }
 
-json_t *hostfwd_add(struct published *all, const json_t *arguments)
+json_t *hostfwd_add(struct published *all, json_t *arguments)
 {
+    static const char *const keys[] = {"proto",      "host_addr",  "host_port",
+                                       "guest_addr", "guest_port", NULL};
     const struct network *network = all->context->network;
     const char *protocol = json_string_value(json_object_get(arguments, "proto"));
     struct publication publication = {.host.address.family = CN_IPV4,
                                       .udp = protocol && is_word(protocol, "udp")};
-    bool good = (publication.udp || (protocol && is_word(protocol, "tcp")) ||
+    bool good = has_only(arguments, "add_hostfwd", keys) &&
+                (publication.udp || (protocol && is_word(protocol, "tcp")) ||
                  complain("bad arguments.proto: it must be tcp or udp")) &&
                 read_port(arguments, "host_port", &publication.host.port) &&
                 read_port(arguments, "guest_port", &publication.guest.port) &&

@@ -11,7 +11,7 @@
 bool hostfwd_publish(struct published *all, const struct port_range *range);
 
 /* Each is an api_handler's work. */
-json_t *hostfwd_add(struct published *all, const json_t *arguments);
+json_t *hostfwd_add(struct published *all, json_t *arguments);
 json_t *hostfwd_remove(struct published *all, const json_t *arguments);
 json_t *hostfwd_entries(const struct published *all);
 

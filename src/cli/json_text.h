@@ -1,8 +1,12 @@
-/* Printing JSON, and tables that are made from it. */
+/* Making, reading and printing JSON. */
 #ifndef CLI_JSON_TEXT_H
 #define CLI_JSON_TEXT_H
 
+#include "host/log.h"
+
 #include <jansson.h>
+#include <stdint.h>
+#include <string.h>
 
 /* Enough digits for any value that was typed, and few enough that 0.1 stays 0.1. */
 #define JSON_STYLE JSON_REAL_PRECISION(12)
@@ -11,6 +15,30 @@ static inline void print_json(const json_t *value)
 {
     (void)json_dumpf(value, stdout, JSON_INDENT(2) | JSON_STYLE);
     putchar('\n');
+}
+
+/* Takes over `value`. */
+static inline void put(json_t *object, const char *key, json_t *value)
+{
+    (void)json_object_set_new(object, key, value);
+}
+
+static inline void put_count(json_t *object, const char *key, uint64_t count)
+{
+    put(object, key, json_integer((json_int_t)count));
+}
+
+/* A mistyped key must not pass for a default. `known` ends with NULL. Complains on failure. */
+static inline bool has_only(json_t *object, const char *what, const char *const *known)
+{
+    for (void *at = json_object_iter(object); at; at = json_object_iter_next(object, at)) {
+        const char *const *each = known;
+        while (*each && strcmp(*each, json_object_iter_key(at)) != 0)
+            each++;
+        if (!*each)
+            return complain("%s has no key '%s'", what, json_object_iter_key(at));
+    }
+    return true;
 }
 
 /* 0 if there is no such number. */

@@ -60,7 +60,8 @@ bool live_path_prepare(struct live_path *path, const struct settings *settings)
                                .network = &settings->gateway.network,
                                .shaped_from_start = settings->path_keys.count > 0};
     path_begin_change(&path->settings);
-    path_warn_of_idle_values(&path->settings);
+    path_warn_of_idle_queue(&path->settings);
+    path_warn_of_idle_bursts(&path->settings);
     if (!settings->has_seed && getrandom(&path->seed, sizeof path->seed, 0) != sizeof path->seed)
         return complain("cannot get random bytes: %m");
     bool good = schedule_parse(&path->schedule, &settings->changes);
@@ -94,22 +95,31 @@ void live_path_close(struct live_path *path)
 
 static bool read_argument(struct path_settings *settings, const char *key, const json_t *value)
 {
-    if (is_word(key, "cut"))
+    if (strcmp(key, "cut") == 0)
         return json_is_boolean(value)
                    ? path_set(settings, key, json_is_true(value) ? "cut" : "restore", "")
                    : complain("cut must be true or false");
-    return json_is_string(value) ? path_set(settings, key, key, json_string_value(value))
+    const char *flag = strcmp(key, "loss_burst") == 0 ? "loss-burst" : key;
+    return json_is_string(value) ? path_set(settings, key, flag, json_string_value(value))
                                  : complain("%s must be a string, as in \"delay\": \"20ms\"", key);
 }
 
-json_t *live_path_request(struct live_path *path, json_t *arguments)
+json_t *live_path_change(struct live_path *path, json_t *arguments)
 {
+    static const char *const keys[] = {"delay",   "jitter",     "rate",    "queue",
+                                       "loss",    "loss_burst", "reorder", "duplicate",
+                                       "corrupt", "profile",    "cut",     NULL};
+    if (!has_only(arguments, "set_path", keys))
+        return NULL;
     struct path_settings changed = path->settings;
     for (void *at = json_object_iter(arguments); at; at = json_object_iter_next(arguments, at))
         if (!read_argument(&changed, json_object_iter_key(at), json_object_iter_value(at)))
             return NULL;
-    if (json_object_size(arguments) && !apply(path, &changed))
-        return NULL;
+    return !json_object_size(arguments) || apply(path, &changed) ? live_path_json(path) : NULL;
+}
+
+json_t *live_path_json(const struct live_path *path)
+{
     struct cn_path_options ways[WAYS];
     struct cn_path_status statuses[WAYS] = {gateway_path_status(path->gateway, UP),
                                             gateway_path_status(path->gateway, DOWN)};

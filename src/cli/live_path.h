@@ -27,6 +27,7 @@ void live_path_close(struct live_path *path);
 
 /* The API's set_path: changes all that `arguments` names, or nothing, and describes the path.
  * Complains and returns NULL on failure. */
-json_t *live_path_request(struct live_path *path, json_t *arguments);
+json_t *live_path_change(struct live_path *path, json_t *arguments);
+json_t *live_path_json(const struct live_path *path);
 
 #endif

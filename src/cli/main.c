@@ -5,6 +5,7 @@
 #include <catenet/catenet.h>
 #include <fcntl.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -52,9 +53,8 @@ static void occupy_standard_descriptors(void)
     close(fd);
 }
 
-int main(int argc, char **argv)
+static int dispatch(int argc, char **argv)
 {
-    occupy_standard_descriptors();
     if (argc > 0 && strcmp(basename(argv[0]), "slirp4netns") == 0)
         return command_attach(argc, argv);
     if (argc < 2) {
@@ -65,6 +65,8 @@ int main(int argc, char **argv)
     for (size_t i = 0; i < COUNT_OF(commands); i++)
         if (strcmp(word, commands[i].name) == 0)
             return commands[i].run(argc - 1, argv + 1);
+        else if (strcmp(word, "help") == 0 && argc > 2 && strcmp(argv[2], commands[i].name) == 0)
+            return commands[i].run(2, (char *[]){argv[2], "--help", NULL});
     if (strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0 || strcmp(word, "help") == 0) {
         print_help(stdout);
     } else if (strcmp(word, "--version") == 0 || strcmp(word, "-v") == 0) {
@@ -76,4 +78,13 @@ int main(int argc, char **argv)
         return EXIT_USAGE;
     }
     return 0;
+}
+
+int main(int argc, char **argv)
+{
+    occupy_standard_descriptors();
+    int status = dispatch(argc, argv);
+    bool written =
+        (fflush(stdout) == 0 && !ferror(stdout)) || complain("cannot write the output: %m");
+    return status || written ? status : EXIT_FAILURE;
 }

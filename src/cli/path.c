@@ -2,7 +2,8 @@
 #include "cli/api_client.h"
 #include "cli/commands.h"
 #include "cli/flags.h"
-#include "cli/path_json.h"
+#include "cli/json_text.h"
+#include "cli/tables.h"
 #include "host/log.h"
 
 #include <stdlib.h>
@@ -29,7 +30,8 @@ static json_t *arguments_of(const struct settings *settings)
         if (strcmp(key, "cut") == 0 || strcmp(key, "restore") == 0)
             json_object_set_new(arguments, "cut", json_boolean(settings->path.cut));
         else
-            json_object_set_new(arguments, key, json_string(settings->path_values.values[i]));
+            json_object_set_new(arguments, strcmp(key, "loss-burst") == 0 ? "loss_burst" : key,
+                                json_string(settings->path_values.values[i]));
     }
     return arguments;
 }
@@ -43,20 +45,16 @@ int command_path(int argc, char **argv)
         return result == HELP_GIVEN ? EXIT_SUCCESS : EXIT_USAGE;
     json_t *arguments = arguments_of(&settings);
     if (json_object_size(arguments) < settings.path_keys.count) {
-        complain(
-            "path takes each flag only once; for two values, say UP:DOWN, as in --loss 1%%:2%%");
+        complain("path takes each flag only once, and only one of --cut and --restore; for two "
+                 "values, say UP:DOWN, as in --loss 1%%:2%%");
         json_decref(arguments);
         return EXIT_USAGE;
     }
-    json_t *path = api_call(operands[0], "set_path", arguments);
+    json_t *path =
+        api_call(operands[0], settings.path_keys.count ? "set_path" : "get_path", arguments);
     if (!path)
         return EXIT_FAILURE;
-    if (settings.json) {
-        print_json(path);
-    } else {
-        path_json_print_heading("");
-        path_json_print("", path);
-    }
+    (settings.json ? print_json : tables_print_path)(path);
     json_decref(path);
     return EXIT_SUCCESS;
 }

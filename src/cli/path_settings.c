@@ -134,11 +134,16 @@ bool path_read(void *context, const char *what, const char *key, const char *val
     return path_set(context, what, key, value);
 }
 
-void path_warn_of_idle_values(const struct path_settings *path)
+void path_warn_of_idle_queue(const struct path_settings *path)
 {
     const struct way_settings *up = &path->ways[UP], *down = &path->ways[DOWN];
     if ((up->queue.unit || down->queue.unit) && !up->rate && !down->rate)
         complain("--queue does nothing without --rate");
+}
+
+void path_warn_of_idle_bursts(const struct path_settings *path)
+{
+    const struct way_settings *up = &path->ways[UP], *down = &path->ways[DOWN];
     if ((up->loss_burst || down->loss_burst) && !up->loss && !down->loss)
         complain("--loss-burst does nothing without --loss");
 }

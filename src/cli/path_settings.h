@@ -29,7 +29,8 @@ bool path_set(struct path_settings *path, const char *what, const char *key, con
 list_reader path_read;
 
 bool path_has_key(const char *key);
-void path_warn_of_idle_values(const struct path_settings *path);
+void path_warn_of_idle_queue(const struct path_settings *path);
+void path_warn_of_idle_bursts(const struct path_settings *path);
 
 /* What is set from now on is a change, in which a profile overrides what went before. */
 void path_begin_change(struct path_settings *path);

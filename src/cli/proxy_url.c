@@ -47,7 +47,8 @@ static bool take_credentials(const char *what, char *credentials, struct proxy *
         unsetenv(PASSWORD_VARIABLE);
     }
     if (*proxy->password && !*proxy->user)
-        return complain("%s: a password needs a user, as in socks5://USER@HOST:1080", what);
+        return complain("%s: a password%s needs a user, as in socks5://USER@HOST:1080", what,
+                        credentials ? "" : ", which " PASSWORD_VARIABLE " gives,");
     return fits || complain("%s: a user name or a password has at most %d bytes", what,
                             CREDENTIAL_SIZE - 1);
 }

@@ -121,7 +121,8 @@ int command_run(int argc, char **argv)
     settings.gateway.network.has_ipv6 = settings.gateway.network.mtu >= NETWORK_LEAST_IPV6_MTU;
     struct service service;
     struct child child;
-    bool ran = service_open(&service, &settings) && run(&service, &child, command);
+    bool ran = service_prepare(&service, &settings) && service_open(&service) &&
+               run(&service, &child, command);
     (void)service_close(&service); /* the status is the program's, even if a file is not whole */
     return ran ? child_pass_on_status(&child) : EXIT_OUR_FAULT;
 }

@@ -11,14 +11,18 @@
 #include <string.h>
 #include <unistd.h>
 
-bool service_open(struct service *service, const struct settings *settings)
+bool service_prepare(struct service *service, const struct settings *settings)
 {
     *service = (struct service){
         .settings = settings, .loop = {.epoll = -1, .timer.fd = -1}, .path.timer.fd = -1};
-    if (settings->gateway.via && settings->gateway.congestion)
-        return complain("--cc: the TCP of %u has no congestion control to choose",
-                        settings->gateway.via);
-    return live_path_prepare(&service->path, settings) && loop_open(&service->loop) &&
+    return check_congestion(settings->gateway.via, settings->gateway.congestion) &&
+           live_path_prepare(&service->path, settings);
+}
+
+bool service_open(struct service *service)
+{
+    const struct settings *settings = service->settings;
+    return loop_open(&service->loop) &&
            (!settings->api_path || api_open(&service->api, settings->api_path)) &&
            (!settings->capture_path || (service->capture = capture_open(settings->capture_path))) &&
            (!settings->report_path ||
@@ -38,7 +42,9 @@ static json_t *handle_request(void *context, const char *name, json_t *arguments
     if (strcmp(name, "get_status") == 0)
         return status_json(service->gateway);
     if (strcmp(name, "set_path") == 0)
-        return live_path_request(&service->path, arguments);
+        return live_path_change(&service->path, arguments);
+    if (strcmp(name, "get_path") == 0)
+        return live_path_json(&service->path);
     complain("there is no request '%s'", name);
     return NULL;
 }

@@ -25,9 +25,12 @@ struct service {
     const char *link_socket; /* one that we made for a machine, and must remove */
 };
 
+/* Checks the flags against each other, and opens nothing. From now on the service may be closed. */
+bool service_prepare(struct service *service, const struct settings *settings);
+
 /* Does what needs no device, so that a mistake shows before a guest is made. Whatever the outcome,
  * the service must be closed. */
-bool service_open(struct service *service, const struct settings *settings);
+bool service_open(struct service *service);
 
 /* Takes over the device. */
 bool service_start(struct service *service, struct device *device);

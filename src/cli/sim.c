@@ -1,14 +1,17 @@
 /* catenet sim: hosts, networks and gateways on a virtual clock. */
 #include "cli/commands.h"
 #include "cli/flags.h"
-#include "cli/path_json.h"
+#include "cli/json_text.h"
 #include "cli/sim_plan.h"
 #include "cli/sim_results.h"
+#include "cli/tables.h"
 #include "host/log.h"
 #include "host/loop.h"
+#include "host/signals.h"
 #include "report/report.h"
 #include "report/units.h"
 
+#include <signal.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -57,13 +60,30 @@ static void use_example(struct settings *settings)
     printf("\n\n");
 }
 
+static volatile sig_atomic_t interrupted;
+
+static void note_interruption(int number)
+{
+    (void)number;
+    interrupted = true;
+}
+
+/* So that what has been simulated so far is not lost. */
+static void catch_interruption(int number)
+{
+    if (!signal_is_ignored(number))
+        sigaction(number,
+                  &(struct sigaction){.sa_handler = note_interruption, .sa_flags = SA_RESTART},
+                  NULL);
+}
+
 /* Progress appears only once the run has proved long. */
 static enum cn_error run_to_end(struct scenario *scenario)
 {
     bool on_terminal = isatty(STDERR_FILENO), shown = false;
     cn_time show_at = monotonic_now() + CN_SECOND / 2;
     enum cn_error error = scenario_open(scenario);
-    while (!error && (error = scenario_advance(scenario)) == CN_OK) {
+    while (!error && (error = scenario_advance(scenario)) == CN_OK && !interrupted) {
         if (!on_terminal || monotonic_now() < show_at)
             continue;
         (void)fprintf(stderr, "\rsimulated %.1f s of at most %g s\033[K",
@@ -81,15 +101,17 @@ static bool print_results(const struct scenario *scenario, bool as_json)
     json_t *results = sim_results(scenario);
     if (!results)
         return complain("out of memory");
-    (as_json ? print_json : sim_results_print)(results);
+    (as_json ? print_json : tables_print_sim)(results);
     json_decref(results);
-    return fflush(stdout) == 0 || complain("cannot write the results: %m");
+    return true;
 }
 
 static bool simulate(const struct plan *plan, const struct settings *settings)
 {
     struct scenario scenario = {.plan = plan};
     struct report report = {0};
+    catch_interruption(SIGINT);
+    catch_interruption(SIGTERM);
     bool good = (!settings->capture_path ||
                  (scenario.observer.capture = capture_open(settings->capture_path))) &&
                 capture_begin(scenario.observer.capture, CAPTURE_NETWORKS) &&
@@ -102,7 +124,8 @@ static bool simulate(const struct plan *plan, const struct settings *settings)
         scenario_close(&scenario);
     }
     good &= capture_close(scenario.observer.capture);
-    return report_close(&report, settings->arguments) && good;
+    return report_close(&report, settings->arguments) && good &&
+           (!interrupted || complain("interrupted; the results are those so far"));
 }
 
 int command_sim(int argc, char **argv)

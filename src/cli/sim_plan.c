@@ -49,6 +49,7 @@ static bool read_nets(struct nets *nets, const struct settings *settings)
         if (settings->nets.count &&
             !parse_list("--net", settings->nets.values[i], read_net, &nets->all[i]))
             return false;
+        path_warn_of_idle_bursts(&nets->all[i].path);
         for (enum way way = 0; way < WAYS; way++)
             nets->implied_rate = max64(nets->implied_rate, nets->all[i].path.ways[way].rate);
     }
@@ -58,6 +59,9 @@ static bool read_nets(struct nets *nets, const struct settings *settings)
 static bool read_chosen_net(void *context, const char *what, const char *key, const char *value)
 {
     struct nets *nets = context;
+    if (is_word(key, "net") && nets->chosen)
+        return complain(
+            "--at: a change names one network, or none for all; repeat --at for others");
     return !is_word(key, "net") ||
            parse_number(what, value, 1, (uint32_t)nets->count, &nets->chosen);
 }
@@ -127,28 +131,29 @@ static bool read_flow(void *context, const char *what, const char *key, const ch
                                        "timeout", "way",   "pmtud", NULL};
     struct flow_plan *flow = context;
     size_t chosen = 0;
-    if (!parse_choice(what, key, keys, &chosen))
+    bool good = parse_choice(what, key, keys, &chosen);
+    if (!good)
         return false;
-    if (chosen == CC)
+    switch (chosen) {
+    case CC:
         return parse_congestion(what, value, &flow->congestion);
-    if (chosen == SIZE)
+    case START:
+        return parse_duration(what, value, &flow->start);
+    case STOP:
+        return parse_duration(what, value, &flow->stop);
+    case SIZE:
         return parse_size(what, value, &flow->size);
-    if (chosen == START || chosen == STOP || chosen == TIMEOUT)
-        return parse_duration(what, value,
-                              chosen == START  ? &flow->start
-                              : chosen == STOP ? &flow->stop
-                                               : &flow->timeout);
-    size_t second = 0;
-    if (!parse_choice(what, value,
-                      chosen == WAY ? (const char *[]){"up", "down", NULL}
-                                    : (const char *[]){"on", "off", NULL},
-                      &second))
-        return false;
-    if (chosen == WAY)
-        flow->way = second ? DOWN : UP;
-    else
-        flow->may_fragment = second;
-    return true;
+    case TIMEOUT:
+        return parse_duration(what, value, &flow->timeout);
+    case WAY:
+        good = parse_choice(what, value, (const char *[]){"up", "down", NULL}, &chosen);
+        flow->way = chosen ? DOWN : UP;
+        return good;
+    default:
+        good = parse_choice(what, value, (const char *[]){"on", "off", NULL}, &chosen);
+        flow->may_fragment = chosen;
+        return good;
+    }
 }
 
 static bool plan_flows(struct plan *plan, const struct settings *settings)
@@ -160,8 +165,8 @@ static bool plan_flows(struct plan *plan, const struct settings *settings)
         if (settings->flows.count &&
             !parse_list("--flow", settings->flows.values[i], read_flow, flow))
             return false;
-        if (plan->year != MODERN && flow->congestion)
-            return complain("the TCP of %u has no congestion control to choose", plan->year);
+        if (!check_congestion(plan->year, flow->congestion))
+            return false;
         if (plan->year == MODERN && !flow->congestion)
             flow->congestion = cn_congestion_cubic();
         if (flow->stop <= flow->start)

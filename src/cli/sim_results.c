@@ -2,39 +2,59 @@
 
 #include "base/util.h"
 #include "cli/path_json.h"
-#include "report/units.h"
 
+/* Words of our own, since the library's texts may change. */
 static const char *outcome_of(const struct transfer *transfer)
 {
-    if (transfer->error)
-        return cn_error_text(transfer->error);
-    return transfer->whole ? "complete" : any_exists(transfer->receiver) ? "running" : "connecting";
+    switch (transfer->error) {
+    case CN_OK:
+        return transfer->whole                  ? "complete"
+               : any_exists(transfer->receiver) ? "running"
+                                                : "connecting";
+    case CN_ERR_TIMED_OUT:
+        return "timed_out";
+    case CN_ERR_REFUSED:
+        return "refused";
+    case CN_ERR_RESET:
+        return "reset";
+    default:
+        return "failed";
+    }
+}
+
+static json_t *real_or_null(bool known, double value)
+{
+    return known ? json_real(value) : json_null();
 }
 
 static json_t *fairness_json(const struct scenario *scenario, enum way way)
 {
     double fairness = scenario_fairness(scenario, way);
-    return fairness > 0 ? json_real(fairness) : json_null();
+    return real_or_null(fairness > 0, fairness);
 }
 
 static json_t *flow_json(const struct scenario *scenario, const struct transfer *transfer)
 {
     struct cn_tcp_status status = any_status(transfer->sender);
-    return json_pack(
-        "{ss ss sf so ss sb sI sf sf sf sI sf sI}", "cc",
-        transfer->plan->congestion ? transfer->plan->congestion->name : "none", "way",
-        way_name(transfer->plan->way), "start_seconds", (double)transfer->plan->start / 1e6,
-        "end_seconds",
-        transfer_has_ended(transfer) ? json_real((double)transfer->ended_at / 1e6) : json_null(),
-        "outcome", outcome_of(transfer), "intact", !transfer->damaged, "received_bytes",
-        (json_int_t)transfer->received, "goodput_bits_per_second",
-        scenario_goodput(scenario, transfer), "round_trip_ms",
-        (double)transfer->round_trip_sum / (double)max64(transfer->round_trips, 1) / 1e3,
-        "least_round_trip_ms", transfer->round_trips ? status.min_rtt_us / 1e3 : 0,
-        "retransmitted_bytes", (json_int_t)status.retransmitted, "retransmitted_percent",
-        100 * (double)status.retransmitted /
-            (double)max64(status.delivered + status.unacknowledged + status.retransmitted, 1),
-        "path_mtu", (json_int_t)status.path_mtu);
+    const struct flow_plan *plan = transfer->plan;
+    double sent = (double)max64(status.delivered + status.unacknowledged + status.retransmitted, 1);
+    double mean_rtt = (double)transfer->round_trip_sum / (double)max64(transfer->round_trips, 1);
+    json_t *flow = json_object();
+    put(flow, "cc", plan->congestion ? json_string(plan->congestion->name) : json_null());
+    put(flow, "way", json_string(way_name(plan->way)));
+    put(flow, "start_seconds", json_real((double)plan->start / 1e6));
+    put(flow, "end_seconds",
+        real_or_null(transfer_has_ended(transfer), (double)transfer->ended_at / 1e6));
+    put(flow, "outcome", json_string(outcome_of(transfer)));
+    put(flow, "intact", json_boolean(!transfer->damaged));
+    put_count(flow, "received_bytes", transfer->received);
+    put(flow, "goodput_bits_per_second", json_real(scenario_goodput(scenario, transfer)));
+    put(flow, "rtt_ms", real_or_null(transfer->round_trips, mean_rtt / 1e3));
+    put(flow, "min_rtt_ms", real_or_null(transfer->round_trips, status.min_rtt_us / 1e3));
+    put_count(flow, "retransmitted_bytes", status.retransmitted);
+    put(flow, "retransmitted_percent", json_real(100 * (double)status.retransmitted / sent));
+    put(flow, "path_mtu", status.path_mtu ? json_integer(status.path_mtu) : json_null());
+    return flow;
 }
 
 static json_t *net_json(const struct scenario *scenario, size_t index)
@@ -51,12 +71,16 @@ static json_t *net_json(const struct scenario *scenario, size_t index)
 static json_t *account_json(const struct chain *chain, size_t gateway, enum way way)
 {
     struct cn_account account = chain_account(chain, gateway, way);
-    return json_pack(
-        "{sI sI sI sI sI sI sI sI}", "from_net", (json_int_t)gateway + (way == UP ? 1 : 2),
-        "to_net", (json_int_t)gateway + (way == UP ? 2 : 1), "packets_in",
-        (json_int_t)account.packets_in, "bytes_in", (json_int_t)account.bytes_in, "packets_out",
-        (json_int_t)account.packets_out, "bytes_out", (json_int_t)account.bytes_out, "fragmented",
-        (json_int_t)account.fragmented, "dropped", (json_int_t)account.dropped);
+    json_t *json = json_object();
+    put_count(json, "from_net", gateway + (way == UP ? 1 : 2));
+    put_count(json, "to_net", gateway + (way == UP ? 2 : 1));
+    put_count(json, "packets_in", account.packets_in);
+    put_count(json, "bytes_in", account.bytes_in);
+    put_count(json, "packets_out", account.packets_out);
+    put_count(json, "bytes_out", account.bytes_out);
+    put_count(json, "fragmented_packets", account.fragmented);
+    put_count(json, "dropped_packets", account.dropped);
+    return json;
 }
 
 json_t *sim_results(const struct scenario *scenario)
@@ -78,69 +102,4 @@ json_t *sim_results(const struct scenario *scenario)
                      "seed", (json_int_t)plan->seed, "seconds",
                      (double)scenario_now(scenario) / 1e6, "flows", flows, "fairness", fairness,
                      "nets", nets, "gateways", gateways);
-}
-
-static void print_flows(const json_t *flows)
-{
-    printf(
-        "Flow  Sender Way    Start   Received      Goodput  Round trip  Retransmitted  Outcome\n");
-    for (size_t i = 0; i < json_array_size(flows); i++) {
-        const json_t *flow = json_array_get(flows, i);
-        printf("%-5zu %-6s %-4s %7s %10s %12s %11s %13.2f%%  %s", i + 1, string_in(flow, "cc"),
-               string_in(flow, "way"), text_of_time(number_in(flow, "start_seconds") * 1e6).chars,
-               text_of_bytes(number_in(flow, "received_bytes")).chars,
-               text_of_rate(number_in(flow, "goodput_bits_per_second")).chars,
-               text_of_time(number_in(flow, "round_trip_ms") * 1e3).chars,
-               number_in(flow, "retransmitted_percent"), string_in(flow, "outcome"));
-        if (json_is_number(json_object_get(flow, "end_seconds")))
-            printf(" at %s", text_of_time(number_in(flow, "end_seconds") * 1e6).chars);
-        puts(json_is_true(json_object_get(flow, "intact"))
-                 ? ""
-                 : "; damaged by errors that cancelled in the checksum");
-    }
-}
-
-static void print_nets(const json_t *nets)
-{
-    path_json_print_heading("Net, at end");
-    for (size_t i = 0; i < json_array_size(nets); i++) {
-        struct text label;
-        (void)snprintf(label.chars, sizeof label.chars, "%zu, MTU %d", i + 1,
-                       (int)number_in(json_array_get(nets, i), "mtu"));
-        path_json_print(label.chars, json_array_get(nets, i));
-    }
-}
-
-static void print_gateways(const json_t *gateways)
-{
-    printf("Gateway    Nets  Packets in     Bytes in  Packets out    Bytes out  Fragmented  "
-           "Dropped\n");
-    for (size_t i = 0; i < json_array_size(gateways); i++)
-        for (enum way way = 0; way < WAYS; way++) {
-            const json_t *account = json_object_get(json_array_get(gateways, i), way_name(way));
-            printf("%-7zu %2.0f to %.0f %11.0f %12.0f %12.0f %12.0f %11.0f %8.0f\n", i + 1,
-                   number_in(account, "from_net"), number_in(account, "to_net"),
-                   number_in(account, "packets_in"), number_in(account, "bytes_in"),
-                   number_in(account, "packets_out"), number_in(account, "bytes_out"),
-                   number_in(account, "fragmented"), number_in(account, "dropped"));
-        }
-}
-
-void sim_results_print(const json_t *results)
-{
-    const json_t *gateways = json_object_get(results, "gateways");
-    printf("%s simulated, with seed %.0f.\n\n",
-           text_of_time(number_in(results, "seconds") * 1e6).chars, number_in(results, "seed"));
-    print_flows(json_object_get(results, "flows"));
-    for (enum way way = 0; way < WAYS; way++) {
-        double fairness = number_in(json_object_get(results, "fairness"), way_name(way));
-        if (fairness > 0)
-            printf("Fairness %s, while all ran (Jain's index): %.3f\n", way_name(way), fairness);
-    }
-    putchar('\n');
-    print_nets(json_object_get(results, "nets"));
-    if (json_array_size(gateways)) {
-        putchar('\n');
-        print_gateways(gateways);
-    }
 }

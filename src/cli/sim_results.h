@@ -1,4 +1,4 @@
-/* What came of a simulation, as JSON, and as tables made from that. */
+/* What came of a simulation, as JSON. */
 #ifndef CLI_SIM_RESULTS_H
 #define CLI_SIM_RESULTS_H
 
@@ -7,6 +7,5 @@
 #include <jansson.h>
 
 json_t *sim_results(const struct scenario *scenario);
-void sim_results_print(const json_t *results);
 
 #endif

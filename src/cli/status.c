@@ -29,10 +29,16 @@ static void print_details(const json_t *flow)
     printf("%s rto:%.0f rtt:%g/%g mss:%.0f cwnd:%.0f bytes_acked:%.0f bytes_received:%.0f "
            "bytes_retrans:%.0f snd_wnd:%.0f\n",
            string_in(flow, "cc"), number_in(flow, "rto_ms"), number_in(flow, "rtt_ms"),
-           number_in(flow, "rtt_variance_ms"), mss,
-           mss > 0 ? number_in(flow, "cwnd_bytes") / mss : 0, number_in(flow, "acked_bytes"),
-           number_in(flow, "received_bytes"), number_in(flow, "retransmitted_bytes"),
-           number_in(flow, "send_window"));
+           number_in(flow, "rttvar_ms"), mss, mss > 0 ? number_in(flow, "cwnd_bytes") / mss : 0,
+           number_in(flow, "acked_bytes"), number_in(flow, "received_bytes"),
+           number_in(flow, "retransmitted_bytes"), number_in(flow, "send_window_bytes"));
+}
+
+static struct text endpoint_in(const json_t *flow, const char *address_key, const char *port_key)
+{
+    struct cn_endpoint endpoint = {.port = (uint16_t)number_in(flow, port_key)};
+    (void)cn_address_parse(string_in(flow, address_key), &endpoint.address);
+    return text_of_endpoint(&endpoint);
 }
 
 static void print_flows(const json_t *flows)
@@ -41,9 +47,11 @@ static void print_flows(const json_t *flows)
     for (size_t i = 0; i < json_array_size(flows); i++) {
         const json_t *flow = json_array_get(flows, i);
         bool tcp = json_object_get(flow, "state");
-        printf("%-5s %-12s %8.0f %8.0f  %-24s %s\n", string_in(flow, "protocol"),
-               tcp ? string_in(flow, "state") : "-", number_in(flow, "receive_queue"),
-               number_in(flow, "send_queue"), string_in(flow, "guest"), string_in(flow, "peer"));
+        printf("%-5s %-12s %8.0f %8.0f  %-24s %s\n", string_in(flow, "proto"),
+               tcp ? string_in(flow, "state") : "-", number_in(flow, "receive_queue_bytes"),
+               number_in(flow, "send_queue_bytes"),
+               endpoint_in(flow, "guest_addr", "guest_port").chars,
+               endpoint_in(flow, "peer_addr", "peer_port").chars);
         if (tcp)
             print_details(flow);
     }
@@ -51,12 +59,12 @@ static void print_flows(const json_t *flows)
 
 static void print_status(const json_t *status)
 {
-    const json_t *flows = json_object_get(status, "connections"),
+    const json_t *flows = json_object_get(status, "flows"),
                  *published = json_object_get(status, "published");
     json_t *counters = json_object_get(status, "counters");
     print_flows(flows);
-    printf("\nFlows: %.0f of %.0f, %zu listed. Memory: %s of %s.\n", number_in(status, "flows"),
-           number_in(status, "max_flows"), json_array_size(flows),
+    printf("\nFlows: %.0f of %.0f, %zu listed. Memory: %s of %s.\n",
+           number_in(status, "flow_count"), number_in(status, "max_flows"), json_array_size(flows),
            text_of_bytes(number_in(status, "memory_bytes")).chars,
            text_of_bytes(number_in(status, "max_memory_bytes")).chars);
     for (size_t i = 0; i < json_array_size(published); i++) {

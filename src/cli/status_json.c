@@ -1,7 +1,7 @@
 #include "cli/status_json.h"
 
 #include "cli/hostfwd.h"
-#include "report/units.h"
+#include "cli/json_text.h"
 
 enum { MOST_LISTED = 2048 }; /* each takes about 2 KiB while the reply is made */
 
@@ -14,26 +14,33 @@ static void add_tcp(json_t *flow, const cn_tcp *tcp)
     for (size_t i = 0; i < COUNT_OF(features); i++)
         if (status.features & 1U << i)
             json_array_append_new(used, json_string(features[i]));
-    json_object_update_new(
-        flow,
-        json_pack("{ss ss so sI sI sf sf sf sI sI sI sI sI sI}", "state",
-                  cn_tcp_state_name(status.state), "cc", status.congestion->name, "features", used,
-                  "receive_queue", (json_int_t)status.unread, "send_queue",
-                  (json_int_t)status.unsent + status.unacknowledged, "rtt_ms", status.srtt_us / 1e3,
-                  "rtt_variance_ms", status.rttvar_us / 1e3, "rto_ms", status.rto_us / 1e3, "mss",
-                  (json_int_t)status.send_mss, "cwnd_bytes", (json_int_t)status.cwnd, "send_window",
-                  (json_int_t)status.send_window, "acked_bytes", (json_int_t)status.delivered,
-                  "received_bytes", (json_int_t)status.received, "retransmitted_bytes",
-                  (json_int_t)status.retransmitted));
+    put(flow, "state", json_string(cn_tcp_state_name(status.state)));
+    put(flow, "cc", json_string(status.congestion->name));
+    put(flow, "features", used);
+    put_count(flow, "receive_queue_bytes", status.unread);
+    put_count(flow, "send_queue_bytes", (uint64_t)status.unsent + status.unacknowledged);
+    put(flow, "rtt_ms", status.srtt_us ? json_real(status.srtt_us / 1e3) : json_null());
+    put(flow, "rttvar_ms", status.srtt_us ? json_real(status.rttvar_us / 1e3) : json_null());
+    put(flow, "rto_ms", json_real(status.rto_us / 1e3));
+    put_count(flow, "mss", status.send_mss);
+    put_count(flow, "cwnd_bytes", status.cwnd);
+    put_count(flow, "send_window_bytes", status.send_window);
+    put_count(flow, "acked_bytes", status.delivered);
+    put_count(flow, "received_bytes", status.received);
+    put_count(flow, "retransmitted_bytes", status.retransmitted);
 }
 
 static void add_flow(void *flows, const struct flow_view *view)
 {
+    char text[CN_ADDRESS_TEXT_SIZE];
     if (json_array_size(flows) == MOST_LISTED)
         return;
-    json_t *flow = json_pack("{ss ss ss}", "protocol", view->protocol, "guest",
-                             text_of_endpoint(&view->guest).chars, "peer",
-                             text_of_endpoint(&view->far_end).chars);
+    json_t *flow = json_object();
+    put(flow, "proto", json_string(view->protocol));
+    put(flow, "guest_addr", json_string(cn_address_format(&view->guest.address, text)));
+    put_count(flow, "guest_port", view->guest.port);
+    put(flow, "peer_addr", json_string(cn_address_format(&view->far_end.address, text)));
+    put_count(flow, "peer_port", view->far_end.port);
     if (view->tcp)
         add_tcp(flow, view->tcp);
     json_array_append_new(flows, flow);
@@ -42,17 +49,19 @@ static void add_flow(void *flows, const struct flow_view *view)
 json_t *status_json(struct gateway *gateway)
 {
     const struct context *context = gateway_context(gateway);
-    json_t *flows = json_array(),
-           *counters = json_pack("{sI sI}", "denied", (json_int_t)context->denied,
-                                 "refused_at_limit", (json_int_t)context->refused_at_limit);
+    json_t *status = json_object(), *flows = json_array(), *counters = json_object();
     gateway_visit_flows(gateway, add_flow, flows);
+    put_count(counters, "denied", context->denied);
+    put_count(counters, "refused_at_limit", context->refused_at_limit);
     for (enum cn_counter counter = 0; cn_counter_name(counter); counter++)
-        json_object_set_new(counters, cn_counter_name(counter),
-                            json_integer((json_int_t)cn_counter_value(context->stack, counter)));
-    return json_pack("{so sI sI sI sI so so}", "connections", flows, "flows",
-                     (json_int_t)context->flows, "max_flows",
-                     (json_int_t)context->options->max_flows, "memory_bytes",
-                     (json_int_t)cn_memory_used(context->stack), "max_memory_bytes",
-                     (json_int_t)context->options->max_memory, "published",
-                     hostfwd_entries(gateway_published(gateway)), "counters", counters);
+        put_count(counters, cn_counter_name(counter), cn_counter_value(context->stack, counter));
+    put(status, "version", json_string(cn_version()));
+    put(status, "flows", flows);
+    put_count(status, "flow_count", context->flows);
+    put_count(status, "max_flows", context->options->max_flows);
+    put_count(status, "memory_bytes", cn_memory_used(context->stack));
+    put_count(status, "max_memory_bytes", context->options->max_memory);
+    put(status, "published", hostfwd_entries(gateway_published(gateway)));
+    put(status, "counters", counters);
+    return status;
 }

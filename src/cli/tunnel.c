@@ -75,10 +75,9 @@ int command_tunnel(int argc, char **argv)
     if (result != PARSED)
         return result == HELP_GIVEN ? EXIT_SUCCESS : EXIT_USAGE;
     int inherited = -1;
-    if (!read_inherited(operands[0], &inherited))
-        return EXIT_FAILURE;
     struct service service;
-    bool served =
-        service_open(&service, &settings) && tunnel(&service, &settings, operands[0], inherited);
+    if (!read_inherited(operands[0], &inherited) || !service_prepare(&service, &settings))
+        return EXIT_USAGE;
+    bool served = service_open(&service) && tunnel(&service, &settings, operands[0], inherited);
     return service_close(&service) && served ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -2,6 +2,7 @@
 
 #include "base/util.h"
 #include "host/log.h"
+#include "scenario/any.h"
 
 #include <fcntl.h>
 #include <stdio.h>
@@ -83,17 +84,24 @@ bool parse_duration(const char *what, const char *text, cn_time *duration)
     return true;
 }
 
+bool parse_some_duration(const char *what, const char *text, cn_time *duration)
+{
+    return parse_duration(what, text, duration) &&
+           (*duration || complain("%s: '%s' is no time at all; try 10s", what, text));
+}
+
 /* tc's "mbps" is bytes, which few expect. */
 bool parse_rate(const char *what, const char *text, uint64_t *rate)
 {
     static const struct unit bits[] = {
-        {"bit", 1},        {"kbit", 1e3},     {"mbit", 1e6},     {"gbit", 1e9},   {"tbit", 1e12},
-        {"bit/s", 1},      {"kbit/s", 1e3},   {"mbit/s", 1e6},   {"gbit/s", 1e9}, {"tbit/s", 1e12},
-        {"kibit", 0x1p10}, {"mibit", 0x1p20}, {"gibit", 0x1p30},
+        {"bit", 1},        {"kbit", 1e3},     {"mbit", 1e6},     {"gbit", 1e9},
+        {"tbit", 1e12},    {"bit/s", 1},      {"kbit/s", 1e3},   {"mbit/s", 1e6},
+        {"gbit/s", 1e9},   {"tbit/s", 1e12},  {"kibit", 0x1p10}, {"mibit", 0x1p20},
+        {"gibit", 0x1p30}, {"tibit", 0x1p40},
     };
     static const struct unit bytes[] = {
-        {"bps", 8},        {"kbps", 8e3},     {"mbps", 8e6},     {"gbps", 8e9},
-        {"kibps", 0x1p13}, {"mibps", 0x1p23}, {"gibps", 0x1p33},
+        {"bps", 8},        {"kbps", 8e3},     {"mbps", 8e6},     {"gbps", 8e9},     {"tbps", 8e12},
+        {"kibps", 0x1p13}, {"mibps", 0x1p23}, {"gibps", 0x1p33}, {"tibps", 0x1p43},
     };
     double value;
     bool in_bits = parse_quantity(text, bits, COUNT_OF(bits), &value);
@@ -134,8 +142,8 @@ static bool parse_bytes(const char *text, double *bytes)
 bool parse_size(const char *what, const char *text, uint64_t *size)
 {
     double value;
-    if ((!parse_bytes(text, &value) && !parse_quantity(text, &(struct unit){"", 1}, 1, &value)) ||
-        value < 1 || value > 0x1p50)
+    bool is_bare = !strchr(text, '.') && parse_quantity(text, &(struct unit){"", 1}, 1, &value);
+    if ((!is_bare && !parse_bytes(text, &value)) || value < 1 || value > 0x1p50)
         return complain("%s: '%s' is not a size from 1b to 1048576gb, such as 64k or 10mb", what,
                         text);
     *size = (uint64_t)(value + 0.5);
@@ -147,6 +155,10 @@ bool parse_queue(const char *what, const char *text, struct queue_size *size)
     static const struct unit packets[] = {
         {"p", 1}, {"pkt", 1}, {"pkts", 1}, {"packet", 1}, {"packets", 1}};
     double value = 0;
+    if (is_word(text, "0")) {
+        *size = (struct queue_size){QUEUE_DEFAULT, 0};
+        return true;
+    }
     if (parse_bytes(text, &value))
         size->unit = QUEUE_BYTES;
     else if (parse_quantity(text, packets, COUNT_OF(packets), &value))
@@ -154,9 +166,9 @@ bool parse_queue(const char *what, const char *text, struct queue_size *size)
     else if (parse_time(text, &value))
         size->unit = QUEUE_TIME;
     if (value < 1 || value > 0x1p30)
-        return complain(
-            "%s: '%s' is not a size with a unit, from 1b to 1gb, such as 64k, 100packets or 50ms",
-            what, text);
+        return complain("%s: '%s' is not a size with a unit, up to 1gb or 17min, such as 64k, "
+                        "100packets or 50ms",
+                        what, text);
     size->amount = (uint32_t)(value + 0.5);
     return true;
 }
@@ -221,4 +233,28 @@ bool parse_descriptor(const char *what, const char *text, int *fd)
         return false;
     *fd = (int)number;
     return fcntl(*fd, F_GETFD) >= 0 || complain("%s: descriptor %d is not open", what, *fd);
+}
+
+bool parse_file_name(const char *what, const char *text, const char **name)
+{
+    *name = text;
+    if (strcmp(text, "-") == 0)
+        return complain("%s: '-' is not supported; name a file, or a pipe such as /dev/fd/3", what);
+    return *text || complain("%s: the file name is empty", what);
+}
+
+bool parse_protocol(const char *what, const char *text, unsigned *year)
+{
+    static const unsigned years[] = {CN_EARLY_1974, CN_EARLY_1978, CN_EARLY_1980, MODERN};
+    size_t chosen = 0;
+    bool good =
+        parse_choice(what, text, (const char *[]){"1974", "1978", "1980", "modern", NULL}, &chosen);
+    *year = years[chosen];
+    return good;
+}
+
+bool check_congestion(unsigned year, const struct cn_congestion *congestion)
+{
+    return year == MODERN || !congestion ||
+           complain("--cc: the TCP of %u has no congestion control to choose", year);
 }

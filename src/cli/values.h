@@ -21,6 +21,7 @@ bool parse_descriptor(const char *what, const char *text, int *fd);
 
 /* "20ms", "1.5s", "2min"; a bare number only if it is 0. At most a day. */
 bool parse_duration(const char *what, const char *text, cn_time *duration);
+bool parse_some_duration(const char *what, const char *text, cn_time *duration); /* not 0 */
 
 /* "10mbit", in bits a second. */
 bool parse_rate(const char *what, const char *text, uint64_t *rate);
@@ -36,13 +37,18 @@ struct queue_size {
     uint32_t amount;
 };
 
-/* "64k", "100packets", "50ms". */
+/* "64k", "100packets", "50ms"; "0" for the default. */
 bool parse_queue(const char *what, const char *text, struct queue_size *size);
 
 /* `choices` ends with NULL. */
 bool parse_choice(const char *what, const char *text, const char *const *choices, size_t *chosen);
 
 bool parse_congestion(const char *what, const char *text, const struct cn_congestion **congestion);
+bool parse_protocol(const char *what, const char *text, unsigned *year);
+bool check_congestion(unsigned year, const struct cn_congestion *congestion);
+
+/* Keeps the pointer. */
+bool parse_file_name(const char *what, const char *text, const char **name);
 
 /* "KEY=VALUE,KEY=VALUE"; a key alone has the value "". */
 typedef bool list_reader(void *context, const char *what, const char *key, const char *value);

@@ -67,6 +67,11 @@ enum cn_error context_route(struct context *context, const char *protocol,
 {
     union socket_address target;
     enum cn_error error = network_to_host(context->network, wanted, &target);
+    if (error == CN_ERR_REFUSED && network_is_gateway(context->network, &wanted->address)) {
+        context->denied++;
+        context_log(context, "denied %s to %s: the host's loopback is closed (see --host-loopback)",
+                    protocol, text_of_endpoint(wanted).chars);
+    }
     if (error)
         return error;
     *exit = (struct exit){.far_end.endpoint = endpoint_of(&target)};
@@ -134,7 +139,12 @@ int context_socket(struct context *context, const union socket_address *to, int 
     int fd = socket(to->any.sa_family, type | SOCK_NONBLOCK | SOCK_CLOEXEC, protocol);
     if (fd < 0 && (errno == EMFILE || errno == ENFILE))
         context_lack_descriptors(context);
-    return fd < 0 || bind_outbound(fd, &context->options->outbound, to) ? fd : socket_give_up(fd);
+    if (fd < 0 || bind_outbound(fd, &context->options->outbound, to))
+        return fd;
+    int error = errno;
+    context_log(context, "cannot send from the outbound address or interface: %s", strerror(error));
+    errno = error;
+    return socket_give_up(fd);
 }
 
 int context_connect(struct context *context, const union socket_address *to, int type)

@@ -54,6 +54,11 @@ static const struct cn_address *loopback_for(const struct cn_address *address)
     return address->family == CN_IPV4 ? &ipv4_loopback : &ipv6_loopback;
 }
 
+bool network_is_gateway(const struct network *network, const struct cn_address *address)
+{
+    return cn_address_equal(address, &network_subnet(network, address)->gateway);
+}
+
 bool network_is_resolver(const struct network *network, const struct cn_endpoint *endpoint)
 {
     return network->has_dns && endpoint->port == DNS_PORT &&
@@ -85,7 +90,7 @@ enum cn_error network_to_host(const struct network *network, const struct cn_end
 {
     const struct cn_address *address = &wanted->address;
     const struct subnet *subnet = network_subnet(network, address);
-    bool to_gateway = cn_address_equal(address, &subnet->gateway);
+    bool to_gateway = network_is_gateway(network, address);
     if (address->family == CN_IPV6 && !network->has_ipv6)
         return CN_ERR_NET_UNREACHABLE;
     if (to_gateway && network->host_loopback)

@@ -41,6 +41,7 @@ bool network_is_outside(const struct network *network, const struct cn_address *
 
 struct device_setup network_guest_setup(const struct network *network, const char *device);
 
+bool network_is_gateway(const struct network *network, const struct cn_address *address);
 bool network_is_resolver(const struct network *network, const struct cn_endpoint *endpoint);
 
 /* Where on the host a flow to `wanted` goes; or why it may not. Not for the resolver. */

@@ -13,7 +13,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { PROC_PATH_SIZE = 64, ID_MAP_SIZE = 4096 };
+enum { PROC_PATH_SIZE = 64, ID_MAP_SIZE = 4096, LEAVING_PATIENCE_MS = 2000 };
 
 bool namespace_create(void)
 {
@@ -90,16 +90,20 @@ bool namespace_enter_fd(int fd)
     return entered;
 }
 
+static bool is_ours(const char *path, const char *own_path)
+{
+    struct stat theirs, ours;
+    return stat(path, &theirs) == 0 && stat(own_path, &ours) == 0 && theirs.st_dev == ours.st_dev &&
+           theirs.st_ino == ours.st_ino;
+}
+
 bool namespace_enter_path(const char *path)
 {
     int fd = open(path, O_RDONLY | O_CLOEXEC);
     if (fd < 0)
         return complain("cannot open %s: %m. The namespace must be your own", path);
-    struct stat theirs, ours;
-    bool already_in = fstat(fd, &theirs) == 0 && stat("/proc/self/ns/user", &ours) == 0 &&
-                      theirs.st_dev == ours.st_dev && theirs.st_ino == ours.st_ino;
     bool is_namespace = ioctl(fd, NS_GET_NSTYPE) >= 0,
-         entered = is_namespace && (already_in || namespace_enter_fd(fd));
+         entered = is_namespace && (is_ours(path, "/proc/self/ns/user") || namespace_enter_fd(fd));
     close(fd);
     if (!is_namespace)
         return complain("%s is not a namespace", path);
@@ -109,12 +113,25 @@ bool namespace_enter_path(const char *path)
                     path);
 }
 
+/* A process that has only just been started may be about to leave ours. */
+bool namespace_enter_network(const char *path)
+{
+    for (int ms = 0; is_ours(path, "/proc/self/ns/net"); ms += 10) {
+        if (ms >= LEAVING_PATIENCE_MS)
+            return complain("%s is catenet's own network namespace. The guest needs another, as "
+                            "from 'unshare --net'",
+                            path);
+        usleep(10 * 1000);
+    }
+    return namespace_enter_path(path);
+}
+
 bool namespace_enter(pid_t pid)
 {
     char path[PROC_PATH_SIZE];
     if (access(proc_path(path, pid, "ns/net"), F_OK) && errno == ENOENT)
         return complain("there is no process %d", (int)pid);
-    return namespace_enter_path(path);
+    return namespace_enter_network(path);
 }
 
 bool namespace_own_mounts(void)

@@ -11,8 +11,12 @@ bool namespace_create(void);
 /* From outside: lets the process keep our user and group ids in the namespace that it has made. */
 bool namespace_map_ids(pid_t pid);
 
-/* Enters the process's network namespace, by way of the user namespace that owns it. */
+/* Enters the process's network namespace, by way of the user namespace that owns it. These two
+ * refuse our own. */
 bool namespace_enter(pid_t pid);
+bool namespace_enter_network(const char *path);
+
+/* Enters a namespace of any kind. */
 bool namespace_enter_path(const char *path);
 bool namespace_enter_fd(int fd); /* does not complain */
 

@@ -58,6 +58,9 @@ int unix_listen(const char *what, const char *path)
     if (fd >= 0 && fchmod(fd, 0600) == 0 &&
         bind(fd, (struct sockaddr *)&address, sizeof address) == 0 && listen(fd, SOMAXCONN) == 0)
         return fd;
+    struct stat file;
+    if (errno == EADDRINUSE && lstat(path, &file) == 0 && !S_ISSOCK(file.st_mode))
+        errno = EEXIST;
     complain("%s: cannot create %s: %m", what, path);
     close(fd);
     return -1;

@@ -116,3 +116,10 @@ def test_one_socket_can_be_both_the_ready_and_the_exit_descriptor(world):
     assert ours.recv(1) == b"1"
     ours.close()
     assert gateway.wait(TIMEOUT) == 0
+
+
+def test_a_process_that_is_about_to_leave_our_namespace_is_waited_for(world):
+    holder = world.start("sh", "-c", "sleep 0.1; exec unshare --net cat")
+    gateway = world.start(CATENET, "attach", "-c", "--ready-fd=1", holder.pid)
+    assert gateway.stdout.read() == "1"
+    assert Guest(world, gateway, holder.pid).pair()

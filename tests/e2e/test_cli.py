@@ -1,13 +1,29 @@
 """Help, and errors that name their cause and their cure."""
 import pytest
 
-from harness import CATENET, execute, output_of, sh
+from harness import CATENET, HOST4, execute, output_of, sh
 
 
 @pytest.mark.parametrize("command", [[], ["run"], ["attach"], ["tunnel"], ["sim"], ["path"],
                                      ["status"]])
 def test_help_has_examples(command):
     assert "Examples:\n  " in output_of(CATENET, *command, "--help")
+    assert output_of(CATENET, "help", *command) == output_of(CATENET, *command, "--help")
+
+
+def test_output_that_cannot_be_written_is_a_failure():
+    result = execute("sh", "-c", f"{CATENET} --version > /dev/full")
+    assert result.returncode == 1 and "No space left" in result.stderr
+
+
+@pytest.mark.parametrize("flags, target, words", [
+    ([], "10.0.2.2", "loopback is closed (see --host-loopback)"),
+    (["--host-loopback", "--deny=LocalHost:80"], "10.0.2.2", "denied TCP to 10.0.2.2:80"),
+    (["--outbound-addr=203.0.113.5"], HOST4, "cannot send from the outbound address")])
+def test_a_connection_that_catenet_itself_stops_is_explained(world, flags, target, words):
+    world.listen("0.0.0.0", 80)
+    result = execute(CATENET, "run", *flags, "bash", "-c", f": > /dev/tcp/{target}/80")
+    assert result.returncode == 1 and words in result.stderr
 
 
 @pytest.mark.parametrize("arguments, status, words", [
@@ -17,6 +33,16 @@ def test_help_has_examples(command):
     (["run", "--mtu", "jumbo", "true"], 125, "--mtu: 'jumbo' is not a whole number from 68 to"),
     (["run", "--mtu=65522", "true"], 125, "from 68 to 65521"),
     (["run", "--mtu=-1", "true"], 125, "from 68 to 65521"),
+    (["run", "--no", "true"], 125, "'--no' is not a flag"),
+    (["run", "--mt", "1400", "true"], 125, "'--mt' is not a flag"),
+    (["run", "--mt=1400", "true"], 125, "'--mt' is not a flag"),
+    (["sim", "--report=x", "--pcap=x"], 2, "a file each"),
+    (["tunnel", "--at=5,cut", "tun0"], 2, "such as 500ms"),
+    (["tunnel", "--via=1974", "--cc=bbr", "tun0"], 2, "no congestion control"),
+    (["tunnel", "fd:3"], 2, "descriptor 3 is not open"),
+    (["cat", "--tun=tun0", "--address=192.0.2.2", "name", "80"], 2, "not an IPv4 address"),
+    (["cat", "--tun=tnu0", "--address=192.0.2.2", "192.0.2.1", "80"], 1, "no device 'tnu0'"),
+    (["attach", "-c", "--netns-type=path", "/proc/self/ns/net"], 1, "own network namespace"),
     (["run", "--mtu"], 125, "--mtu needs a value"),
     (["run", "--host-loopback=no", "true"], 125, "--host-loopback takes no value"),
     (["run", "--drain-timeout=5", "true"], 125, "such as 500ms"),

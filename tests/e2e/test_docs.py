@@ -1,10 +1,11 @@
 """The documents point at things that exist, and their commands work."""
+import json
 import os
 import re
 
 import pytest
 
-from harness import BUILD, HOST4, ROOT, TIMEOUT
+from harness import BUILD, CATENET, HOST4, ROOT, TIMEOUT, output_of
 
 LINK = re.compile(r"\[([^\]]+)\]\(([^)#]+)[^)]*\)")
 
@@ -60,3 +61,25 @@ def test_the_commands_on_a_page_work(world, page):
             shell = world.start("bash", "-ec", f"trap 'kill $(jobs -p) || :' EXIT\n{block}",
                                 cwd=world.directory, env=environment, stdout=output, stderr=output)
             assert shell.wait(TIMEOUT) == 0, block + (world.directory / "output").read_text()
+
+
+def keys_in(value):
+    if isinstance(value, dict):
+        return set(value).union(*map(keys_in, value.values()))
+    return set().union(*map(keys_in, value)) if isinstance(value, list) else set()
+
+
+def documented_keys(heading):
+    section = (ROOT / "docs/reference.md").read_text().split(f"## `{heading} --json`")[1]
+    return set(re.findall(r"`(\w+)`", section.split("\n", 1)[1].split("\n## ")[0]))
+
+
+def test_the_json_has_just_the_keys_of_the_reference(world):
+    api = world.directory / "api"
+    world.guest("--api-socket", api, "-p8080:80").pair()
+    status, path, sim = (json.loads(output_of(CATENET, *words, "--json")) for words in
+                         (["status", api], ["path", api], ["sim", "--time=1s"]))
+    status["counters"] = {key: status["counters"][key] for key in ("denied", "refused_at_limit")}
+    assert keys_in(status) == documented_keys("status") - {"list_hostfwd"}
+    assert keys_in(path) == documented_keys("path")
+    assert keys_in(sim) == documented_keys("sim") | documented_keys("path")

@@ -81,7 +81,7 @@ def test_the_path_is_that_of_the_early_networks_and_can_be_cut(world):
     assert outside.recv(1) == b"a" and time.monotonic() - start >= 3 * 0.020
     ask(api, "set_path", cut=True)
     inside.send(b"b")
-    wait_for(lambda: ask(api, "set_path")["return"]["up"]["lost"], "a packet to be lost")
+    wait_for(lambda: ask(api, "get_path")["return"]["up"]["lost_packets"], "a packet to be lost")
     ask(api, "set_path", cut=False)
     assert outside.recv(1) == b"b"
 
@@ -119,7 +119,7 @@ def test_sim_is_repeatable_and_its_accounts_equal_the_capture(world, year):
     lengths = [int(length) - 20 for length, in decode(capture, f"sll.ifindex == 2 && {source}",
                                                       "frame.len")]
     assert (len(lengths), sum(lengths)) == (account["packets_out"], account["bytes_out"])
-    assert account["fragmented"] > 200
+    assert account["fragmented_packets"] > 200
 
 
 @pytest.mark.parametrize("year, last", [(1974, "es"), (1978, "eos")])

@@ -38,12 +38,13 @@ class DatagramPath:
 
     def carry(self, way, datagrams):
         def counts():
-            return ask(self.api, "set_path")["return"]["up" if way == 1 else "down"]
+            return ask(self.api, "get_path")["return"]["up" if way == 1 else "down"]
 
         def is_empty():
             now = counts()
-            return goal <= now["sent"] == now["delivered"] + now["lost"] - now["duplicated"]
-        goal = counts()["sent"] + len(datagrams)
+            return goal <= now["sent_packets"] == (now["delivered_packets"] + now["lost_packets"] -
+                                                   now["duplicated_packets"])
+        goal = counts()["sent_packets"] + len(datagrams)
         for each in datagrams:
             self.ends[::way][0].send(each)
         wait_for(is_empty, "the path to empty")
@@ -166,18 +167,28 @@ def test_a_reset_does_not_overtake_its_data(world):
 def test_a_path_is_made_cut_and_restored_under_a_live_connection(world):
     api = world.directory / "api"
     inside, outside = world.guest("--api-socket", api).pair()
-    assert change_path(api)["up"]["sent"] == 0
+    assert change_path(api)["up"]["sent_packets"] == 0
     assert change_path(api, "--delay=30ms", "--cut")["cut"]
     inside.sendall(b"up")
     outside.sendall(b"down")
-    wait_for(lambda: all(change_path(api)[way]["lost"] >= 2 for way in ("up", "down")), "retries")
-    assert change_path(api, "--restore")["down"]["delivered"] == 0
+    wait_for(lambda: all(change_path(api)[way]["lost_packets"] >= 2 for way in ("up", "down")),
+             "retries")
+    assert change_path(api, "--restore")["down"]["delivered_packets"] == 0
     assert (outside.recv(10), inside.recv(10)) == (b"up", b"down")
     start = time.monotonic()
     outside.sendall(b"again")
     assert inside.recv(10) == b"again" and time.monotonic() - start >= 0.03
     assert "30 ms" in output_of(CATENET, "path", api)
     assert "only once" in execute(CATENET, "path", api, "--loss=1%:", "--loss=:2%").stderr
+
+
+def test_every_value_of_a_live_path_is_shown_and_a_queue_can_go_back_to_its_default(world):
+    api = world.directory / "api"
+    world.guest("--api-socket", api, "--rate=1mbit", "--queue=1mb")
+    table = output_of(CATENET, "path", api, "--jitter=5ms:", "--loss-burst=3:", "--reorder=1%:",
+                      "--duplicate=2%:", "--corrupt=3%:")
+    assert "jitter 5 ms  loss-burst 3  reorder 1%  duplicate 2%  corrupt 3%\n" in table
+    assert change_path(api, "--queue=0")["up"]["queue_bytes"] == 32 << 10
 
 
 def test_a_schedule_changes_the_path():
@@ -189,8 +200,12 @@ def test_a_schedule_changes_the_path():
     ('{"execute": "set_path", "arguments": {"loss": "1%", "delay": "20"}}', "such as 500ms"),
     ('{"execute": "set_path", "arguments": {"loss": 1}}', "must be a string"),
     ('{"execute": "set_path", "arguments": {"cut": "yes"}}', "true or false"),
+    ('{"execute": "set_path", "arguments": {"delay_ms": 20}}', "no key 'delay_ms'"),
+    ('{"execute": "set_path", "args": {"loss": "1%"}}', "no key 'args'"),
+    ('{"execute": "add_hostfwd", "arguments": {"proto": "tcp", "hostaddr": "127.0.0.1", '
+     '"host_port": 80, "guest_port": 80}}', "no key 'hostaddr'"),
     ('{"execute": "é"}', "no request"), ("[]", "a request is"), ("{]  ", "not JSON"),
-    ('{"execute": "' + "x" * 5000, "4096")], ids=range(7))
+    ('{"execute": "' + "x" * 5000, "4096")], ids=range(10))
 def test_a_bad_request_is_refused_and_changes_nothing(world, request_text, complaint):
     api = world.directory / "api"
     world.guest("--api-socket", api)
@@ -215,7 +230,8 @@ def test_the_api_socket_is_private_and_takes_no_other_files_place(world):
     output_of(CATENET, "run", "--api-socket", api, "true")
     assert not api.exists()
     api.write_text("precious")
-    assert execute(CATENET, "run", "--api-socket", api, "true").returncode == 125
+    result = execute(CATENET, "run", "--api-socket", api, "true")
+    assert result.returncode == 125 and "File exists" in result.stderr
     assert api.read_text() == "precious"
 
 

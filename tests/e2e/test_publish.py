@@ -124,13 +124,14 @@ def test_status_shows_connections_and_counters(world):
     inside.send(b"hello")
     outside.recv(10)
     guest.connect(*world.bind_udp().getsockname(), UDP).send(b"")
-    wait_for(lambda: ask(api, "get_status")["return"]["flows"] == 2, "both flows")
-    tcp, udp = json.loads(output_of(CATENET, "status", api, "--json"))["connections"]
-    assert (tcp["state"], tcp["received_bytes"], udp["protocol"]) == ("ESTABLISHED", 5, "udp")
-    assert (tcp["guest"], tcp["peer"]) == ("%s:%d" % inside.getsockname(),
-                                           "%s:%d" % inside.getpeername())
+    wait_for(lambda: ask(api, "get_status")["return"]["flow_count"] == 2, "both flows")
+    tcp, udp = json.loads(output_of(CATENET, "status", api, "--json"))["flows"]
+    assert (tcp["state"], tcp["received_bytes"], udp["proto"]) == ("ESTABLISHED", 5, "udp")
+    assert (tcp["guest_addr"], tcp["guest_port"]) == inside.getsockname()
+    assert (tcp["peer_addr"], tcp["peer_port"]) == inside.getpeername()
     text = output_of(CATENET, "status", api)
     assert all(word in text for word in ("Recv-Q", "ts sack bbr rto:", "port 8080", "packets_in"))
+    assert "%s:%d" % inside.getsockname() in text
 
 
 def test_udp_clients_leave_flows_for_the_guest(world):

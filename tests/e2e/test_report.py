@@ -47,7 +47,7 @@ def test_a_simulations_page_agrees_with_its_results(world):
         r"catenet, with reno", page.text).groups())
     assert rate * 1e6 == pytest.approx(flow["goodput_bits_per_second"], rel=0.02)
     assert resent == pytest.approx(flow["retransmitted_percent"], abs=0.01)
-    assert least == pytest.approx(flow["least_round_trip_ms"], abs=1)
+    assert least == pytest.approx(flow["min_rtt_ms"], abs=1)
 
 
 def test_a_connection_that_was_cut_off_does_not_look_healthy(world):

@@ -7,7 +7,7 @@ import subprocess
 
 import pytest
 
-from harness import CATENET, execute, output_of, tshark
+from harness import CATENET, TIMEOUT, execute, output_of, tshark
 
 UNLIKE_NETS = ["--net", "mtu=1500", "--net", "mtu=576,rate=10mbit,delay=5ms", "--net", "mtu=1006"]
 
@@ -55,7 +55,7 @@ def test_every_mishap_at_once_harms_no_byte():
                        "--flow=size=300k,way=down", "--flow=size=300k,cc=bbr,pmtud=off")
     assert [(each["outcome"], each["intact"]) for each in results["flows"]] == [
         ("complete", True)] * 2
-    for count in ("lost", "reordered", "duplicated", "corrupted"):
+    for count in ("lost_packets", "reordered_packets", "duplicated_packets", "corrupted_packets"):
         assert results["nets"][0]["up"][count] > 0
 
 
@@ -90,7 +90,7 @@ def test_the_figures_are_those_of_the_path():
     results = simulate("--rate=10mbit:1mbit", "--delay=15ms:25ms", "--time=60s",
                        "--flow=cc=cubic", "--flow=cc=cubic,start=1s")
     assert 9.3e6 < sum(flow["goodput_bits_per_second"] for flow in results["flows"]) < 9.8e6
-    assert 40 < results["flows"][0]["least_round_trip_ms"] < 42
+    assert 40 < results["flows"][0]["min_rtt_ms"] < 42
     assert 0.9 < results["fairness"]["up"] <= 1 and results["fairness"]["down"] is None
     assert results["nets"][0]["up"]["queue_bytes"] == 50000
 
@@ -106,7 +106,7 @@ def test_both_sides_time_out_when_it_does_not():
     results = simulate(*UNLIKE_NETS, "--flow=size=5mb", "--flow=size=5mb,way=down,timeout=100s",
                        "--at=1s,net=2,cut")
     assert [(flow["outcome"], round(flow["end_seconds"])) for flow in results["flows"]] == [
-        ("timed out", 301), ("timed out", 101)]
+        ("timed_out", 301), ("timed_out", 101)]
 
 
 def test_with_no_flags_there_is_an_example_that_can_be_typed_again():
@@ -121,6 +121,18 @@ def test_a_long_run_shows_progress_on_a_terminal(world):
     world.start(CATENET, "sim", "--rate=1gbit", "--time=24h", stderr=slave)
     os.close(slave)
     assert b"simulated" in world.keep(open(master, "rb", buffering=0)).read(100)
+
+
+def test_an_interrupted_run_keeps_what_it_has(world):
+    master, slave = pty.openpty()
+    page = world.directory / "page.html"
+    sim = world.start(CATENET, "sim", "--rate=1gbit", "--time=24h", "--json", "--report", page,
+                      stderr=slave)
+    os.close(slave)
+    world.keep(open(master, "rb", buffering=0)).read(100)
+    sim.terminate()
+    assert json.load(sim.stdout)["flows"][0]["received_bytes"] > 0
+    assert sim.wait(TIMEOUT) == 1 and "</html>" in page.read_text()
 
 
 def test_values_may_be_typed_loosely():
@@ -151,6 +163,7 @@ def test_bytes_a_second_are_taken_as_tc_does_and_pointed_out():
     ("--net", "speed=1", "mtu"), ("--net", "loss=1", "1%"), ("--net", "x" * 600, "limit"),
     ("--flow", "colour=red", "start"), ("--flow", "start=5", "10s"), ("--time", "0", "10s"),
     ("--flow", "start=2s,stop=1s", "stop=15s"), ("--at", "5s", "5s,cut"),
+    ("--flow", "size=1.5", "10mb"), ("--at", "1s,net=1,net=1,cut", "one network"),
     ("--at", "5s,net=2,cut", "1 to 1"), ("--report", "/nowhere/page.html", "No such file")])
 def test_a_bad_value_names_its_flag_and_shows_a_good_one(flag, value, good):
     result = execute(CATENET, "sim", "--mtu=1500", flag, value)

@@ -63,7 +63,7 @@ def test_memory_and_descriptors_stay_flat(world):
                 assert resolver.recv(512).endswith(socket.inet_aton("192.0.2.9"))
             with guest.make_socket(address) as refused:
                 assert refused.connect_ex((address, 1)) != 0
-        wait_for(lambda: ask(api, "get_status")["return"]["flows"] == 0, "the flows to end")
+        wait_for(lambda: ask(api, "get_status")["return"]["flow_count"] == 0, "the flows to end")
         wait_for(lambda: guest.descriptors() <= descriptors, "their descriptors to be closed")
         return process_figure(guest.gateway.pid, "RssAnon")
 

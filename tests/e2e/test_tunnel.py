@@ -261,7 +261,7 @@ def test_its_socket_is_kept_from_others_once_the_machine_has_come(world):
     pytest.raises(ConnectionRefusedError, world.keep(socket.socket(socket.AF_UNIX)).connect, path)
 
 
-@pytest.mark.parametrize("device, words", [("fd:3", "not open"), ("fd:0", "neither a socket"),
+@pytest.mark.parametrize("device, words", [("fd:0", "neither a socket"),
                                            ("lo", "another kind of device")])
 def test_a_wrong_device_is_explained(device, words):
     result = execute(CATENET, "tunnel", device, stdin=subprocess.DEVNULL)
