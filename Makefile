@@ -52,13 +52,13 @@ test-on-%:
 	$(call unit_tests,build-$*)
 
 fuzz:
-	@scripts/install-packages build test fuzz
+	@scripts/install-packages build headers fuzz
 	@$(call build,build-fuzz,-DCMAKE_C_COMPILER=clang -DCATENET_TESTS=ON -DCATENET_SANITIZE=ON \
 	    -DCATENET_FUZZ=ON,fuzzers)
 	scripts/fuzz build-fuzz $(FUZZ_LIMIT)
 
 coverage:
-	@scripts/install-packages build test coverage
+	@scripts/install-packages build headers coverage
 	@$(call build,build-coverage,-DCMAKE_BUILD_TYPE=Debug '-DCMAKE_C_FLAGS=-Og --coverage' \
 	    -DCATENET_COMMAND=OFF -DCATENET_TESTS=ON)
 	@find build-coverage -name '*.gcda' -delete
@@ -67,7 +67,7 @@ coverage:
 	    --html-details build-coverage/index.html build-coverage/CMakeFiles/catenet_objects.dir
 
 lint:
-	@scripts/install-packages build test lint
+	@scripts/install-packages build headers lint
 	@cmake -S . -B build-lint --log-level=WARNING -DCATENET_TESTS=ON $(CMAKE_FLAGS)
 	@clang-format --dry-run --Werror $(SOURCES)
 	@printf '%s\n' $(filter %.c,$(SOURCES)) | xargs -P $(JOBS) -n 1 clang-tidy -p build-lint --quiet \

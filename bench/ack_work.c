@@ -1,5 +1,6 @@
 /* What one ACK costs the sender as the window grows. A window of segments is sent one by one, every
  * tenth is lost, and the others are SACKed in turn; then the repairs are acknowledged. */
+#include "library/clock.h"
 #include "support/packet.h"
 #include "support/pair.h"
 
@@ -7,7 +8,6 @@
 #include <err.h>
 #include <stdio.h>
 #include <string.h>
-#include <time.h>
 
 enum { MSS = 1000, HOLE_EVERY = 10, ACK_SIZE = 80, MOST_SEGMENTS = 200000, TOTAL_ACKS = 2000000 };
 
@@ -107,7 +107,6 @@ static double run_window(uint32_t segments)
     static uint8_t text[MSS], acks[MOST_SEGMENTS][ACK_SIZE];
     static struct cn_frame frames[MOST_SEGMENTS];
     struct sender sender;
-    struct timespec start, end;
     open_sender(&sender);
     for (uint32_t i = 0; i < segments; i++, sender.now++) {
         MUST(cn_tcp_send(sender.tcp, text, MSS, 0));
@@ -117,17 +116,17 @@ static double run_window(uint32_t segments)
     if (status_of(sender.tcp).unacknowledged != segments * MSS)
         errx(EXIT_FAILURE, "the window was not all sent");
     sender.now += CN_SECOND / 4;
-    clock_gettime(CLOCK_MONOTONIC, &start);
+    double start = seconds_on(CLOCK_MONOTONIC);
     for (uint32_t i = 0; i < segments; i++, sender.now++) {
         cn_input(sender.iface, sender.now, &frames[i], 1);
         flush(&sender);
     }
-    clock_gettime(CLOCK_MONOTONIC, &end);
+    double seconds = seconds_on(CLOCK_MONOTONIC) - start;
     struct cn_tcp_status status = status_of(sender.tcp);
     if (status.unacknowledged || status.retransmitted != (uint64_t)segments / HOLE_EVERY * MSS)
         errx(EXIT_FAILURE, "just the holes should have been repaired");
     cn_stack_destroy(sender.stack);
-    return (double)(end.tv_sec - start.tv_sec) * 1e9 + (double)(end.tv_nsec - start.tv_nsec);
+    return seconds * 1e9;
 }
 
 int main(void)

@@ -76,13 +76,22 @@ WORK: dict[str, Work] = {
 }
 
 
-def sample(kind: str, mtu: int, work: str, options: argparse.Namespace) -> float:
+def sample(kind: str, mtu: int, work: str, options: argparse.Namespace) -> float | None:
     try:
         with link(kind, options.build, mtu) as way:
             return WORK[work](way, options.seconds)
     except (subprocess.SubprocessError, TimeoutError, KeyError) as error:
-        print(f"{kind} failed at {work}, and scores 0: {error!r}", file=sys.stderr)
-        return 0
+        print(f"{kind} failed at {work}: {error!r}", file=sys.stderr)
+        return None
+
+
+def summary(samples: tuple[float | None, ...]) -> str:
+    good = [each for each in samples if each is not None]
+    if not good:
+        return "failed"
+    median, failures = statistics.median(good), len(samples) - len(good)
+    text = f"{median:.1f}" if median < 1000 else f"{median:,.0f}"
+    return f"{text} ({failures} failed)" if failures else text
 
 
 def race(options: argparse.Namespace) -> None:
@@ -91,8 +100,7 @@ def race(options: argparse.Namespace) -> None:
         for work in options.work:
             rounds = [[sample(kind, mtu, work, options) for kind in options.who]
                       for _ in range(options.rounds)]
-            medians: list[float] = [statistics.median(column) for column in zip(*rounds)]
-            lab.print_row(work, mtu, *(f"{m:.1f}" if m < 1000 else f"{m:,.0f}" for m in medians))
+            lab.print_row(work, mtu, *map(summary, zip(*rounds)))
 
 
 def resident_bytes(pid: int) -> int:

@@ -21,7 +21,9 @@ if(CMAKE_C_COMPILER_TARGET)
   list(APPEND join_flags --target=${CMAKE_C_COMPILER_TARGET})
 endif()
 
-separate_arguments(user_flags NATIVE_COMMAND "${CMAKE_C_FLAGS}")
+separate_arguments(user_flags NATIVE_COMMAND "${CMAKE_C_COMPILER_ARG1} ${CMAKE_C_FLAGS}")
+# A parent project may name its processor with add_compile_options.
+list(APPEND user_flags "$<FILTER:$<TARGET_PROPERTY:catenet_objects,COMPILE_OPTIONS>,INCLUDE,^-m>")
 list(REMOVE_ITEM user_flags --coverage -fprofile-arcs) # or their library would be joined in too
 set(joined ${CMAKE_CURRENT_BINARY_DIR}/catenet.o)
 add_custom_command(OUTPUT ${joined}

@@ -43,10 +43,10 @@ static void serve(cn_stack *stack)
 {
     for (const struct cn_event *event; (event = cn_next_event(stack));) {
         cn_tcp *tcp = event->tcp;
-        if (event->listener) {
-            check(cn_tcp_accept(event->listener, &tcp));
+        while (event->listener && cn_tcp_accept(event->listener, &tcp) == CN_OK)
+            continue; /* its events follow */
+        if (event->listener)
             continue;
-        }
         char text[64];
         ptrdiff_t length;
         while ((length = cn_tcp_receive(tcp, text, sizeof text, NULL)) > 0)
@@ -77,6 +77,7 @@ int main(void)
         cn_time a = cn_deadline(client.stack), b = cn_deadline(server.stack);
         now = a < b ? a : b;
     }
+    cn_tcp_release(tcp);
     cn_stack_destroy(client.stack);
     cn_stack_destroy(server.stack);
     return EXIT_SUCCESS;

@@ -3,9 +3,11 @@
  *
  * Any callback may call the stack. What that has queued is sent, and the stack's timer set, in one
  * place: just before the loop sleeps. */
-#include "platform.h"
+#include "server.h"
 
 #include <uv.h>
+
+enum { TICKS = 3 };
 
 static int tun;
 static cn_stack *stack;
@@ -23,13 +25,23 @@ static void forget(uv_handle_t *client)
     free(client);
 }
 
+static void end_if_done(struct client *client)
+{
+    if (!discard_input(client->tcp) || client->ticks < TICKS)
+        return;
+    cn_tcp_release(client->tcp);
+    uv_close((uv_handle_t *)client, forget);
+}
+
 static void tick(uv_timer_t *timer)
 {
     struct client *client = (struct client *)timer;
-    if (cn_tcp_send(client->tcp, "tick\n", 5, 0) == 5 && ++client->ticks < 3)
+    (void)cn_tcp_send(client->tcp, "tick\n", 5, 0);
+    if (++client->ticks < TICKS)
         return;
-    cn_tcp_release(client->tcp);
-    uv_close((uv_handle_t *)timer, forget);
+    uv_timer_stop(timer);
+    (void)cn_tcp_close(client->tcp);
+    end_if_done(client);
 }
 
 static void welcome(uv_loop_t *loop, cn_listener *listener)
@@ -39,6 +51,7 @@ static void welcome(uv_loop_t *loop, cn_listener *listener)
         if (!client)
             err(EXIT_FAILURE, "malloc");
         *client = (struct client){.tcp = tcp};
+        cn_tcp_set_context(tcp, client);
         uv_timer_init(loop, &client->timer);
         uv_timer_start(&client->timer, tick, 100, 100);
     }
@@ -46,9 +59,10 @@ static void welcome(uv_loop_t *loop, cn_listener *listener)
 
 static void on_packets(uv_poll_t *poll, int status, int events)
 {
-    (void)poll;
-    if (status == 0 && events & UV_READABLE)
-        read_tun(tun, iface);
+    (void)poll, (void)events;
+    if (status < 0)
+        errx(EXIT_FAILURE, "tun0: %s", uv_strerror(status));
+    read_tun(tun, iface);
 }
 
 static void only_wake(uv_timer_t *timer)
@@ -59,8 +73,7 @@ static void only_wake(uv_timer_t *timer)
 static void before_sleep(uv_prepare_t *prepare)
 {
     for (const struct cn_event *event; (event = cn_next_event(stack));)
-        if (event->listener)
-            welcome(prepare->loop, event->listener);
+        event->tcp ? end_if_done(event->context) : welcome(prepare->loop, event->listener);
     write_packets(stack, tun);
     uv_timer_start(&stack_timer, only_wake, (uint64_t)milliseconds_until(cn_deadline(stack)), 0);
 }

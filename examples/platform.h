@@ -11,6 +11,7 @@
 #include <catenet/catenet.h>
 #include <catenet/hosted.h>
 #include <err.h>
+#include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
 #include <linux/if_tun.h>
@@ -56,27 +57,23 @@ static inline int open_tun(short more_flags)
     return tun;
 }
 
-/* A stack at 192.0.2.2 that listens on the port. */
-static inline cn_stack *open_server(uint16_t port, cn_interface **iface)
+/* More at once would keep events and output waiting. */
+enum { BATCH = 64 };
+
+/* 0 if there is none. */
+static inline size_t read_packet(int fd, uint8_t bytes[1500])
 {
-    struct cn_memory memory = cn_hosted_memory(0);
-    struct cn_endpoint local = {cn_ipv4(192, 0, 2, 2), port};
-    uint8_t seed[CN_SEED_SIZE];
-    cn_stack *stack;
-    cn_listener *listener;
-    draw_seed(seed);
-    check(cn_stack_create(&memory, seed, NULL, &stack));
-    check(cn_interface_add(stack, NULL, iface));
-    check(cn_address_add(*iface, &local.address, 24));
-    check(cn_tcp_listen(stack, &local, NULL, &listener));
-    return stack;
+    ssize_t length = read(fd, bytes, 1500);
+    if (length < 0 && errno != EAGAIN)
+        err(EXIT_FAILURE, "tun0");
+    return length < 0 ? 0 : (size_t)length;
 }
 
 static inline void read_tun(int tun, cn_interface *iface)
 {
     uint8_t bytes[1500];
-    for (ssize_t length; (length = read(tun, bytes, sizeof bytes)) > 0;)
-        cn_input(iface, now(), &(struct cn_frame){.data = bytes, .length = (size_t)length}, 1);
+    for (size_t count = 0, length; count < BATCH && (length = read_packet(tun, bytes)); count++)
+        cn_input(iface, now(), &(struct cn_frame){.data = bytes, .length = length}, 1);
 }
 
 static inline void write_packets(cn_stack *stack, int tun)

@@ -1,5 +1,5 @@
 /* An echo server at 192.0.2.2, port 7, on a TUN device. platform.h says how to try it. */
-#include "platform.h"
+#include "server.h"
 
 /* Data is consumed only once it has been sent, so a peer that does not read is held back. */
 static void echo(cn_tcp *tcp)

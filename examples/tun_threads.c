@@ -3,7 +3,7 @@
  *
  * A flow belongs to the thread that its hash names. Another that reads one of its packets passes
  * that on; the kernel then learns the right queue from the reply, so few need passing. */
-#include "platform.h"
+#include "server.h"
 
 #include <pthread.h>
 #include <stdio.h>
@@ -22,8 +22,8 @@ static struct worker {
 static void sort_packets(struct worker *worker, int fd)
 {
     uint8_t bytes[1500];
-    for (ssize_t length; (length = read(fd, bytes, sizeof bytes)) > 0;) {
-        struct cn_frame frame = {.data = bytes, .length = (size_t)length};
+    for (size_t count = 0, length; count < BATCH && (length = read_packet(fd, bytes)); count++) {
+        struct cn_frame frame = {.data = bytes, .length = length};
         struct worker *owner =
             &workers[cn_frame_hash(spreading_seed, CN_LINK_IP, &frame) % THREADS];
         if (owner == worker)
@@ -37,8 +37,10 @@ static void greet(const struct worker *worker, cn_listener *listener)
 {
     char text[32];
     int length = snprintf(text, sizeof text, "thread %td\n", worker - workers);
-    for (cn_tcp *tcp; cn_tcp_accept(listener, &tcp) == CN_OK; cn_tcp_release(tcp))
+    for (cn_tcp *tcp; cn_tcp_accept(listener, &tcp) == CN_OK;) {
         (void)cn_tcp_send(tcp, text, (size_t)length, 0);
+        (void)cn_tcp_close(tcp);
+    }
 }
 
 static _Noreturn void *serve(void *argument)
@@ -49,7 +51,10 @@ static _Noreturn void *serve(void *argument)
         sort_packets(worker, worker->queue);
         sort_packets(worker, worker->inbox[0]);
         for (const struct cn_event *event; (event = cn_next_event(worker->stack));)
-            greet(worker, event->listener);
+            if (event->listener)
+                greet(worker, event->listener);
+            else if (discard_input(event->tcp))
+                cn_tcp_release(event->tcp);
         write_packets(worker->stack, worker->queue);
     }
 }

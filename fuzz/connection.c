@@ -172,9 +172,22 @@ static void send_some(struct end *end, size_t length, uint32_t flags, bool in_pl
     end->sent += taken > 0 ? (size_t)taken : 0;
 }
 
-static ptrdiff_t receive_some(struct end *end, size_t most)
+static ptrdiff_t receive_in_place(cn_tcp *tcp, size_t most)
 {
-    ptrdiff_t length = cn_tcp_receive(end->tcp, scratch, most, NULL);
+    struct cn_slice data;
+    ptrdiff_t count = cn_tcp_peek(tcp, &data, 1);
+    if (count < 0)
+        return count;
+    size_t length = data.length < most ? data.length : most;
+    memcpy(scratch, data.data, length);
+    MUST(cn_tcp_consume(tcp, length));
+    return (ptrdiff_t)length;
+}
+
+static ptrdiff_t receive_some(struct end *end, size_t most, bool in_place)
+{
+    ptrdiff_t length =
+        in_place ? receive_in_place(end->tcp, most) : cn_tcp_receive(end->tcp, scratch, most, NULL);
     REQUIRE(altered || length < 0 || pattern_matches(scratch, end->received, (size_t)length));
     REQUIRE(altered || length != CN_ERR_END || end->received == ends[end == ends].sent);
     end->received += length > 0 ? (size_t)length : 0;
@@ -183,13 +196,24 @@ static ptrdiff_t receive_some(struct end *end, size_t most)
 
 static void make_call(struct input *input, struct end *end)
 {
-    enum { SEND, SEND_IN_PLACE, RECEIVE, FLUSH, SET_OPTIONS, CLOSE, ABORT, RELEASE, CALLS };
+    enum {
+        SEND,
+        SEND_IN_PLACE,
+        RECEIVE,
+        RECEIVE_IN_PLACE,
+        FLUSH,
+        SET_OPTIONS,
+        CLOSE,
+        ABORT,
+        RELEASE,
+        CALLS
+    };
     uint32_t call = take_below(input, CALLS);
     if (call == SEND || call == SEND_IN_PLACE) {
         size_t length = take_magnitude(input, 16);
         send_some(end, length, take_below(input, 4), call == SEND_IN_PLACE);
-    } else if (call == RECEIVE) {
-        (void)receive_some(end, take_magnitude(input, 16));
+    } else if (call == RECEIVE || call == RECEIVE_IN_PLACE) {
+        (void)receive_some(end, take_magnitude(input, 16), call == RECEIVE_IN_PLACE);
     } else if (call == FLUSH) {
         end->sent -= cn_tcp_discard_unsent(end->tcp);
     } else if (call == SET_OPTIONS) {
@@ -272,7 +296,7 @@ static void wind_up(struct end *end)
         options.receive_buffer = LARGEST_CALL;
         (void)cn_tcp_set_options(end->tcp, &options);
     }
-    while (receive_some(end, LARGEST_CALL) > 0)
+    while (receive_some(end, LARGEST_CALL, false) > 0)
         continue;
     if (status_of(end->tcp).state != CN_TCP_SYN_SENT)
         (void)cn_tcp_close(end->tcp);

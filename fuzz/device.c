@@ -1,27 +1,69 @@
 /* A whole gateway, fed by its guest: virtio headers, packet information, QEMU's lengths, and all
- * that reads the frames behind them, the capture and the report included. */
+ * that reads the frames behind them, the capture and the report included. What it passes on is
+ * answered by a name server, a proxy or a far end that the input speaks for too. */
 #include "cli/settings.h"
 #include "gateway/gateway.h"
 #include "support/frames.h"
+#include "support/servers.h"
 
 #include <linux/virtio_net.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
-static void send_frame(struct input *input, int fd, const struct device *device)
+static uint8_t bytes[4 + sizeof(struct virtio_net_hdr) + PACKET_ROOM];
+
+static void send_frame(struct input *input, int fd, enum framing framing, struct peer *peer)
 {
-    static uint8_t bytes[4 + sizeof(struct virtio_net_hdr) + PACKET_ROOM];
-    size_t prefix = device->framing == FRAMING_VIRTIO   ? sizeof(struct virtio_net_hdr)
-                    : device->framing == FRAMING_LENGTH ? 4
-                                                        : 0;
-    prefix += take_below(input, 2) ? 4 : 0; /* for packet information */
+    size_t prefix = framing == FRAMING_VIRTIO   ? sizeof(struct virtio_net_hdr)
+                    : framing == FRAMING_LENGTH ? 4
+                                                : 0;
+    prefix += framing == FRAMING_VIRTIO && take_below(input, 2) ? 4 : 0; /* packet information */
     for (size_t i = 0; i < prefix; i++)
         bytes[i] = (uint8_t)take_number(input, 1);
-    size_t length =
-        take_frame(input, device->ethernet ? CN_LINK_ETHERNET : CN_LINK_IP, bytes + prefix);
-    if (device->framing == FRAMING_LENGTH)
+    size_t length = take_frame(input, peer, bytes + prefix);
+    if (framing == FRAMING_LENGTH)
         put_number(bytes, 4, get_number(bytes, 4) ^ (uint32_t)length);
     (void)send(fd, bytes, prefix + length, MSG_NOSIGNAL);
+}
+
+/* Of a stream, only the first of each read. */
+static void overhear_frames(int fd, enum framing framing, struct peer *peer)
+{
+    size_t prefix = framing == FRAMING_LENGTH ? 4 : 0;
+    for (ssize_t got; (got = recv(fd, bytes, sizeof bytes, 0)) > (ssize_t)prefix;)
+        overhear(peer, bytes + prefix,
+                 min_size((size_t)got - prefix, prefix ? get_number(bytes, 4) : SIZE_MAX));
+}
+
+static void configure(struct gateway_options *options, uint32_t setup)
+{
+    static const unsigned years[] = {MODERN, CN_EARLY_1974, CN_EARLY_1978, CN_EARLY_1980};
+    options->network.host_loopback = true;
+    options->via = years[setup >> 6];
+    if (setup & 8) {
+        options->policy.count = options->policy.has_allow = true;
+        REQUIRE(parse_rule("", "*.a", options->policy.rules));
+        options->policy.rules[0].allows = true;
+    }
+    if (setup & 16) {
+        options->proxy = (struct proxy){.kind = setup & 32 ? HTTP : SOCKS5, .address_count = 1};
+        options->proxy.addresses[0] =
+            socket_address_of(&(struct cn_endpoint){cn_ipv4(127, 0, 0, 1), 80});
+    }
+}
+
+static void play(struct input *input, struct gateway *gateway, int fd, const struct device *device)
+{
+    struct peer peer = {.link = device->ethernet ? CN_LINK_ETHERNET : CN_LINK_IP};
+    while (input->length) {
+        if (take_below(input, 2))
+            servers_answer(input);
+        else
+            send_frame(input, fd, device->framing, &peer);
+        for (int turn = 0; turn < 2; turn++) /* the second sees the outcome of a connect */
+            (void)gateway_drain(gateway, 0, &(bool){true});
+        overhear_frames(fd, device->framing, &peer);
+    }
 }
 
 void fuzz(struct input *input)
@@ -30,12 +72,8 @@ void fuzz(struct input *input)
     uint32_t setup = take_number(input, 1);
     enum framing framing = setup % 4 % 3;
     settings = settings_default();
-    settings.gateway.network.has_ipv6 = true;
-    if (setup & 8) {
-        settings.gateway.policy.count = settings.gateway.policy.has_allow = true;
-        REQUIRE(parse_rule("", "*.a", settings.gateway.policy.rules));
-        settings.gateway.policy.rules[0].allows = true;
-    }
+    configure(&settings.gateway, setup);
+    servers_reset();
     int ends[2];
     struct device device;
     struct loop loop;
@@ -44,14 +82,12 @@ void fuzz(struct input *input)
     REQUIRE(loop_open(&loop) && device_adopt(&device, ends[0], setup & 4));
     device.framing = framing;
     struct gateway_extras extras = {capture_open("/dev/null"), recorder_new(loop.now), 1};
-    REQUIRE(capture_begin(extras.capture, device.ethernet ? CAPTURE_ETHERNET : CAPTURE_IP));
+    enum capture_link link = device.ethernet ? CAPTURE_ETHERNET : CAPTURE_IP;
+    REQUIRE(capture_begin(extras.capture, settings.gateway.via ? CAPTURE_NETWORKS : link));
     extras.recorder->link = device.ethernet ? CN_LINK_ETHERNET : CN_LINK_IP;
     struct gateway *gateway = gateway_open(&loop, &device, &settings.gateway, &extras);
     REQUIRE(gateway != NULL);
-    while (input->length) {
-        send_frame(input, ends[1], &device);
-        (void)gateway_drain(gateway, 0, &(bool){true}); /* one turn */
-    }
+    play(input, gateway, ends[1], &device);
     gateway_close(gateway);
     REQUIRE(capture_close(extras.capture));
     recorder_free(extras.recorder);

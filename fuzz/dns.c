@@ -5,6 +5,8 @@
 #include "support/input.h"
 
 #include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 
 static void check_address(void *context, const char *name, const struct cn_address *address)
 {
@@ -25,6 +27,33 @@ static void read_query(struct stretch query, struct question *question)
     stand_ins_free(&stand_ins);
 }
 
+/* The C library's parser gives the fuzzer no clues, so the frame of each record is made here. */
+static void read_records(struct input *input)
+{
+    enum { MOST_RECORDS = 8, RECORD_HEADER = 12, LONGEST_DATA = 20, COUNT_AT = 7 };
+    static const uint8_t types[] = {ns_t_a, ns_t_aaaa, ns_t_cname, ns_t_txt};
+    static const uint8_t start[] = {0, 1, 0x80, 0, 0, 1, [12] = 1, 'a', 0, 0, ns_t_a, 0, ns_c_in};
+    uint8_t reply[sizeof start + (size_t)MOST_RECORDS * (RECORD_HEADER + LONGEST_DATA)] = {0};
+    char name[] = "a";
+    size_t length = sizeof start;
+    for (memcpy(reply, start, length); input->length && reply[COUNT_AT] < MOST_RECORDS;
+         reply[COUNT_AT]++) {
+        uint8_t *record = reply + length, size = (uint8_t)take_below(input, LONGEST_DATA + 1);
+        record[0] = NS_CMPRSFLGS; /* its name is one that came before */
+        record[1] = (uint8_t)(NS_HFIXEDSZ + take_number(input, 1));
+        record[3] = types[take_below(input, sizeof types)];
+        record[5] = ns_c_in;
+        record[RECORD_HEADER - 1] = size;
+        for (size_t i = 0; i < size; i++)
+            record[RECORD_HEADER + i] = (uint8_t)take_number(input, 1);
+        length += RECORD_HEADER + size;
+    }
+    void *exact = malloc(length);
+    REQUIRE(exact != NULL);
+    dns_visit_addresses(memcpy(exact, reply, length), length, name, check_address, name);
+    free(exact);
+}
+
 static void read_configuration(const struct input *input)
 {
     struct resolv_conf conf = {0};
@@ -37,8 +66,9 @@ static void read_configuration(const struct input *input)
 void fuzz(struct input *input)
 {
     struct question question;
-    if (take_below(input, 2)) {
-        read_configuration(input);
+    uint32_t kind = take_below(input, 3);
+    if (kind) {
+        kind == 1 ? read_configuration(input) : read_records(input);
         return;
     }
     read_query(take_stretch(input), &question);

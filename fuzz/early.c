@@ -123,6 +123,13 @@ static void take_step(struct input *input, unsigned year)
         struct stretch packet = take_stretch(input);
         give(nets[byte % 4], packet.data, packet.length);
     }
+    for (const struct cn_event *event; (event = cn_early_next_event(stacks[side]));)
+        REQUIRE(event->early && event->early == ends[side]);
+    while (cn_early_next_message(stacks[side]))
+        continue;
+    if (step == WAIT && byte & 2 && cn_early_deadline(stacks[side]) != CN_NEVER &&
+        cn_early_deadline(stacks[side]) > now)
+        now = cn_early_deadline(stacks[side]);
 }
 
 static void attach(unsigned year, size_t node, size_t net, uint32_t mtu)

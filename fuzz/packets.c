@@ -35,22 +35,25 @@ static void open_sockets(cn_stack *stack, uint32_t tcp_flags)
                         &(struct cn_endpoint){known_address(false, 0), 80}, &options, &tcp));
 }
 
-static void answer(cn_stack *stack, cn_time now)
+static void answer(cn_stack *stack, const cn_interface *iface, struct peer *peer, cn_time now)
 {
     static uint8_t copy[CN_MAX_PACKET];
     for (const struct cn_event *event; (event = cn_next_event(stack));)
         for (const struct cn_datagram *datagram;
              event->udp && (datagram = cn_udp_receive(event->udp));)
             (void)cn_udp_send(event->udp, datagram);
-    for (const struct cn_packet *packet; cn_output(stack, now, &packet, 1);)
+    for (const struct cn_packet *packet; cn_output(stack, now, &packet, 1);) {
         REQUIRE(cn_packet_copy(packet, copy, sizeof copy) > 0);
+        if (packet->iface == iface)
+            overhear(peer, copy, packet->length);
+    }
 }
 
-static void give_frame(struct input *input, cn_interface *iface, enum cn_link link, cn_time now)
+static void give_frame(struct input *input, cn_interface *iface, struct peer *peer, cn_time now)
 {
     static uint8_t bytes[PACKET_ROOM];
     uint32_t offload = take_number(input, 1);
-    size_t length = take_frame(input, link, bytes);
+    size_t length = take_frame(input, peer, bytes);
     void *exact = malloc(length + !length);
     REQUIRE(exact != NULL);
     struct cn_frame frame = {
@@ -58,7 +61,7 @@ static void give_frame(struct input *input, cn_interface *iface, enum cn_link li
         .length = length,
         .offload = {.checksum = (uint8_t)(offload % 3),
                     .segment_size = (uint16_t)(offload < 128 ? 0 : offload - 127)}};
-    (void)cn_frame_hash(seed, link, &frame);
+    (void)cn_frame_hash(seed, peer->link, &frame);
     cn_input(iface, now, &frame, 1);
     free(exact);
 }
@@ -69,6 +72,7 @@ void fuzz(struct input *input)
                                      CN_INTERFACE_FORWARD | CN_INTERFACE_SEGMENT_OFFLOAD};
     uint32_t setup = take_number(input, 1);
     enum cn_link link = setup & 1;
+    struct peer peer = {.link = link};
     struct ledger ledger = {0};
     struct cn_memory memory = ledger_memory(&ledger, setup & 2 ? 32 << 10 : 0);
     cn_stack *stack;
@@ -85,9 +89,9 @@ void fuzz(struct input *input)
     add_interface(stack, (struct cn_interface_options){.mtu = setup & 32 ? 68 : 1280}, 3);
     open_sockets(stack, setup & 64 ? CN_TCP_FAST_OPEN : setup & 128 ? CN_TCP_CHECK_SECURITY : 0);
     for (cn_time now = 0; input->length; now += take_magnitude(input, 27)) {
-        answer(stack, now);
-        give_frame(input, iface, link, now);
-        answer(stack, now);
+        answer(stack, iface, &peer, now);
+        give_frame(input, iface, &peer, now);
+        answer(stack, iface, &peer, now);
     }
     cn_stack_destroy(stack);
     REQUIRE(ledger.bytes == 0);

@@ -5,7 +5,8 @@ import socket
 
 import pytest
 
-from harness import BUILD, ROOT, Background, abort, execute, output_of, read_all, sh, wait_for
+from harness import (BUILD, ROOT, TIMEOUT, Background, abort, execute, output_of, read_all, sh,
+                     wait_for)
 
 
 @pytest.fixture(scope="module")
@@ -64,8 +65,22 @@ def test_the_simulated_network_example():
 
 def start_on_tun(world, example):
     sh("ip tuntap add tun0 mode tun; ip addr add 192.0.2.1/24 dev tun0; ip link set tun0 up")
-    world.start(BUILD / "examples" / example)
+    server = world.start(BUILD / "examples" / example)
     wait_for(lambda: "LOWER_UP" in sh("ip link show tun0"), "the example to open its device")
+    return server
+
+
+def converse(port, request):
+    with socket.create_connection(("192.0.2.2", port)) as connection:
+        connection.sendall(request)
+        return read_all(connection)
+
+
+@pytest.mark.parametrize("example", ["tun_echo", "http_server", "libuv_loop"])
+def test_an_example_ends_when_its_device_goes(world, example):
+    server = start_on_tun(world, example)
+    sh("ip link delete tun0")
+    assert server.wait(TIMEOUT) == 1
 
 
 def test_the_tun_echo_example(world):
@@ -83,11 +98,7 @@ def test_the_example_with_a_stack_for_each_thread(world):
        "ip link set tun0 up")
     world.start(BUILD / "examples/tun_threads")
     wait_for(lambda: "numqueues 2" in sh("ip -details link show tun0"), "both queues to be open")
-    answers = set()
-    for _ in range(64):
-        with socket.create_connection(("192.0.2.2", 7)) as connection:
-            answers.add(read_all(connection))
-    assert answers == {b"thread 0\n", b"thread 1\n"}
+    assert {converse(7, b"unread") for _ in range(64)} == {b"thread 0\n", b"thread 1\n"}
 
 
 def test_the_http_example(world):
@@ -96,10 +107,13 @@ def test_the_http_example(world):
     for lines in (0, 1, 100000):
         assert output_of("curl", "-fsS", f"192.0.2.2/{lines * len(line)}") == line * lines
     assert "501" in execute("curl", "-fsS", "-XPUT", "192.0.2.2").stderr
+    assert converse(80, b"GET /1000000\r\n\r\n" + bytes(500000)).count(b"\n") == 4 + 1000000 // 37
+    assert b" 431 " in converse(80, b"GET /" + 10000 * b"x")
 
 
 def test_the_libuv_example(world):
     start_on_tun(world, "libuv_loop")
     clients = [world.keep(socket.create_connection(("192.0.2.2", 7))) for _ in range(3)]
     abort(clients.pop())
+    clients[0].send(b"unread")
     assert [read_all(client) for client in clients] == [b"tick\n" * 3] * 2

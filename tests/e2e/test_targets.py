@@ -51,3 +51,17 @@ def test_webassembly_needs_only_mem_functions(world):
     output_of("wasm-ld", "--no-entry", "--export-dynamic", f"--allow-undefined-file={imports}",
               "--whole-archive", cross_build(world, "wasm32") / "libcatenet.a", "-o", module)
     assert b"cn_tcp_connect" in module.read_bytes()
+
+
+def test_it_builds_inside_a_firmware_project_that_names_its_own_processor(world):
+    (world.directory / "CMakeLists.txt").write_text(f"""cmake_minimum_required(VERSION 3.21)
+        set(CMAKE_SYSTEM_NAME Generic)
+        set(CMAKE_TRY_COMPILE_TARGET_TYPE STATIC_LIBRARY)
+        project(firmware C)
+        add_compile_options(-mcpu=cortex-m4 -mthumb -mfloat-abi=hard -mfpu=fpv4-sp-d16)
+        add_subdirectory({ROOT} catenet)""")
+    build = world.directory / "build"
+    output_of("cmake", "-S", world.directory, "-B", build, "-DCMAKE_C_COMPILER=arm-none-eabi-gcc",
+              "-DCMAKE_BUILD_TYPE=MinSizeRel", "-DCATENET_SMALL=ON", timeout=120)
+    output_of("cmake", "--build", build, "-j2", timeout=300)
+    assert "VFP registers" in output_of("readelf", "-A", build / "catenet/libcatenet.a")

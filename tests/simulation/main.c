@@ -6,6 +6,7 @@
 #include "simulation/user.h"
 #include "support/packet.h"
 
+#include <err.h>
 #include <inttypes.h>
 #include <signal.h>
 #include <stdio.h>
@@ -27,6 +28,8 @@ struct run {
     uint32_t iss;
 };
 
+enum { ARP = 0x0806 };
+
 static void observe(void *context, cn_time now, enum cn_sim_moment moment,
                     const struct cn_packet *packet)
 {
@@ -35,8 +38,14 @@ static void observe(void *context, cn_time now, enum cn_sim_moment moment,
     struct run *run = context;
     enum side side = packet->iface == run->pair.hosts[CLIENT].iface ? CLIENT : SERVER;
     static struct test_packet seen;
-    if ((run->saw_iss && !run->tracing) || packet_decode(packet, run->scenario->plan.link, &seen) ||
-        seen.protocol != TEST_TCP)
+    const uint8_t *frame = packet->slices[0].data;
+    if (run->scenario->plan.link == CN_LINK_ETHERNET && get_number(frame + 12, 2) == ARP)
+        return;
+    const char *fault = packet_decode(packet, run->scenario->plan.link, &seen);
+    if (fault)
+        errx(EXIT_FAILURE, "seed %llu: a stack sent %s",
+             (unsigned long long)run->scenario->plan.seed, fault);
+    if (seen.protocol != TEST_TCP)
         return;
     char text[PACKET_TEXT_SIZE];
     if (run->tracing)
@@ -128,8 +137,10 @@ static void begin(struct run *run, const struct scenario *scenario, cn_time star
                                          .dice = {~scenario->plan.seed * SIDES + side},
                                          .acts_at = CN_NEVER};
     open_connection(run);
-    for (enum side side = 0; side < SIDES; side++)
+    for (enum side side = 0; side < SIDES; side++) {
         run->pair.hosts[side].ledger.fail_one_in = scenario->intents[side].fail_one_in;
+        run->pair.hosts[side].ledger.dice = (struct dice){scenario->plan.seed * SIDES + side};
+    }
 }
 
 static void accept_connection(struct run *run)

@@ -111,18 +111,9 @@ static int64_t value_in(const char *notation, const char *name, int64_t fallback
     return at ? strtoll(at + strlen(name), NULL, 10) : fallback;
 }
 
-static uint32_t add_words(uint32_t sum, const uint8_t *bytes, size_t length)
-{
-    for (size_t i = 0; i < length; i++)
-        sum += i % 2 ? bytes[i] : (uint32_t)bytes[i] << 8;
-    return sum;
-}
-
 static uint32_t complement(uint32_t sum)
 {
-    while (sum >> 16)
-        sum = (sum >> 16) + (sum & 0xffff);
-    return ~sum & 0xffff;
+    return (uint16_t)~plain_sum(sum, NULL, 0);
 }
 
 static void append(struct early_bytes *packet, size_t size, int64_t value)
@@ -155,7 +146,7 @@ static void build_1974(struct early_bytes *packet, const struct draft *draft)
     append(packet, 2, draft->fields.window);
     append(packet, 2, draft->fields.ack);
     append_bytes(packet, draft->text, draft->fields.length);
-    append(packet, 2, complement(add_words(0, packet->bytes + 12, packet->length - 12)));
+    append(packet, 2, complement(plain_sum(0, packet->bytes + 12, packet->length - 12)));
 }
 
 static void build_1978(struct early_bytes *packet, const struct draft *draft)
@@ -181,14 +172,14 @@ static void build_1978(struct early_bytes *packet, const struct draft *draft)
     packet->length = 12 + header;
     append_bytes(packet, draft->text, fields->length);
     put_number(packet->bytes + 34, 2,
-               complement(add_words(0, packet->bytes + 12, packet->length - 12)));
+               complement(plain_sum(0, packet->bytes + 12, packet->length - 12)));
 }
 
 void early_mend_ip(struct early_bytes *packet)
 {
     put_number(packet->bytes + 10, 2, 0);
     put_number(packet->bytes + 10, 2,
-               complement(add_words(0, packet->bytes, (size_t)(packet->bytes[0] & 15) * 4)));
+               complement(plain_sum(0, packet->bytes, (size_t)(packet->bytes[0] & 15) * 4)));
 }
 
 static void build_1980(struct early_bytes *packet, const struct draft *draft)
@@ -213,7 +204,7 @@ static void build_1980(struct early_bytes *packet, const struct draft *draft)
     append(packet, header - 20, 0x45040000 + fields->buffer_size);
     append_bytes(packet, draft->text, fields->length);
     put_number(packet->bytes + 36, 2,
-               complement(add_words(6 + length, packet->bytes + 12, 8 + (size_t)length)));
+               complement(plain_sum(6 + length, packet->bytes + 12, 8 + (size_t)length)));
 }
 
 struct early_bytes early_build(unsigned year, const struct cn_early_endpoint *from,

@@ -32,14 +32,10 @@ int main(void)
 {
     static const uint8_t example[] = {0x00, 0x01, 0xf2, 0x03,
                                       0xf4, 0xf5, 0xf6, 0xf7}; /* RFC 1071 3 */
-#if defined(__x86_64__) || defined(__aarch64__)
     sum_function *vector = sum_vector();
-#else
-    sum_function *vector = sum_portable; /* which is all that there is for other processors */
-#endif
     if (!vector) {
-        puts("this processor has no vector checksum");
-        return EXIT_FAILURE;
+        puts("this processor has no vector checksum, so only the portable one is checked");
+        vector = sum_portable;
     }
     unsigned long mistakes = sum_portable(example, sizeof example) != 0xddf2;
     memset(data, 0xff, sizeof data); /* the most carries */

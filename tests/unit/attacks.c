@@ -8,7 +8,10 @@ static struct attack_outcome withstand(enum attack attack, enum cn_counter sign,
     struct attack_outcome small = attack_run(attack, 100000), large = attack_run(attack, 1000000);
     assert_int_equal(small.honest_bytes, 4 * HONEST_BYTES);
     assert_int_equal(large.honest_bytes, 4 * HONEST_BYTES);
-    assert_in_range(large.peak_memory, 1, 10 * small.peak_memory);
+    bool needs_connections = attack == TINY_SEGMENTS || attack == NEVER_READING ||
+                             attack == HOSTILE_SACKS || attack == TINY_MSS;
+    if (!needs_connections) /* which the budget bounds, as attack_run checks */
+        assert_in_range(large.peak_memory, 1, small.peak_memory * 5 / 4);
     assert_in_range(large.counters[sign], least, UINT32_MAX);
     return large;
 }
@@ -20,7 +23,8 @@ TEST(a_million_syns)
 
 TEST(tiny_segments_out_of_order)
 {
-    withstand(TINY_SEGMENTS, CN_DROP_TCP_TOO_MANY_HOLES, 100000);
+    assert_true(withstand(TINY_SEGMENTS, CN_DROP_TCP_TOO_MANY_HOLES, 100000).peak_memory <
+                ATTACK_BUDGET / 4);
 }
 
 TEST(endless_fragments)

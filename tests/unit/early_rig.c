@@ -1,5 +1,7 @@
 #include "unit/early_rig.h"
 
+#include <stdlib.h>
+
 struct site A, B;
 
 static void create(struct site *site, uint32_t flags)
@@ -100,8 +102,11 @@ void site_expect_nothing(struct site *site)
 
 void site_give(struct site *site, struct early_bytes packet)
 {
-    cn_early_input(site->net, site->now,
-                   &(struct cn_frame){.data = packet.bytes, .length = packet.length}, 1);
+    /* From a block of just that size, so that the sanitizer sees any read beyond it. */
+    void *copy = memcpy(malloc(packet.length + !packet.length), packet.bytes, packet.length);
+    cn_early_input(site->net, site->now, &(struct cn_frame){.data = copy, .length = packet.length},
+                   1);
+    free(copy);
 }
 
 void site_inject(struct site *site, const char *notation)

@@ -125,8 +125,10 @@ static void open_users(struct early_internet *internet, struct user users[2], st
             dice_one_in(&user->whims, 2))
             send_letters(user); /* the first of them goes with the SYN */
     }
-    for (enum early_node node = 0; node < EARLY_NODES; node++)
+    for (enum early_node node = 0; node < EARLY_NODES; node++) {
         internet->ledgers[node].fail_one_in = dice_one_in(dice, 4) ? 20 : 0;
+        internet->ledgers[node].dice = (struct dice){dice_next(dice)};
+    }
 }
 
 /* Only events, and the end of its own pause, make a user act. */

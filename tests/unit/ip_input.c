@@ -1,6 +1,8 @@
 /* What IP and ICMP do with packets that arrive, good and bad. */
 #include "unit/rig.h"
 
+#include <stdlib.h>
+
 static struct test_packet ping(const struct rig *rig, size_t length)
 {
     static uint8_t data[1000];
@@ -223,9 +225,11 @@ TEST(damaged_packets_harm_nothing)
                 put_number(bytes + 10, 2,
                            (uint16_t)~plain_sum(0, bytes, (size_t)(bytes[0] & 15) * 4));
             }
+            void *exact = memcpy(malloc(length), bytes, length); /* for the sanitizer */
             cn_input(rig->iface, rig->now,
-                     &(struct cn_frame){bytes, length, NULL, {.checksum = CN_CHECKSUM_VERIFIED}},
+                     &(struct cn_frame){exact, length, NULL, {.checksum = CN_CHECKSUM_VERIFIED}},
                      1);
+            free(exact);
             (void)rig_discard(rig);
         }
         assert_int_equal(status_of(bystander).state, CN_TCP_ESTABLISHED);

@@ -136,16 +136,18 @@ TEST(at_the_limit_new_connections_are_refused_and_old_ones_go_on)
     assert_int_equal(error, CN_ERR_NO_MEMORY);
     pattern_fill(data, 0, sizeof data);
     for (enum side from = 0; from < SIDES; from++) {
+        static uint8_t copy[sizeof data];
         size_t sent = 0, received = 0;
+        memset(copy, 0, sizeof copy);
         for (int turn = 0; turn < 10000 && received < sizeof data;
              turn++, pair_run(&pair, 10 * CN_MILLISECOND)) {
             ptrdiff_t taken = cn_tcp_send(ends[from], data + sent, sizeof data - sent, 0);
             ptrdiff_t given =
-                cn_tcp_receive(ends[!from], data + received, sizeof data - received, NULL);
+                cn_tcp_receive(ends[!from], copy + received, sizeof data - received, NULL);
             sent += taken > 0 ? (size_t)taken : 0;
             received += given > 0 ? (size_t)given : 0;
         }
-        assert_true(received == sizeof data && pattern_matches(data, 0, sizeof data));
+        assert_true(received == sizeof data && pattern_matches(copy, 0, sizeof data));
     }
     assert_true(pair_close(&pair, &plan));
 }

@@ -154,6 +154,15 @@ TEST(cubic_returns_to_its_old_window_on_time)
     (void)bulk_run(&pair, &flow, (cn_time)(k / 2 * CN_SECOND));
     /* Fast convergence may have lowered the goal to 0.85. */
     expect_between("halfway", status_of(flow.ends[CLIENT]).cwnd / before, 0.83, halfway + 0.01);
+    /* The curve is so flat at the top that the next loss may come well before its middle. */
+    double peak = 0;
+    cn_time waited = 0;
+    for (; status_of(flow.ends[CLIENT]).phase == CN_PHASE_OPEN; waited += 10000) {
+        peak = status_of(flow.ends[CLIENT]).cwnd;
+        (void)bulk_run(&pair, &flow, 10000);
+    }
+    expect_between("back", peak / before, 0.98, 1.02);
+    expect_between("after, in K", 0.5 + (double)waited / CN_SECOND / k, 0.7, 1.3);
     end();
 }
 
