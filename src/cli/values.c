@@ -228,7 +228,7 @@ bool copy_value(const char *what, const char *text, char copy[LONGEST_VALUE])
 
 bool parse_descriptor(const char *what, const char *text, int *fd)
 {
-    uint32_t number;
+    uint32_t number = 0;
     if (!parse_number(what, text, 0, INT32_MAX, &number))
         return false;
     *fd = (int)number;
