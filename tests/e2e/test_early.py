@@ -270,7 +270,8 @@ def test_cat_reads_what_its_peer_sent_before_it_went(world):
 
     answer = from_server()
     server.terminate()
-    reset = next(packet for packet in iter(from_server, None) if packet[(packet[0] & 15) * 4 + 13] & 4)
+    reset = next(packet for packet in iter(from_server, None)
+                 if packet[(packet[0] & 15) * 4 + 13] & 4)  # the RST flag
     client.send_signal(signal.SIGSTOP)
     os.waitpid(client.pid, os.WUNTRACED)
     for packet in [answer] * 80 + [reset]:  # more than it takes before it answers
