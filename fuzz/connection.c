@@ -305,6 +305,7 @@ static void wind_up(struct end *end)
 static void finish(void)
 {
     enum { MOST_ROUNDS = 100000 };
+    ends[CLIENT].host->ledger.fail_call = ends[SERVER].host->ledger.fail_call = 0; /* for wind_up */
     for (unsigned round = 0; now != CN_NEVER; round++) {
         REQUIRE(round < MOST_ROUNDS);
         wind_up(&ends[CLIENT]);
