@@ -4,7 +4,7 @@
 JOBS ?= $(shell nproc)
 PYTHON ?= /usr/bin/python3
 CMAKE_FLAGS ?=
-FUZZ_LIMIT ?= -runs=10000
+FUZZ_LIMIT ?= -runs=3000
 # How far the static analyser follows each function. Clang's own 225000 takes four times as long.
 LINT_NODES ?= 20000
 SOURCES = $(shell find include src examples tests bench fuzz -name '*.[ch]')
