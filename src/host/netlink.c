@@ -13,8 +13,8 @@
 #include <unistd.h>
 
 /* A TAP drops what does not fit, and never slows its senders. At the usual 1,000, a hundred busy
- * flows lose even their retransmissions. */
-enum { QUEUE_LENGTH = 32768 };
+ * flows lose even their retransmissions. Newer kernels refuse more than this. */
+enum { QUEUE_LENGTH = 32767 };
 /* At the usual 1,024 ours would share the traffic with a default route that is there already. */
 enum { IPV6_METRIC = 1 };
 enum { ADDRESS_PATIENCE_MS = 5000 };
@@ -61,13 +61,21 @@ static bool raise_link(struct session *session, const char *name, uint16_t mtu, 
     struct ifinfomsg *link = mnl_nlmsg_put_extra_header(message, sizeof *link);
     link->ifi_change = link->ifi_flags = IFF_UP;
     mnl_attr_put_strz(message, IFLA_IFNAME, name);
-    if (mtu) {
+    if (mtu)
         mnl_attr_put_u32(message, IFLA_MTU, mtu);
-        mnl_attr_put_u32(message, IFLA_TXQLEN, QUEUE_LENGTH);
-    }
     if (mac)
         mnl_attr_put(message, IFLA_ADDRESS, 6, mac);
     return transact(session, message) || complain("cannot bring %s up: %m", name);
+}
+
+/* Only tuning, so it is a request of its own, which may fail. */
+static void lengthen_queue(struct session *session, const char *name)
+{
+    struct nlmsghdr *message = begin(session, RTM_NEWLINK, 0);
+    mnl_nlmsg_put_extra_header(message, sizeof(struct ifinfomsg));
+    mnl_attr_put_strz(message, IFLA_IFNAME, name);
+    mnl_attr_put_u32(message, IFLA_TXQLEN, QUEUE_LENGTH);
+    (void)transact(session, message);
 }
 
 static void put_address(struct nlmsghdr *message, uint16_t type, const struct cn_address *address)
@@ -150,6 +158,7 @@ static bool configure(struct session *session, const struct device_setup *setup)
      * second. Where /proc/sys is read-only, that second remains. */
     switch_off(setup->name, "accept_dad");
     switch_off(setup->name, "accept_ra"); /* a second address would compete with this one */
+    lengthen_queue(session, setup->name);
     if (!raise_link(session, "lo", 0, NULL) ||
         !raise_link(session, setup->name, setup->mtu, setup->mac))
         return false;
