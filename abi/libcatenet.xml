@@ -80,6 +80,7 @@
     <elf-symbol name='cn_tcp_abort' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_tcp_accept' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_tcp_admit' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
+    <elf-symbol name='cn_tcp_answer_keep_alive' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_tcp_close' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_tcp_commit' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_tcp_connect' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
@@ -314,7 +315,7 @@
         <var-decl name='on_loss' type-id='a03ecc13' visibility='default'/>
       </data-member>
     </class-decl>
-    <class-decl name='cn_datagram' size-in-bits='640' is-struct='yes' visibility='default' id='f4b144e2'>
+    <class-decl name='cn_datagram' size-in-bits='704' is-struct='yes' visibility='default' id='f4b144e2'>
       <data-member access='public' layout-offset-in-bits='0'>
         <var-decl name='size' type-id='b59d7dce' visibility='default'/>
       </data-member>
@@ -338,6 +339,12 @@
       </data-member>
       <data-member access='public' layout-offset-in-bits='608'>
         <var-decl name='tos' type-id='8f92235e' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='640'>
+        <var-decl name='received_flags' type-id='8f92235e' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='672'>
+        <var-decl name='reserved' type-id='8f92235e' visibility='default'/>
       </data-member>
     </class-decl>
     <class-decl name='cn_delivery' size-in-bits='320' is-struct='yes' visibility='default' id='c8709501'>
@@ -1725,6 +1732,10 @@
     <function-decl name='cn_tcp_consume' mangled-name='cn_tcp_consume' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_tcp_consume'>
       <parameter type-id='b22952d2' name='tcb'/>
       <parameter type-id='b59d7dce' name='length'/>
+      <return type-id='c7fdafc8'/>
+    </function-decl>
+    <function-decl name='cn_tcp_answer_keep_alive' mangled-name='cn_tcp_answer_keep_alive' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_tcp_answer_keep_alive'>
+      <parameter type-id='b22952d2' name='tcb'/>
       <return type-id='c7fdafc8'/>
     </function-decl>
     <function-decl name='cn_tcp_send' mangled-name='cn_tcp_send' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_tcp_send'>

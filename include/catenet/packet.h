@@ -14,7 +14,8 @@ enum cn_checksum {
     CN_CHECKSUM_PRESENT = 0,  /* as on the wire; the receiver checks it */
     CN_CHECKSUM_VERIFIED = 1, /* the link has checked it */
     /* Left to do: the field holds the sum of the pseudo-header only. Such a packet has not been on
-     * a wire, so on input it is trusted. */
+     * a wire, so on input it is trusted. That must be the outermost checksum: if a link leaves one
+     * inside a tunnel's packet to do, as Linux does for VXLAN, complete it before cn_input. */
     CN_CHECKSUM_PARTIAL = 2
 };
 

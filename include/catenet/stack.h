@@ -87,7 +87,8 @@ enum cn_event_flag {
     CN_EVENT_DELIVERED = 1 << 4, /* after a close, the peer has acknowledged everything */
     CN_EVENT_CLOSED = 1 << 5,    /* it is over: cleanly, or for the reason in `error` */
     CN_EVENT_URGENT = 1 << 6,    /* the peer's urgent pointer has advanced */
-    CN_EVENT_TROUBLE = 1 << 7    /* a soft error, in `error`; the socket goes on */
+    CN_EVENT_TROUBLE = 1 << 7,   /* a soft error, in `error`; the socket goes on */
+    CN_EVENT_KEEP_ALIVE = 1 << 8 /* with CN_TCP_HOLD_KEEP_ALIVES: the peer has sent a probe */
 };
 
 /* All that has happened to one handle since its last event. Events mark changes, so after

@@ -35,6 +35,9 @@ enum cn_tcp_flag {
     CN_TCP_TRUST_ICMP = 1 << 5,
     /* Over IPv4, let gateways fragment segments, in place of path MTU discovery. */
     CN_TCP_MAY_FRAGMENT = 1 << 6,
+    /* The peer's keep-alive probes are not answered, but each is a CN_EVENT_KEEP_ALIVE. A proxy can
+     * then ask its other side first, and call cn_tcp_answer_keep_alive if that is alive. */
+    CN_TCP_HOLD_KEEP_ALIVES = 1 << 7,
 
     /* These count only when opening. ECN is by default accepted but not asked for; to give both of
      * its flags is CN_ERR_INVALID. */
@@ -193,6 +196,10 @@ CN_API ptrdiff_t cn_tcp_peek(const cn_tcp *tcp, struct cn_slice *slices, size_t 
 
 /* Discards `length` bytes from the front. Fails with CN_ERR_INVALID if there are not so many. */
 CN_API enum cn_error cn_tcp_consume(cn_tcp *tcp, size_t length);
+
+/* Sends the ACK that CN_TCP_HOLD_KEEP_ALIVES has held back. Fails with CN_ERR_STATE before the
+ * handshake is complete, and once the connection has ended. */
+CN_API enum cn_error cn_tcp_answer_keep_alive(cn_tcp *tcp);
 
 /* ---- Ending ---- */
 

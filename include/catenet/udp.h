@@ -21,6 +21,12 @@ struct cn_udp_options {
     uint32_t receive_buffer;
 };
 
+enum cn_datagram_flag {
+    /* Its sender forbade fragmenting it: IPv4's DF bit was set, or over IPv6 it came in one piece.
+     * A gateway that cannot pass it on whole should say so by ICMP (RFC 4787 REQ-13). */
+    CN_DATAGRAM_DONT_FRAGMENT = 1 << 0
+};
+
 struct cn_datagram {
     size_t size;
     const void *data;
@@ -32,6 +38,8 @@ struct cn_datagram {
     struct cn_endpoint remote;
     uint32_t ttl; /* in sending, 0 means 64 */
     uint32_t tos;
+    uint32_t received_flags; /* enum cn_datagram_flag; not read in sending */
+    uint32_t reserved;
 };
 
 /* Opens a socket. `local` may be NULL, or leave its address open; port 0 draws a random one.

@@ -60,6 +60,15 @@ void arrive_trim(cn_tcp *tcb, struct segment *seg)
     }
 }
 
+/* A keep-alive repeats the last sequence number, with at most one byte (RFC 9293 3.8.4). So does a
+ * zero-window probe, which must be answered; and an orphan has nobody to ask. */
+static bool is_held_keep_alive(const cn_tcp *tcb, const struct segment *seg)
+{
+    return opted(tcb, CN_TCP_HOLD_KEEP_ALIVES) && seg->header.seq == tcb->rcv.nxt - 1 &&
+           seg->sent_length <= 1 && !has(seg, TCP_SYN | TCP_FIN | TCP_URG) &&
+           is_synchronized(tcb) && receive_window(tcb) > 0 && tcb->events.kind == HANDLE_TCP;
+}
+
 /* Data is always answered, since it may be a retransmission whose ACK was lost. */
 static APART bool answer_unacceptable(cn_tcp *tcb, const struct segment *seg,
                                       enum cn_counter reason)
@@ -67,6 +76,10 @@ static APART bool answer_unacceptable(cn_tcp *tcb, const struct segment *seg,
     uint32_t end = seg->header.seq + seg->sent_length;
     if (has(seg, TCP_RST))
         return reject(tcb, reason);
+    if (reason == CN_DROP_TCP_SEQUENCE && is_held_keep_alive(tcb, seg)) {
+        tcb_notify(tcb, CN_EVENT_KEEP_ALIVE);
+        return reject(tcb, reason);
+    }
     if (has(seg, TCP_SYN) || seg->sent_length == 0) {
         /* A window probe has an old sequence number, and may be all that can carry an urgent
          * pointer. */

@@ -54,3 +54,12 @@ HOT enum cn_error cn_tcp_consume(cn_tcp *tcb, size_t length)
         consume(tcb, (uint32_t)length);
     return CN_OK;
 }
+
+enum cn_error cn_tcp_answer_keep_alive(cn_tcp *tcb)
+{
+    if (!is_synchronized(tcb) || has_ended(tcb))
+        return CN_ERR_STATE;
+    ack_now(tcb);
+    tcb_wake(tcb);
+    return CN_OK;
+}

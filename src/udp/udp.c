@@ -168,8 +168,8 @@ static enum cn_error import_datagram(const cn_udp *udp, struct cn_datagram *ours
     const struct cn_endpoint *bound = &udp->binding.pattern.local;
     enum cn_error error =
         sized_read(ours, sizeof *ours, theirs, SIZE_THROUGH(struct cn_datagram, tos));
-    if (error)
-        return error;
+    if (error || ours->reserved)
+        return error ? error : CN_ERR_UNSUPPORTED;
     if (!endpoint_import(&ours->local, &ours->local) ||
         !endpoint_import(&ours->remote, &ours->remote))
         return CN_ERR_INVALID;
@@ -267,6 +267,9 @@ static void enqueue(cn_udp *udp, const struct datagram *datagram, const struct f
         .remote = flow->remote,
         .ttl = datagram->header.ttl,
         .tos = datagram->header.tos,
+        .received_flags = datagram->header.dont_fragment && !datagram->reassembled
+                              ? CN_DATAGRAM_DONT_FRAGMENT
+                              : 0,
     };
     list_append(&udp->queue, &received->link);
     udp->queued_bytes += size;

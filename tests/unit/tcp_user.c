@@ -16,6 +16,39 @@ static void inject_urgent(struct rig *rig, uint32_t seq, size_t length, uint16_t
     rig_inject(rig, segment);
 }
 
+TEST(a_keep_alive_can_be_held_for_the_user_to_answer)
+{
+    struct rig *rig = rig_open((struct rig_plan){0});
+    cn_tcp *tcp = rig_accept(rig, (struct cn_tcp_options){.flags = CN_TCP_HOLD_KEEP_ALIVES});
+    for (size_t garbage = 0; garbage < 2; garbage++) {
+        rig_inject(rig, rig_segment(rig, TEST_ACK, 0, 1, garbage));
+        assert_int_equal(rig_events(rig, NULL), CN_EVENT_KEEP_ALIVE);
+        rig_expect_nothing(rig);
+        assert_ok(cn_tcp_answer_keep_alive(tcp));
+        assert_int_equal(rig_take(rig)->ack, PEER_ISN + 1);
+    }
+    rig_inject(rig, rig_segment(rig, TEST_ACK, UINT32_MAX, 1, 0)); /* merely old */
+    assert_int_equal(rig_events(rig, NULL), 0);
+    assert_int_equal(rig_discard(rig), 1);
+    cn_tcp_abort(tcp);
+    assert_int_equal(cn_tcp_answer_keep_alive(tcp), CN_ERR_STATE);
+    rig_close(rig);
+}
+
+TEST(a_zero_window_probe_is_never_held)
+{
+    struct rig *rig = rig_open((struct rig_plan){0});
+    (void)rig_accept(
+        rig, (struct cn_tcp_options){.flags = CN_TCP_HOLD_KEEP_ALIVES, .receive_buffer = 2000});
+    rig_inject(rig, rig_segment(rig, TEST_ACK, 1, 1, 1000));
+    rig_inject(rig, rig_segment(rig, TEST_ACK, 1001, 1, 1000));
+    assert_int_equal(rig_take(rig)->window, 0);
+    rig_inject(rig, rig_segment(rig, TEST_ACK, 2000, 1, 0));
+    assert_int_equal(rig_take(rig)->ack, PEER_ISN + 2001);
+    assert_false(rig_events(rig, NULL) & CN_EVENT_KEEP_ALIVE);
+    rig_close(rig);
+}
+
 TEST(the_user_learns_of_urgent_data_and_how_much_is_left)
 {
     struct rig *rig = rig_open((struct rig_plan){0});
@@ -269,6 +302,7 @@ MAIN(RUN(the_user_learns_of_urgent_data_and_how_much_is_left),
      RUN(the_user_is_warned_at_r1_unless_reports_are_off),
      RUN(an_unanswered_syn_is_reported_at_r1_too),
      RUN(icmp_errors_reach_the_user_and_hard_ones_abort_if_trusted),
+     RUN(a_keep_alive_can_be_held_for_the_user_to_answer), RUN(a_zero_window_probe_is_never_held),
      RUN(ttl_and_tos_are_the_users_and_can_change),
      RUN(an_embedder_can_supply_the_congestion_control),
      RUN(a_reset_is_never_an_end_of_stream_and_an_end_stays_one),

@@ -96,6 +96,31 @@ TEST(a_full_queue_drops_and_counts)
     rig_close(rig);
 }
 
+TEST(a_datagram_tells_whether_it_may_be_fragmented)
+{
+    for (int ipv6 = 0; ipv6 < 2; ipv6++) {
+        struct rig *rig = rig_open((struct rig_plan){.ipv6 = ipv6});
+        cn_udp *udp = open_at(rig, rig->local, (struct cn_udp_options){0});
+        struct test_packet packet = {.protocol = TEST_UDP, .payload_length = 24};
+        rig_inject(rig, packet);
+        assert_int_equal(cn_udp_receive(udp)->received_flags, ipv6 ? CN_DATAGRAM_DONT_FRAGMENT : 0);
+        packet.dont_fragment = true;
+        rig_inject(rig, packet);
+        struct cn_datagram got = *cn_udp_receive(udp);
+        assert_int_equal(got.received_flags, CN_DATAGRAM_DONT_FRAGMENT);
+
+        static const uint8_t large[4000];
+        got.size = sizeof got;
+        got.data = large;
+        got.length = sizeof large;
+        assert_ok(cn_udp_send(udp, &got));
+        assert_int_equal(rig_discard(rig), 3);
+        got.reserved = 1;
+        assert_int_equal(cn_udp_send(udp, &got), CN_ERR_UNSUPPORTED);
+        rig_close(rig);
+    }
+}
+
 TEST(too_big_is_reported_and_remembered_for_ten_minutes)
 {
     static const uint8_t data[1400];
@@ -286,7 +311,8 @@ TEST(nothing_leaves_from_an_address_that_does_not_belong_there)
     rig_close(rig);
 }
 
-MAIN(RUN(an_icmp_socket_gets_what_the_stack_does_not_answer),
+MAIN(RUN(a_datagram_tells_whether_it_may_be_fragmented),
+     RUN(an_icmp_socket_gets_what_the_stack_does_not_answer),
      RUN(a_sender_that_outruns_the_link_is_told_to_wait),
      RUN(nothing_keeps_a_pointer_to_a_removed_interface), RUN(datagrams_of_every_size_cross_whole),
      RUN(the_closest_socket_gets_the_datagram), RUN(only_ipv4_may_leave_the_checksum_out),
