@@ -1,8 +1,9 @@
-cmake_minimum_required(VERSION 3.21)
+cmake_minimum_required(VERSION 3.18...3.21)
 
 file(STRINGS include/catenet/common.h version_line REGEX "^#define CN_VERSION ")
 string(REGEX MATCH "[0-9.]+" version "${version_line}")
 project(catenet VERSION ${version} DESCRIPTION "TCP/IP as a library and a command" LANGUAGES C)
+string(COMPARE EQUAL "${PROJECT_SOURCE_DIR}" "${CMAKE_SOURCE_DIR}" PROJECT_IS_TOP_LEVEL) # as from 3.21
 
 include(CMakeDependentOption)
 option(CATENET_SMALL "Build the library's small profile" OFF)

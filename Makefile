@@ -9,13 +9,15 @@ FUZZ_LIMIT ?= -runs=3000
 LINT_NODES ?= 20000
 SOURCES = $(shell find include src examples tests bench fuzz -name '*.[ch]')
 
-.PHONY: all demo package test test-sanitized test-cross fuzz coverage lint format bench clean
+.PHONY: all demo package static test test-static test-systems test-sid test-sanitized test-cross fuzz coverage lint format bench clean
 
 # $(call build,DIRECTORY,FLAGS[,TARGET])
 build = cmake -S . -B $(1) --log-level=WARNING $(2) $(CMAKE_FLAGS) && \
         cmake --build $(1) -j $(JOBS) -t $(or $(3),all) -- \
             $$([ -f $(1)/Makefile ] && echo --no-print-directory)
-unit_tests = ctest --test-dir $(1) -j $(JOBS) --output-on-failure
+# 'sudo cmake --install' leaves a manifest that only root could overwrite.
+make_package = cd build && rm -f install_manifest.txt && cpack
+unit_tests = ctest --test-dir $(1) -j $(JOBS) --output-on-failure $(if $(ONLY),-R $(ONLY))
 run_tests = $(unit_tests) && PYTHON=$(PYTHON) scripts/test-end-to-end $(1)
 
 all:
@@ -28,20 +30,46 @@ demo: all
 
 package: all
 	@scripts/install-packages package
-	cd build && cpack
+	$(make_package)
+
+static:
+	@scripts/install-packages build static
+	@JOBS=$(JOBS) CMAKE_FLAGS="$(CMAKE_FLAGS)" scripts/build-static
+
+# Installed, these would take over the machine's own look-ups.
+name_services = scripts/debian unpack name-services nscd systemd-resolved libnss-resolve \
+                    libsystemd-shared > /dev/null || echo "The tests with nscd and resolved cannot run"
 
 test:
 	@scripts/install-packages build package test
+	@$(name_services)
 	@$(call build,build,-DCATENET_TESTS=ON)
 	scripts/abi check
-	cd build && cpack
+	$(make_package)
 	$(call run_tests,build)
 
 # Some tests look at the plain library, so that is built too.
 test-sanitized: all
 	@scripts/install-packages test
+	@$(name_services)
 	@$(call build,build-sanitized,-DCATENET_TESTS=ON -DCATENET_SANITIZE=ON)
 	export ASAN_OPTIONS=abort_on_error=1 && $(call run_tests,build-sanitized)
+
+# The tests of the command alone; some need the plain build's tools.
+test-static: static
+	@scripts/install-packages test
+	@$(name_services)
+	@$(call build,build,-DCATENET_TESTS=ON)
+	CATENET_COMMAND=build-static/catenet PYTHON=$(PYTHON) scripts/test-end-to-end build
+
+test-systems: SUITES = bullseye bookworm trixie
+test-sid: SUITES = sid
+test-sid: SELECTION = -k test_kernels
+test-systems test-sid: static
+	@scripts/install-packages package test systems
+	@$(name_services)
+	@$(call build,build,-DCATENET_TESTS=ON)
+	CATENET_SUITES="$(SUITES)" $(PYTHON) -m pytest -q -p no:cacheprovider tests/systems $(SELECTION)
 
 test-cross: test-on-powerpc test-on-aarch64
 

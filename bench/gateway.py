@@ -20,7 +20,7 @@ from pathlib import Path
 import lab
 from links import Link, link
 
-CONTENDERS = ("veth", "copy", "slirp4netns", "pasta", "catenet", "published")
+CONTENDERS = ("veth", "copy", "slirp4netns", "pasta", "catenet", "catenet-veth", "published")
 IDLE_FLOWS = 5000
 HOLD_FLOWS = f"""import socket, time
 flows = [socket.create_connection(("{lab.HOST}", 8080)) for _ in range({IDLE_FLOWS})]
@@ -32,12 +32,13 @@ time.sleep(100)
 """
 
 
-def stream(way: Link, seconds: int, from_guest: bool) -> float:
+def stream(way: Link, seconds: int, from_guest: bool, flows: int = 1) -> float:
     """Gbit/s. The kernel's sender is CUBIC, wherever it is."""
     reverse = "" if from_guest == bool(way.client) else "--reverse"
     with lab.background(*way.server, "iperf3", "--server", "--one-off", "--version4"):
         lab.wait_for_port(5201, way.server)
-        report = lab.shell(f"iperf3 -J -C cubic -c {lab.HOST} -t {seconds} {reverse}", way.client)
+        report = lab.shell(f"iperf3 -J -C cubic -c {lab.HOST} -t {seconds} -P {flows} {reverse}",
+                           way.client)
     return float(json.loads(report)["end"]["sum_received"]["bits_per_second"]) / 1e9
 
 
@@ -69,6 +70,7 @@ def requests(way: Link, seconds: int, flags: str) -> float:
 Work = Callable[[Link, int], float]
 WORK: dict[str, Work] = {
     "up": partial(stream, from_guest=True),
+    "up8": partial(stream, from_guest=True, flows=8),
     "down": partial(stream, from_guest=False),
     "rr": partial(requests, flags="-c1"),
     "rr64": partial(requests, flags="-c64"),

@@ -55,6 +55,7 @@ def start_gateway(kind: str, build: Path, guest: int, mtu: int, cleanup: ExitSta
         "pasta": ["pasta", "--foreground", "--runas=0", "--config-net", f"--mtu={mtu}",
                   "--address=192.0.2.2", *(f"-{flag}none" for flag in "tuTU"), guest],
         "catenet": [build / "catenet", "attach", *attach],
+        "catenet-veth": [build / "catenet", "attach", "--link=veth", *attach],
         "published": [build / "catenet", "attach",
                       *(f"--publish={HOST}:{port}:{port}" for port in PORTS), *attach],
     }

@@ -25,6 +25,7 @@ endif()
 
 install(TARGETS catenet)
 install(FILES wireshark/catenet.lua DESTINATION ${CMAKE_INSTALL_DATADIR}/catenet)
+install(FILES packaging/apparmor RENAME catenet DESTINATION ${CMAKE_INSTALL_DATADIR}/catenet/apparmor)
 install(FILES packaging/completion.bash RENAME catenet
         DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
 install(FILES packaging/completion.zsh RENAME _catenet
@@ -43,6 +44,9 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION net)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
+foreach(control postinst prerm triggers)
+  list(APPEND CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${PROJECT_SOURCE_DIR}/packaging/${control})
+endforeach()
 set(CPACK_PACKAGE_DESCRIPTION "The catenet command gives any program a private network without root.
 The library is the TCP/IP stack behind it, with no I/O of its own.")
 include(CPack)

@@ -26,9 +26,10 @@ separate_arguments(user_flags NATIVE_COMMAND "${CMAKE_C_COMPILER_ARG1} ${CMAKE_C
 list(APPEND user_flags "$<FILTER:$<TARGET_PROPERTY:catenet_objects,COMPILE_OPTIONS>,INCLUDE,^-m>")
 list(REMOVE_ITEM user_flags --coverage -fprofile-arcs) # or their library would be joined in too
 set(joined ${CMAKE_CURRENT_BINARY_DIR}/catenet.o)
+# Groups are dissolved, or the linker would discard i386's helpers, now local, for another file's.
 add_custom_command(OUTPUT ${joined}
   COMMAND ${CMAKE_C_COMPILER} ${user_flags} ${join_flags} -o ${joined} $<TARGET_OBJECTS:catenet_objects>
-  COMMAND ${CMAKE_OBJCOPY} --localize-hidden ${joined}
+  COMMAND ${CMAKE_OBJCOPY} --localize-hidden --remove-section=.group ${joined}
   DEPENDS catenet_objects $<TARGET_OBJECTS:catenet_objects>
   COMMAND_EXPAND_LISTS VERBATIM)
 add_custom_target(catenet_joined DEPENDS ${joined})

@@ -1,6 +1,7 @@
 /* Requests to the API socket, one on each line. Every one must be answered in JSON. */
 #include "cli/service.h"
 #include "host/unix_socket.h"
+#include "link/adopt.h"
 #include "support/input.h"
 
 #include <string.h>
@@ -30,13 +31,13 @@ void fuzz(struct input *input)
 {
     static struct settings settings;
     static struct service service;
-    struct device device;
     int ends[2];
     settings = settings_default();
     settings.api_path = SOCKET_PATH;
-    REQUIRE(socketpair(AF_UNIX, SOCK_DGRAM, 0, ends) == 0 && device_adopt(&device, ends[0], true));
-    REQUIRE(service_prepare(&service, &settings) && service_open(&service) &&
-            service_start(&service, &device));
+    REQUIRE(socketpair(AF_UNIX, SOCK_DGRAM, 0, ends) == 0);
+    struct device *device = device_adopt(ends[0], (struct socket_device_options){.ethernet = true});
+    REQUIRE(device && service_prepare(&service, &settings) && service_open(&service) &&
+            service_start(&service, device));
     for (const uint8_t *line = input->data, *end = line + input->length; line < end;) {
         const uint8_t *newline = memchr(line, '\n', (size_t)(end - line));
         const uint8_t *next = newline ? newline + 1 : end;

@@ -3,6 +3,8 @@
  * answered by a name server, a proxy or a far end that the input speaks for too. */
 #include "cli/settings.h"
 #include "gateway/gateway.h"
+#include "link/adopt.h"
+#include "link/tun_device.h"
 #include "support/frames.h"
 #include "support/servers.h"
 
@@ -10,13 +12,20 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+enum framing { FRAMING_NONE, FRAMING_VIRTIO, FRAMING_LENGTH };
+
 static uint8_t bytes[4 + sizeof(struct virtio_net_hdr) + PACKET_ROOM];
+
+static size_t prefix_of(enum framing framing)
+{
+    return framing == FRAMING_VIRTIO   ? sizeof(struct virtio_net_hdr)
+           : framing == FRAMING_LENGTH ? 4
+                                       : 0;
+}
 
 static void send_frame(struct input *input, int fd, enum framing framing, struct peer *peer)
 {
-    size_t prefix = framing == FRAMING_VIRTIO   ? sizeof(struct virtio_net_hdr)
-                    : framing == FRAMING_LENGTH ? 4
-                                                : 0;
+    size_t prefix = prefix_of(framing);
     prefix += framing == FRAMING_VIRTIO && take_below(input, 2) ? 4 : 0; /* packet information */
     for (size_t i = 0; i < prefix; i++)
         bytes[i] = (uint8_t)take_number(input, 1);
@@ -29,10 +38,13 @@ static void send_frame(struct input *input, int fd, enum framing framing, struct
 /* Of a stream, only the first of each read. */
 static void overhear_frames(int fd, enum framing framing, struct peer *peer)
 {
-    size_t prefix = framing == FRAMING_LENGTH ? 4 : 0;
-    for (ssize_t got; (got = recv(fd, bytes, sizeof bytes, 0)) > (ssize_t)prefix;)
-        overhear(peer, bytes + prefix,
-                 min_size((size_t)got - prefix, prefix ? get_number(bytes, 4) : SIZE_MAX));
+    size_t prefix = prefix_of(framing);
+    for (ssize_t got; (got = recv(fd, bytes, sizeof bytes, 0)) > (ssize_t)prefix;) {
+        size_t at = prefix + (framing == FRAMING_VIRTIO ? tap_info_length(bytes, (size_t)got) : 0);
+        overhear(peer, bytes + at,
+                 min_size((size_t)got - at,
+                          framing == FRAMING_LENGTH ? get_number(bytes, 4) : SIZE_MAX));
+    }
 }
 
 static void configure(struct gateway_options *options, uint32_t setup)
@@ -52,17 +64,18 @@ static void configure(struct gateway_options *options, uint32_t setup)
     }
 }
 
-static void play(struct input *input, struct gateway *gateway, int fd, const struct device *device)
+static void play(struct input *input, struct gateway *gateway, int fd, enum framing framing,
+                 enum cn_link link)
 {
-    struct peer peer = {.link = device->ethernet ? CN_LINK_ETHERNET : CN_LINK_IP};
+    struct peer peer = {.link = link};
     while (input->length) {
         if (take_below(input, 2))
             servers_answer(input);
         else
-            send_frame(input, fd, device->framing, &peer);
+            send_frame(input, fd, framing, &peer);
         for (int turn = 0; turn < 2; turn++) /* the second sees the outcome of a connect */
             (void)gateway_drain(gateway, 0, &(bool){true});
-        overhear_frames(fd, device->framing, &peer);
+        overhear_frames(fd, framing, &peer);
     }
 }
 
@@ -75,19 +88,21 @@ void fuzz(struct input *input)
     configure(&settings.gateway, setup);
     servers_reset();
     int ends[2];
-    struct device device;
     struct loop loop;
     REQUIRE(!socketpair(
         AF_UNIX, (framing == FRAMING_LENGTH ? SOCK_STREAM : SOCK_DGRAM) | SOCK_NONBLOCK, 0, ends));
-    REQUIRE(loop_open(&loop) && device_adopt(&device, ends[0], setup & 4));
-    device.framing = framing;
+    struct device *device =
+        framing == FRAMING_VIRTIO
+            ? tun_device_new(ends[0], setup & 4, true)
+            : device_adopt(ends[0], (struct socket_device_options){.ethernet = setup & 4});
+    REQUIRE(device && loop_open(&loop));
     struct gateway_extras extras = {capture_open("/dev/null"), recorder_new(loop.now), 1};
-    enum capture_link link = device.ethernet ? CAPTURE_ETHERNET : CAPTURE_IP;
+    enum capture_link link = device->ethernet ? CAPTURE_ETHERNET : CAPTURE_IP;
     REQUIRE(capture_begin(extras.capture, settings.gateway.via ? CAPTURE_NETWORKS : link));
-    extras.recorder->link = device.ethernet ? CN_LINK_ETHERNET : CN_LINK_IP;
-    struct gateway *gateway = gateway_open(&loop, &device, &settings.gateway, &extras);
+    extras.recorder->link = device->ethernet ? CN_LINK_ETHERNET : CN_LINK_IP;
+    struct gateway *gateway = gateway_open(&loop, device, &settings.gateway, &extras);
     REQUIRE(gateway != NULL);
-    play(input, gateway, ends[1], &device);
+    play(input, gateway, ends[1], framing, extras.recorder->link);
     gateway_close(gateway);
     REQUIRE(capture_close(extras.capture));
     recorder_free(extras.recorder);

@@ -37,7 +37,9 @@ void fuzz(struct input *input)
     struct dhcp dhcp = {0};
     struct ledger ledger = {0};
     struct cn_memory memory = ledger_memory(&ledger, 0);
-    context = (struct context){.loop = &loop, .network = &network, .leased = network.ipv4.guest};
+    static const struct gateway_options options;
+    context = (struct context){.loop = &loop, .options = &options, .network = &network};
+    guest_address_init(&context.guest, &network);
     REQUIRE(!cn_stack_create(&memory, (const uint8_t[CN_SEED_SIZE]){0}, NULL, &context.stack));
     REQUIRE(!cn_interface_add(context.stack, NULL, &context.iface));
     REQUIRE(!cn_address_add(context.iface, &network.ipv4.gateway, network.ipv4.prefix_length));
@@ -45,7 +47,7 @@ void fuzz(struct input *input)
                          &context.udp));
     for (loop.now = 1; input->length; loop.now += take_magnitude(input, 17) * CN_SECOND) {
         send_request(input, &dhcp, &context);
-        REQUIRE(cn_address_in_prefix(&context.leased, &network.ipv4.gateway, 24));
+        REQUIRE(cn_address_in_prefix(&context.guest.ipv4.address, &network.ipv4.gateway, 24));
     }
     cn_stack_destroy(context.stack);
 }

@@ -1,6 +1,8 @@
-/* DNS queries and replies, and resolv.conf. */
+/* DNS queries and replies, and the files that say how to look names up. */
 #include "gateway/stand_ins.h"
 #include "host/dns_message.h"
+#include "host/hosts_file.h"
+#include "host/nsswitch.h"
 #include "host/resolv_conf.h"
 #include "support/input.h"
 
@@ -15,19 +17,20 @@ static void check_address(void *context, const char *name, const struct cn_addre
 
 static void read_query(struct stretch query, struct question *question)
 {
-    uint8_t reply[DNS_LONGEST_OWN_REPLY];
+    struct own_reply reply;
     struct stand_ins stand_ins = {0};
     struct cn_address address;
     if (!dns_read_query(query.data, query.length, question))
         return;
-    bool known = stand_in_for(&stand_ins, question->name, &address);
-    size_t length =
-        dns_make_reply(reply, query.data, question, ns_r_noerror, known ? &address : NULL);
-    REQUIRE(dns_is_reply_to(reply, length, query.data));
+    dns_begin_reply(&reply, query.data, question, ns_r_noerror);
+    if (stand_in_for(&stand_ins, question->name, &address) ||
+        dns_name_to_address(question->name, &address))
+        dns_add_answer(&reply, ns_t_a, address.bytes, NS_INADDRSZ);
+    REQUIRE(dns_is_reply_to(reply.bytes, reply.length, query.data));
     stand_ins_free(&stand_ins);
 }
 
-/* The C library's parser gives the fuzzer no clues, so the frame of each record is made here. */
+/* The frame of each record is made here, so that the input is spent on what is in it. */
 static void read_records(struct input *input)
 {
     enum { MOST_RECORDS = 8, RECORD_HEADER = 12, LONGEST_DATA = 20, COUNT_AT = 7 };
@@ -54,13 +57,28 @@ static void read_records(struct input *input)
     free(exact);
 }
 
+static void write_file(const char *path, const struct input *input)
+{
+    FILE *file = fopen(path, "w");
+    REQUIRE(file && fwrite(input->data, 1, input->length, file) == input->length && !fclose(file));
+}
+
 static void read_configuration(const struct input *input)
 {
     struct resolv_conf conf = {0};
-    FILE *file = fopen(RESOLV_CONF_PATH, "w");
-    REQUIRE(file && fwrite(input->data, 1, input->length, file) == input->length && !fclose(file));
+    struct hosts_file hosts = {0};
+    uint8_t names[100];
+    write_file(RESOLV_CONF_PATH, input);
     resolv_conf_refresh(&conf);
     REQUIRE(conf.server_count >= 1 && conf.server_count <= MOST_NAME_SERVERS);
+    REQUIRE(dns_name_write_list(names, sizeof names, conf.search_list) <= sizeof names);
+    free(nsswitch_with_plain_dns(RESOLV_CONF_PATH));
+    write_file(HOSTS_PATH, input);
+    hosts_file_refresh(&hosts);
+    for (size_t i = 0; i < hosts.count; i++)
+        REQUIRE(hosts_file_find_name(&hosts, hosts.by_address[i].name).count &&
+                hosts_file_find_address(&hosts, &hosts.by_name[i].address).count);
+    hosts_file_free(&hosts);
 }
 
 void fuzz(struct input *input)

@@ -13,6 +13,11 @@ add_executable(drill ${drill_sources})
 target_link_libraries(drill PRIVATE test_support catenet_static)
 set_target_properties(drill PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
+if(CATENET_COMMAND) # tests/systems builds it where there is no cmocka
+  add_executable(sandbox_probe EXCLUDE_FROM_ALL tools/sandbox_probe.c)
+  target_link_libraries(sandbox_probe PRIVATE catenet_host)
+endif()
+
 if(NOT CATENET_TESTS)
   return()
 endif()

@@ -152,6 +152,13 @@ bool parse_ipv4(const char *what, const char *text, struct cn_address *address)
            complain("%s: '%s' is not an IPv4 address, such as 192.0.2.2", what, text);
 }
 
+static bool can_have_hosts(const struct cn_address *gateway)
+{
+    uint8_t first = gateway->bytes[0];
+    return gateway->family == CN_IPV4 ? first != 0 && first != 127 && first < 224
+                                      : first != 0 && first < 0xfe;
+}
+
 bool parse_cidr(const char *what, const char *text, struct network *network)
 {
     char copy[LONGEST_VALUE];
@@ -159,14 +166,15 @@ bool parse_cidr(const char *what, const char *text, struct network *network)
     uint8_t length;
     if (!copy_value(what, text, copy))
         return false;
-    if (!read_network(trim(copy), &prefix, &length) || prefix.family != CN_IPV4 || length < 1 ||
-        length > NETWORK_LONGEST_PREFIX)
-        return complain("%s: '%s' is not an IPv4 network of /1 to /%d, such as 10.0.2.0/24", what,
-                        text, NETWORK_LONGEST_PREFIX);
+    if (!read_network(trim(copy), &prefix, &length) ||
+        (prefix.family == CN_IPV4 ? length < 1 || length > NETWORK_LONGEST_PREFIX
+                                  : length != NETWORK_IPV6_PREFIX))
+        return complain("%s: '%s' is not an IPv4 network of /1 to /%d, such as 10.0.2.0/24, nor an "
+                        "IPv6 one of /%d, such as fd00::/64",
+                        what, text, NETWORK_LONGEST_PREFIX, NETWORK_IPV6_PREFIX);
     network_set_cidr(network, &prefix, length);
-    uint8_t first = network->ipv4.gateway.bytes[0];
-    return (first != 0 && first != 127 && first < 224) ||
-           complain("%s: '%s' cannot have hosts in it; try 10.0.2.0/24", what, text);
+    return can_have_hosts(&network_subnet(network, &prefix)->gateway) ||
+           complain("%s: '%s' cannot have hosts in it; try 10.0.2.0/24 or fd00::/64", what, text);
 }
 
 bool parse_mac(const char *what, const char *text, uint8_t mac[6])

@@ -15,14 +15,14 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-enum { REQUEST_SIZE = 4096, MOST_CLIENTS = 64 };
+enum { REQUEST_SIZE = 4096, MOST_CLIENTS = 64, MOST_REPLY_BYTES = 4 << 20 };
 
 struct client {
     struct watch watch;
     struct link link;
     struct api *api;
     char *reply; /* once there is one */
-    size_t sent;
+    size_t reply_length, sent;
     size_t length;
     char request[REQUEST_SIZE];
 };
@@ -31,52 +31,73 @@ static void drop_client(struct client *client)
 {
     link_remove(&client->link);
     client->api->client_count--;
-    loop_drop(client->api->loop, &client->watch);
+    client->api->reply_bytes -= client->reply_length;
     free(client->reply);
+#ifdef __GLIBC__ /* which would keep the pages of a long reply */
+    if (client->reply_length > REQUEST_SIZE)
+        malloc_trim(0);
+#endif
+    loop_drop(client->api->loop, &client->watch);
     free(client);
 }
 
-static json_t *execute(const struct client *client, json_t *request, const json_error_t *error)
+static bool execute(const struct client *client, json_t *request, const json_error_t *error,
+                    FILE *out)
 {
     const char *name = json_string_value(json_object_get(request, "execute"));
     json_t *arguments = json_object_get(request, "arguments");
     if (!request && client->length == REQUEST_SIZE)
-        complain("a request must be shorter than %d bytes", REQUEST_SIZE);
-    else if (!request)
-        complain("the request is not JSON: %s", error->text);
-    else if (!name || (arguments && !json_is_object(arguments) && !json_is_null(arguments)))
-        complain("a request is {\"execute\": NAME, \"arguments\": {...}}");
-    else if (has_only(request, "a request", (const char *[]){"execute", "arguments", NULL}))
-        return client->api->handle(client->api->context, name,
-                                   json_is_null(arguments) ? NULL : arguments);
-    return NULL;
+        return complain("a request must be shorter than %d bytes", REQUEST_SIZE);
+    if (!request)
+        return complain("the request is not JSON: %s", error->text);
+    if (!name || (arguments && !json_is_object(arguments) && !json_is_null(arguments)))
+        return complain("a request is {\"execute\": NAME, \"arguments\": {...}}");
+    return has_only(request, "a request", (const char *[]){"execute", "arguments", NULL}) &&
+           client->api->handle(client->api->context, name,
+                               json_is_null(arguments) ? NULL : arguments, out);
 }
 
-static void answer(struct client *client, json_t *request, const json_error_t *error)
+static void write_reply(const struct client *client, json_t *request, const json_error_t *error,
+                        FILE *out)
 {
     char complaint[LOG_LONGEST] = "";
+    (void)fputs("{\"return\":", out);
     log_divert(complaint);
-    json_t *result = execute(client, request, error);
+    bool done = execute(client, request, error, out);
     log_divert(NULL);
+    if (done) {
+        (void)fputc('}', out);
+        return;
+    }
     for (char *at = complaint; *at; at++) /* it may quote half a character */
         if (*at & 0x80)
             *at = '?';
-    /* slirp4netns has a list of ports beside "return", though its manual has it within. */
-    json_t *reply = result ? json_pack("{so sO*}", "return", result, "entries",
-                                       json_object_get(result, "entries"))
-                           : json_pack("{s{ss}}", "error", "desc", complaint);
-    client->reply = json_dumps(reply, JSON_COMPACT | JSON_STYLE);
-    json_decref(reply);
-#ifdef __GLIBC__ /* which would keep the pages that a long list of flows was built in */
-    malloc_trim(0);
-#endif
+    (void)fseek(out, 0, SEEK_SET); /* an error is longer than what it overwrites */
+    (void)write_json(out, json_pack("{s{ss}}", "error", "desc", complaint));
+}
+
+/* Clients that leave their replies unread give way to this one, the oldest first. */
+static void answer(struct client *client, json_t *request, const json_error_t *error)
+{
+    struct api *api = client->api;
+    FILE *out = open_memstream(&client->reply, &client->reply_length);
+    if (!out)
+        return;
+    write_reply(client, request, error, out);
+    (void)fclose(out);
+    api->reply_bytes += client->reply_length;
+    LIST_EACH (link, &api->clients) {
+        struct client *other = CONTAINER_OF(link, struct client, link);
+        if (other != client && other->reply && api->reply_bytes > MOST_REPLY_BYTES)
+            drop_client(other);
+    }
 }
 
 static void admit_all(struct api *api);
 
 static void send_reply(struct client *client)
 {
-    size_t left = client->reply ? strlen(client->reply + client->sent) : 0;
+    size_t left = client->reply_length - client->sent;
     ssize_t sent =
         left ? send(client->watch.fd, client->reply + client->sent, left, MSG_NOSIGNAL) : 0;
     if (sent < 0 ? errno != EAGAIN : (size_t)sent == left) {
@@ -149,7 +170,7 @@ bool api_open(struct api *api, const char *path)
 {
     char directory[PATH_MAX];
     const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;
-    int fd = unix_listen("--api-socket", path);
+    int fd = unix_listen("--api-socket", path, SOCK_STREAM);
     if (fd < 0)
         return false;
     (void)snprintf(directory, sizeof directory, "%.*s.", (int)(name - path), path);

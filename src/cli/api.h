@@ -9,9 +9,9 @@
 
 #include <jansson.h>
 
-/* Returns what goes under "return"; or complains, which the client hears, and returns NULL.
- * `arguments` is an object, or NULL. */
-typedef json_t *api_handler(void *context, const char *name, json_t *arguments);
+/* Writes what goes after "return":, as JSON. Or it writes nothing, complains, which the client
+ * hears, and returns false. `arguments` is an object, or NULL. */
+typedef bool api_handler(void *context, const char *name, json_t *arguments, FILE *out);
 
 /* Zeroed, there is no socket. */
 struct api {
@@ -22,7 +22,7 @@ struct api {
     api_handler *handle;
     void *context;
     struct list clients; /* the oldest first */
-    size_t client_count;
+    size_t client_count, reply_bytes;
 };
 
 /* These two complain on failure. Only our own user can connect. */

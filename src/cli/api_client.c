@@ -2,6 +2,7 @@
 
 #include "cli/json_text.h"
 #include "host/log.h"
+#include "host/retry.h"
 #include "host/unix_socket.h"
 
 #include <errno.h>
@@ -12,7 +13,7 @@
 
 static size_t read_some(void *buffer, size_t size, void *fd)
 {
-    return (size_t)TEMP_FAILURE_RETRY(read(*(const int *)fd, buffer, size));
+    return (size_t)RETRY_IF_INTERRUPTED(read(*(const int *)fd, buffer, size));
 }
 
 json_t *api_call(const char *path, const char *name, json_t *arguments)

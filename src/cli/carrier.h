@@ -4,7 +4,7 @@
 #define CLI_CARRIER_H
 
 #include "host/socket_address.h"
-#include "host/tap.h"
+#include "link/tap.h"
 
 struct carrier {
     int fd;

@@ -93,7 +93,7 @@ static uint16_t mtu_over(const struct carrier *carrier, const struct settings *s
     uint16_t given = settings->has_mtu ? settings->gateway.network.mtu : 0;
     if (!carrier->is_device)
         return (uint16_t)min32(or_default(given, MTU_INSIDE_UDP), LONGEST_INSIDE_UDP);
-    return (uint16_t)((given ? given : tap_mtu(carrier->fd)) - carrier_overhead(carrier));
+    return (uint16_t)((given ? given : tap_examine(carrier->fd).mtu) - carrier_overhead(carrier));
 }
 
 /* Where UDP or a local header finds the peer, the one that connects is 10.0.0.1 inside it, and the

@@ -141,7 +141,7 @@ static bool take_outbound_ipv6(struct settings *settings, const char *flag, cons
 
 static bool take_outbound_interface(struct settings *settings, const char *flag, const char *value)
 {
-    if (!if_nametoindex(value))
+    if (!(settings->gateway.outbound.index = if_nametoindex(value)))
         return complain("%s: there is no interface '%s'; 'ip link' lists them", flag, value);
     (void)snprintf(settings->gateway.outbound.iface, IFNAMSIZ, "%s", value);
     return true;
@@ -173,6 +173,22 @@ static bool take_netns_type(struct settings *settings, const char *flag, const c
     settings->netns_type = chosen == 0   ? NETNS_BY_PID
                            : chosen == 1 ? NETNS_BY_PATH
                                          : NETNS_BY_TAP_FD;
+    return good;
+}
+
+static bool take_target_type(struct settings *settings, const char *flag, const char *value)
+{
+    size_t chosen = 0;
+    bool good = parse_choice(flag, value, (const char *[]){"netns", "bess", NULL}, &chosen);
+    settings->is_for_bess = chosen == 1;
+    return good;
+}
+
+static bool take_link(struct settings *settings, const char *flag, const char *value)
+{
+    size_t chosen = 0;
+    bool good = parse_choice(flag, value, (const char *[]){"tap", "veth", NULL}, &chosen);
+    settings->link = chosen == 0 ? LINK_TAP : LINK_VETH;
     return good;
 }
 
@@ -229,8 +245,10 @@ const struct flag flags[] = {
      .take = take_mtu},
     {"--via", 0, FOR_GATEWAYS, "YEAR", "carry TCP over the protocol of 1974, 1978 or 1980",
      .take = take_via},
-    {"--cidr", 0, FOR_GATEWAYS, "NET/LEN", "the guest's IPv4 network (default 10.0.2.0/24)",
-     .take = take_cidr},
+    {"--cidr", 0, FOR_GATEWAYS, "NET/LEN",
+     "the guest's network: IPv4 (10.0.2.0/24) or IPv6 (fd00::/64)", .take = take_cidr},
+    {"--link", 0, FOR_RUN | FOR_ATTACH, "KIND", "tap or veth (default: tap, if it can be had)",
+     .take = take_link},
     {"--enable-ipv6", '6', FOR_ATTACH, NULL, "serve fd00::/64 as well",
      SETS(gateway.network.has_ipv6, true)},
     {"--disable-dns", 0, FOR_GATEWAYS, NULL, "do not answer DNS at 10.0.2.3",
@@ -249,6 +267,8 @@ const struct flag flags[] = {
      .take = take_mac},
     {"--netns-type", 0, FOR_ATTACH, "TYPE",
      "what the first operand is: pid (default), path or tapfd", .take = take_netns_type},
+    {"--target-type", 0, FOR_ATTACH, "TYPE",
+     "netns (default), or bess: a socket for User Mode Linux", .take = take_target_type},
     {"--userns-path", 0, FOR_ATTACH, "PATH", "enter this user namespace first",
      .take = take_userns_path},
 
@@ -318,6 +338,8 @@ const struct flag flags[] = {
      .take = take_exit_fd},
     {"--drain-timeout", 0, FOR_RUN, "TIME",
      "how long to go on delivering after CMD ends (default 60s)", .take = take_drain_timeout},
+    {"--wait-for-all", 0, FOR_RUN, NULL, "serve until the last process that CMD started has ended",
+     SETS(waits_for_all, true)},
     {"--version", 'v', FOR_ATTACH, NULL, "show the version, in slirp4netns's form",
      SETS(version, true)},
     {"--help", 'h', FOR_PATHS | FOR_STATUS | FOR_CAT, NULL, "show this help", .take = NULL},

@@ -13,7 +13,7 @@ enum subcommand {
     FOR_STATUS = 1 << 5,
     FOR_CAT = 1 << 6
 };
-enum { MOST_FLAGS = 80 };
+enum { MOST_FLAGS = 96 };
 
 struct flag {
     const char *name;

@@ -6,23 +6,27 @@
 #include "report/units.h"
 
 #include <errno.h>
+#include <unistd.h>
 
 static bool cannot_publish(const struct publication *publication)
 {
+    const char *advice = "";
+    if (errno == EACCES && geteuid() != 0)
+        advice =
+            ". Only root may use a low port: take a higher one on the host, as in '-p 8080:80', "
+            "or lower net.ipv4.ip_unprivileged_port_start with sysctl";
+    else if (errno == EACCES)
+        advice = ". A low port needs CAP_NET_BIND_SERVICE, which 'run' and 'tunnel' drop once they "
+                 "have started, unless --no-sandbox is given";
     return complain("cannot publish %s/%s: %m%s", text_of_endpoint(&publication->host).chars,
-                    publication->udp ? "udp" : "tcp",
-                    errno == EACCES
-                        ? ". Low ports need root, and once 'run' or 'tunnel' has started, "
-                          "--no-sandbox (see sysctl net.ipv4.ip_unprivileged_port_start)"
-                        : "");
+                    publication->udp ? "udp" : "tcp", advice);
 }
 
 /* IPv6 goes on as IPv6 if the guest has it, so that the client's address can be shown. */
 static struct cn_address guest_for(const struct published *all, const struct cn_address *host)
 {
-    const struct network *network = all->context->network;
-    return host->family == CN_IPV6 && network->has_ipv6 ? network->ipv6.guest
-                                                        : (struct cn_address){0};
+    bool ipv6 = host->family == CN_IPV6 && all->context->network->has_ipv6;
+    return (struct cn_address){.family = ipv6 ? CN_IPV6 : CN_IPV4};
 }
 
 /* With no address, both loopbacks lead to the guest's IPv4, so that "localhost" works whichever is
@@ -101,22 +105,21 @@ json_t *hostfwd_remove(struct published *all, const json_t *arguments)
     return NULL;
 }
 
-json_t *hostfwd_entries(const struct published *all)
+void hostfwd_write_entries(const struct published *all, FILE *out)
 {
-    json_t *entries = json_array();
+    struct json_list entries = {.out = out};
+    (void)fputc('[', out);
     LIST_EACH (link, &all->ports) {
         const struct published_port *port = CONTAINER_OF(link, struct published_port, link);
         const struct publication *each = &port->publication;
+        struct cn_endpoint target = published_port_target(port);
         char host[CN_ADDRESS_TEXT_SIZE], guest[CN_ADDRESS_TEXT_SIZE];
-        json_array_append_new(
-            entries, json_pack("{sI ss ss si ss si}", "id", (json_int_t)port->id, "proto",
-                               each->udp ? "udp" : "tcp", "host_addr",
-                               cn_address_format(&each->host.address, host), "host_port",
-                               each->host.port, "guest_addr",
-                               cn_address_format(each->guest.address.family ? &each->guest.address
-                                                                            : &all->context->leased,
-                                                 guest),
-                               "guest_port", each->guest.port));
+        json_list_add(&entries, json_pack("{sI ss ss si ss si}", "id", (json_int_t)port->id,
+                                          "proto", each->udp ? "udp" : "tcp", "host_addr",
+                                          cn_address_format(&each->host.address, host), "host_port",
+                                          each->host.port, "guest_addr",
+                                          cn_address_format(&target.address, guest), "guest_port",
+                                          each->guest.port));
     }
-    return entries;
+    (void)fputc(']', out);
 }

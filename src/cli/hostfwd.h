@@ -10,9 +10,11 @@
 /* Complains on failure. */
 bool hostfwd_publish(struct published *all, const struct port_range *range);
 
-/* Each is an api_handler's work. */
+/* Each returns the result of a request, or complains and returns NULL. */
 json_t *hostfwd_add(struct published *all, json_t *arguments);
 json_t *hostfwd_remove(struct published *all, const json_t *arguments);
-json_t *hostfwd_entries(const struct published *all);
+
+/* As a JSON list. */
+void hostfwd_write_entries(const struct published *all, FILE *out);
 
 #endif

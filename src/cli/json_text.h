@@ -17,6 +17,27 @@ static inline void print_json(const json_t *value)
     putchar('\n');
 }
 
+/* Takes over `value`. False if it is NULL. */
+static inline bool write_json(FILE *out, json_t *value)
+{
+    (void)json_dumpf(value, out, JSON_COMPACT | JSON_ENCODE_ANY | JSON_STYLE);
+    json_decref(value);
+    return value != NULL;
+}
+
+/* A long list is written an item at a time: as a tree it would take nine times the memory. */
+struct json_list {
+    FILE *out;
+    size_t count;
+};
+
+static inline void json_list_add(struct json_list *list, json_t *item)
+{
+    if (item && list->count++)
+        (void)fputc(',', list->out);
+    (void)write_json(list->out, item);
+}
+
 /* Takes over `value`. */
 static inline void put(json_t *object, const char *key, json_t *value)
 {

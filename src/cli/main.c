@@ -3,6 +3,7 @@
 #include "host/log.h"
 
 #include <catenet/catenet.h>
+#include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -55,7 +56,7 @@ static void occupy_standard_descriptors(void)
 
 static int dispatch(int argc, char **argv)
 {
-    if (argc > 0 && strcmp(basename(argv[0]), "slirp4netns") == 0)
+    if (argc > 0 && strcmp(program_invocation_short_name, "slirp4netns") == 0)
         return command_attach(argc, argv);
     if (argc < 2) {
         print_help(stderr);

@@ -1,14 +1,15 @@
 /* catenet run: the program goes into new namespaces, and we stay outside as its gateway. */
 #include "cli/commands.h"
 #include "cli/flags.h"
-#include "cli/guest_resolv_conf.h"
+#include "cli/keeper.h"
 #include "cli/service.h"
+#include "gateway/host_network.h"
 #include "host/channel.h"
 #include "host/child.h"
 #include "host/guest_view.h"
 #include "host/log.h"
 #include "host/namespace.h"
-#include "host/tap.h"
+#include "host/ssh_config.h"
 
 #include <sys/prctl.h>
 #include <unistd.h>
@@ -37,28 +38,37 @@ static const struct usage usage = {
 
 /* In the child. Our ids can be mapped only from outside, and the program starts only once the
  * gateway has. Whichever side fails has said why. */
-static bool prepare_guest(const struct gateway_options *options, int channel)
+static bool prepare_guest(const struct settings *settings, int channel)
 {
-    const struct network *network = &options->network;
+    struct ssh_copy *ssh_files = ssh_config_collect();
     if (!namespace_create() || !channel_send(channel, -1) || !channel_receive(channel, NULL))
         return false;
     prctl(PR_SET_PDEATHSIG, SIGKILL); /* the one signal that we cannot pass on */
-    struct device_setup setup = network_guest_setup(network, DEVICE);
-    int tap = tap_open(&(struct tap_options){DEVICE, .ethernet = true, .offloads = true});
-    if (tap < 0 || !netlink_configure(&setup))
+    struct interface_setup setup = network_guest_setup(&settings->gateway.network, DEVICE);
+    if (!guest_link_make(settings->link, DEVICE, channel) || !interface_configure(&setup))
         return false;
-    if (network->has_dns)
-        guest_resolv_conf_provide(options);
     guest_view_show_own_devices();
-    guest_view_allow_ping();
-    return channel_send(channel, tap) && channel_receive(channel, NULL);
+    guest_view_open_network();
+    ssh_config_provide(ssh_files);
+    return channel_send(channel, -1) && channel_receive(channel, NULL);
+}
+
+static void tell_of_orphans(const struct child *child)
+{
+    char which[32] = "";
+    pid_t orphan = child_find_orphan();
+    if (orphan > 0)
+        (void)snprintf(which, sizeof which, " (%d)", (int)orphan);
+    if (orphan)
+        complain("the program has left a process running%s, which now has no network%s", which,
+                 child->waits_for_all ? "" : " (see --wait-for-all)");
 }
 
 static void serve(struct service *service, struct child *child, struct keeper *keeper)
 {
-    if (gateway_serve(service->gateway, &child->exited) != TOLD_TO_STOP) {
+    if (gateway_serve(service->gateway, &child->is_over) != TOLD_TO_STOP) {
         complain("the program's network device has been deleted");
-        while (!child->exited)
+        while (!child->is_over)
             (void)loop_wait(&service->loop, CN_NEVER);
         return;
     }
@@ -69,20 +79,23 @@ static void serve(struct service *service, struct child *child, struct keeper *k
         complain("reset %zu connection%s that had not finished when the program ended (see "
                  "--drain-timeout)",
                  unfinished, unfinished == 1 ? "" : "s");
+    tell_of_orphans(child);
 }
 
 /* The program is let go only once we are confined. */
 static bool host_guest(struct service *service, struct child *child, int channel)
 {
-    struct device device;
-    int tap;
     if (!channel_receive(channel, NULL) || !namespace_map_ids(child->pid) ||
-        !channel_send(channel, -1) || !channel_receive(channel, &tap) ||
-        !device_adopt(&device, tap, true))
+        !channel_send(channel, -1))
         return false;
+    struct device *device = guest_link_receive(channel);
+    if (!device || !channel_receive(channel, NULL)) {
+        device_close(device);
+        return false;
+    }
     child_leave_descriptors();
     struct keeper keeper = keeper_start(&service->settings->gateway, child->pid);
-    bool started = service_start(service, &device) && child_watch(child, &service->loop) &&
+    bool started = service_start(service, device) && child_watch(child, &service->loop) &&
                    service_confine(service, child->pid) && channel_send(channel, -1);
     if (started)
         serve(service, child, &keeper);
@@ -93,10 +106,10 @@ static bool host_guest(struct service *service, struct child *child, int channel
 static bool run(struct service *service, struct child *child, char *const *command)
 {
     int channel;
-    child_prepare(child);
+    child_prepare(child, service->settings->waits_for_all);
     child->pid = channel_fork(&channel);
     if (child->pid == 0) {
-        if (prepare_guest(&service->settings->gateway, channel))
+        if (prepare_guest(service->settings, channel))
             child_exec(child, command);
         _exit(EXIT_OUR_FAULT);
     }
@@ -118,7 +131,10 @@ int command_run(int argc, char **argv)
                  "https://example.org/'");
         return EXIT_OUR_FAULT;
     }
-    settings.gateway.network.has_ipv6 = settings.gateway.network.mtu >= NETWORK_LEAST_IPV6_MTU;
+    struct network *network = &settings.gateway.network;
+    network->has_ipv6 = network->mtu >= NETWORK_LEAST_IPV6_MTU;
+    network->configures_guest = true;
+    network_fit_to_host(network, 0);
     struct service service;
     struct child child;
     bool ran = service_prepare(&service, &settings) && service_open(&service) &&

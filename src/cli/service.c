@@ -1,11 +1,14 @@
 #include "cli/service.h"
 
 #include "cli/hostfwd.h"
+#include "cli/json_text.h"
 #include "cli/status_json.h"
 #include "host/log.h"
 #include "host/sandbox.h"
 #include "host/signals.h"
+#include "host/small_root.h"
 #include "host/unix_socket.h"
+#include "link/socket_device.h"
 
 #include <fcntl.h>
 #include <string.h>
@@ -29,24 +32,34 @@ bool service_open(struct service *service)
             report_open(&service->report, settings->report_path, service->loop.now));
 }
 
-static json_t *handle_request(void *context, const char *name, json_t *arguments)
+/* slirp4netns has the list beside "return", though its manual has it within. */
+static void list_ports(const struct published *published, FILE *out)
+{
+    (void)fputs("{\"entries\":", out);
+    hostfwd_write_entries(published, out);
+    (void)fputs("},\"entries\":", out);
+    hostfwd_write_entries(published, out);
+}
+
+static bool handle_request(void *context, const char *name, json_t *arguments, FILE *out)
 {
     struct service *service = context;
     struct published *published = gateway_published(service->gateway);
     if (strcmp(name, "add_hostfwd") == 0)
-        return hostfwd_add(published, arguments);
-    if (strcmp(name, "list_hostfwd") == 0)
-        return json_pack("{so}", "entries", hostfwd_entries(published));
+        return write_json(out, hostfwd_add(published, arguments));
     if (strcmp(name, "remove_hostfwd") == 0)
-        return hostfwd_remove(published, arguments);
-    if (strcmp(name, "get_status") == 0)
-        return status_json(service->gateway);
+        return write_json(out, hostfwd_remove(published, arguments));
     if (strcmp(name, "set_path") == 0)
-        return live_path_change(&service->path, arguments);
+        return write_json(out, live_path_change(&service->path, arguments));
     if (strcmp(name, "get_path") == 0)
-        return live_path_json(&service->path);
-    complain("there is no request '%s'", name);
-    return NULL;
+        return write_json(out, live_path_json(&service->path));
+    if (strcmp(name, "list_hostfwd") == 0)
+        list_ports(published, out);
+    else if (strcmp(name, "get_status") == 0)
+        status_write_json(service->gateway, out);
+    else
+        return complain("there is no request '%s'", name);
+    return true;
 }
 
 bool service_start(struct service *service, struct device *device)
@@ -73,8 +86,11 @@ bool service_confine(struct service *service, pid_t child)
 {
     const struct settings *settings = service->settings;
     struct sandbox_needs needs = {child, settings->keeps_low_ports && settings->api_path,
-                                  settings->api_path || service->link_socket};
-    return (!settings->leaves_mounts || sandbox_leave_mounts()) &&
+                                  settings->api_path || service->link_socket,
+                                  settings->gateway.outbound.iface};
+    if (settings->leaves_mounts) /* it may be a link to where we can no longer follow */
+        (void)context_hosts(gateway_context(service->gateway));
+    return (!settings->leaves_mounts || small_root_enter()) &&
            (!settings->sandboxed || sandbox_enter(&needs));
 }
 
@@ -88,6 +104,16 @@ bool service_close(struct service *service)
     loop_close(&service->loop);
     bool captured = capture_close(service->capture);
     return report_close(&service->report, service->settings->arguments) && captured;
+}
+
+struct device *service_listen_for_machine(struct service *service, const char *what,
+                                          const char *path, int type)
+{
+    int fd = unix_listen(what, path, type);
+    if (fd < 0)
+        return NULL;
+    service->link_socket = path;
+    return socket_device_new(fd, (struct socket_device_options){true, .holds_path = true});
 }
 
 static void stopper_ready(struct watch *watch, uint32_t events)

@@ -44,6 +44,10 @@ bool service_close(struct service *service);
 /* The rest are for a gateway with no program of its own, which ends on a signal or by --exit-fd. */
 bool service_watch_for_end(struct service *service);
 
+/* Makes a socket of that type for one machine, and removes it at the end. NULL on failure. */
+struct device *service_listen_for_machine(struct service *service, const char *what,
+                                          const char *path, int type);
+
 bool service_serve_until_told(struct service *service);
 
 #endif

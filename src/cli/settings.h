@@ -4,6 +4,7 @@
 
 #include "cli/address_values.h"
 #include "cli/path_settings.h"
+#include "link/guest_link.h"
 #include "scenario/any.h"
 
 enum { MOST_REPEATS = 256 };
@@ -28,9 +29,12 @@ struct settings {
     bool has_mtu;
     const char *capture_path, *report_path, *api_path;
     bool sandboxed, leaves_mounts, keeps_low_ports;
+    enum link_kind link;
     cn_time drain_timeout;
+    bool waits_for_all;
 
     enum { NETNS_BY_PID, NETNS_BY_PATH, NETNS_BY_TAP_FD } netns_type;
+    bool is_for_bess; /* the operand is a socket to make, for User Mode Linux */
     const char *userns_path;
     bool configure, has_mac, version;
     uint8_t mac[6];

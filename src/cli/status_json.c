@@ -3,7 +3,7 @@
 #include "cli/hostfwd.h"
 #include "cli/json_text.h"
 
-enum { MOST_LISTED = 2048 }; /* each takes about 2 KiB while the reply is made */
+enum { MOST_LISTED = 2048 };
 
 static void add_tcp(json_t *flow, const cn_tcp *tcp)
 {
@@ -30,10 +30,11 @@ static void add_tcp(json_t *flow, const cn_tcp *tcp)
     put_count(flow, "retransmitted_bytes", status.retransmitted);
 }
 
-static void add_flow(void *flows, const struct flow_view *view)
+static void add_flow(void *context, const struct flow_view *view)
 {
+    struct json_list *flows = context;
     char text[CN_ADDRESS_TEXT_SIZE];
-    if (json_array_size(flows) == MOST_LISTED)
+    if (flows->count == MOST_LISTED)
         return;
     json_t *flow = json_object();
     put(flow, "proto", json_string(view->protocol));
@@ -43,25 +44,31 @@ static void add_flow(void *flows, const struct flow_view *view)
     put_count(flow, "peer_port", view->far_end.port);
     if (view->tcp)
         add_tcp(flow, view->tcp);
-    json_array_append_new(flows, flow);
+    json_list_add(flows, flow);
 }
 
-json_t *status_json(struct gateway *gateway)
+static json_t *counters_of(const struct context *context)
 {
-    const struct context *context = gateway_context(gateway);
-    json_t *status = json_object(), *flows = json_array(), *counters = json_object();
-    gateway_visit_flows(gateway, add_flow, flows);
+    json_t *counters = json_object();
     put_count(counters, "denied", context->denied);
     put_count(counters, "refused_at_limit", context->refused_at_limit);
     for (enum cn_counter counter = 0; cn_counter_name(counter); counter++)
         put_count(counters, cn_counter_name(counter), cn_counter_value(context->stack, counter));
-    put(status, "version", json_string(cn_version()));
-    put(status, "flows", flows);
-    put_count(status, "flow_count", context->flows);
-    put_count(status, "max_flows", context->options->max_flows);
-    put_count(status, "memory_bytes", cn_memory_used(context->stack));
-    put_count(status, "max_memory_bytes", context->options->max_memory);
-    put(status, "published", hostfwd_entries(gateway_published(gateway)));
-    put(status, "counters", counters);
-    return status;
+    return counters;
+}
+
+void status_write_json(struct gateway *gateway, FILE *out)
+{
+    const struct context *context = gateway_context(gateway);
+    (void)fprintf(out, "{\"version\":\"%s\",\"flows\":[", cn_version());
+    gateway_visit_flows(gateway, add_flow, &(struct json_list){.out = out});
+    (void)fprintf(out,
+                  "],\"flow_count\":%zu,\"max_flows\":%u,\"memory_bytes\":%zu,"
+                  "\"max_memory_bytes\":%zu,\"published\":",
+                  context->flows, context->options->max_flows, cn_memory_used(context->stack),
+                  context->options->max_memory);
+    hostfwd_write_entries(gateway_published(gateway), out);
+    (void)fputs(",\"counters\":", out);
+    (void)write_json(out, counters_of(context));
+    (void)fputc('}', out);
 }

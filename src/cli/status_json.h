@@ -4,8 +4,8 @@
 
 #include "gateway/gateway.h"
 
-#include <jansson.h>
+#include <stdio.h>
 
-json_t *status_json(struct gateway *gateway);
+void status_write_json(struct gateway *gateway, FILE *out);
 
 #endif

@@ -2,8 +2,8 @@
 #include "cli/commands.h"
 #include "cli/flags.h"
 #include "cli/service.h"
-#include "host/tap.h"
-#include "host/unix_socket.h"
+#include "gateway/host_network.h"
+#include "link/adopt.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -29,13 +29,6 @@ static const char *after(const char *text, const char *prefix)
     return strncasecmp(text, prefix, strlen(prefix)) == 0 ? text + strlen(prefix) : NULL;
 }
 
-static int listen_for_machine(struct service *service, const char *path)
-{
-    int fd = unix_listen("DEVICE", path);
-    service->link_socket = fd >= 0 ? path : NULL;
-    return fd;
-}
-
 /* Leaves `fd` alone if the name is of another kind. */
 static bool read_inherited(const char *name, int *fd)
 {
@@ -43,28 +36,30 @@ static bool read_inherited(const char *name, int *fd)
     return !number || parse_descriptor("DEVICE", number, fd);
 }
 
-static int open_device(struct service *service, const char *name, int inherited)
+static struct device *open_device(struct service *service, const char *name, int inherited)
 {
-    if (inherited >= 0)
-        return inherited;
     if (after(name, "unix:"))
-        return listen_for_machine(service, after(name, "unix:"));
-    return tap_open(&(struct tap_options){name, .offloads = true, .or_other_kind = true});
+        return service_listen_for_machine(service, "DEVICE", after(name, "unix:"), SOCK_STREAM);
+    int fd = inherited >= 0
+                 ? inherited
+                 : tap_open(&(struct tap_options){name, .offloads = true, .or_other_kind = true});
+    return fd < 0 ? NULL : device_adopt(fd, (struct socket_device_options){0});
 }
 
 static bool tunnel(struct service *service, struct settings *settings, const char *name,
                    int inherited)
 {
     struct network *network = &settings->gateway.network;
-    struct device device;
-    int fd = service_watch_for_end(service) ? open_device(service, name, inherited) : -1;
-    if (fd < 0 || !device_adopt(&device, fd, false))
+    struct device *device =
+        service_watch_for_end(service) ? open_device(service, name, inherited) : NULL;
+    if (!device)
         return false;
-    device.holds_path = service->link_socket != NULL;
-    uint16_t own_mtu = settings->has_mtu ? 0 : tap_mtu(fd);
-    network->mtu = own_mtu ? own_mtu : network->mtu;
+    struct tap_facts tap = tap_examine(device->fd);
+    network->mtu = tap.mtu && !settings->has_mtu ? tap.mtu : network->mtu;
     network->has_ipv6 = network->mtu >= NETWORK_LEAST_IPV6_MTU;
-    return service_start(service, &device) && service_serve_until_told(service);
+    network_fit_to_host(network, tap.index);
+    settings->gateway.may_loop = true;
+    return service_start(service, device) && service_serve_until_told(service);
 }
 
 int command_tunnel(int argc, char **argv)

@@ -126,10 +126,11 @@ static void add_controls(cn_early_tcp *tcb, struct piece *piece)
 {
     struct early_sender *snd = &tcb->snd;
     piece->seq = snd->nxt;
-    piece->flags |= snd->confirmed ? 0 : EARLY_SYN;
+    if (!snd->confirmed)
+        piece->flags |= EARLY_SYN;
     snd->syn_due = false;
     if (snd->closed && snd->unsent.count == 0 && may_send_text(tcb)) {
-        piece->flags |= piece->length ? EARLY_FIN | EARLY_EOL : EARLY_FIN;
+        piece->flags = (uint8_t)(piece->flags | EARLY_FIN | (piece->length ? EARLY_EOL : 0));
         snd->fin_sent = true;
     }
     if (snd->unsent_urgent) {

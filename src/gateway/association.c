@@ -63,7 +63,7 @@ static size_t place_for(const struct association *association, uint16_t port)
 static bool find_sender(const struct association *association, const struct cn_endpoint *given,
                         struct cn_endpoint *seen)
 {
-    const struct context *context = association->context;
+    struct context *context = association->context;
     *seen = association->named_peers[place_for(association, given->port)];
     if (seen->address.family && seen->port == given->port)
         return !policy_denies(&context->options->policy, &context->learned, &given->address,
@@ -100,21 +100,43 @@ static void relay_ready(struct watch *watch, uint32_t events)
     }
 }
 
-/* A proxy that names no address means its own. */
+/* A proxy that is not on this host must not aim our datagrams at what only we can reach: this host
+ * itself, its link, or a private network that the proxy is no part of. */
+static bool may_be_relay(const struct context *context, const union socket_address *proxy,
+                         const struct cn_endpoint *named)
+{
+    struct cn_endpoint own = endpoint_of(proxy);
+    if (address_is_wildcard(&named->address))
+        return false;
+    if (socket_address_is_loopback(proxy))
+        return true;
+    return network_is_outside(context->network, &named->address) &&
+           !cn_address_in_prefix(&named->address, &(struct cn_address){CN_IPV4, {169, 254}}, 16) &&
+           (!address_is_private(&named->address) || address_is_private(&own.address)) &&
+           !host_has_address(&named->address);
+}
+
+/* Where the proxy names no address, or one that is not believed, it is its own. */
+static union socket_address find_relay(const struct association *association)
+{
+    const struct handshake *handshake = association->dial.handshake;
+    union socket_address relay = handshake->proxy->addresses[association->dial.attempt - 1];
+    if (may_be_relay(association->context, &relay, &handshake->bound))
+        return socket_address_of(&handshake->bound);
+    *(relay.any.sa_family == AF_INET ? &relay.ipv4.sin_port : &relay.ipv6.sin6_port) =
+        htons(handshake->bound.port);
+    return relay;
+}
+
 static bool open_relay(struct association *association)
 {
-    static const uint8_t zeros[sizeof(struct in6_addr)];
-    const struct handshake *handshake = association->dial.handshake;
-    struct cn_endpoint relay = handshake->bound;
-    if (memcmp(relay.address.bytes, zeros, sizeof zeros) == 0)
-        relay.address =
-            endpoint_of(&handshake->proxy->addresses[association->dial.attempt - 1]).address;
-    union socket_address to = socket_address_of(&relay);
+    union socket_address to = find_relay(association);
     dial_free(&association->dial);
-    association->relay.fd = context_connect(association->context, &to, SOCK_DGRAM);
+    association->relay.fd = context_connect(association->context, &to, SOCK_DGRAM, 0);
     if (association->relay.fd < 0 ||
         !loop_watch(association->context->loop, &association->relay, EPOLLIN))
         return false;
+    socket_enlarge_buffers(association->relay.fd);
     flush_waiting(association);
     return true;
 }

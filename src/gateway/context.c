@@ -50,7 +50,32 @@ static bool is_loopback_allowed(const struct context *context, const struct cn_e
     return granted;
 }
 
-static bool is_allowed(const struct context *context, const struct cn_endpoint *guests,
+const struct hosts_file *context_hosts(struct context *context)
+{
+    if (context->hosts_checked_at != context->loop->now)
+        hosts_file_refresh(&context->hosts);
+    context->hosts_checked_at = context->loop->now;
+    return &context->hosts;
+}
+
+/* With a proxy every name exists, so a search would never get past its first. */
+const char *context_search_list(struct context *context)
+{
+    if (!context->network->has_dns || context->options->proxy.kind)
+        return "";
+    resolv_conf_refresh(&context->resolv_conf);
+    return context->resolv_conf.search_list;
+}
+
+/* The guest may have found the address in /etc/hosts, without asking our resolver. */
+static void learn_from_hosts(struct context *context, const struct cn_address *address)
+{
+    struct hosts_range found = hosts_file_find_address(context_hosts(context), address);
+    for (size_t i = 0; i < found.count; i++)
+        policy_learn(&context->options->policy, &context->learned, found.first[i].name, address);
+}
+
+static bool is_allowed(struct context *context, const struct cn_endpoint *guests,
                        const struct far_end *hosts)
 {
     const struct policy *policy = &context->options->policy;
@@ -58,6 +83,8 @@ static bool is_allowed(const struct context *context, const struct cn_endpoint *
         return policy_allows_name(policy, hosts->name, guests->port);
     if (!cn_address_equal(&guests->address, &hosts->endpoint.address))
         return is_loopback_allowed(context, guests);
+    if (policy->count)
+        learn_from_hosts(context, &guests->address);
     return policy_grants(policy, &context->learned, &guests->address, guests->port) &&
            !policy_denies(policy, &context->learned, &guests->address, guests->port);
 }
@@ -95,23 +122,43 @@ enum cn_error context_route(struct context *context, const char *protocol,
     return CN_ERR_PROHIBITED;
 }
 
-bool context_admits(const struct context *context, const union socket_address *sender,
+bool context_admits(struct context *context, const union socket_address *sender,
                     struct cn_endpoint *seen)
 {
     return network_from_host(context->network, sender, seen) &&
            is_allowed(context, seen, &(struct far_end){.endpoint = endpoint_of(sender)});
 }
 
-bool context_begin_flow(struct context *context)
+/* The flow's own bytes come after this. */
+union flow_header {
+    cn_buffer *buffer;
+    uint64_t alignment;
+};
+
+void *context_begin_flow(struct context *context, size_t size)
 {
-    if (context->flows < context->options->max_flows) {
+    bool is_below_limit = context->flows < context->options->max_flows;
+    cn_buffer *buffer =
+        is_below_limit ? cn_buffer_new(context->stack, sizeof(union flow_header) + size) : NULL;
+    if (buffer) {
+        union flow_header *header = cn_buffer_data(buffer);
+        header->buffer = buffer;
         context->flows++;
-        return true;
+        return header + 1;
     }
     context->refused_at_limit++;
-    context_log(context, "refused a new flow: there are %zu already (see --max-flows)",
-                context->flows);
-    return false;
+    if (is_below_limit)
+        context_log(context, "refused a new flow: memory is short (see --max-memory)");
+    else
+        context_log(context, "refused a new flow: there are %zu already (see --max-flows)",
+                    context->flows);
+    return NULL;
+}
+
+void context_end_flow(struct context *context, void *flow)
+{
+    context->flows--;
+    cn_buffer_release(((union flow_header *)flow)[-1].buffer);
 }
 
 void context_lack_descriptors(struct context *context)
@@ -136,7 +183,7 @@ static bool bind_outbound(int fd, const struct outbound *outbound, const union s
 
 int context_socket(struct context *context, const union socket_address *to, int type, int protocol)
 {
-    int fd = socket(to->any.sa_family, type | SOCK_NONBLOCK | SOCK_CLOEXEC, protocol);
+    int fd = socket_open(to->any.sa_family, type, protocol);
     if (fd < 0 && (errno == EMFILE || errno == ENFILE))
         context_lack_descriptors(context);
     if (fd < 0 || bind_outbound(fd, &context->options->outbound, to))
@@ -147,10 +194,54 @@ int context_socket(struct context *context, const union socket_address *to, int 
     return socket_give_up(fd);
 }
 
-int context_connect(struct context *context, const union socket_address *to, int type)
+int context_connect(struct context *context, const union socket_address *to, int type, uint8_t tos)
 {
     int fd = context_socket(context, to, type, 0);
-    return fd < 0 || connect(fd, &to->any, socket_address_length(to)) == 0 || errno == EINPROGRESS
-               ? fd
-               : socket_give_up(fd);
+    if (fd < 0)
+        return -1;
+    if (tos)
+        socket_set_tos(fd, to->any.sa_family, tos);
+    if (connect(fd, &to->any, socket_address_length(to)) && errno != EINPROGRESS)
+        return socket_give_up(fd);
+    own_sockets_note(&context->own_sockets, fd, type);
+    return fd;
+}
+
+bool context_is_own_flow(struct context *context, int type, const struct cn_endpoint *from,
+                         const struct cn_endpoint *to)
+{
+    char address[CN_ADDRESS_TEXT_SIZE];
+    if (!own_sockets_sent(&context->own_sockets, type, from, to))
+        return false;
+    context_log(context,
+                "routing loop: what catenet sends to %s comes back into the tunnel. Give that "
+                "address a route of its own, or say --outbound-interface",
+                cn_address_format(&to->address, address));
+    return true;
+}
+
+bool context_is_own_connection(struct context *context, const cn_tcp *tcp)
+{
+    struct cn_tcp_status status = {.size = sizeof status};
+    return context->options->may_loop && cn_tcp_get_status(tcp, &status) == CN_OK &&
+           context_is_own_flow(context, SOCK_STREAM, &status.remote, &status.local);
+}
+
+void context_send_datagram(struct context *context, const struct cn_datagram *datagram)
+{
+    context->last_recipient = datagram->remote;
+    (void)cn_udp_send(context->udp, datagram);
+}
+
+void context_hint_closed_port(struct context *context, const struct cn_endpoint *guest)
+{
+    uint8_t *hinted = &context->hinted_ports[guest->port / 8],
+            bit = (uint8_t)(1U << guest->port % 8);
+    if (*hinted & bit)
+        return;
+    *hinted |= bit;
+    context_log(context,
+                "a published port leads to %s, where nothing listens. A server on 127.0.0.1 or ::1 "
+                "cannot be reached: have it listen on %s",
+                text_of_endpoint(guest).chars, guest->address.family == CN_IPV4 ? "0.0.0.0" : "::");
 }

@@ -2,10 +2,13 @@
 #ifndef GATEWAY_CONTEXT_H
 #define GATEWAY_CONTEXT_H
 
+#include "gateway/guest_address.h"
 #include "gateway/options.h"
+#include "gateway/own_sockets.h"
 #include "gateway/shaper.h"
 #include "gateway/stand_ins.h"
 #include "gateway/via.h"
+#include "host/hosts_file.h"
 #include "host/loop.h"
 #include "host/socket.h"
 #include "report/recorder.h"
@@ -21,10 +24,17 @@ struct context {
     struct loop *loop;
     cn_stack *stack;
     cn_interface *iface;
+    bool has_gso;       /* on the link, with no shaped path to undo it */
     cn_udp *udp, *icmp; /* for every port, and for what is no UDP */
     const struct gateway_options *options;
     const struct network *network;
-    struct cn_address leased; /* the guest's IPv4 address, as far as we know */
+    struct guest_address guest;
+    struct resolv_conf resolv_conf;
+    struct hosts_file hosts;
+    cn_time hosts_checked_at;
+    struct own_sockets own_sockets;
+    struct cn_endpoint last_recipient; /* of a datagram to the guest */
+    uint8_t hinted_ports[(UINT16_MAX + 1) / 8];
     struct learned learned;
     struct stand_ins stand_ins;
     struct shaper shaper;
@@ -49,24 +59,37 @@ enum cn_error context_route(struct context *context, const char *protocol,
                             const struct cn_endpoint *wanted, struct exit *exit);
 
 /* As whom the guest sees a datagram's sender. False if it must not hear from it. */
-bool context_admits(const struct context *context, const union socket_address *sender,
+bool context_admits(struct context *context, const union socket_address *sender,
                     struct cn_endpoint *seen);
 
-/* Counts a new flow, or logs that there is no room. */
-bool context_begin_flow(struct context *context);
+/* Counts a new flow, and gives it `size` bytes from the stack's budget, so that --max-memory bounds
+ * both. Logs, and returns NULL, if there is no room. */
+void *context_begin_flow(struct context *context, size_t size);
+void context_end_flow(struct context *context, void *flow);
 
 void context_lack_descriptors(struct context *context);
-
-static inline void context_end_flow(struct context *context)
-{
-    context->flows--;
-}
 
 /* A non-blocking socket from which to reach `to`. Returns -1 with errno set. */
 int context_socket(struct context *context, const union socket_address *to, int type, int protocol);
 
 /* The same, connected or connecting. */
-int context_connect(struct context *context, const union socket_address *to, int type);
+int context_connect(struct context *context, const union socket_address *to, int type, uint8_t tos);
+
+/* Whether what seems to be the guest's flow is one of our own, routed back. That is logged. */
+bool context_is_own_flow(struct context *context, int type, const struct cn_endpoint *from,
+                         const struct cn_endpoint *to);
+bool context_is_own_connection(struct context *context, const cn_tcp *tcp);
+
+/* The host's /etc/hosts, as it is in this turn. */
+const struct hosts_file *context_hosts(struct context *context);
+
+/* The host's search domains, with blanks between them, if the guest is to have them. */
+const char *context_search_list(struct context *context);
+
+void context_send_datagram(struct context *context, const struct cn_datagram *datagram);
+
+/* Says, once for each port, that a published port has found nobody there. */
+void context_hint_closed_port(struct context *context, const struct cn_endpoint *guest);
 
 /* A complaint that a guest or a peer can provoke: 20 at once, and then one a second. */
 __attribute__((format(printf, 2, 3))) void context_log(struct context *context, const char *format,

@@ -4,14 +4,20 @@
 
 #include "gateway/context.h"
 
-enum { DHCP_SERVER_PORT = 67, FIRST_LEASE = 15, LEASES = 16 }; /* .15 to .30, as in slirp */
+enum { DHCP_SERVER_PORT = 67 };
+
+/* Its client identifier option, or else its hardware type and address (RFC 2131 4.2). */
+struct dhcp_client {
+    uint8_t length;
+    uint8_t bytes[UINT8_MAX];
+};
 
 /* Zeroed, nothing is leased. */
 struct dhcp {
     struct lease {
-        uint8_t mac[6];
+        struct dhcp_client client;
         cn_time expires;
-    } leases[LEASES];
+    } leases[NETWORK_LEASES];
 };
 
 /* Answers the datagram if it is for a DHCP server on this link, and says whether it was. */

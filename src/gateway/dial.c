@@ -9,11 +9,11 @@
 
 /* Returns an errno, or 0. */
 static int connect_and_watch(struct context *context, struct watch *watch,
-                             const union socket_address *to)
+                             const union socket_address *to, uint8_t tos)
 {
     if (watch->fd >= 0)
         close(watch->fd);
-    watch->fd = context_connect(context, to, SOCK_STREAM);
+    watch->fd = context_connect(context, to, SOCK_STREAM, tos);
     return watch->fd >= 0 && loop_watch(context->loop, watch, DIAL_EVENTS) ? 0 : errno;
 }
 
@@ -30,7 +30,8 @@ static enum cn_error try_next_address(struct dial *dial, struct context *context
 {
     const struct proxy *proxy = dial->handshake->proxy;
     while (dial->attempt < proxy->address_count)
-        if (!(error = connect_and_watch(context, watch, &proxy->addresses[dial->attempt++])))
+        if (!(error =
+                  connect_and_watch(context, watch, &proxy->addresses[dial->attempt++], dial->tos)))
             return CN_OK;
     if (error == EMFILE || error == ENFILE)
         return CN_ERR_REFUSED;
@@ -44,7 +45,7 @@ enum cn_error dial_start(struct dial *dial, struct context *context, struct watc
 {
     if (exit && !exit->proxied) {
         union socket_address to = socket_address_of(&exit->far_end.endpoint);
-        int error = connect_and_watch(context, watch, &to);
+        int error = connect_and_watch(context, watch, &to, dial->tos);
         return error ? network_error_of(error) : CN_OK;
     }
     if (!(dial->handshake = malloc(sizeof *dial->handshake)))

@@ -10,6 +10,7 @@
 struct dial {
     struct handshake *handshake;
     size_t attempt;
+    uint8_t tos; /* for the socket; set it first */
 };
 
 /* Opens `watch->fd`, and watches it for DIAL_EVENTS. With a NULL `exit`, it asks the proxy for a

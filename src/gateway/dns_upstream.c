@@ -47,12 +47,17 @@ void lookup_cancel(struct lookup *lookup)
     for (size_t i = 0; i < lookup->started; i++)
         end_attempt(&lookup->attempts[i]);
     link_remove(&lookup->link);
-    context_end_flow(lookup->upstream->context);
-    free(lookup);
+    context_end_flow(lookup->upstream->context, lookup);
 }
 
 static void finish(struct lookup *lookup, const struct cn_slice *reply)
 {
+    struct context *context = lookup->upstream->context;
+    if (!reply && context->resolv_conf.error)
+        context_log(context,
+                    "no name server answers on this host, and " RESOLV_CONF_PATH
+                    " cannot be read: %s",
+                    strerror(context->resolv_conf.error));
     lookup->done(lookup->asker, lookup->prefixed_query + PREFIX, lookup->length, reply,
                  lookup->code);
     lookup_cancel(lookup);
@@ -63,7 +68,7 @@ static bool begin_attempt(struct attempt *attempt)
     struct lookup *lookup = attempt->lookup;
     struct context *context = lookup->upstream->context;
     attempt->watch.fd =
-        context_connect(context, &attempt->server, lookup->over_tcp ? SOCK_STREAM : SOCK_DGRAM);
+        context_connect(context, &attempt->server, lookup->over_tcp ? SOCK_STREAM : SOCK_DGRAM, 0);
     if (attempt->watch.fd < 0)
         return false;
     if (lookup->over_tcp)
@@ -157,9 +162,9 @@ static void stream_ready(struct watch *watch, uint32_t events)
 static size_t first_to_ask(const struct upstream *upstream)
 {
     for (size_t i = 0; upstream->context->loop->now < upstream->favourite_until &&
-                       i < upstream->conf.server_count;
+                       i < upstream->context->resolv_conf.server_count;
          i++)
-        if (memcmp(&upstream->conf.servers[i].any, &upstream->favourite.any,
+        if (memcmp(&upstream->context->resolv_conf.servers[i].any, &upstream->favourite.any,
                    socket_address_length(&upstream->favourite)) == 0)
             return i;
     return 0;
@@ -168,26 +173,25 @@ static size_t first_to_ask(const struct upstream *upstream)
 struct lookup *lookup_start(struct upstream *upstream, struct cn_slice query, bool over_tcp,
                             lookup_done *done, void *asker)
 {
-    struct lookup *lookup = malloc(sizeof *lookup + PREFIX + query.length);
-    if (!lookup || !context_begin_flow(upstream->context)) {
-        free(lookup);
+    struct lookup *lookup =
+        context_begin_flow(upstream->context, sizeof *lookup + PREFIX + query.length);
+    if (!lookup)
         return NULL;
-    }
-    resolv_conf_refresh(&upstream->conf);
+    resolv_conf_refresh(&upstream->context->resolv_conf);
     *lookup = (struct lookup){.upstream = upstream,
                               .done = done,
                               .asker = asker,
-                              .servers = upstream->conf.server_count,
+                              .servers = upstream->context->resolv_conf.server_count,
                               .code = ns_r_servfail,
                               .over_tcp = over_tcp,
                               .length = query.length};
     store16(lookup->prefixed_query, (uint16_t)query.length);
     memcpy(lookup->prefixed_query + PREFIX, query.data, query.length);
     for (size_t i = 0, first = first_to_ask(upstream); i < lookup->servers; i++)
-        lookup->attempts[i] =
-            (struct attempt){.watch = {-1, over_tcp ? stream_ready : datagram_ready},
-                             .lookup = lookup,
-                             .server = upstream->conf.servers[(first + i) % lookup->servers]};
+        lookup->attempts[i] = (struct attempt){
+            .watch = {-1, over_tcp ? stream_ready : datagram_ready},
+            .lookup = lookup,
+            .server = upstream->context->resolv_conf.servers[(first + i) % lookup->servers]};
     if (try_next(lookup))
         return lookup;
     lookup_cancel(lookup);

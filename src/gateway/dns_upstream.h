@@ -9,7 +9,6 @@
 
 struct upstream {
     struct context *context;
-    struct resolv_conf conf;
     union socket_address favourite; /* it answered when an earlier one did not */
     cn_time favourite_until;
     /* Lookups with servers left to try, and with none; by deadline. */

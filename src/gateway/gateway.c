@@ -1,6 +1,7 @@
 #include "gateway/gateway.h"
 
 #include "gateway/dhcp.h"
+#include "gateway/published_udp.h"
 #include "gateway/resolver.h"
 #include "gateway/router_advert.h"
 #include "gateway/udp_relay.h"
@@ -32,29 +33,52 @@ struct gateway {
     cn_time advertise_at, may_answer_at;
 };
 
-static void take_udp(struct gateway *gateway, const struct cn_datagram *datagram)
+/* Returns what to tell the guest, if it cannot be passed on. */
+static enum cn_error take_udp(struct gateway *gateway, const struct cn_datagram *datagram)
 {
-    if (network_is_resolver(gateway->context.network, &datagram->local))
+    struct context *context = &gateway->context;
+    enum cn_error error = CN_OK;
+    if (context_is_own_flow(context, SOCK_DGRAM, &datagram->remote, &datagram->local))
+        return CN_ERR_PROHIBITED;
+    if (network_is_resolver(context->network, &datagram->local)) {
         resolver_take_datagram(&gateway->resolver, datagram);
-    else if (!published_take_reply(&gateway->published, datagram) &&
-             !dhcp_take(&gateway->dhcp, &gateway->context, datagram))
-        udp_relays_take(&gateway->udp, datagram);
+        return CN_OK;
+    }
+    if (!datagram->local.port || dhcp_take(&gateway->dhcp, context, datagram) ||
+        published_udp_send(&gateway->published, datagram, &error))
+        return error;
+    const struct datagram_route *client = published_udp_find_client(&gateway->published, datagram);
+    return client ? udp_relays_send_to_client(&gateway->udp, datagram, client)
+                  : udp_relays_send(&gateway->udp, datagram);
 }
 
-static void take_icmp(struct gateway *gateway, const struct cn_datagram *message)
+static enum cn_error take_icmp(struct gateway *gateway, const struct cn_datagram *message)
 {
-    uint8_t type = *(const uint8_t *)message->data;
-    if (type == (message->local.address.family == CN_IPV4 ? ICMP_ECHO : ICMPV6_ECHO))
-        udp_relays_take_ping(&gateway->udp, message);
-    else if (is_router_solicitation(message) && gateway->advertise_at != CN_NEVER)
+    const uint8_t *bytes = message->data;
+    if (is_router_solicitation(message) && gateway->advertise_at != CN_NEVER)
         gateway->advertise_at = min64(gateway->advertise_at, gateway->may_answer_at);
+    if (bytes[0] != (message->local.address.family == CN_IPV4 ? ICMP_ECHO : ICMPV6_ECHO))
+        return CN_OK;
+    struct cn_endpoint sender = {message->remote.address, load16(bytes + ECHO_ID_AT)};
+    return context_is_own_flow(&gateway->context, SOCK_DGRAM, &sender, &message->local)
+               ? CN_ERR_PROHIBITED
+               : udp_relays_ping(&gateway->udp, message);
 }
 
+/* The stack does not say which datagram the guest has refused; it is most likely the last. */
 static void datagrams_ready(struct handler *handler, const struct cn_event *event)
 {
     struct gateway *gateway = CONTAINER_OF(handler, struct gateway, datagrams);
-    for (const struct cn_datagram *datagram; (datagram = cn_udp_receive(event->udp));)
-        (event->udp == gateway->context.icmp ? take_icmp : take_udp)(gateway, datagram);
+    struct context *context = &gateway->context;
+    bool is_icmp = event->udp == context->icmp;
+    if (!is_icmp && event->flags & CN_EVENT_TROUBLE && event->error == CN_ERR_REFUSED &&
+        published_udp_leads_to(&gateway->published, &context->last_recipient))
+        context_hint_closed_port(context, &context->last_recipient);
+    for (const struct cn_datagram *datagram; (datagram = cn_udp_receive(event->udp));) {
+        enum cn_error error = (is_icmp ? take_icmp : take_udp)(gateway, datagram);
+        if (error)
+            udp_refuse(context, datagram, is_icmp, error, 0);
+    }
 }
 
 static enum cn_error open_datagram_socket(struct gateway *gateway, uint32_t flags, cn_udp **socket)
@@ -123,17 +147,19 @@ struct gateway *gateway_open(struct loop *loop, struct device *device,
     context->loop = loop;
     context->options = options;
     context->network = &options->network;
-    context->leased = options->network.ipv4.guest;
+    guest_address_init(&context->guest, context->network);
     context->recorder = options->via ? NULL : extras->recorder;
     gateway->extras = *extras;
-    gateway->wire.device = *device;
+    gateway->wire.device = device;
     gateway->datagrams.on_event = datagrams_ready;
     gateway->advertise_at = options->network.has_ipv6 && device->ethernet ? 0 : CN_NEVER;
     udp_relays_init(&gateway->udp, context);
     published_init(&gateway->published, context, &gateway->tcp);
     resolver_init(&gateway->resolver, context);
     raise_descriptor_limit();
-    if (create_stack(gateway) && open_via(gateway) &&
+    if ((!options->may_loop || own_sockets_start(&context->own_sockets) ||
+         complain("out of memory")) &&
+        create_stack(gateway) && open_via(gateway) &&
         wire_open(&gateway->wire, context, options->via ? NULL : extras->capture) &&
         tcp_relays_open(&gateway->tcp, context) && resolver_listen(&gateway->resolver))
         return gateway;
@@ -159,7 +185,9 @@ void gateway_close(struct gateway *gateway)
         wire_send(&gateway->wire);
     cn_stack_destroy(gateway->context.stack);
     via_close(&gateway->context.via);
-    device_close(&gateway->wire.device);
+    device_close(gateway->wire.device);
+    hosts_file_free(&gateway->context.hosts);
+    own_sockets_free(&gateway->context.own_sockets);
     learned_free(&gateway->context.learned);
     stand_ins_free(&gateway->context.stand_ins);
     free(gateway);
@@ -171,7 +199,7 @@ static cn_time next_deadline(const struct gateway *gateway)
                                  via_deadline(&gateway->context.via),
                                  tcp_relays_deadline(&gateway->tcp),
                                  udp_relays_deadline(&gateway->udp),
-                                 published_deadline(&gateway->published),
+                                 published_udp_deadline(&gateway->published),
                                  resolver_deadline(&gateway->resolver),
                                  gateway->advertise_at};
     cn_time next = CN_NEVER;
@@ -184,8 +212,11 @@ static void expire(struct gateway *gateway)
 {
     cn_time now = gateway->context.loop->now;
     udp_relays_expire(&gateway->udp);
-    published_expire(&gateway->published);
+    published_udp_expire(&gateway->published);
     resolver_expire(&gateway->resolver, now);
+    if (!list_empty(&gateway->published.ports) && gateway->wire.device->ethernet &&
+        !gateway->wire.device->listening)
+        guest_address_ask(&gateway->context.guest, gateway->context.icmp);
     if (gateway->advertise_at <= now) {
         /* The first, at time 0, may have found the link still down. */
         gateway->may_answer_at = gateway->advertise_at ? now + ADVERTISEMENT_SPACING : now;
@@ -216,6 +247,7 @@ static bool take_turn(struct gateway *gateway, cn_time limit)
 
 enum ending gateway_serve(struct gateway *gateway, const bool *stop)
 {
+    expire(gateway);
     while (!*stop && !gateway->wire.gone)
         (void)take_turn(gateway, CN_NEVER);
     if (gateway->wire.gone)
@@ -251,7 +283,8 @@ bool gateway_shape(struct gateway *gateway, const struct cn_path_options ways[WA
 {
     struct context *context = &gateway->context;
     if (!via_is_on(&context->via))
-        return wire_shape(&gateway->wire, ways, gateway->extras.seed);
+        return wire_shape(&gateway->wire, ways, gateway->extras.seed) &&
+               (tcp_relays_renew_options(&gateway->tcp) == CN_OK || complain("out of memory"));
     context->shaper.longest_silence =
         max64(context->shaper.longest_silence,
               context->via.chain.net_count * shaper_longest_silence(ways));
@@ -274,7 +307,7 @@ struct published *gateway_published(struct gateway *gateway)
     return &gateway->published;
 }
 
-const struct context *gateway_context(const struct gateway *gateway)
+struct context *gateway_context(struct gateway *gateway)
 {
     return &gateway->context;
 }
@@ -283,5 +316,5 @@ void gateway_visit_flows(const struct gateway *gateway, flow_visitor *visit, voi
 {
     tcp_relays_visit(&gateway->tcp, visit, context);
     udp_relays_visit(&gateway->udp, visit, context);
-    published_visit(&gateway->published, visit, context);
+    published_udp_visit(&gateway->published, visit, context);
 }

@@ -4,7 +4,7 @@
 
 #include "gateway/published.h"
 #include "host/capture.h"
-#include "host/device.h"
+#include "link/device.h"
 
 struct gateway;
 
@@ -42,7 +42,7 @@ bool gateway_shape(struct gateway *gateway, const struct cn_path_options ways[WA
 struct cn_path_status gateway_path_status(const struct gateway *gateway, enum way way);
 
 struct published *gateway_published(struct gateway *gateway);
-const struct context *gateway_context(const struct gateway *gateway);
+struct context *gateway_context(struct gateway *gateway);
 void gateway_visit_flows(const struct gateway *gateway, flow_visitor *visit, void *context);
 
 #endif

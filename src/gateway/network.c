@@ -6,41 +6,56 @@
 static const struct cn_address ipv4_loopback = {CN_IPV4, {127, 0, 0, 1}};
 static const struct cn_address ipv6_loopback = {CN_IPV6, {[15] = 1}};
 
-static struct cn_address unique_local(uint16_t host)
+/* The host's number reads the same in both families: 10.0.2.100 and fd00::100. */
+static struct cn_address ipv6_host(const struct cn_address *prefix, uint16_t host)
 {
-    return (struct cn_address){CN_IPV6, {0xfd, [14] = (uint8_t)(host >> 8), (uint8_t)host}};
+    struct cn_address address = {CN_IPV6, {[14] = (uint8_t)(host >> 8), (uint8_t)host}};
+    memcpy(address.bytes, prefix->bytes, NETWORK_IPV6_PREFIX / 8);
+    return address;
+}
+
+static struct cn_address ipv4_host(const struct cn_address *prefix, uint8_t length, uint32_t host)
+{
+    struct cn_address address = {.family = CN_IPV4};
+    store32(address.bytes, (load32(prefix->bytes) & ~(UINT32_MAX >> length)) + host);
+    return address;
 }
 
 struct network network_default(void)
 {
-    return (struct network){
-        .ipv4 = {cn_ipv4(10, 0, 2, 2), cn_ipv4(10, 0, 2, 3), cn_ipv4(10, 0, 2, 100), 24},
-        .ipv6 = {unique_local(0x2), unique_local(0x3), unique_local(0x100), 64},
-        .mtu = 1500,
-        .has_ipv6 = true,
-        .has_dns = true,
-    };
+    struct network network = {.mtu = 1500, .has_ipv6 = true, .has_dns = true};
+    network_set_cidr(&network, &(struct cn_address){CN_IPV4, {10, 0, 2}}, 24);
+    network_set_cidr(&network, &(struct cn_address){CN_IPV6, {0xfd}}, NETWORK_IPV6_PREFIX);
+    return network;
 }
 
 void network_set_cidr(struct network *network, const struct cn_address *prefix, uint8_t length)
 {
-    struct subnet *subnet = &network->ipv4;
-    uint32_t base = load32(prefix->bytes) & ~(UINT32_MAX >> length);
-    store32(subnet->gateway.bytes, base + NETWORK_GATEWAY);
-    store32(subnet->resolver.bytes, base + NETWORK_RESOLVER);
-    store32(subnet->guest.bytes, base + NETWORK_GUEST);
-    subnet->prefix_length = length;
+    if (prefix->family == CN_IPV6)
+        network->ipv6 = (struct subnet){ipv6_host(prefix, 0x2), ipv6_host(prefix, 0x3),
+                                        ipv6_host(prefix, 0x100), length};
+    else
+        network->ipv4 = (struct subnet){ipv4_host(prefix, length, NETWORK_GATEWAY),
+                                        ipv4_host(prefix, length, NETWORK_RESOLVER),
+                                        ipv4_host(prefix, length, NETWORK_GUEST), length};
 }
 
-struct device_setup network_guest_setup(const struct network *network, const char *device)
+struct cn_address network_lease_address(const struct network *network, uint32_t index)
+{
+    return ipv4_host(&network->ipv4.gateway, network->ipv4.prefix_length,
+                     NETWORK_FIRST_LEASE + index);
+}
+
+struct interface_setup network_guest_setup(const struct network *network, const char *device)
 {
     const struct subnet *ipv4 = &network->ipv4, *ipv6 = &network->ipv6;
-    return (struct device_setup){
+    return (struct interface_setup){
         .name = device,
         .mtu = network->mtu,
-        .addresses = {{ipv4->guest, ipv4->gateway, ipv4->prefix_length},
-                      {ipv6->guest, ipv6->gateway, ipv6->prefix_length}},
-        .address_count = network->has_ipv6 ? 2 : 1,
+        .addresses = {{ipv4->guest, ipv4->prefix_length, ipv4->gateway},
+                      {ipv6->guest, ipv6->prefix_length, ipv6->gateway},
+                      {.address = ipv6_host(&NETWORK_GLOBAL_PREFIX, 0x100), .prefix_length = 128}},
+        .address_count = 1U + network->has_ipv6 + network->prefers_ipv6,
     };
 }
 

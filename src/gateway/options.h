@@ -13,6 +13,7 @@
 struct outbound {
     struct cn_address ipv4, ipv6;
     char iface[IFNAMSIZ];
+    unsigned index; /* of that interface, at the start */
 };
 
 struct gateway_options {
@@ -22,6 +23,7 @@ struct gateway_options {
     struct outbound outbound;
     const struct cn_congestion *congestion; /* may be NULL */
     unsigned via;                           /* the year of a protocol to carry TCP over, or 0 */
+    bool may_loop;                          /* the host might route our own sockets into the link */
     size_t max_memory;
     uint32_t max_flows;
     cn_time udp_timeout;

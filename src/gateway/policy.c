@@ -78,8 +78,7 @@ static struct cn_address unwrap(const struct cn_address *address)
     return *address;
 }
 
-/* Whoever runs a name's servers chooses its addresses, and must not choose these (RFC 6890). */
-static bool is_private(const struct cn_address *address)
+bool address_is_private(const struct cn_address *address)
 {
     static const struct prefix prefixes[] = {
         {{CN_IPV4, {0}}, 8},          {{CN_IPV4, {10}}, 8},        {{CN_IPV4, {100, 64}}, 10},
@@ -130,13 +129,15 @@ bool policy_denies(const struct policy *policy, const struct learned *learned,
     return false;
 }
 
+/* Whoever runs a name's servers chooses its addresses, and must not choose private ones. */
 bool policy_grants(const struct policy *policy, const struct learned *learned,
                    const struct cn_address *address, uint16_t port)
 {
     for (const struct rule *rule = policy->rules; rule < policy->rules + policy->count; rule++) {
         bool by_name = rule->kind == NAME || rule->kind == SUBDOMAINS;
         if (rule->allows && covers_port(rule, port) &&
-            covers_address(policy, rule, learned, address) && !(by_name && is_private(address)))
+            covers_address(policy, rule, learned, address) &&
+            !(by_name && address_is_private(address)))
             return true;
     }
     return !policy->has_allow;

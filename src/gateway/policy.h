@@ -33,6 +33,9 @@ struct learned {
     struct second_chance ring;
 };
 
+/* Whether it is not on the public Internet (RFC 6890), nor is what it is translated to. */
+bool address_is_private(const struct cn_address *address);
+
 /* Whether a query for the name may leave. */
 bool policy_allows_query(const struct policy *policy, const char *name);
 

@@ -5,7 +5,6 @@
 #include "report/units.h"
 
 #include <errno.h>
-#include <resolv.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/socket.h>
@@ -54,6 +53,21 @@ size_t socks_parse_address(const uint8_t *data, size_t length, struct cn_endpoin
     return size ? 1 + size + 2 : 0;
 }
 
+/* RFC 4648 4. musl has no function for it. */
+static void base64_encode(char *out, const uint8_t *bytes, size_t length)
+{
+    static const char digits[] =
+        "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/=";
+    for (size_t at = 0; at < length; at += 3) {
+        uint8_t group[4] = {0};
+        size_t count = min_size(length - at, 3);
+        memcpy(group, bytes + at, count);
+        for (size_t i = 0; i < 4; i++)
+            *out++ = digits[i <= count ? load32(group) >> (26 - 6 * i) & 63 : 64];
+    }
+    *out = '\0';
+}
+
 static size_t emit_http_request(char *out, size_t size, const struct proxy *proxy,
                                 const struct far_end *far_end)
 {
@@ -65,7 +79,7 @@ static size_t emit_http_request(char *out, size_t size, const struct proxy *prox
         (void)snprintf(target, sizeof target, "%s", text_of_endpoint(&far_end->endpoint).chars);
     int pair_length = snprintf(pair, sizeof pair, "%s:%s", proxy->user, proxy->password);
     if (*proxy->user)
-        (void)b64_ntop((const uint8_t *)pair, (size_t)pair_length, encoded, sizeof encoded);
+        base64_encode(encoded, (const uint8_t *)pair, (size_t)pair_length);
     return (size_t)snprintf(out, size, "CONNECT %s HTTP/1.1\r\nHost: %s\r\n%s%s%s\r\n", target,
                             target, *encoded ? "Proxy-Authorization: Basic " : "", encoded,
                             *encoded ? "\r\n" : "");

@@ -1,5 +1,7 @@
 #include "gateway/relay.h"
 
+#include "wire/ip.h"
+
 #include <errno.h>
 #include <sys/socket.h>
 
@@ -88,6 +90,22 @@ static void pass_on_guest_end(struct relay *relay)
     relay->guest_failed |= !probe_when_idle(relay->guest); /* or the flow might never end */
 }
 
+uint8_t relay_guest_dscp(const struct relay *relay)
+{
+    struct cn_tcp_status status = {.size = sizeof status};
+    (void)cn_tcp_get_status(relay->guest, &status);
+    return (uint8_t)(status.received_tos & ~(uint32_t)ECN_MASK);
+}
+
+/* A program may change it at any time, as ssh does once it has logged in. */
+static void follow_dscp(struct relay *relay)
+{
+    uint8_t dscp = relay_guest_dscp(relay);
+    if (dscp != relay->dial.tos)
+        socket_set_tos(relay->host.fd, socket_get(relay->host.fd, SOL_SOCKET, SO_DOMAIN), dscp);
+    relay->dial.tos = dscp;
+}
+
 /* Returns whether the host took all that was offered. */
 static bool write_to_host(struct relay *relay, const struct cn_slice *slices, size_t count)
 {
@@ -95,13 +113,18 @@ static bool write_to_host(struct relay *relay, const struct cn_slice *slices, si
     size_t offered = 0;
     for (size_t i = 0; i < count; offered += slices[i++].length)
         pieces[i] = (struct iovec){(void *)slices[i].data, slices[i].length};
-    ssize_t written = sendmsg(
-        relay->host.fd, &(struct msghdr){.msg_iov = pieces, .msg_iovlen = count}, MSG_NOSIGNAL);
-    if (written < 0) {
-        if (errno != EAGAIN)
-            relay_host_failed(relay, errno);
+    follow_dscp(relay);
+    ssize_t written =
+        sendmsg(relay->host.fd, &(struct msghdr){.msg_iov = pieces, .msg_iovlen = (uint8_t)count},
+                MSG_NOSIGNAL);
+    if (written < 0 && errno != EAGAIN) {
+        relay_host_failed(relay, errno);
         return false;
     }
+    upload_window_note(&relay->window, relay->relays->context, relay->guest,
+                       written < 0 ? 0 : (size_t)written, (size_t)written != offered);
+    if (written < 0)
+        return false;
     consume_upload(relay, (size_t)written);
     if (relay->uploaded < BULK && (relay->uploaded += (size_t)written) >= BULK)
         socket_stop_pacing_if_local(relay->host.fd);

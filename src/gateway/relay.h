@@ -6,6 +6,7 @@
 #include "gateway/detour.h"
 #include "gateway/dial.h"
 #include "gateway/tcp_relay.h"
+#include "gateway/upload_window.h"
 
 /* The stack's queues are the only buffers. When one is full its source is not read, and so
  * back-pressure reaches the sender. */
@@ -16,8 +17,10 @@ struct relay {
     cn_tcp *guest;
     struct detour *detour; /* only with --via */
     struct tcp_relays *relays;
-    struct link in_all, in_ready, in_broken;
-    size_t uploaded; /* counted only until the upload is known to be bulk */
+    struct link in_all, in_ready, in_broken, in_probing;
+    cn_time probed_at; /* the far end, for a keep-alive that is not yet answered; or 0 */
+    size_t uploaded;   /* counted only until the upload is known to be bulk */
+    struct upload_window window;
     cn_time reset_at;
     uint64_t delivered;   /* to the guest, when reset_at was set */
     bool connecting;      /* to the far end */
@@ -39,6 +42,9 @@ static inline bool relay_is_broken(const struct relay *relay)
 /* Each moves what it can, and passes on the end of its stream. */
 void relay_upload(struct relay *relay);
 void relay_download(struct relay *relay);
+
+/* The guest's DSCP, in place in a type of service. ECN is each connection's own affair. */
+uint8_t relay_guest_dscp(const struct relay *relay);
 
 /* Lists it as broken, for the errno that its socket gave. */
 void relay_host_failed(struct relay *relay, int error);

@@ -1,6 +1,7 @@
 #include "gateway/resolver.h"
 
 #include "base/bytes.h"
+#include "gateway/local_names.h"
 #include "host/log.h"
 
 #include <stdlib.h>
@@ -31,23 +32,23 @@ static void send_reply(const struct asker *asker, const void *reply, size_t leng
     uint8_t prefix[PREFIX];
     store16(prefix, (uint16_t)length);
     if (!asker->tcp)
-        (void)cn_udp_send(context_of(asker)->udp,
-                          &(struct cn_datagram){.size = sizeof(struct cn_datagram),
-                                                .data = reply,
-                                                .length = length,
-                                                .local = asker->own,
-                                                .remote = asker->guest});
+        context_send_datagram(context_of(asker),
+                              &(struct cn_datagram){.size = sizeof(struct cn_datagram),
+                                                    .data = reply,
+                                                    .length = length,
+                                                    .local = asker->own,
+                                                    .remote = asker->guest});
     else if (cn_tcp_send(asker->tcp, prefix, PREFIX, CN_SEND_MORE) != PREFIX ||
              cn_tcp_send(asker->tcp, reply, length, 0) != (ptrdiff_t)length)
         cn_tcp_abort(asker->tcp); /* it has left 64 KiB of replies unread */
 }
 
-static void send_own_reply(const struct asker *asker, const uint8_t *query,
-                           const struct question *question, ns_rcode code,
-                           const struct cn_address *address)
+static void send_failure(const struct asker *asker, const uint8_t *query,
+                         const struct question *question, ns_rcode code)
 {
-    uint8_t reply[DNS_LONGEST_OWN_REPLY];
-    send_reply(asker, reply, dns_make_reply(reply, query, question, code, address));
+    struct own_reply reply;
+    dns_begin_reply(&reply, query, question, code);
+    send_reply(asker, reply.bytes, reply.length);
 }
 
 static void learn(void *context, const char *name, const struct cn_address *address)
@@ -65,10 +66,10 @@ static void pass_on_reply(const struct asker *asker, const uint8_t *query,
         send_reply(asker, reply->data, reply->length);
         return;
     }
-    uint8_t stump[DNS_LONGEST_OWN_REPLY];
-    size_t length = dns_make_reply(stump, query, question, dns_reply_code(reply->data), NULL);
-    dns_mark_truncated(stump);
-    send_reply(asker, stump, length);
+    struct own_reply stump;
+    dns_begin_reply(&stump, query, question, dns_reply_code(reply->data));
+    dns_mark_truncated(stump.bytes);
+    send_reply(asker, stump.bytes, stump.length);
 }
 
 static void read_queries(struct asker *asker);
@@ -82,23 +83,12 @@ static void answer(void *context, const uint8_t *query, size_t query_length,
     if (reply)
         pass_on_reply(asker, query, &question, reply);
     else
-        send_own_reply(asker, query, &question, code, NULL);
+        send_failure(asker, query, &question, code);
     asker->lookup = NULL;
     if (asker->tcp)
         read_queries(asker);
     else
         free(asker);
-}
-
-/* A proxy resolves a name only when it connects, so an address is all that can be asked for. */
-static void answer_for_proxy(const struct asker *asker, const uint8_t *query,
-                             const struct question *question)
-{
-    struct cn_address address;
-    bool known = question->type != ns_t_a ||
-                 stand_in_for(&context_of(asker)->stand_ins, question->name, &address);
-    send_own_reply(asker, query, question, known ? ns_r_noerror : ns_r_nxdomain,
-                   known && question->type == ns_t_a ? &address : NULL);
 }
 
 /* A denied name "does not exist", since a refusal would stop the guest's walk along its search
@@ -108,22 +98,23 @@ static void take_query(struct asker *asker, struct cn_slice query)
     struct context *context = context_of(asker);
     const struct gateway_options *options = context->options;
     struct question question;
+    struct own_reply reply;
     if (!dns_read_query(query.data, query.length, &question))
         return;
     bool must_understand = options->policy.count || options->proxy.kind;
     if (query.length > LONGEST_QUERY) {
-        send_own_reply(asker, query.data, &question, ns_r_formerr, NULL);
+        send_failure(asker, query.data, &question, ns_r_formerr);
     } else if (must_understand && !question.is_lookup) {
-        send_own_reply(asker, query.data, &question, ns_r_refused, NULL);
+        send_failure(asker, query.data, &question, ns_r_refused);
     } else if (!policy_allows_query(&options->policy, question.name)) {
         context->denied++;
         context_log(context, "denied a query for %s", question.name);
-        send_own_reply(asker, query.data, &question, ns_r_nxdomain, NULL);
-    } else if (options->proxy.kind) {
-        answer_for_proxy(asker, query.data, &question);
+        send_failure(asker, query.data, &question, ns_r_nxdomain);
+    } else if (local_names_answer(context, query.data, &question, &reply)) {
+        send_reply(asker, reply.bytes, reply.length);
     } else if (!(asker->lookup =
                      lookup_start(&asker->resolver->upstream, query, asker->tcp, answer, asker))) {
-        send_own_reply(asker, query.data, &question, ns_r_servfail, NULL);
+        send_failure(asker, query.data, &question, ns_r_servfail);
     }
 }
 
@@ -145,8 +136,7 @@ static void hang_up(struct asker *asker)
         lookup_cancel(asker->lookup);
     cn_tcp_release(asker->tcp);
     link_remove(&asker->link);
-    context_end_flow(context_of(asker));
-    free(asker);
+    context_end_flow(context_of(asker), asker);
 }
 
 static void keep_open(struct asker *asker)
@@ -208,10 +198,13 @@ static void asker_ready(struct handler *handler, const struct cn_event *event)
 static void listener_ready(struct handler *handler, const struct cn_event *event)
 {
     struct resolver *resolver = CONTAINER_OF(handler, struct resolver, handler);
+    struct context *context = resolver->upstream.context;
     for (cn_tcp *tcp; cn_tcp_accept(event->listener, &tcp) == CN_OK;) {
-        struct asker *asker = malloc(sizeof *asker + PREFIX + LONGEST_QUERY);
-        if (!asker || !context_begin_flow(resolver->upstream.context)) {
-            free(asker);
+        struct asker *asker =
+            context_is_own_connection(context, tcp)
+                ? NULL
+                : context_begin_flow(context, sizeof *asker + PREFIX + LONGEST_QUERY);
+        if (!asker) {
             cn_tcp_abort(tcp);
             cn_tcp_release(tcp);
             continue;

@@ -1,5 +1,5 @@
-/* The guest's name server, over UDP and TCP. It applies the policy, and then answers for the proxy
- * or passes the query on unchanged. */
+/* The guest's name server, over UDP and TCP. It applies the policy, and then answers from
+ * /etc/hosts or for the proxy, or passes the query on unchanged. */
 #ifndef GATEWAY_RESOLVER_H
 #define GATEWAY_RESOLVER_H
 

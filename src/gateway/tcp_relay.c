@@ -1,10 +1,9 @@
 #include "gateway/tcp_relay.h"
 
-#include "gateway/relay.h"
+#include "gateway/keep_alive.h"
 #include "host/log.h"
 
 #include <netinet/tcp.h>
-#include <stdlib.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -29,9 +28,9 @@ static void destroy(struct relay *relay)
     link_remove(&relay->in_all);
     link_remove(&relay->in_ready);
     link_remove(&relay->in_broken);
+    link_remove(&relay->in_probing);
     dial_free(&relay->dial);
-    context_end_flow(relay->relays->context);
-    free(relay);
+    context_end_flow(relay->relays->context, relay);
 }
 
 static void reset_both(struct relay *relay)
@@ -56,7 +55,8 @@ static void prepare_host(struct relay *relay)
     int fd = relay->host.fd;
     socket_set(fd, IPPROTO_TCP, TCP_NODELAY, 1); /* the guest has decided what may wait */
     socket_set(fd, SOL_SOCKET, SO_OOBINLINE, 1); /* or an urgent byte would be dropped */
-    socket_set(fd, SOL_SOCKET, SO_KEEPALIVE, 1); /* the guest's own probes end with us */
+    socket_set(fd, SOL_SOCKET, SO_KEEPALIVE, 1); /* even if the guest sends none */
+    socket_set(fd, IPPROTO_TCP, TCP_NOTSENT_LOWAT, UPLOAD_MOST_UNSENT);
     socket_reset_on_close(fd, true);
 }
 
@@ -99,6 +99,7 @@ static void dial_out(struct relay *relay)
     struct cn_tcp_status status = {.size = sizeof status};
     struct exit exit;
     (void)cn_tcp_get_status(relay->guest, &status);
+    relay->dial.tos = relay_guest_dscp(relay);
     enum cn_error error = context_route(context, "TCP", &status.local, &exit);
     if (error || (error = dial_start(&relay->dial, context, &relay->host, &exit)))
         refuse(relay, error);
@@ -142,8 +143,16 @@ static struct cn_tcp_options options_for(const struct context *context)
 {
     return (struct cn_tcp_options){.size = sizeof(struct cn_tcp_options),
                                    .congestion = context->options->congestion,
-                                   .flags =
-                                       CN_TCP_NO_DELAY | CN_TCP_NO_QUICK_ACK | CN_TCP_NO_REPORTS};
+                                   .max_segment = context->has_gso ? UPLOAD_LARGEST_SEGMENT : 0,
+                                   .flags = CN_TCP_NO_DELAY | CN_TCP_NO_QUICK_ACK |
+                                            CN_TCP_NO_REPORTS | CN_TCP_HOLD_KEEP_ALIVES};
+}
+
+static void hint_closed_port(const struct relay *relay)
+{
+    struct cn_tcp_status status = {.size = sizeof status};
+    (void)cn_tcp_get_status(relay->guest, &status);
+    context_hint_closed_port(relay->relays->context, &status.remote);
 }
 
 static void guest_ready(struct handler *handler, const struct cn_event *event)
@@ -157,7 +166,11 @@ static void guest_ready(struct handler *handler, const struct cn_event *event)
         relay->guest_failed |= cn_tcp_set_options(relay->guest, &patient) != CN_OK;
         relay->awaiting_guest = false;
     }
+    if (event->flags & CN_EVENT_KEEP_ALIVE)
+        keep_alive_pass_on(relay);
     if (event->flags & CN_EVENT_CLOSED) {
+        if (relay->awaiting_guest && event->error == CN_ERR_REFUSED)
+            hint_closed_port(relay);
         relay->guest_closed = true;
         relay->guest_failed |= event->error != CN_OK;
     }
@@ -166,11 +179,9 @@ static void guest_ready(struct handler *handler, const struct cn_event *event)
 /* NULL if we are at a limit. */
 static struct relay *create(struct tcp_relays *relays, int fd)
 {
-    struct relay *relay = malloc(sizeof *relay);
-    if (!relay || !context_begin_flow(relays->context)) {
-        free(relay);
+    struct relay *relay = context_begin_flow(relays->context, sizeof *relay);
+    if (!relay)
         return NULL;
-    }
     *relay = (struct relay){.host = {fd, host_ready}, .handler = {guest_ready}, .relays = relays};
     list_append(&relays->all, &relay->in_all);
     return relay;
@@ -191,7 +202,8 @@ static bool open_detour(struct relay *relay, enum way way)
 
 static void start(struct tcp_relays *relays, cn_tcp *guest)
 {
-    struct relay *relay = create(relays, -1);
+    struct relay *relay =
+        context_is_own_connection(relays->context, guest) ? NULL : create(relays, -1);
     if (!relay) {
         (void)cn_tcp_refuse(guest, CN_ERR_REFUSED);
         cn_tcp_release(guest);
@@ -243,6 +255,7 @@ void tcp_relays_pump(struct tcp_relays *relays)
 {
     for (struct link *link; (link = list_pop(&relays->ready));)
         pump(CONTAINER_OF(link, struct relay, in_ready));
+    keep_alive_check(relays);
 }
 
 void tcp_relays_reset_broken(struct tcp_relays *relays)
@@ -266,7 +279,7 @@ void tcp_relays_reset_broken(struct tcp_relays *relays)
 
 cn_time tcp_relays_deadline(const struct tcp_relays *relays)
 {
-    cn_time deadline = CN_NEVER;
+    cn_time deadline = keep_alive_deadline(relays);
     LIST_EACH (link, &relays->broken)
         deadline = min64(deadline, CONTAINER_OF(link, struct relay, in_broken)->reset_at);
     return deadline;
@@ -317,6 +330,7 @@ bool tcp_relays_open(struct tcp_relays *relays, struct context *context)
     list_init(&relays->all);
     list_init(&relays->ready);
     list_init(&relays->broken);
+    list_init(&relays->probing);
     struct cn_tcp_options tcp = options_for(context);
     struct cn_listen_options options = {.size = sizeof options,
                                         .tcp = &tcp,
@@ -329,6 +343,12 @@ bool tcp_relays_open(struct tcp_relays *relays, struct context *context)
     relays->handler.on_event = listener_ready;
     cn_listener_set_context(relays->listener, &relays->handler);
     return true;
+}
+
+enum cn_error tcp_relays_renew_options(struct tcp_relays *relays)
+{
+    struct cn_tcp_options options = options_for(relays->context);
+    return cn_listener_set_options(relays->listener, &options);
 }
 
 /* An upload that is whole stays with the host's kernel, which goes on delivering it. */

@@ -11,8 +11,10 @@ struct tcp_relays {
     cn_listener *listener;
     struct handler handler;
     struct list all;
-    struct list ready;  /* something has happened at one end or the other */
-    struct list broken; /* the host's end has failed */
+    struct list ready;   /* something has happened at one end or the other */
+    struct list broken;  /* the host's end has failed */
+    struct list probing; /* a keep-alive has been passed on */
+    cn_time check_probes_at;
     cn_time last_upload;
     cn_time record_at;
 };
@@ -26,6 +28,9 @@ struct uploads {
 /* Complains on failure. */
 bool tcp_relays_open(struct tcp_relays *relays, struct context *context);
 
+/* For connections yet to come, when the link has stopped using GSO. */
+enum cn_error tcp_relays_renew_options(struct tcp_relays *relays);
+
 /* Resets whatever is unfinished, so that nobody takes a cut stream for a whole one. */
 void tcp_relays_close(struct tcp_relays *relays);
 
@@ -35,7 +40,7 @@ void tcp_relays_adopt(struct tcp_relays *relays, int fd, const struct cn_endpoin
 
 void tcp_relays_visit(const struct tcp_relays *relays, flow_visitor *visit, void *context);
 
-/* Moves data for the relays that are ready. */
+/* Moves data for the relays that are ready, and answers keep-alives. */
 void tcp_relays_pump(struct tcp_relays *relays);
 
 /* After output: passes on the host's resets, once the data before them has left. */

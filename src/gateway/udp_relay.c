@@ -2,38 +2,32 @@
 
 #include "base/bytes.h"
 #include "gateway/association.h"
-#include "gateway/icmp_error.h"
-#include "host/datagram.h"
+#include "gateway/udp_socket.h"
 #include "wire/ip.h"
-#include "wire/udp.h"
 
 #include <errno.h>
 #include <search.h>
-#include <stdlib.h>
 
 #define BRIEF_LIFETIME (60 * CN_SECOND) /* for ping (RFC 5508 3.2) and DNS */
 
-/* A socket has only so much of each turn, so that a flood on it delays nothing else for long. */
-enum { DATAGRAMS_PER_TURN = 32, BYTES_PER_TURN = 48 << 10 };
-enum { ECHO_ID_AT = 4 };
-
-enum kind { DIRECT, PROXIED, PING };
+enum kind { DIRECT, PROXIED, PING, TO_CLIENT };
 
 struct key {
-    struct cn_endpoint guest; /* for ping, the port is its identifier */
+    struct cn_endpoint guest;  /* for ping, the port is its identifier */
+    struct cn_endpoint client; /* with TO_CLIENT, as the guest knows it */
     uint8_t kind;
     bool to_loopback; /* such a socket is not tied to the outbound address */
 };
 
 struct mapping {
     struct key key;
-    struct watch host;               /* unless it is proxied */
+    struct udp_socket host;          /* unless it is proxied */
     struct association *association; /* if it is */
     struct association_user user;
     struct udp_relays *relays;
     struct link by_use;
     cn_time expires;
-    struct cn_endpoint latest; /* far end */
+    struct cn_endpoint latest; /* far end; with TO_CLIENT, as the host knows it */
     bool only_dns;             /* so far */
     unsigned unanswered;
 };
@@ -47,11 +41,10 @@ static void destroy(struct mapping *mapping)
 {
     tdelete(mapping, &mapping->relays->by_guest, compare_keys);
     link_remove(&mapping->by_use);
-    loop_drop(mapping->relays->context->loop, &mapping->host);
+    loop_drop(mapping->relays->context->loop, &mapping->host.watch);
     if (mapping->association)
         association_free(mapping->association);
-    context_end_flow(mapping->relays->context);
-    free(mapping);
+    context_end_flow(mapping->relays->context, mapping);
 }
 
 static void keep_alive(struct mapping *mapping)
@@ -65,63 +58,38 @@ static void keep_alive(struct mapping *mapping)
     list_append(brief ? &relays->brief : &relays->ordinary, &mapping->by_use);
 }
 
-/* `echo` is the header of a ping, and is not looked at for UDP. */
-static struct quotation quote(const struct key *key, const struct cn_endpoint *far_end,
-                              const void *echo)
-{
-    struct quotation quotation = {key->guest.address, far_end->address, PROTOCOL_UDP, {0}};
-    udp_emit(quotation.transport,
-             &(struct udp_header){key->guest.port, far_end->port, UDP_HEADER, 0});
-    if (key->kind == PING) {
-        quotation.protocol = ip_icmp_protocol(far_end->address.family);
-        memcpy(quotation.transport, echo, ICMP_HEADER);
-        store16(quotation.transport + ECHO_ID_AT, key->guest.port);
-    }
-    return quotation;
-}
-
-/* Each goes on as it came, from the router that sent it. The host's kernel fragments for itself,
- * and a redirect is for it alone. */
-static void forward_errors(struct mapping *mapping)
-{
-    struct context *context = mapping->relays->context;
-    for (struct datagram_error error; datagram_take_error(mapping->host.fd, &error);) {
-        struct cn_endpoint far_end, router;
-        struct icmp_header icmp = {error.type, error.code, error.value};
-        if (!error.by_icmp || error.number == EMSGSIZE ||
-            !network_from_host(context->network, &error.target, &far_end) ||
-            icmp_meaning(far_end.address.family, &icmp) == CN_OK)
-            continue;
-        bool router_known = network_from_host(context->network, &error.router, &router);
-        struct quotation quotation = quote(&mapping->key, &far_end, error.start);
-        icmp_error_send(context, router_known ? &router.address : NULL, &icmp, &quotation);
-    }
-}
-
 static void give_to_guest(struct mapping *mapping, struct cn_datagram *datagram)
 {
     struct context *context = mapping->relays->context;
     datagram->remote = mapping->key.guest;
-    (void)cn_udp_send(mapping->key.kind == PING ? context->icmp : context->udp, datagram);
+    if (mapping->key.kind == PING)
+        (void)cn_udp_send(context->icmp, datagram);
+    else
+        context_send_datagram(context, datagram);
     mapping->unanswered -= mapping->unanswered > 0;
     keep_alive(mapping);
 }
 
-/* Returns the length of the datagram, or -1 if there was none. */
-static ssize_t forward_to_guest(struct mapping *mapping)
+/* As whom the guest sees a sender. False if it must not hear from it. */
+static bool admits(const struct mapping *mapping, const union socket_address *sender,
+                   struct cn_endpoint *seen)
 {
-    struct context *context = mapping->relays->context;
-    struct datagram_route route;
-    ssize_t length =
-        datagram_receive(mapping->host.fd, context->buffer, sizeof context->buffer, &route);
-    struct cn_datagram datagram = {
-        .size = sizeof datagram, .data = context->buffer, .length = (size_t)length};
-    if (length < 0 || !context_admits(context, &route.peer, &datagram.local))
-        return length;
+    if (mapping->key.kind != TO_CLIENT)
+        return context_admits(mapping->relays->context, sender, seen);
+    struct cn_endpoint real = endpoint_of(sender);
+    *seen = mapping->key.client;
+    return endpoint_equal(&real, &mapping->latest);
+}
+
+static void take_from_host(struct udp_socket *host, struct cn_datagram *datagram,
+                           const struct datagram_route *route)
+{
+    struct mapping *mapping = CONTAINER_OF(host, struct mapping, host);
+    if (!admits(mapping, &route->peer, &datagram->local))
+        return;
     if (mapping->key.kind == PING) /* the host's kernel chose its own */
-        store16(context->buffer + ECHO_ID_AT, mapping->key.guest.port);
-    give_to_guest(mapping, &datagram);
-    return length;
+        store16(mapping->relays->context->buffer + ECHO_ID_AT, mapping->key.guest.port);
+    give_to_guest(mapping, datagram);
 }
 
 /* Resolvers use each port only once. */
@@ -132,14 +100,11 @@ static bool is_spent(const struct mapping *mapping)
 
 static void host_ready(struct watch *watch, uint32_t events)
 {
-    struct mapping *mapping = CONTAINER_OF(watch, struct mapping, host);
+    struct mapping *mapping = CONTAINER_OF(watch, struct mapping, host.watch);
+    struct context *context = mapping->relays->context;
     if (events & EPOLLERR)
-        forward_errors(mapping);
-    ssize_t bytes = 0, length;
-    for (int count = 0; count < DATAGRAMS_PER_TURN && bytes < BYTES_PER_TURN &&
-                        (length = forward_to_guest(mapping)) >= 0;
-         count++)
-        bytes += length;
+        udp_socket_forward_errors(&mapping->host, context, &mapping->key.guest);
+    udp_socket_receive(&mapping->host, context, take_from_host);
     if (is_spent(mapping))
         destroy(mapping);
 }
@@ -161,54 +126,67 @@ static void proxy_ended(struct association_user *user)
     destroy(mapping);
 }
 
-static enum cn_error open_socket(struct mapping *mapping, const struct exit *exit)
+static enum cn_error open_socket(struct mapping *mapping, const union socket_address *to)
 {
     struct context *context = mapping->relays->context;
-    union socket_address to = socket_address_of(&exit->far_end.endpoint);
-    int protocol = mapping->key.kind != PING     ? 0
-                   : to.any.sa_family == AF_INET ? PROTOCOL_ICMP
-                                                 : PROTOCOL_ICMPV6;
-    mapping->host.fd = context_socket(context, &to, SOCK_DGRAM, protocol);
-    if (mapping->host.fd < 0 && protocol && errno == EACCES)
+    int family = to->any.sa_family;
+    int protocol = mapping->key.kind != PING ? 0
+                   : family == AF_INET       ? PROTOCOL_ICMP
+                                             : PROTOCOL_ICMPV6;
+    int fd = mapping->host.watch.fd = mapping->key.kind == TO_CLIENT
+                                          ? socket_open(family, SOCK_DGRAM, 0)
+                                          : context_socket(context, to, SOCK_DGRAM, protocol);
+    if (fd < 0 && protocol && errno == EACCES)
         context_log(
             context,
             "cannot ping: the host does not let our group (see sysctl net.ipv4.ping_group_range)");
-    if (mapping->host.fd < 0 || !loop_watch(context->loop, &mapping->host, EPOLLIN))
+    if (fd < 0 || !loop_watch(context->loop, &mapping->host.watch, EPOLLIN))
         return network_error_of(errno);
-    datagram_want_errors(mapping->host.fd, to.any.sa_family);
+    udp_socket_prepare(&mapping->host, family);
     return CN_OK;
 }
 
-static enum cn_error create(struct udp_relays *relays, const struct key *key,
-                            const struct exit *exit, struct mapping **made)
+static enum cn_error find_or_create(struct udp_relays *relays, const struct key *key,
+                                    const union socket_address *to, struct mapping **result)
 {
-    struct mapping *mapping = malloc(sizeof *mapping);
-    if (!mapping || !context_begin_flow(relays->context)) {
-        free(mapping);
-        return CN_ERR_REFUSED;
+    struct mapping **found = tfind(key, &relays->by_guest, compare_keys);
+    if (found) {
+        *result = *found;
+        return CN_OK;
     }
+    struct mapping *mapping = context_begin_flow(relays->context, sizeof *mapping);
+    if (!mapping)
+        return CN_ERR_REFUSED;
     *mapping = (struct mapping){.key = *key,
-                                .host = {-1, host_ready},
+                                .host = {{-1, host_ready}, .is_ping = key->kind == PING},
                                 .user = {proxy_received, proxy_ended},
                                 .relays = relays,
                                 .only_dns = true};
     enum cn_error error = !tsearch(mapping, &relays->by_guest, compare_keys) ? CN_ERR_REFUSED
                           : key->kind == PROXIED ? association_open(relays->context, &mapping->user,
                                                                     &mapping->association)
-                                                 : open_socket(mapping, exit);
+                                                 : open_socket(mapping, to);
     if (error)
         destroy(mapping);
     else
-        *made = mapping;
+        *result = mapping;
     return error;
 }
 
-/* We are a hop on the way to anywhere but the host's loopback, so traceroute tells the truth. */
+static void note_sending(struct mapping *mapping, struct cn_endpoint far_end)
+{
+    mapping->latest = far_end;
+    mapping->only_dns &= far_end.port == DNS_PORT;
+    mapping->unanswered++;
+    keep_alive(mapping);
+}
+
 static enum cn_error forward_to_host(struct udp_relays *relays, struct key *key,
                                      const struct cn_datagram *datagram)
 {
     struct context *context = relays->context;
     struct exit exit;
+    struct mapping *mapping;
     enum cn_error error =
         context_route(context, key->kind == PING ? "ping" : "UDP", &datagram->local, &exit);
     if (error)
@@ -218,46 +196,43 @@ static enum cn_error forward_to_host(struct udp_relays *relays, struct key *key,
                     key->kind == PING ? "a ping" : "UDP");
         return CN_ERR_PROHIBITED;
     }
+    if (exit.proxied && datagram->ttl <= 1)
+        return CN_ERR_TIME_EXCEEDED;
     struct datagram_route route = {.peer = socket_address_of(&exit.far_end.endpoint)};
     key->to_loopback = socket_address_is_loopback(&route.peer);
-    if (!key->to_loopback && (route.ttl = (int)datagram->ttl - 1) <= 0)
-        return CN_ERR_TIME_EXCEEDED;
     key->kind = exit.proxied ? PROXIED : key->kind;
-    struct mapping **found = tfind(key, &relays->by_guest, compare_keys),
-                   *mapping = found ? *found : NULL;
-    if (!mapping && (error = create(relays, key, &exit, &mapping)))
+    if ((error = find_or_create(relays, key, &route.peer, &mapping)))
         return error;
-    mapping->latest = datagram->local;
-    mapping->only_dns &= datagram->local.port == DNS_PORT;
-    mapping->unanswered++;
-    keep_alive(mapping);
-    if (mapping->association)
-        association_send(mapping->association, &exit, datagram);
-    else if (!datagram_send(mapping->host.fd, datagram->data, datagram->length, &route))
-        return network_error_of(errno);
+    note_sending(mapping, datagram->local);
+    if (!mapping->association)
+        return udp_socket_send(&mapping->host, context, datagram, &route);
+    association_send(mapping->association, &exit, datagram);
     return CN_OK;
 }
 
-void udp_relays_take(struct udp_relays *relays, const struct cn_datagram *datagram)
+enum cn_error udp_relays_send(struct udp_relays *relays, const struct cn_datagram *datagram)
 {
-    enum cn_error error =
-        datagram->local.port
-            ? forward_to_host(relays, &(struct key){datagram->remote, .kind = DIRECT}, datagram)
-            : CN_OK;
-    if (error)
-        (void)cn_udp_refuse(relays->context->udp, datagram, error);
+    return forward_to_host(relays, &(struct key){datagram->remote, .kind = DIRECT}, datagram);
 }
 
-void udp_relays_take_ping(struct udp_relays *relays, const struct cn_datagram *echo)
+enum cn_error udp_relays_send_to_client(struct udp_relays *relays,
+                                        const struct cn_datagram *datagram,
+                                        const struct datagram_route *client)
+{
+    struct key key = {datagram->remote, datagram->local, .kind = TO_CLIENT};
+    struct mapping *mapping;
+    enum cn_error error = find_or_create(relays, &key, &client->peer, &mapping);
+    if (error)
+        return error;
+    note_sending(mapping, endpoint_of(&client->peer));
+    return udp_socket_send(&mapping->host, relays->context, datagram, client);
+}
+
+enum cn_error udp_relays_ping(struct udp_relays *relays, const struct cn_datagram *echo)
 {
     struct key key = {{echo->remote.address, load16((const uint8_t *)echo->data + ECHO_ID_AT)},
                       .kind = PING};
-    struct quotation quotation = quote(&key, &echo->local, echo->data);
-    struct icmp_header icmp;
-    enum cn_error error = forward_to_host(relays, &key, echo);
-    if (error && icmp_for_error(echo->local.address.family,
-                                error == CN_ERR_REFUSED ? CN_ERR_HOST_UNREACHABLE : error, &icmp))
-        icmp_error_send(relays->context, NULL, &icmp, &quotation);
+    return forward_to_host(relays, &key, echo);
 }
 
 static cn_time first_expiry(const struct list *mappings)
@@ -291,7 +266,10 @@ void udp_relays_visit(const struct udp_relays *relays, flow_visitor *visit, void
         LIST_EACH (link, lists[i]) {
             const struct mapping *mapping = CONTAINER_OF(link, struct mapping, by_use);
             visit(context, &(struct flow_view){mapping->key.kind == PING ? "ping" : "udp",
-                                               mapping->key.guest, mapping->latest, NULL});
+                                               mapping->key.guest,
+                                               mapping->key.kind == TO_CLIENT ? mapping->key.client
+                                                                              : mapping->latest,
+                                               NULL});
         }
 }
 

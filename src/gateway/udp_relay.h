@@ -6,6 +6,7 @@
 #include "base/list.h"
 #include "gateway/context.h"
 #include "gateway/flow_view.h"
+#include "host/datagram.h"
 
 struct udp_relays {
     struct context *context;
@@ -16,9 +17,15 @@ struct udp_relays {
 void udp_relays_init(struct udp_relays *relays, struct context *context);
 void udp_relays_close(struct udp_relays *relays);
 
-/* Each forwards something that the guest has sent. */
-void udp_relays_take(struct udp_relays *relays, const struct cn_datagram *datagram);
-void udp_relays_take_ping(struct udp_relays *relays, const struct cn_datagram *echo);
+/* Each forwards something that the guest has sent, and returns what to tell it if that fails. */
+enum cn_error udp_relays_send(struct udp_relays *relays, const struct cn_datagram *datagram);
+enum cn_error udp_relays_ping(struct udp_relays *relays, const struct cn_datagram *echo);
+
+/* For a server that answers a published port's client from another port, as TFTP does. Neither the
+ * policy nor the proxy has a say, and nobody else is heard on that socket. */
+enum cn_error udp_relays_send_to_client(struct udp_relays *relays,
+                                        const struct cn_datagram *datagram,
+                                        const struct datagram_route *client);
 
 void udp_relays_expire(struct udp_relays *relays);
 cn_time udp_relays_deadline(const struct udp_relays *relays);

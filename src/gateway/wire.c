@@ -3,6 +3,8 @@
 #include "base/util.h"
 #include "gateway/router_advert.h"
 #include "host/log.h"
+#include "wire/ethernet.h"
+#include "wire/offload.h"
 
 #include <string.h>
 
@@ -23,18 +25,61 @@ static void give_to_stack(struct wire *wire, const struct cn_frame *frame)
     cn_input(wire->context->iface, wire->context->loop->now, frame, 1);
 }
 
-static void take_from_guest(struct wire *wire, struct cn_frame *frame)
+static void note_leaving_guest(struct wire *wire, const struct cn_frame *frame)
 {
-    struct context *context = wire->context;
     capture_frame(wire->capture, frame);
-    record(context, CN_SIM_LEAVING, frame);
-    if (!shaper_takes(&context->shaper, frame->data, frame->length)) {
-        give_to_stack(wire, frame);
+    record(wire->context, CN_SIM_LEAVING, frame);
+}
+
+static void send_up_path(struct wire *wire, const struct cn_frame *frame)
+{
+    note_leaving_guest(wire, frame);
+    cn_path_send_frame(wire->context->shaper.paths[UP], wire->context->loop->now, frame);
+}
+
+/* False if there is nothing to do, or it cannot be done. */
+static bool plan_offloads(struct offloaded_packet *work, const struct cn_frame *frame, size_t ip_at)
+{
+    struct ip_header header;
+    if (frame->offload.checksum != CN_CHECKSUM_PARTIAL || frame->length < ip_at)
+        return false;
+    const uint8_t *packet = (const uint8_t *)frame->data + ip_at;
+    if (!ip_parse(packet, frame->length - ip_at, &header) ||
+        ip_header_length(&header) + header.payload_length != frame->length - ip_at)
+        return false;
+    offloaded_init(work, packet, (uint32_t)(frame->length - ip_at));
+    return offloaded_plan(work, &header, frame->offload.segment_size);
+}
+
+/* A path must see each packet as a wire would: one at a time, and with a checksum to spoil. Not
+ * every link can have its offloads switched off, so we do what the guest has left undone. */
+static void cut_for_path(struct wire *wire, struct cn_frame *frame)
+{
+    size_t ip_at = wire->device->ethernet ? ETHERNET_HEADER : 0;
+    struct offloaded_packet work;
+    if (frame->offload.checksum == CN_CHECKSUM_VERIFIED)
+        frame->offload.checksum = CN_CHECKSUM_PRESENT;
+    if (!plan_offloads(&work, frame, ip_at)) {
+        send_up_path(wire, frame);
         return;
     }
-    if (frame->offload.checksum == CN_CHECKSUM_VERIFIED) /* but the path is yet to come */
-        frame->offload.checksum = CN_CHECKSUM_PRESENT;
-    cn_path_send_frame(context->shaper.paths[UP], context->loop->now, frame);
+    memcpy(wire->segment, frame->data, ip_at);
+    for (uint32_t i = 0; i < work.pieces; i++) {
+        offloaded_emit(&work, i, wire->segment + ip_at, sum_portable);
+        send_up_path(wire, &(struct cn_frame){.data = wire->segment,
+                                              .length = ip_at + offloaded_length(&work, i)});
+    }
+}
+
+static void take_from_guest(struct wire *wire, struct cn_frame *frame)
+{
+    guest_address_note_frame(&wire->context->guest, frame, wire->device->ethernet);
+    if (shaper_takes(&wire->context->shaper, frame->data, frame->length)) {
+        cut_for_path(wire, frame);
+        return;
+    }
+    note_leaving_guest(wire, frame);
+    give_to_stack(wire, frame);
 }
 
 /* Returns the frame's length, or -1 if there is none. */
@@ -43,7 +88,7 @@ static ptrdiff_t receive_one(struct wire *wire)
     cn_buffer *buffer = cn_buffer_new(wire->context->stack, DEVICE_BUFFER_SIZE);
     struct cn_frame frame;
     enum device_result result =
-        device_read(&wire->device, buffer ? cn_buffer_data(buffer) : wire->spare, &frame);
+        device_read(wire->device, buffer ? cn_buffer_data(buffer) : wire->spare, &frame);
     if (result == DEVICE_PACKET) {
         frame.buffer = buffer;
         take_from_guest(wire, &frame);
@@ -60,8 +105,8 @@ static ptrdiff_t receive_one(struct wire *wire)
 static void accept_machine(struct wire *wire)
 {
     loop_unwatch(wire->context->loop, &wire->watch);
-    bool failed = device_read(&wire->device, wire->spare, &(struct cn_frame){0}) == DEVICE_BROKEN;
-    wire->watch.fd = wire->device.fd;
+    bool failed = !device_accept(wire->device);
+    wire->watch.fd = wire->device->fd;
     wire->gone = wire->broken = failed || !loop_watch(wire->context->loop, &wire->watch, EPOLLIN);
 }
 
@@ -69,7 +114,7 @@ static void device_ready(struct watch *watch, uint32_t events)
 {
     (void)events;
     struct wire *wire = CONTAINER_OF(watch, struct wire, watch);
-    if (wire->device.listening) {
+    if (wire->device->listening) {
         accept_machine(wire);
         return;
     }
@@ -83,7 +128,7 @@ static void device_ready(struct watch *watch, uint32_t events)
 void wire_receive_held(struct wire *wire)
 {
     struct context *context = wire->context;
-    if (!wire->gone && device_has_more(&wire->device))
+    if (!wire->gone && device_has_more(wire->device))
         device_ready(&wire->watch, EPOLLIN);
     while (shaper_deadline(&context->shaper, UP) <= context->loop->now) {
         const struct cn_frame *frame =
@@ -99,7 +144,7 @@ static void give_to_guest(struct wire *wire, const struct cn_packet *packet)
     capture_packet(wire->capture, packet);
     if (context->recorder)
         recorder_note_packet(context->recorder, context->loop->now, CN_SIM_ARRIVING, packet);
-    device_write(&wire->device, packet);
+    device_write(wire->device, packet);
 }
 
 static void take_from_stack(struct wire *wire, const struct cn_packet *packet)
@@ -130,7 +175,7 @@ static void send_shaped(struct wire *wire)
 
 static bool has_room(struct wire *wire)
 {
-    bool blocked = !device_flush(&wire->device);
+    bool blocked = !device_flush(wire->device);
     if (blocked != wire->blocked)
         loop_rewatch(wire->context->loop, &wire->watch, blocked ? EPOLLIN | EPOLLOUT : EPOLLIN);
     wire->blocked = blocked;
@@ -154,19 +199,18 @@ cn_time wire_deadline(const struct wire *wire)
     const struct context *context = wire->context;
     cn_time path =
         min64(shaper_deadline(&context->shaper, UP), shaper_deadline(&context->shaper, DOWN));
-    return device_has_more(&wire->device) ? 0
-           : wire->blocked                ? path
-                                          : min64(path, cn_deadline(context->stack));
+    return device_has_more(wire->device) ? 0
+           : wire->blocked               ? path
+                                         : min64(path, cn_deadline(context->stack));
 }
 
-/* A path must see each packet as a wire would: one at a time, and with a checksum to spoil. */
+/* From now on the stack does its own segments and checksums. */
 bool wire_shape(struct wire *wire, const struct cn_path_options ways[WAYS], uint64_t seed)
 {
-    if (!device_stop_offloads(&wire->device))
-        return complain("cannot switch the device's offloads off: %m");
+    wire->context->has_gso = false;
     enum cn_error error = cn_interface_set_flags(wire->context->iface, CN_INTERFACE_ANY_ADDRESS);
     if (error || (error = shaper_set(&wire->context->shaper, wire->context->loop->now,
-                                     wire->device.ethernet, ways, seed)))
+                                     wire->device->ethernet, ways, seed)))
         return complain("cannot shape the path: %s", cn_error_text(error));
     return true;
 }
@@ -188,8 +232,7 @@ static enum cn_error add_interface(struct context *context, const struct device 
     struct cn_interface_options options = {
         .size = sizeof options,
         .link = device->ethernet ? CN_LINK_ETHERNET : CN_LINK_IP,
-        .flags = CN_INTERFACE_ANY_ADDRESS |
-                 (device->framing == FRAMING_VIRTIO ? CN_INTERFACE_SEGMENT_OFFLOAD : 0),
+        .flags = CN_INTERFACE_ANY_ADDRESS | (device->offloads ? CN_INTERFACE_SEGMENT_OFFLOAD : 0),
         .mtu = network->mtu,
         .mac = {0x52, 0x55},
     };
@@ -199,15 +242,19 @@ static enum cn_error add_interface(struct context *context, const struct device 
     if (error || (error = join(context->iface, &network->ipv4)) || !network->has_ipv6 ||
         (error = join(context->iface, &network->ipv6)))
         return error;
+    if (network->prefers_ipv6 &&
+        (error = cn_route_add(context->iface, &NETWORK_GLOBAL_PREFIX, NETWORK_IPV6_PREFIX, NULL)))
+        return error;
     return cn_address_add(context->iface, &ROUTER_ADDRESS, 64);
 }
 
 bool wire_open(struct wire *wire, struct context *context, struct capture *capture)
 {
-    wire->watch = (struct watch){wire->device.fd, device_ready};
+    wire->watch = (struct watch){wire->device->fd, device_ready};
     wire->context = context;
     wire->capture = capture;
-    enum cn_error error = add_interface(context, &wire->device);
+    context->has_gso = wire->device->offloads;
+    enum cn_error error = add_interface(context, wire->device);
     if (error)
         return complain("cannot set up the gateway's addresses: %s", cn_error_text(error));
     return loop_watch(context->loop, &wire->watch, EPOLLIN) ||

@@ -4,17 +4,18 @@
 
 #include "gateway/context.h"
 #include "host/capture.h"
-#include "host/device.h"
+#include "link/device.h"
 
 struct wire {
-    struct device device;
+    struct device *device;
     struct watch watch;
     struct context *context;
-    struct capture *capture;        /* may be NULL */
-    bool blocked;                   /* the device takes no more for now */
-    bool gone;                      /* it has been deleted, or closed */
-    bool broken;                    /* by a fault */
-    char spare[DEVICE_BUFFER_SIZE]; /* to read into when the stack is short of memory */
+    struct capture *capture;             /* may be NULL */
+    bool blocked;                        /* the device takes no more for now */
+    bool gone;                           /* it has been deleted, or closed */
+    bool broken;                         /* by a fault */
+    char spare[DEVICE_BUFFER_SIZE];      /* to read into when the stack is short of memory */
+    uint8_t segment[DEVICE_BUFFER_SIZE]; /* one that is cut for a shaped path */
 };
 
 /* Gives the stack its interface, addresses and routes, for `wire->device`. Complains on failure. */

@@ -1,9 +1,9 @@
 #include "host/capture.h"
 
 #include "base/bytes.h"
-#include "base/checksum.h"
 #include "base/util.h"
 #include "host/log.h"
+#include "host/partial_checksum.h"
 #include "wire/ethernet.h"
 
 #include <catenet/early.h>
@@ -74,19 +74,6 @@ bool capture_close(struct capture *capture)
     return whole;
 }
 
-static void complete_checksum(uint8_t *bytes, size_t length, const struct cn_offload *offload)
-{
-    size_t field = (size_t)offload->checksum_start + offload->checksum_offset;
-    if (offload->checksum != CN_CHECKSUM_PARTIAL || field + 2 > length)
-        return;
-    uint64_t sum = 0;
-    for (size_t at = offload->checksum_start; at < length; at += 2)
-        sum += at + 1 < length ? load16(bytes + at) : (uint32_t)bytes[at] << 8;
-    uint16_t checksum = (uint16_t)~sum_fold(sum);
-    bool udp = offload->checksum_offset == 6; /* where 0 would mean "none" */
-    store16(bytes + field, checksum == 0 && udp ? 0xffff : checksum);
-}
-
 static void put_record_at(struct capture *capture, cn_time time, size_t length)
 {
     uint32_t header[] = {(uint32_t)(time / CN_SECOND), (uint32_t)(time % CN_SECOND),
@@ -104,7 +91,7 @@ cn_time capture_now(void)
 
 static void put_record(struct capture *capture, size_t length, const struct cn_offload *offload)
 {
-    complete_checksum(capture->bytes, length, offload);
+    partial_checksum_complete(capture->bytes, length, offload);
     put_record_at(capture, capture_now(), length);
 }
 

@@ -1,6 +1,7 @@
 #include "host/channel.h"
 
 #include "host/log.h"
+#include "host/retry.h"
 
 #include <errno.h>
 #include <string.h>
@@ -52,14 +53,14 @@ bool channel_send(int channel, int fd)
         rights->cmsg_type = SCM_RIGHTS;
         memcpy(CMSG_DATA(rights), &fd, sizeof fd);
     }
-    return TEMP_FAILURE_RETRY(sendmsg(channel, &envelope.message, MSG_NOSIGNAL)) == 1;
+    return RETRY_IF_INTERRUPTED(sendmsg(channel, &envelope.message, MSG_NOSIGNAL)) == 1;
 }
 
 bool channel_receive(int channel, int *fd)
 {
     struct envelope envelope;
     envelope_init(&envelope, fd != NULL);
-    if (TEMP_FAILURE_RETRY(recvmsg(channel, &envelope.message, MSG_CMSG_CLOEXEC)) != 1)
+    if (RETRY_IF_INTERRUPTED(recvmsg(channel, &envelope.message, MSG_CMSG_CLOEXEC)) != 1)
         return false;
     if (!fd)
         return true;

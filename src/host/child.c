@@ -1,12 +1,15 @@
 #include "host/child.h"
 
 #include "base/util.h"
+#include "host/descriptors.h"
+#include "host/file.h"
 #include "host/log.h"
+#include "host/namespace.h"
 #include "host/signals.h"
 
-#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/prctl.h>
 #include <sys/signalfd.h>
@@ -15,6 +18,8 @@
 
 /* A program that has not stopped itself this long after it was asked has ignored that. */
 #define STOP_PATIENCE (2 * CN_SECOND)
+
+enum { LONGEST_LIST_OF_CHILDREN = 1 << 20 };
 
 /* All but those that report a fault of our own. */
 static sigset_t relayed_signals(void)
@@ -27,9 +32,10 @@ static sigset_t relayed_signals(void)
     return set;
 }
 
-void child_prepare(struct child *child)
+void child_prepare(struct child *child, bool waits_for_all)
 {
-    *child = (struct child){.signals.fd = -1};
+    *child = (struct child){.signals.fd = -1, .waits_for_all = waits_for_all};
+    prctl(PR_SET_CHILD_SUBREAPER, 1);
     sigset_t relayed = relayed_signals();
     sigprocmask(SIG_BLOCK, &relayed, &child->original_mask);
     /* If SIGCHLD were ignored, the child's status would be lost. */
@@ -57,14 +63,42 @@ static void take_signal(int number)
     sigprocmask(SIG_BLOCK, &one, NULL);
 }
 
+/* Orphans are ours to wait for too. */
 static void collect_status(struct child *child)
 {
-    for (int status;
-         !child->exited && waitpid(child->pid, &status, WNOHANG | WUNTRACED | WCONTINUED) > 0;) {
+    int status;
+    for (pid_t pid; (pid = waitpid(-1, &status, WNOHANG | WUNTRACED | WCONTINUED)) > 0;) {
+        if (pid != child->pid || child->exited)
+            continue;
         child->stopped = WIFSTOPPED(status);
         child->exited = WIFEXITED(status) || WIFSIGNALED(status);
         child->status = status;
     }
+}
+
+/* Our other children, helpers and any that we inherited, are in our own network. One that is ending
+ * has none, and may be about to leave us children of its own. */
+static pid_t find_orphan(bool or_ending)
+{
+    char path[64];
+    pid_t found = 0;
+    (void)snprintf(path, sizeof path, "/proc/self/task/%d/children", (int)getpid());
+    char *list = file_read(path, LONGEST_LIST_OF_CHILDREN, NULL), *at = list;
+    for (long pid; list && !found && (pid = strtol(at, &at, 10)) > 0;) {
+        (void)snprintf(path, sizeof path, "/proc/%ld/ns/net", pid);
+        if (!namespace_is_same(path, "/proc/self/ns/net") &&
+            (errno == 0 || (errno == ENOENT && or_ending)))
+            found = (pid_t)pid;
+    }
+    if (!list && waitpid(-1, NULL, WNOHANG) == 0) /* without CONFIG_PROC_CHILDREN, any counts */
+        found = -1;
+    free(list);
+    return found;
+}
+
+pid_t child_find_orphan(void)
+{
+    return find_orphan(false);
 }
 
 /* The terminal signals the whole process group, so the child has those already; but a hang-up goes
@@ -117,6 +151,8 @@ static void signals_ready(struct watch *watch, uint32_t events)
     struct child *child = CONTAINER_OF(watch, struct child, signals);
     for (struct signalfd_siginfo signal; read(watch->fd, &signal, sizeof signal) == sizeof signal;)
         handle_signal(child, &signal);
+    child->is_over |=
+        child->exited && (!child->waits_for_all || child->interrupted || !find_orphan(true));
     /* Only a stop that was meant for the job stops us: a debugger's must leave the network up. */
     if (monotonic_now() - child->stop_asked_at > STOP_PATIENCE)
         child->stop_asked = 0;
@@ -138,17 +174,9 @@ bool child_watch(struct child *child, struct loop *loop)
            complain("cannot watch for signals: %m");
 }
 
-/* What we opened ourselves is marked close-on-exec, and what we inherited cannot have been. */
 void child_leave_descriptors(void)
 {
-    DIR *all = opendir("/proc/self/fd");
-    for (const struct dirent *entry; all && (entry = readdir(all));) {
-        int fd = (int)strtol(entry->d_name, NULL, 10);
-        if (fd > STDERR_FILENO && fcntl(fd, F_GETFD) == 0)
-            close(fd);
-    }
-    if (all)
-        closedir(all);
+    descriptors_close_inherited();
     int null = open("/dev/null", O_RDWR | O_CLOEXEC);
     if (null < 0)
         return;

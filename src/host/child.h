@@ -18,10 +18,13 @@ struct child {
     bool stopped;
     bool exited;
     bool interrupted; /* we were told to end, after the child had */
+    bool waits_for_all;
+    bool
+        is_over; /* it has exited; with `waits_for_all`, so has all that it left, or we were told */
 };
 
 /* Before the fork: holds signals back, so that none is missed. */
-void child_prepare(struct child *child);
+void child_prepare(struct child *child, bool waits_for_all);
 
 /* In the child: restores the signals, and runs the program. Exits with 126 or 127 if it cannot. */
 _Noreturn void child_exec(const struct child *child, char *const *command);
@@ -32,6 +35,10 @@ bool child_watch(struct child *child, struct loop *loop);
 /* In the parent: lets go of all that we inherited but stderr, so that a pipe ends, and a lock is
  * freed, when the child closes it. */
 void child_leave_descriptors(void);
+
+/* A process that the child has left running in its network: 0 if there is none, and -1 if its id is
+ * not known. */
+pid_t child_find_orphan(void);
 
 /* Ends the child if it has not ended, and waits for it. */
 void child_kill(struct child *child);

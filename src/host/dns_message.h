@@ -2,14 +2,12 @@
 #ifndef HOST_DNS_MESSAGE_H
 #define HOST_DNS_MESSAGE_H
 
-#include <arpa/nameser.h>
-#include <catenet/address.h>
-
-enum { DNS_LONGEST_OWN_REPLY = NS_HFIXEDSZ + NS_MAXCDNAME + NS_QFIXEDSZ + 16 };
+#include "host/dns_name.h"
 
 struct question {
     char name[NS_MAXDNAME];
     uint16_t type;
+    bool is_internet;   /* its class is IN */
     uint16_t udp_limit; /* the longest reply that the asker takes in a datagram */
     bool is_lookup;     /* not an update, say, and with no records of its own but additional ones */
     size_t end;         /* in the message; 0 if it could not be read */
@@ -18,10 +16,17 @@ struct question {
 /* False if it is no query at all, and deserves no reply. */
 bool dns_read_query(const uint8_t *query, size_t length, struct question *question);
 
-/* A reply of our own, with `address` as its one answer unless that is NULL. Returns its length. */
-size_t dns_make_reply(uint8_t out[DNS_LONGEST_OWN_REPLY], const uint8_t *query,
-                      const struct question *question, ns_rcode code,
-                      const struct cn_address *address);
+struct own_reply {
+    uint8_t bytes[NS_PACKETSZ];
+    size_t length;
+};
+
+/* A reply of our own, with no answers yet. */
+void dns_begin_reply(struct own_reply *reply, const uint8_t *query, const struct question *question,
+                     ns_rcode code);
+
+/* Adds a record for the question's name, if it fits. */
+void dns_add_answer(struct own_reply *reply, ns_type type, const void *data, size_t length);
 
 /* Says that the real reply is too long for a datagram. */
 void dns_mark_truncated(uint8_t *reply);

@@ -2,6 +2,7 @@
 
 #include "base/util.h"
 #include "host/log.h"
+#include "host/retry.h"
 
 #include <errno.h>
 #include <sys/timerfd.h>
@@ -98,7 +99,7 @@ bool loop_wait(struct loop *loop, cn_time deadline)
     if (may_sleep)
         wake_by(loop, deadline);
     /* A stop interrupts it, and nothing should expire before what came meanwhile is seen. */
-    int count = (int)TEMP_FAILURE_RETRY(
+    int count = (int)RETRY_IF_INTERRUPTED(
         epoll_wait(loop->epoll, events, EVENTS_AT_ONCE, may_sleep ? -1 : 0));
     loop_update_time(loop);
     loop->pending_count = count;

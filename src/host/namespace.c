@@ -15,6 +15,24 @@
 
 enum { PROC_PATH_SIZE = 64, ID_MAP_SIZE = 4096, LEAVING_PATIENCE_MS = 2000 };
 
+const char *namespace_advice(int error)
+{
+    if (error != EPERM && error != EACCES)
+        return "";
+    return ". Where AppArmor restricts user namespaces, as on Ubuntu (see sysctl "
+           "kernel.apparmor_restrict_unprivileged_userns), catenet needs its profile, "
+           "/etc/apparmor.d/catenet. The .deb installs that; see docs/installing.md";
+}
+
+bool namespace_is_same(const char *path, const char *other_path)
+{
+    struct stat one, other;
+    if (stat(path, &one) || stat(other_path, &other))
+        return false;
+    errno = 0;
+    return one.st_dev == other.st_dev && one.st_ino == other.st_ino;
+}
+
 bool namespace_create(void)
 {
     if (unshare(CLONE_NEWUSER | CLONE_NEWNET | CLONE_NEWNS) == 0)
@@ -23,10 +41,11 @@ bool namespace_create(void)
         return complain("cannot make a user namespace: they are switched off, or their limit is "
                         "reached. As root, raise it: 'sysctl user.max_user_namespaces=16384' (and "
                         "likewise max_net_namespaces)");
-    if (errno == EPERM)
+    if (errno == EPERM || errno == EACCES)
         return complain("cannot make a user namespace: %m. As root, allow them: 'sysctl "
                         "kernel.unprivileged_userns_clone=1'. In a container, its seccomp profile "
-                        "must allow unshare; in a chroot they cannot be made");
+                        "must allow unshare; in a chroot they cannot be made%s",
+                        namespace_advice(errno));
     return complain("cannot make a user namespace: %m. The kernel must be built with "
                     "CONFIG_USER_NS and CONFIG_NET_NS");
 }
@@ -74,9 +93,9 @@ bool namespace_map_ids(pid_t pid)
     if (users && (map_all_ids(pid, "gid_map") ||
                   (write_proc(pid, "setgroups", "deny") && map_one_id(pid, "gid_map", getegid()))))
         return true;
-    return complain("cannot map our user id into the new user namespace: %m. /proc must be "
-                    "mounted, and AppArmor must not restrict user namespaces (see sysctl "
-                    "kernel.apparmor_restrict_unprivileged_userns)");
+    return complain(
+        "cannot map our user id into the new user namespace: %m. /proc must be mounted%s",
+        namespace_advice(errno));
 }
 
 /* Root needs no help; anyone else has the right only inside the owning user namespace. */
@@ -90,20 +109,14 @@ bool namespace_enter_fd(int fd)
     return entered;
 }
 
-static bool is_ours(const char *path, const char *own_path)
-{
-    struct stat theirs, ours;
-    return stat(path, &theirs) == 0 && stat(own_path, &ours) == 0 && theirs.st_dev == ours.st_dev &&
-           theirs.st_ino == ours.st_ino;
-}
-
 bool namespace_enter_path(const char *path)
 {
     int fd = open(path, O_RDONLY | O_CLOEXEC);
     if (fd < 0)
         return complain("cannot open %s: %m. The namespace must be your own", path);
     bool is_namespace = ioctl(fd, NS_GET_NSTYPE) >= 0,
-         entered = is_namespace && (is_ours(path, "/proc/self/ns/user") || namespace_enter_fd(fd));
+         entered = is_namespace &&
+                   (namespace_is_same(path, "/proc/self/ns/user") || namespace_enter_fd(fd));
     close(fd);
     if (!is_namespace)
         return complain("%s is not a namespace", path);
@@ -116,7 +129,7 @@ bool namespace_enter_path(const char *path)
 /* A process that has only just been started may be about to leave ours. */
 bool namespace_enter_network(const char *path)
 {
-    for (int ms = 0; is_ours(path, "/proc/self/ns/net"); ms += 10) {
+    for (int ms = 0; namespace_is_same(path, "/proc/self/ns/net"); ms += 10) {
         if (ms >= LEAVING_PATIENCE_MS)
             return complain("%s is catenet's own network namespace. The guest needs another, as "
                             "from 'unshare --net'",
@@ -141,5 +154,5 @@ bool namespace_own_mounts(void)
     return unshare(CLONE_NEWNS) == 0 ||
            (unshare(CLONE_NEWUSER | CLONE_NEWNS) == 0 && map_one_id(getpid(), "uid_map", user) &&
             write_proc(getpid(), "setgroups", "deny") && map_one_id(getpid(), "gid_map", group)) ||
-           complain("cannot make a mount namespace: %m");
+           complain("cannot make a mount namespace: %m%s", namespace_advice(errno));
 }

@@ -5,6 +5,14 @@
 #include <stdbool.h>
 #include <sys/types.h>
 
+/* What to add to a complaint about that errno, if it came of using a capability in a namespace that
+ * we have made or entered. It may be empty. */
+const char *namespace_advice(int error);
+
+/* Whether two paths name the same namespace. False with errno set if one cannot be looked at, and
+ * with errno 0 if they differ. */
+bool namespace_is_same(const char *path, const char *other_path);
+
 /* Moves this process into new user, network and mount namespaces. */
 bool namespace_create(void);
 

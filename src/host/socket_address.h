@@ -28,6 +28,18 @@ static inline bool socket_address_is_loopback(const union socket_address *addres
                : IN6_IS_ADDR_LOOPBACK(&address->ipv6.sin6_addr);
 }
 
+static inline bool endpoint_equal(const struct cn_endpoint *a, const struct cn_endpoint *b)
+{
+    return a->port == b->port && cn_address_equal(&a->address, &b->address);
+}
+
+/* Whether it is 0.0.0.0 or ::, or has no family. */
+static inline bool address_is_wildcard(const struct cn_address *address)
+{
+    return !address->family ||
+           cn_address_equal(address, &(struct cn_address){.family = address->family});
+}
+
 union socket_address socket_address_of(const struct cn_endpoint *endpoint);
 struct cn_endpoint endpoint_of(const union socket_address *address);
 

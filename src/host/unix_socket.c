@@ -1,12 +1,14 @@
 #include "host/unix_socket.h"
 
 #include "host/log.h"
+#include "host/retry.h"
 #include "host/socket.h"
 
 #include <errno.h>
 #include <string.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
+#include <sys/time.h>
 #include <sys/un.h>
 #include <unistd.h>
 
@@ -30,7 +32,7 @@ static int connect_to(const struct sockaddr_un *address)
     (void)setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience);
     (void)setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience);
     if (fd < 0 ||
-        TEMP_FAILURE_RETRY(connect(fd, (const struct sockaddr *)address, sizeof *address)) == 0)
+        RETRY_IF_INTERRUPTED(connect(fd, (const struct sockaddr *)address, sizeof *address)) == 0)
         return fd;
     return socket_give_up(fd);
 }
@@ -48,13 +50,13 @@ static void remove_if_abandoned(const struct sockaddr_un *address)
     close(fd);
 }
 
-int unix_listen(const char *what, const char *path)
+int unix_listen(const char *what, const char *path, int type)
 {
     struct sockaddr_un address;
     if (!make_address(path, &address))
         return -1;
     remove_if_abandoned(&address);
-    int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+    int fd = socket_open(AF_UNIX, type, 0);
     if (fd >= 0 && fchmod(fd, 0600) == 0 &&
         bind(fd, (struct sockaddr *)&address, sizeof address) == 0 && listen(fd, SOMAXCONN) == 0)
         return fd;

@@ -1,11 +1,11 @@
-/* Stream sockets in the file system. Each function complains on failure, and gives -1 for a socket.
+/* Sockets in the file system. Each function complains on failure, and gives -1 for a socket.
  */
 #ifndef HOST_UNIX_SOCKET_H
 #define HOST_UNIX_SOCKET_H
 
 /* Non-blocking, and open to our own user alone. It takes the place of a socket that nobody listens
  * on, but of no other file. */
-int unix_listen(const char *what, const char *path);
+int unix_listen(const char *what, const char *path, int type);
 
 void unix_remove(int directory, const char *name);
 

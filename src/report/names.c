@@ -16,11 +16,9 @@ static void learn(void *context, const char *text, const struct cn_address *addr
 /* An address goes by the name in the question, which the user knows, and not by its aliases. */
 void names_learn(struct names *names, const uint8_t *reply, size_t length)
 {
-    ns_msg message;
-    ns_rr question;
-    if (ns_initparse(reply, (int)length, &message) == 0 &&
-        ns_parserr(&message, ns_s_qd, 0, &question) == 0)
-        dns_visit_addresses(reply, length, ns_rr_name(question), learn, names);
+    char asked[NS_MAXDNAME];
+    if (dns_name_read(reply, length, NS_HFIXEDSZ, asked))
+        dns_visit_addresses(reply, length, asked, learn, names);
 }
 
 const char *names_find(const struct names *names, const struct cn_address *address)

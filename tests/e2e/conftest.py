@@ -13,7 +13,10 @@ import harness
 from harness import CLONE_NEWNET, CLONE_NEWNS, CLONE_NEWUSER, HOST4, HOST6, sh, system_call
 
 IS_REAL_ROOT = os.geteuid() == 0
-NOBODY = 65534
+NOBODY, USER = 65534, 4321
+PR_SET_CHILD_SUBREAPER = 36
+WITHOUT_THE_COMMAND = {f"test_{name}"
+                       for name in ("drill", "library", "linux", "package", "states", "targets")}
 
 
 def pytest_configure(config):
@@ -24,6 +27,7 @@ def pytest_configure(config):
         Path("/proc/self/setgroups").write_text("deny")
         Path("/proc/self/uid_map").write_text(f"0 {user} 1")
         Path("/proc/self/gid_map").write_text(f"0 {group} 1")
+    system_call("prctl", PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
     os.environ["PATH"] += ":/usr/sbin:/sbin"
     for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
         del os.environ[name]
@@ -40,6 +44,8 @@ def pytest_collection_modifyitems(items):
     index, shares = map(int, os.environ.get("CATENET_SHARE", "0/1").split("/"))
     if harness.CATENET != harness.PLAIN_CATENET:
         items[:] = [item for item in items if not item.get_closest_marker("plain")]
+    if harness.OTHER_COMMAND:
+        items[:] = [item for item in items if item.path.stem not in WITHOUT_THE_COMMAND]
     items[:] = items[index::shares]
 
 
@@ -70,16 +76,36 @@ def world():
         with made.cleanup:
             yield made
     finally:
+        harness.end_orphans()
         sh(f"umount --lazy /etc {directory}")
         directory.rmdir()
 
 
 @pytest.fixture
-def as_nobody(world):
-    """The start of a command line that runs catenet as a user who is not root."""
+def real_root():
     if not IS_REAL_ROOT:
         harness.cannot_run("only root can become another user")
-    sh("mount -t tmpfs test /dev/net; mknod -m 666 /dev/net/tun c 10 200")
-    world.cleanup.callback(sh, "umount --lazy /dev/net")
+
+
+def become(world, user):
+    """With a node for the TUN device that the user may open."""
+    world.mount_tmpfs("/dev/net")
+    sh("mknod -m 666 /dev/net/tun c 10 200")
     program = shutil.copy(harness.CATENET, world.directory)
-    return ["setpriv", f"--reuid={NOBODY}", f"--regid={NOBODY}", "--clear-groups", program]
+    return ["setpriv", f"--reuid={user}", f"--regid={user}", "--clear-groups", program]
+
+
+@pytest.fixture
+def as_nobody(world, real_root):
+    """The start of a command line that runs catenet as a user who is not root."""
+    return become(world, NOBODY)
+
+
+@pytest.fixture
+def as_user(world, real_root):
+    """The same for a user with a home, whom root's files do not seem to belong to."""
+    home = world.directory / "home"
+    home.mkdir()
+    os.chown(home, USER, USER)
+    harness.write_etc("passwd", f"root:x:0:0::/:/bin/sh\nuser:x:{USER}:{USER}::{home}:/bin/sh\n")
+    return become(world, USER)

@@ -3,6 +3,7 @@ import contextlib
 import ctypes
 import json
 import os
+import re
 import signal
 import socket
 import struct
@@ -15,14 +16,18 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = ROOT / os.environ.get("CATENET_BUILD", "build")
-CATENET = str(BUILD / "catenet")
+OTHER_COMMAND = os.environ.get("CATENET_COMMAND")  # such as the static one
+CATENET = str(ROOT / OTHER_COMMAND if OTHER_COMMAND else BUILD / "catenet")
 # For tests of memory and of the sandbox, which a sanitizer would upset.
-PLAIN_CATENET = str(ROOT / "build/catenet")
+PLAIN_CATENET = str(ROOT / (OTHER_COMMAND or "build/catenet"))
 PYTHON = "/usr/bin/python3"
 
 # The host's addresses, which are on the loopback device of the test's own namespace.
 HOST4, HOST6 = "198.51.100.1", "2001:db8::1"
 TIMEOUT = int(os.environ.get("CATENET_TIMEOUT", 30))
+
+ARP_REQUEST = bytes.fromhex("ffffffffffff 020000000001 0806 0001 0800 06 04 0001"
+                            "020000000001 0a000264 000000000000 0a000202")
 
 CLONE_NEWNS, CLONE_NEWUSER, CLONE_NEWNET = 0x20000, 0x10000000, 0x40000000
 libc = ctypes.CDLL(None, use_errno=True)
@@ -38,7 +43,14 @@ def cannot_run(reason):
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 
+def need_tun_device():
+    if not os.access("/dev/net/tun", os.R_OK | os.W_OK):
+        cannot_run("this user may not open /dev/net/tun")
+
+
 def sh(script):
+    if "tuntap" in script:
+        need_tun_device()
     return subprocess.run(["sh", "-ec", script], check=True, stdout=subprocess.PIPE, text=True,
                           timeout=TIMEOUT).stdout
 
@@ -61,6 +73,49 @@ def wait_for(condition, what):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
         time.sleep(0.01)
     return result
+
+
+def cached(name):
+    """A folder that scripts/debian has filled."""
+    path = Path(output_of(ROOT / "scripts/debian", "cache").strip()) / name
+    if not path.exists():
+        cannot_run(f"{path} is missing; 'make test' fetches it")
+    return path
+
+
+def readme_commands():
+    """Those in its blocks, and those in its sentences."""
+    text = (ROOT / "README.md").read_text()
+    lines = "".join(re.findall(r"```sh\n(.*?)```", text, re.S)).splitlines()
+    return ([line.split(" #")[0].strip() for line in lines] +
+            re.findall(r"`((?:make|sudo|build/catenet)\b[^`]*)`", re.sub(r"(?s)```.*?```", "", text)))
+
+
+def write_etc(name, text):
+    """In the test's own /etc, whose entries are links to the real ones."""
+    path = Path("/etc", name)
+    top = Path("/etc", Path(name).parts[0])
+    if top.is_symlink():
+        top.unlink()
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(text.encode())
+    return path
+
+
+def children():
+    found = []
+    for path in Path("/proc/self/task").glob("*/children"):
+        with contextlib.suppress(FileNotFoundError, ProcessLookupError):  # its thread has ended
+            found += map(int, path.read_text().split())
+    return found
+
+
+def end_orphans():
+    """We are the reaper of all that a test has started, so what outlives its parent is ours."""
+    while orphans := children():
+        for pid in orphans:
+            os.kill(pid, signal.SIGKILL)
+            os.waitpid(pid, 0)
 
 
 def wait_for_port(port):
@@ -194,6 +249,10 @@ class World:
         server.bind((address, port))
         return server
 
+    def mount_tmpfs(self, directory):
+        sh(f"mount -t tmpfs -o mode=755 test {directory}")
+        self.cleanup.callback(sh, f"umount --lazy {directory}")
+
     def neighbour(self, number):
         """Another machine, 192.168.N.2 and 2001:db8:N::2, to which this one is .1 and ::1."""
         holder = self.start("unshare", "--net", "sh", "-c", "echo made; exec cat")
@@ -211,6 +270,8 @@ class World:
 
     def guest(self, *flags, prefix=(), program=CATENET, **options):
         """At the end of the test the gateway must exit cleanly, as it does not after a leak."""
+        if "--link=tap" in flags:
+            need_tun_device()
         gateway = self.start(*prefix, program, "run", "--drain-timeout=0", *flags, "--",
                              "sh", "-c", "echo $$; exec cat", **options)
         self.cleanup.callback(self.finish, gateway)
@@ -240,9 +301,8 @@ class World:
         wait_for_port(port)
 
     def delegate_ids(self):
-        for path in (Path("/etc/subuid"), Path("/etc/subgid")):
-            path.unlink(missing_ok=True)
-            path.write_text("root:100000:65536\n")
+        for name in ("subuid", "subgid"):
+            write_etc(name, "root:100000:65536\n")
 
     def certificate(self, name):
         path = self.directory / "certificate.pem"

@@ -66,13 +66,13 @@ def drive(ends):
     return longest
 
 
-@pytest.mark.parametrize("mtu", [1500, 65520])
+@pytest.mark.parametrize("link, mtu", [("tap", 1500), ("tap", 65520), ("veth", 1500)])
 @pytest.mark.parametrize("flows", [1, 100])
 @pytest.mark.parametrize("delay", [[], ["--delay=25ms"]], ids=["near", "far"])
 @pytest.mark.parametrize("pauses", [False, True], ids=["fast", "pausing"])
-def test_both_ways_at_once(world, mtu, flows, delay, pauses):
+def test_both_ways_at_once(world, link, mtu, flows, delay, pauses):
     api, listener, sockets = world.directory / "api", world.listen(), []
-    guest = world.guest(f"--mtu={mtu}", f"--api-socket={api}", *delay)
+    guest = world.guest(f"--link={link}", f"--mtu={mtu}", f"--api-socket={api}", *delay)
     for option in (socket.SO_RCVBUF, socket.SO_SNDBUF):
         listener.setsockopt(socket.SOL_SOCKET, option, 1 << 17)
     connecting = [Background(guest.connect, HOST4, listener.getsockname()[1]) for _ in range(flows)]

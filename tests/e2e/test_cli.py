@@ -59,6 +59,10 @@ def test_a_connection_that_catenet_itself_stops_is_explained(world, flags, targe
     (["run", "--deny", "a.*.org", "true"], 125, "--deny: 'a.*.org'"),
     (["run", "--allow", "", "true"], 125, "--allow: ''"),
     (["run", "--cidr", "10.0.0.0/26", "true"], 125, "/1 to /25"),
+    (["run", "--cidr", "fd01::/48", "true"], 125, "IPv6 one of /64"),
+    (["run", "--cidr", "fe80::/64", "true"], 125, "cannot have hosts"),
+    (["run", "--link", "tun", "true"], 125, "veth"),
+    (["attach", "--target-type=bess", "-c", "socket"], 1, "no namespace for --configure"),
     (["run", "--max-memory", "100", "true"], 125, "1mb"),
     (["run", "--outbound-addr", "::1", "true"], 125, "neither an IPv4 address"),
     (["attach", "--macaddress=1:2:3", "2147483647"], 1, "such as 02:00"),
@@ -68,7 +72,6 @@ def test_a_connection_that_catenet_itself_stops_is_explained(world, flags, targe
     (["attach", "me", "tap0"], 1, "PID: 'me'"),
     (["attach", "2147483647", "tap0"], 1, "there is no process"),
     (["attach", "-r", "99", "2147483647", "tap0"], 1, "descriptor 99 is not open"),
-    (["attach", "-6", "-m", "576", "2147483647", "tap0"], 1, "IPv6 needs at least 1280"),
 ])
 def test_mistakes_are_explained(arguments, status, words):
     result = execute(CATENET, *arguments)
@@ -87,7 +90,7 @@ def test_without_user_namespaces():
 
 
 @pytest.mark.parametrize("damage, cure", [("chmod 600", "chmod 666"), ("rm", "modprobe tun")])
-def test_without_the_tun_device(as_nobody, damage, cure):
+def test_a_tap_that_is_asked_for_without_the_tun_device(as_nobody, damage, cure):
     sh(f"{damage} /dev/net/tun")  # the test's own node
-    result = execute(*as_nobody, "run", "true")
+    result = execute(*as_nobody, "run", "--link=tap", "true")
     assert result.returncode == 125 and "/dev/net/tun" in result.stderr and cure in result.stderr

@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from harness import BUILD, CATENET, HOST4, ROOT, TIMEOUT, output_of
+from harness import CATENET, HOST4, ROOT, TIMEOUT, output_of, readme_commands, sh
 
 LINK = re.compile(r"\[([^\]]+)\]\(([^)#]+)[^)]*\)")
 
@@ -51,7 +51,7 @@ def test_the_commands_on_a_page_work(world, page):
     world.web_server(b"the page\n", 443, certificate)
     world.proxy("socks5")
     world.delegate_ids()
-    environment = {**os.environ, "PATH": f"{BUILD}:{os.environ['PATH']}",
+    environment = {**os.environ, "PATH": f"{os.path.dirname(CATENET)}:{os.environ['PATH']}",
                    "CURL_CA_BUNDLE": str(certificate)}
     (world.directory / "wireshark").symlink_to(ROOT / "wireshark")
     blocks = re.findall(r"```sh\n(.*?)```", (ROOT / f"docs/{page}.md").read_text(), re.S)
@@ -61,6 +61,24 @@ def test_the_commands_on_a_page_work(world, page):
             shell = world.start("bash", "-ec", f"trap 'kill $(jobs -p) || :' EXIT\n{block}",
                                 cwd=world.directory, env=environment, stdout=output, stderr=output)
             assert shell.wait(TIMEOUT) == 0, block + (world.directory / "output").read_text()
+
+
+@pytest.mark.parametrize("tun", ["666", "600"])
+def test_the_readmes_commands_work_for_a_user_who_is_not_root(world, as_user, tun):
+    """Those that build and install are run by tests/systems."""
+    certificate, home = world.certificate("example.org"), world.directory / "home"
+    world.name_server(f"--address=/example.org/{HOST4}")
+    world.web_server(b"the page\n", 443, certificate)
+    sh(f"""chmod {tun} /dev/net/tun; cd {home}; mkdir build; cp {CATENET} build
+           head -c 100k /dev/zero > ../big; touch untrusted; chmod +x untrusted""")
+    (home / "untrusted").write_text("#!/bin/sh\nexec curl -fsSk https://www.example.org/\n")
+    commands = [each for each in readme_commands() if each.split()[0] not in ("make", "sudo")]
+    assert commands
+    for command in commands:
+        output_of(*as_user[:-1], "sh", "-ec", command, cwd=home,
+                  env={"PATH": os.environ["PATH"], "CURL_CA_BUNDLE": str(certificate)})
+    assert (home / "big").stat().st_size == 100 << 10
+    assert all("<svg" in (home / name).read_text() for name in ("bad.html", "sim.html"))
 
 
 def keys_in(value):

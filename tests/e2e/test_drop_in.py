@@ -3,12 +3,12 @@ import os
 import re
 import shutil
 import socket
-
+import subprocess
 
 import pytest
 
-from harness import (HOST4, PLAIN_CATENET, TIMEOUT, Guest, ask, execute, output_of, read_all, sh,
-                     wait_for)
+from harness import (ARP_REQUEST, HOST4, PLAIN_CATENET, TIMEOUT, Guest, ask, execute, output_of,
+                     read_all, sh, wait_for)
 
 pytestmark = pytest.mark.plain
 
@@ -36,8 +36,7 @@ def expect_the_page_at(port):
 
 def test_its_help_names_every_flag_that_callers_look_for(slirp4netns):
     theirs = set(re.findall(r"--[a-z][a-z0-9-]+", output_of("slirp4netns", "--help")))
-    assert theirs - set(re.findall(r"--[a-z][a-z0-9-]+", output_of(slirp4netns, "--help"))) <= {
-        "--target-type"}
+    assert theirs - set(re.findall(r"--[a-z][a-z0-9-]+", output_of(slirp4netns, "--help"))) == set()
     assert output_of(slirp4netns, "--version").startswith("slirp4netns version ")
     assert execute(slirp4netns, "--nonsense").returncode == 1
 
@@ -51,6 +50,8 @@ def test_rootlesskit(world, slirp4netns, far_site, driver):
                       f"--port-driver={driver}", "--publish=127.0.0.1:9090:80/tcp", "sh", "-c",
                       f"mount -t tmpfs tmp /tmp && {PROGRAM}")
     assert kit.stdout.readline() == "fetched\n"
+    inside = (world.directory / "state/child_pid").read_text()
+    assert "qlen 32767" in sh(f"nsenter -t {inside} -n ip link show tap0")
     expect_the_page_at(9090)
 
 
@@ -100,3 +101,39 @@ def test_podmans_rootless_call_with_every_flag(world, as_nobody, slirp4netns):
     assert accepted.getsockname() == ("10.9.8.100", 80) and read_all(accepted) == b""
     os.close(end)
     assert gateway.wait(TIMEOUT) == 0 and not api.exists()
+
+
+def test_an_mtu_too_small_for_ipv6_leaves_ipv4(world, slirp4netns):
+    machine = world.neighbour(1)
+    gateway = world.start(slirp4netns, "--target-type=netns", "--mtu=1200", "--enable-ipv6", "-c",
+                          "--ready-fd=1", machine.pid, "tap0", stderr=subprocess.PIPE)
+    assert gateway.stdout.read() == "1"
+    assert "IPv6 needs at least 1280" in gateway.stderr.readline()
+    assert machine.connect("10.0.2.2", world.listen("127.0.0.1").getsockname()[1])
+
+
+def test_user_mode_linux_is_served_on_a_socket(world, slirp4netns):
+    path = world.directory / "bess"
+    gateway = world.start(slirp4netns, "--target-type=bess", "--ready-fd=1", path)
+    assert gateway.stdout.read() == "1"
+    with socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as machine:
+        machine.connect(str(path))
+        machine.send(ARP_REQUEST)
+        assert machine.recv(100)[20:22] == b"\0\2"
+    assert gateway.wait(TIMEOUT) == 0 and not path.exists()
+
+
+@pytest.mark.parametrize("way", ["{d}/wsl/resolv.conf", "..{d}/link/../wsl/./hop", "{d}/link/hop"])
+def test_the_sandbox_follows_resolv_conf_wherever_it_leads(world, slirp4netns, way):
+    """WSL's leads to /mnt/wsl."""
+    sh(f"""cd {world.directory}; mkdir wsl; ln -s wsl link; ln -s resolv.conf wsl/hop
+           ln -sf {way.format(d=world.directory)} /etc/resolv.conf""")
+    machine, gateway = world.neighbour(1), None
+    for number in (8, 9):
+        world.name_server(f"--address=/far.test/192.0.2.{number}", address=f"127.0.0.{number}")
+        (world.directory / "wsl/new").write_text(f"nameserver 127.0.0.{number}\n")
+        (world.directory / "wsl/new").rename(world.directory / "wsl/resolv.conf")
+        if not gateway:
+            gateway = world.start(slirp4netns, "--enable-sandbox", "-c", "-r1", machine.pid)
+            assert gateway.stdout.read() == "1"
+        assert machine.run("dig", "+short", "@10.0.2.3", "far.test").stdout == f"192.0.2.{number}\n"

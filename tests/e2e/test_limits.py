@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from harness import HOST4, PLAIN_CATENET, ask, in_network_of, process_figure, wait_for
+from harness import HOST4, PLAIN_CATENET, Background, ask, in_network_of, process_figure, wait_for
 
 UDP = socket.SOCK_DGRAM
 
@@ -125,3 +125,36 @@ def test_shut_windows_wake_it_only_for_probes_and_a_deleted_link_not_at_all(worl
     assert wake_ups(guest.gateway.pid) - before < 15
     guest.run("ip", "link", "delete", "tap0", check=True)
     assert_asleep(guest.gateway.pid)
+
+
+@pytest.mark.plain
+def test_flows_count_against_the_memory_budget(world):
+    api = world.directory / "api"
+    guest = world.guest("--max-memory=1mb", "--api-socket", api, program=PLAIN_CATENET,
+                        stderr=subprocess.PIPE)
+    sink, before = world.bind_udp(), process_figure(guest.gateway.pid, "RssAnon")
+    with in_network_of(guest.pid):
+        for port in range(20000, 32000):
+            with socket.socket(type=UDP) as sender:
+                sender.bind(("", port))
+                sender.sendto(b"", sink.getsockname())
+    assert "--max-memory" in Background(guest.gateway.stderr.readline).result()
+    assert 1000 < ask(api, "get_status")["return"]["flow_count"] < 4000
+    assert process_figure(guest.gateway.pid, "RssAnon") - before < 1536
+
+
+@pytest.mark.plain
+def test_status_takes_little_memory_however_often_it_is_left_unread(world):
+    api = world.directory / "api"
+    guest, listener = world.guest("--api-socket", api, program=PLAIN_CATENET), world.listen()
+    for _ in range(2000):
+        guest.connect(*listener.getsockname())
+    before = process_figure(guest.gateway.pid, "VmHWM")
+    assert len(ask(api, "get_status")["return"]["flows"]) == 2000
+    assert process_figure(guest.gateway.pid, "VmHWM") - before < 3 << 10
+    for _ in range(40):
+        client = world.keep(socket.socket(socket.AF_UNIX))
+        client.connect(str(api))
+        client.send(b'{"execute": "get_status"}')
+        assert client.recv(1) == b"{"
+    assert process_figure(guest.gateway.pid, "VmHWM") - before < 10 << 10

@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from harness import HOST4, ROOT, execute, output_of, sh
+from harness import HOST4, ROOT, execute, output_of, sh, write_etc
 
 pytestmark = pytest.mark.plain
 GREETING = "server received: hello, catenet\nclient closed: success\n"
@@ -22,6 +22,7 @@ def installed(world, monkeypatch):
                    test {directory}""")
         world.cleanup.callback(sh, f"umount --lazy {directory}")
     sh("cp --remove-destination /etc/ld.so.cache ld.so.cache; mv ld.so.cache /etc")
+    write_etc("apparmor.d/abi/3.0", "")  # and not the machine's own
     output_of("dpkg", "--install", "--no-triggers", "--path-include=*", package, timeout=120)
     shutil.copy("/usr/share/doc/catenet/examples/in_memory.c", world.directory)
 
@@ -103,3 +104,8 @@ def test_a_program_in_cxx_links(world):
     source.write_text("#include <catenet/catenet.h>\nint main() { return *cn_version() != '1'; }")
     output_of("g++", f"-I{ROOT}/include", source, ROOT / "build/libcatenet.a", "-o", program)
     output_of(program)
+
+
+def test_an_apparmor_too_old_for_the_profile_is_not_given_it(installed):
+    assert "userns," in output_of("cat", "/usr/share/catenet/apparmor/catenet")
+    assert not os.path.lexists("/etc/apparmor.d/catenet")

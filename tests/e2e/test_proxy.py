@@ -8,8 +8,8 @@ import time
 
 import pytest
 
-from harness import (CATENET, HOST4, HOST6, TIMEOUT, Background, execute, output_of, read_all,
-                     wait_for)
+from harness import (CATENET, HOST4, HOST6, TIMEOUT, Background, execute, family_of, output_of,
+                     read_all, wait_for)
 
 UDP = socket.SOCK_DGRAM
 REAL = pytest.mark.parametrize("kind", ["socks5", "http"])
@@ -200,3 +200,18 @@ def test_a_datagram_sent_just_before_exit_waits_for_the_proxy(world):
     time.sleep(0.05)
     control.send(bytes([5, 0, 0, 1, 127, 0, 0, 1]) + (1080).to_bytes(2, "big"))
     assert relay.recv(100).endswith(b"last")
+
+
+@pytest.mark.parametrize("named, reached", [
+    ("127.0.0.1", "192.168.1.2"), ("::1", "192.168.1.2"), ("::ffff:127.0.0.1", "192.168.1.2"),
+    ("0.0.0.0", "192.168.1.2"), ("192.168.1.1", "192.168.1.2"), (HOST4, "192.168.1.2"),
+    ("169.254.7.7", "192.168.1.2"), ("224.0.0.1", "192.168.1.2"), ("192.168.1.3", "192.168.1.3")])
+def test_a_far_proxy_cannot_aim_datagrams_at_this_host(world, named, reached):
+    far = world.neighbour(1)
+    far.run("ip", "address", "add", "192.168.1.3/24", "dev", "eth0", check=True)
+    listener, relay = far.listen(1080), far.listen(40000, reached, UDP)
+    world.guest("--proxy=socks5://192.168.1.2").connect("203.0.113.9", 9, UDP).send(b"datagram")
+    connection, _ = socks_until_request(world, listener)
+    address = socket.inet_pton(family_of(named), named)
+    connection.send(bytes([5, 0, 0, 1 if len(address) == 4 else 4]) + address + b"\x9c\x40")
+    assert relay.recv(100).endswith(b"datagram")

@@ -1,12 +1,15 @@
 """Published ports, and `catenet status`."""
 import json
 import os
+import select
 import socket
+import subprocess
+import time
 
 import pytest
 
 from harness import (CATENET, HOST4, Background, abort, ask, execute, family_of, output_of,
-                     read_all, wait_for)
+                     read_all, sh, wait_for)
 
 TCP, UDP = socket.SOCK_STREAM, socket.SOCK_DGRAM
 
@@ -157,3 +160,60 @@ def test_udp_clients_that_would_look_the_same_each_get_their_own_replies(world):
         server.sendto(bytes([number]), seen[number])
         reply, sender = client.recvfrom(1)
         assert (reply[0], *sender[:2]) == (number, address, port)
+
+
+@pytest.mark.parametrize("anywhere, far", [("0.0.0.0", "192.168.1.2"), ("::", "2001:db8:1::2")])
+def test_a_udp_server_keeps_its_port_whoever_speaks_first(world, anywhere, far):
+    peer = world.neighbour(1).listen(7, far, UDP)
+    server = world.guest(f"-p[{anywhere}]:12000:12001/udp", "--udp-timeout=100ms"
+                         ).listen(12001, anywhere, UDP)
+    for _ in range(2):
+        server.sendto(b"first", (far, 7))
+        sender = peer.recvfrom(10)[1]
+        peer.sendto(b"second", sender)
+        server.sendto(b"third", client := server.recvfrom(10)[1])
+        assert (sender[1], client[:2], peer.recvfrom(10)[1][1]) == (12000, (far, 7), 12000)
+        time.sleep(0.2)
+    server.connect((far, 9))
+    server.send(b"anyone?")
+    pytest.raises(ConnectionRefusedError, server.recv, 1)
+
+
+def test_speaking_first_from_a_published_port_is_subject_to_the_rules(world):
+    denied, allowed = world.bind_udp(port=7), world.bind_udp(port=8)
+    sh("ip address add 192.0.2.9 dev lo")
+    server = world.guest("-p0.0.0.0:12000:12000/udp", "--deny=:7", "--outbound-addr=192.0.2.9"
+                         ).listen(12000, kind=UDP)
+    for port in (7, 8):
+        server.sendto(b"", (HOST4, port))
+    assert allowed.recvfrom(1)[1] == ("192.0.2.9", 12000)
+    assert not select.select([denied], [], [], 0)[0]
+
+
+@pytest.mark.parametrize("address", ["127.0.0.1", "::1", HOST4])
+def test_a_udp_server_may_answer_from_another_port(world, address):
+    """As TFTP does. Nobody but the client is reached or heard that way."""
+    guest = world.guest("-p6969:69/udp", f"-p{HOST4}:6969:69/udp", "--allow=nothing.test")
+    server, transfer = guest.listen(69, kind=UDP), guest.listen(kind=UDP)
+    client, stranger = world.bind_udp(address), world.bind_udp(address)
+    client.sendto(b"request", (address, 6969))
+    seen = server.recvfrom(10)[1]
+    transfer.sendto(b"for another", (seen[0], stranger.getsockname()[1]))
+    transfer.sendto(b"data", seen)
+    data, sender = client.recvfrom(10)
+    stranger.sendto(b"forged", sender)
+    client.sendto(b"ack", sender)
+    assert (data, transfer.recvfrom(10)) == (b"data", (b"ack", seen)) and sender[1] != 6969
+    assert not select.select([stranger], [], [], 0)[0]
+
+
+@pytest.mark.parametrize("kind, suffix", [(TCP, ""), (UDP, "/udp")])
+def test_a_server_on_the_guests_loopback_draws_one_hint(world, kind, suffix):
+    guest = world.guest(f"-p8080:80{suffix}", stderr=subprocess.PIPE)
+    guest.listen(80, "127.0.0.1", kind)
+    dial(world, "127.0.0.1", 8080, kind).send(b"")
+    assert "10.0.2.100:80, where nothing listens" in (hint := guest.gateway.stderr.readline())
+    dial(world, "127.0.0.1", 8080, kind).send(b"")
+    guest.pair()
+    world.finish(guest.gateway)
+    assert "listen on 0.0.0.0" in hint and "nothing listens" not in guest.gateway.stderr.read()

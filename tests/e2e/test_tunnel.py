@@ -1,4 +1,4 @@
-"""`catenet tunnel`, and guests that configure themselves."""
+"""`catenet tunnel`."""
 import fcntl
 import os
 import signal
@@ -10,55 +10,13 @@ from pathlib import Path
 
 import pytest
 
-from harness import (CATENET, HOST4, HOST6, TIMEOUT, Background, Guest, execute, in_network_of,
-                     read_all, sh, tshark, wait_for)
+from harness import ARP_REQUEST, CATENET, HOST4, TIMEOUT, Background, execute, sh, tshark
+from machines import (IFF_NO_PI, IFF_TAP, IFF_TUN, IFF_VNET_HDR, check_traffic, new_machine,
+                      open_device, route_into, start_tunnel)
 
-TUNSETIFF, IFF_TUN, IFF_TAP, IFF_NO_PI, IFF_VNET_HDR = 0x400454ca, 1, 2, 0x1000, 0x4000
 TUNSETOFFLOAD, TUN_F_CSUM = 0x400454d0, 1
 ECHO_REPLY = 0
 PING = bytes.fromhex("4500001c 00000000 4001627c 0a000264 0a000202 0800f7ff 00000000")
-ARP = bytes.fromhex("ffffffffffff 020000000001 0806 0001 0800 06 04 0001"
-                    "020000000001 0a000264 000000000000 0a000202")
-
-
-def start_tunnel(world, *arguments, keep=()):
-    reading, writing = os.pipe()
-    gateway = world.start(CATENET, "tunnel", f"--ready-fd={writing}", *arguments,
-                          pass_fds=[writing, *keep], stderr=subprocess.PIPE)
-    os.close(writing)
-    with open(reading) as ready:
-        assert ready.read() == "1", gateway.stderr.read()
-    return gateway
-
-
-def new_machine(world):
-    holder = world.start("unshare", "--net", "sh", "-c", "echo made; exec cat")
-    holder.stdout.readline()
-    return Guest(world, None, holder.pid)
-
-
-def open_device(world, machine, flags):
-    with in_network_of(machine.pid):
-        device = world.keep(open("/dev/net/tun", "r+b", buffering=0))
-        fcntl.ioctl(device, TUNSETIFF, struct.pack("16sH22x", b"net0", flags))
-    return device
-
-
-def route_into(machine, device="net0"):
-    """With addresses that catenet has never heard of, as a phone's would be."""
-    machine.run("sh", "-ec", f"""ip link set {device} up; ip address add 172.19.0.1/30 dev {device}
-        ip address add fdfe::1/64 dev {device} nodad
-        ip route add default dev {device}; ip -6 route add default dev {device}""", check=True)
-
-
-def check_traffic(machine, hosts=(HOST4, HOST6), size=3 << 20):
-    for host in hosts:
-        for way in (1, -1):
-            (sender, receiver), data = machine.pair(host)[::way], os.urandom(size)
-            reading = Background(read_all, receiver)
-            sender.sendall(data)
-            sender.shutdown(socket.SHUT_WR)
-            assert reading.result() == data
 
 
 @pytest.mark.parametrize("flags", [0, IFF_NO_PI, IFF_VNET_HDR, IFF_NO_PI | IFF_VNET_HDR])
@@ -164,35 +122,9 @@ def test_an_inherited_listener_is_not_watched_once_the_machine_has_come(world):
     inode = os.fstat(listener.fileno()).st_ino
     assert inode in watched_inodes(gateway.pid)
     machine = world.keep(socket.create_connection(listener.getsockname()))
-    machine.send(struct.pack("!I", len(ARP)) + ARP)
+    machine.send(struct.pack("!I", len(ARP_REQUEST)) + ARP_REQUEST)
     assert machine.recv(100)
     assert inode not in watched_inodes(gateway.pid)
-
-
-LEASE_SCRIPT = """#!/bin/sh
-[ "$1" = bound ] || exit 0
-ip address add $ip/$mask dev $interface; ip route add default via $router
-echo lease $ip $mask $router $dns $mtu
-"""
-
-
-def test_a_guest_configures_itself_by_dhcp_and_router_advertisement(world):
-    machine, script = new_machine(world), world.directory / "script"
-    script.write_text(LEASE_SCRIPT)
-    script.chmod(0o755)
-    fd = open_device(world, machine, IFF_TAP | IFF_NO_PI).fileno()
-    start_tunnel(world, f"fd://{fd}", "--cidr=10.7.0.0/16", "--mtu=1400", "-p8080:80", keep=[fd])
-    machine.run("sh", "-c", "sysctl net.ipv6.conf.net0.accept_dad=0; ip link set net0 up")
-    udhcpc = ["busybox", "udhcpc", "-qn", "-inet0", "-Omtu", "-s", script]
-    assert machine.run(*udhcpc).stdout == "lease 10.7.0.15 16 10.7.0.2 10.7.0.3 1400\n"
-    assert "lease 10.7.0.15 " in machine.run(*udhcpc, "-r192.0.2.1").stdout
-    wait_for(lambda: "default via fe80::2" in machine.run("ip", "-6", "route").stdout, "a router")
-    check_traffic(machine)
-    server = machine.listen(80)
-    world.keep(socket.create_connection(("127.0.0.1", 8080)))
-    assert world.keep(server.accept()[0]).getsockname() == ("10.7.0.15", 80)
-    machine.run("ip", "link", "set", "net0", "address", "02:00:00:00:00:07")
-    assert "lease 10.7.0.16 " in machine.run(*udhcpc, "-r10.7.0.15").stdout
 
 
 def test_real_qemu_gets_a_lease(world):
@@ -255,7 +187,7 @@ def test_its_socket_is_kept_from_others_once_the_machine_has_come(world):
     path, machine = str(world.directory / "vm.sock"), world.keep(socket.socket(socket.AF_UNIX))
     start_tunnel(world, f"unix:{path}")
     machine.connect(path)
-    machine.send(struct.pack("!I", len(ARP)) + ARP)
+    machine.send(struct.pack("!I", len(ARP_REQUEST)) + ARP_REQUEST)
     assert machine.recv(100)
     assert "in use" in execute(CATENET, "tunnel", f"unix:{path}").stderr
     pytest.raises(ConnectionRefusedError, world.keep(socket.socket(socket.AF_UNIX)).connect, path)
@@ -266,3 +198,49 @@ def test_its_socket_is_kept_from_others_once_the_machine_has_come(world):
 def test_a_wrong_device_is_explained(device, words):
     result = execute(CATENET, "tunnel", device, stdin=subprocess.DEVNULL)
     assert result.returncode == 1 and words in result.stderr
+
+
+def test_short_frames_are_padded_for_ethernet(world):
+    ours, theirs = map(world.keep, socket.socketpair())
+    start_tunnel(world, f"fd:{theirs.fileno()}", keep=[theirs.fileno()])
+    ours.send(struct.pack("!I", len(ARP_REQUEST)) + ARP_REQUEST)
+    stream = ours.makefile("rb")
+    frames = iter(lambda: stream.read(struct.unpack("!I", stream.read(4))[0]), b"")
+    reply = next(frame for frame in frames if frame[12:14] == b"\x08\x06")
+    assert reply[42:] == bytes(18)
+
+
+@pytest.mark.parametrize("program, flags", [
+    ("curl -m20 http://203.0.113.9/", []),
+    ("curl -m20 http://[2001:db8:f::9]/", []),
+    ("curl -m20 http://203.0.113.9/", ["--proxy=socks5://203.0.113.1"]),
+    ("dig +tries=1 +timeout=1 -p5353 @203.0.113.9 name.test", []),
+    ("dig +tries=1 +timeout=1 -p5353 @2001:db8:f::9 name.test", []),
+    ("dig +tries=1 +timeout=1 name.test", []),
+    ("dig +tries=1 +timeout=1 +tcp name.test", []),
+    ("ping -c1 -W1 203.0.113.9", [])])
+def test_our_own_sockets_are_not_served_when_they_are_routed_back(world, program, flags):
+    world.write_resolv_conf("nameserver 10.0.2.3\n")
+    sh("""echo 0 0 > /proc/sys/net/ipv4/ping_group_range
+          ip tuntap add net0 mode tun; ip link set net0 up
+          ip address add 10.0.2.100/24 dev net0; ip address add fd00::100/64 dev net0 nodad
+          ip route add default dev net0; ip -6 route add default dev net0""")
+    gateway = start_tunnel(world, "net0", "--max-flows=9", *flags)
+    assert execute(*program.split()).returncode != 28  # curl's time ran out
+    gateway.terminate()
+    messages = gateway.communicate(timeout=TIMEOUT)[1]
+    assert "routing loop" in messages and "--max-flows" not in messages and "--cidr" not in messages
+
+
+def test_the_hosts_own_programs_are_no_loop_if_our_sockets_have_a_way_out(world):
+    far = world.neighbour(1)
+    far.run("ip", "address", "add", "203.0.113.9", "dev", "eth0", check=True)
+    servers = far.listen(80), far.listen(80, kind=socket.SOCK_DGRAM)
+    sh("""ip tuntap add net0 mode tun; ip link set net0 up; ip address add 10.0.2.100/24 dev net0
+          ip route add default dev net0; ip route add default via 192.168.1.2 metric 9
+          sysctl net.ipv4.conf.all.rp_filter=0 net.ipv4.conf.to1.rp_filter=0""")
+    start_tunnel(world, "net0", "--outbound-interface=to1")
+    for _ in range(300):
+        world.keep(socket.create_connection(("203.0.113.9", 80)))
+        world.bind_udp("10.0.2.100").sendto(b"", ("203.0.113.9", 80))
+        assert servers[1].recvfrom(1)[1][0] == "192.168.1.1"

@@ -92,12 +92,15 @@ def test_a_flood_of_datagrams_does_not_pile_up_in_the_gateway(world):
 def test_a_flow_that_has_expired_comes_back_with_its_first_datagram(world):
     guest, server = world.guest("--udp-timeout=100ms"), world.bind_udp()
     inside, before = guest.connect(*server.getsockname(), UDP), guest.descriptors()
-    for number, pause in enumerate([0.3] + [0.098 + n * 0.0004 for n in range(10)]):
-        start = time.monotonic()
+
+    def exchange_in_time():
+        """After a stall the flow has rightly expired again, and the exchange must be repeated."""
+        start, reply = time.monotonic(), os.urandom(8)
         inside.send(b"there")
-        server.sendto(bytes([number]), server.recvfrom(10)[1])
-        if time.monotonic() - start < 0.1:  # or we have stalled, and it has rightly expired again
-            assert bytes([number]) in iter(lambda: inside.recv(10), b"")
+        server.sendto(reply, server.recvfrom(10)[1])
+        return time.monotonic() - start < 0.1 and reply
+    for pause in [0.3] + [0.098 + n * 0.0004 for n in range(10)]:
+        assert wait_for(exchange_in_time, "an exchange") in iter(lambda: inside.recv(10), b"")
         time.sleep(pause)
     wait_for(lambda: guest.descriptors() == before, "the flow to expire")
 

@@ -6,7 +6,7 @@
  * back. It prints "ready", waits for a line, and prints a line of JSON for each connection. */
 #include "host/capture.h"
 #include "host/loop.h"
-#include "host/tap.h"
+#include "link/tap.h"
 #include "support/pair.h"
 
 #include <catenet/hosted.h>

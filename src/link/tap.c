@@ -1,20 +1,22 @@
-#include "host/tap.h"
+#include "link/tap.h"
 
 #include "base/bytes.h"
+#include "host/interface.h"
 #include "host/log.h"
+#include "host/namespace.h"
+#include "host/socket.h"
+#include "link/virtio_header.h"
 
-#include <catenet/address.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/if_ether.h>
 #include <linux/if_tun.h>
-#include <linux/virtio_net.h>
 #include <net/if.h>
 #include <netinet/in.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <sys/socket.h>
-#include <sys/stat.h>
 #include <sys/uio.h>
 #include <unistd.h>
 
@@ -38,38 +40,30 @@ static int open_clone_device(void)
 
 static const char *advice_for(int error)
 {
-    if (error == EPERM)
-        return ". That needs CAP_NET_ADMIN in the namespace, which a security module such as "
-               "AppArmor may withhold (see sysctl kernel.apparmor_restrict_unprivileged_userns)";
     if (error == EBUSY)
         return ". Another program is serving it; choose another name";
-    return error == EINVAL ? ". The name is not valid, or belongs to another kind of device" : "";
+    if (error == EINVAL)
+        return ". The name is not valid, or belongs to another kind of device";
+    return error == EPERM ? ". That needs CAP_NET_ADMIN in the namespace" : "";
 }
 
-/* A persistent device keeps the header size that its last user set. */
-static bool set_offloads(int tap, unsigned long offloads)
+/* A persistent device keeps the header size and the offloads that its last user set. If the kernel
+ * refuses offloads, the device is only slower. */
+bool tap_use_virtio_headers(int tap, bool offloads)
 {
-    int header_size = sizeof(struct virtio_net_hdr);
-    return ioctl(tap, TUNSETVNETHDRSZ, &header_size) == 0 &&
-           ioctl(tap, TUNSETOFFLOAD, offloads) == 0;
-}
-
-bool tap_start_offloads(int tap)
-{
-    return set_offloads(tap, TUN_F_CSUM | TUN_F_TSO4 | TUN_F_TSO6);
+    int header_size = sizeof(struct virtio_net_hdr), present_size = 0;
+    (void)ioctl(tap, TUNSETOFFLOAD, offloads ? TUN_F_CSUM | TUN_F_TSO4 | TUN_F_TSO6 : 0UL);
+    return ioctl(tap, TUNSETVNETHDRSZ, &header_size) == 0 ||
+           (ioctl(tap, TUNGETVNETHDRSZ, &present_size) == 0 && present_size == header_size);
 }
 
 int tap_open(const struct tap_options *options)
 {
     struct ifreq request = {
         .ifr_flags = (short)((options->ethernet ? IFF_TAP : IFF_TUN) | IFF_NO_PI | IFF_VNET_HDR)};
-    size_t length = strlen(options->name);
-    if (length == 0 || length >= sizeof request.ifr_name) {
-        complain("'%s' cannot be a device's name, which has 1 to %zu characters", options->name,
-                 sizeof request.ifr_name - 1);
+    if (!interface_name_is_valid(options->name))
         return -1;
-    }
-    memcpy(request.ifr_name, options->name, length);
+    memcpy(request.ifr_name, options->name, strlen(options->name));
     int tap = open_clone_device();
     if (tap < 0)
         return -1;
@@ -78,8 +72,9 @@ int tap_open(const struct tap_options *options)
         request.ifr_flags ^= IFF_TAP | IFF_TUN;
         attached = ioctl(tap, TUNSETIFF, &request) == 0;
     }
-    if (!attached || !(options->offloads ? tap_start_offloads(tap) : set_offloads(tap, 0))) {
-        complain("cannot make the device %s: %m%s", options->name, advice_for(errno));
+    if (!attached || !tap_use_virtio_headers(tap, options->offloads)) {
+        complain("cannot make the device %s: %m%s%s", options->name, advice_for(errno),
+                 namespace_advice(errno));
         close(tap);
         return -1;
     }
@@ -89,24 +84,27 @@ int tap_open(const struct tap_options *options)
 /* Only the administrator of its namespace may ask; for anyone else, it is taken to be here. */
 static bool is_elsewhere(int tap)
 {
-    struct stat theirs, ours;
+    char path[32];
     int network = ioctl(tap, TUNGETDEVNETNS);
     if (network < 0)
         return false;
-    bool differs = fstat(network, &theirs) == 0 && stat("/proc/self/ns/net", &ours) == 0 &&
-                   theirs.st_ino != ours.st_ino;
+    (void)snprintf(path, sizeof path, "/proc/self/fd/%d", network);
+    bool differs = !namespace_is_same(path, "/proc/self/ns/net") && errno == 0;
     close(network);
     return differs;
 }
 
-uint16_t tap_mtu(int tap)
+struct tap_facts tap_examine(int tap)
 {
     struct ifreq request = {0};
-    int any = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
-    bool known = ioctl(tap, TUNGETIFF, &request) == 0 && !is_elsewhere(tap) &&
-                 ioctl(any, SIOCGIFMTU, &request) == 0;
+    struct tap_facts facts = {0};
+    if (ioctl(tap, TUNGETIFF, &request) || is_elsewhere(tap))
+        return facts;
+    int any = socket_spare();
+    facts.mtu = ioctl(any, SIOCGIFMTU, &request) == 0 ? (uint16_t)request.ifr_mtu : 0;
+    facts.index = if_nametoindex(request.ifr_name);
     close(any);
-    return known ? (uint16_t)request.ifr_mtu : 0;
+    return facts;
 }
 
 bool tap_stop_offloads(int tap)
@@ -125,25 +123,13 @@ size_t tap_info_length(const void *bytes, size_t length)
 
 bool tap_read(int tap, void *buffer, struct cn_frame *frame, bool *has_info)
 {
-    struct virtio_net_hdr header = {0};
     ssize_t length = read(tap, buffer, TAP_BUFFER_SIZE);
     if (length < 0)
         return false;
-    size_t info = tap_info_length(buffer, (size_t)length), prefix = info + sizeof header;
-    *frame = (struct cn_frame){.data = (char *)buffer + prefix};
+    size_t whole = length > TAP_BUFFER_SIZE ? 0 : (size_t)length;
+    size_t info = tap_info_length(buffer, whole);
+    *frame = virtio_header_parse((char *)buffer + info, whole - info);
     *has_info = info > 0;
-    if ((size_t)length < prefix || length > TAP_BUFFER_SIZE) /* the stack will count it */
-        return true;
-    memcpy(&header, (char *)buffer + info, sizeof header);
-    frame->length = (size_t)length - prefix;
-    frame->offload.segment_size = header.gso_type == VIRTIO_NET_HDR_GSO_NONE ? 0 : header.gso_size;
-    if (header.flags & VIRTIO_NET_HDR_F_NEEDS_CSUM) {
-        frame->offload.checksum = CN_CHECKSUM_PARTIAL;
-        frame->offload.checksum_start = header.csum_start;
-        frame->offload.checksum_offset = header.csum_offset;
-    } else if (header.flags & VIRTIO_NET_HDR_F_DATA_VALID) {
-        frame->offload.checksum = CN_CHECKSUM_VERIFIED;
-    }
     return true;
 }
 
@@ -154,21 +140,6 @@ bool write_packet(int fd, const void *prefix, size_t prefix_length, const struct
     for (size_t i = 0; i < packet->slice_count; i++)
         pieces[1 + i] = (struct iovec){(void *)packet->slices[i].data, packet->slices[i].length};
     return writev(fd, pieces, 1 + (int)packet->slice_count) >= 0;
-}
-
-static struct virtio_net_hdr virtio_header_for(const struct cn_offload *offload)
-{
-    struct virtio_net_hdr header = {
-        .flags = offload->checksum == CN_CHECKSUM_PARTIAL ? VIRTIO_NET_HDR_F_NEEDS_CSUM : 0,
-        .hdr_len = offload->header_length,
-        .gso_size = offload->segment_size,
-        .csum_start = offload->checksum_start,
-        .csum_offset = offload->checksum_offset,
-    };
-    if (offload->segment_size)
-        header.gso_type =
-            offload->family == CN_IPV4 ? VIRTIO_NET_HDR_GSO_TCPV4 : VIRTIO_NET_HDR_GSO_TCPV6;
-    return header;
 }
 
 bool tap_write(int tap, const struct cn_packet *packet)

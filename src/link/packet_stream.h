@@ -1,6 +1,6 @@
 /* Packets on a stream socket, each behind its length in four bytes: QEMU's `-netdev stream`. */
-#ifndef HOST_PACKET_STREAM_H
-#define HOST_PACKET_STREAM_H
+#ifndef LINK_PACKET_STREAM_H
+#define LINK_PACKET_STREAM_H
 
 #include <catenet/packet.h>
 

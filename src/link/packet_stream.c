@@ -1,4 +1,4 @@
-#include "host/packet_stream.h"
+#include "link/packet_stream.h"
 
 #include "base/bytes.h"
 #include "host/log.h"

@@ -1,6 +1,6 @@
 /* TUN and TAP devices, with a virtio-net header before each packet to describe its offloads. */
-#ifndef HOST_TAP_H
-#define HOST_TAP_H
+#ifndef LINK_TAP_H
+#define LINK_TAP_H
 
 #include <catenet/packet.h>
 
@@ -20,10 +20,17 @@ int tap_open(const struct tap_options *options);
 
 /* Has the kernel send only wire-sized packets with their checksums. False with errno set. */
 bool tap_stop_offloads(int tap);
-bool tap_start_offloads(int tap);
 
-/* 0 if it is no such device, or is in another namespace. */
-uint16_t tap_mtu(int tap);
+/* For a device that was made with IFF_VNET_HDR. False with errno set. */
+bool tap_use_virtio_headers(int tap, bool offloads);
+
+/* Zeros if it is no such device, or is in another namespace. */
+struct tap_facts {
+    uint16_t mtu;
+    unsigned index;
+};
+
+struct tap_facts tap_examine(int tap);
 
 /* Of the packet information (struct tun_pi) that what was read begins with; 0 if it has none. */
 size_t tap_info_length(const void *bytes, size_t length);

@@ -1,0 +1,66 @@
+/* What carries the guest's packets. Each kind of link has a file of its own, and a table of these
+ * operations. */
+#ifndef LINK_DEVICE_H
+#define LINK_DEVICE_H
+
+#include "link/tap.h"
+
+/* No framing is longer than a TAP device's. */
+enum { DEVICE_BUFFER_SIZE = TAP_BUFFER_SIZE };
+
+enum device_result {
+    DEVICE_PACKET,
+    DEVICE_EMPTY,
+    DEVICE_GONE,
+    DEVICE_BROKEN /* after a complaint */
+};
+
+struct device;
+
+/* The functions below say what each does. Only the first two are required. */
+struct device_ops {
+    enum device_result (*read)(struct device *device, void *buffer, struct cn_frame *frame);
+    void (*write)(struct device *device, const struct cn_packet *packet);
+    bool (*has_more)(const struct device *device);
+    bool (*flush)(struct device *device);
+    bool (*accept)(struct device *device);
+    void (*close)(struct device *device); /* all but `fd`, and its own memory */
+};
+
+/* The first member of each kind's own struct. */
+struct device {
+    const struct device_ops *ops;
+    int fd;         /* non-blocking; readable when there are packets, or a client */
+    bool ethernet;  /* or else bare IP */
+    bool offloads;  /* it takes GSO super-segments and partial checksums */
+    bool listening; /* its one client is yet to come */
+};
+
+/* For the kinds: `size` zeroed bytes that begin with a copy of `device`. On failure it closes the
+ * descriptor, complains, and returns NULL. */
+void *device_new(size_t size, const struct device *device);
+
+/* For the kinds: what it means that a read has failed with that errno. */
+enum device_result device_result_of(int error);
+
+/* NULL is ignored. */
+void device_close(struct device *device);
+
+/* Reads one packet into DEVICE_BUFFER_SIZE bytes. */
+enum device_result device_read(struct device *device, void *buffer, struct cn_frame *frame);
+
+/* Whether a packet has been read ahead, which the descriptor will not announce. */
+bool device_has_more(const struct device *device);
+
+/* A packet that the device refuses, as it does while it is down, is lost like any other. */
+void device_write(struct device *device, const struct cn_packet *packet);
+
+/* A socket keeps what is written until it is flushed. False if its reader is not keeping up: then
+ * write no more until the descriptor is writable. */
+bool device_flush(struct device *device);
+
+/* While it is listening: takes the client if there is one, and `fd` is then the client's. Complains
+ * on failure. */
+bool device_accept(struct device *device);
+
+#endif

@@ -1,0 +1,50 @@
+#include "link/tun_device.h"
+
+#include <errno.h>
+#include <unistd.h>
+
+/* TUNGETIFF gives IFF_NOFILTER in the bit of IFF_NO_PI, so it cannot tell us whether packets come
+ * behind packet information (struct tun_pi). That is found out from each that is read. */
+struct tun_device {
+    struct device device;
+    bool packet_info;
+};
+
+static enum device_result read_frame(struct device *device, void *buffer, struct cn_frame *frame)
+{
+    struct tun_device *tun = (struct tun_device *)device;
+    if (device->offloads)
+        return tap_read(device->fd, buffer, frame, &tun->packet_info) ? DEVICE_PACKET
+                                                                      : device_result_of(errno);
+    ssize_t length = read(device->fd, buffer, DEVICE_BUFFER_SIZE);
+    if (length < 0)
+        return device_result_of(errno);
+    size_t whole = length > DEVICE_BUFFER_SIZE ? 0 : (size_t)length;
+    size_t info = tap_info_length(buffer, whole);
+    tun->packet_info = info > 0;
+    *frame = (struct cn_frame){.data = (char *)buffer + info, .length = whole - info};
+    return DEVICE_PACKET;
+}
+
+static void write_frame(struct device *device, const struct cn_packet *packet)
+{
+    if (((struct tun_device *)device)->packet_info)
+        (void)tap_write_with_info(device->fd, device->offloads, packet);
+    else if (device->offloads)
+        (void)tap_write(device->fd, packet);
+    else
+        (void)write_packet(device->fd, NULL, 0, packet);
+}
+
+/* The next user of a persistent device may know nothing of offloads. */
+static void close_tun(struct device *device)
+{
+    (void)tap_stop_offloads(device->fd);
+}
+
+struct device *tun_device_new(int fd, bool ethernet, bool virtio)
+{
+    static const struct device_ops ops = {read_frame, write_frame, .close = close_tun};
+    return device_new(sizeof(struct tun_device),
+                      &(struct device){&ops, fd, .ethernet = ethernet, .offloads = virtio});
+}
