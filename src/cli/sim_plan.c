@@ -40,7 +40,7 @@ static bool read_net(void *context, const char *what, const char *key, const cha
 static bool read_nets(struct nets *nets, const struct settings *settings)
 {
     nets->implied_rate = DEFAULT_RATE;
-    nets->count = max64(settings->nets.count, 1);
+    nets->count = (size_t)max64(settings->nets.count, 1);
     if (nets->count > MOST_NETS)
         return complain("--net: there can be at most %d networks", MOST_NETS);
     for (size_t i = 0; i < nets->count; i++) {
@@ -158,7 +158,7 @@ static bool read_flow(void *context, const char *what, const char *key, const ch
 
 static bool plan_flows(struct plan *plan, const struct settings *settings)
 {
-    plan->flow_count = max64(settings->flows.count, 1);
+    plan->flow_count = (size_t)max64(settings->flows.count, 1);
     for (size_t i = 0; i < plan->flow_count; i++) {
         struct flow_plan *flow = &plan->flows[i];
         *flow = (struct flow_plan){settings->gateway.congestion, .stop = CN_NEVER};

@@ -101,8 +101,8 @@ static struct goodput goodput_of(const struct stream *stream)
     cn_time from = series->points[0].time,
             length = max64(series->points[series->count - 1].time - from, 1);
     cn_time round_trip = max64(stream->round_trip_sum / max64(stream->round_trips, 1), 1);
-    struct goodput goodput = {.from = from,
-                              .count = min64(max64(length / (2 * round_trip), 1), GOODPUT_STEPS)};
+    struct goodput goodput = {
+        .from = from, .count = (size_t)min64(max64(length / (2 * round_trip), 1), GOODPUT_STEPS)};
     goodput.step = (length + goodput.count - 1) / goodput.count;
     uint64_t acked = 1;
     cn_time before = 0;
@@ -114,7 +114,7 @@ static struct goodput goodput_of(const struct stream *stream)
                 reach = max64(round_trip, (cn_time)2 << series->slot_bits);
         cn_time start = min64(max64(before, end > reach ? end - reach : 0), end - 1);
         double rate = 8e6 * (double)(reached - acked) / (double)(end - start);
-        for (size_t i = start / goodput.step; i * goodput.step < end; i++) {
+        for (size_t i = (size_t)(start / goodput.step); i * goodput.step < end; i++) {
             cn_time overlap = min64(end, (i + 1) * goodput.step) - max64(start, i * goodput.step);
             goodput.rates[i] += rate * (double)overlap / (double)goodput.step;
             goodput.highest = fmax(goodput.highest, goodput.rates[i]);

@@ -14,7 +14,7 @@ static struct cn_slice pattern_at(uint64_t position)
     for (uint32_t i = 0; !made && i < PERIOD; i++)
         pattern[i] = (uint8_t)(i * i % PERIOD + (i >> 8));
     made = true;
-    return (struct cn_slice){pattern + position % PERIOD, PERIOD - position % PERIOD};
+    return (struct cn_slice){pattern + position % PERIOD, PERIOD - (size_t)(position % PERIOD)};
 }
 
 enum cn_error transfer_start(struct transfer *transfer, const struct chain *chain, uint16_t port)
@@ -46,7 +46,7 @@ static void send_more(struct transfer *transfer)
     while (!transfer->stopped) {
         struct cn_slice next = pattern_at(transfer->sent);
         ptrdiff_t taken = any_send(transfer->sender, next.data,
-                                   min64(next.length, size - transfer->sent), CN_SEND_MORE);
+                                   (size_t)min64(next.length, size - transfer->sent), CN_SEND_MORE);
         if (taken < 0)
             return;
         transfer->sent += (uint64_t)taken;

@@ -1,4 +1,5 @@
 /* The lines for system calls. Constants have this machine's values, and are only ever compared. */
+#include "drill/errno_names.h"
 #include "drill/scanner.h"
 #include "drill/sockets.h"
 
@@ -40,7 +41,7 @@ static bool constant_named(const char *name, int64_t *value)
             return true;
         }
     for (*value = 1; *value <= EHWPOISON; ++*value)
-        if (strerrorname_np((int)*value) && strcmp(name, strerrorname_np((int)*value)) == 0)
+        if (errno_name((int)*value) && strcmp(name, errno_name((int)*value)) == 0)
             return true;
     return false;
 }

@@ -1,5 +1,6 @@
 /* Running a script: the virtual clock, and whether things happen on time. */
 #include "drill/asserts.h"
+#include "drill/errno_names.h"
 #include "drill/ports.h"
 #include "drill/segments.h"
 #include "drill/sockets.h"
@@ -51,7 +52,7 @@ static struct window window_for(const struct world *world, cn_time start, cn_tim
 
 static const char *describe_result(int64_t result, int error, char text[64])
 {
-    const char *name = error ? strerrorname_np(error) : NULL;
+    const char *name = error ? errno_name(error) : NULL;
     (void)snprintf(text, 64, "%" PRId64 "%s%s", result, name ? " " : "", name ? name : "");
     return text;
 }

@@ -26,6 +26,7 @@ def test_the_readme_builds_and_installs_on_trixie(tmp_path):
     commands = [each for each in readme_commands()
                 if each.split()[0] in ("make", "sudo") and each not in ON_THE_HOST]
     said = in_root(debian_root("trixie"), tmp_path, f"""
+        export CMAKE_FLAGS=-DCATENET_WERROR=ON
         echo 'user ALL=(ALL) NOPASSWD: ALL' > /etc/sudoers.d/user
         as_user '{"; ".join(commands)}'
         chmod 666 /dev/net/tun
