@@ -20,6 +20,8 @@
 /* What our last packet set free may reach the device from another processor, a moment later. */
 #define DRAIN_LAST_LOOK CN_MILLISECOND
 
+enum { LARGEST_BLOCK = 32 << 20 };
+
 struct gateway {
     struct context context;
     struct wire wire;
@@ -30,6 +32,7 @@ struct gateway {
     struct dhcp dhcp;
     struct handler datagrams;
     struct gateway_extras extras;
+    void *block; /* the stack's memory, if that is not from malloc */
     cn_time advertise_at, may_answer_at;
 };
 
@@ -91,13 +94,24 @@ static enum cn_error open_datagram_socket(struct gateway *gateway, uint32_t flag
     return error;
 }
 
+/* What malloc cannot reuse may add a third to what the stack holds. So a small budget is one block,
+ * which cannot be exceeded; a large one comes from malloc, so that it is given back when idle. */
+static struct cn_memory choose_memory(struct gateway *gateway)
+{
+    size_t limit = gateway->context.options->max_memory;
+    if (limit > LARGEST_BLOCK || !(gateway->block = malloc(limit)))
+        return cn_hosted_memory(limit);
+    return (struct cn_memory){
+        .size = sizeof(struct cn_memory), .limit = limit, .block = gateway->block};
+}
+
 static bool create_stack(struct gateway *gateway)
 {
     struct context *context = &gateway->context;
     uint8_t seed[CN_SEED_SIZE];
     if (getrandom(seed, sizeof seed, 0) != sizeof seed)
         return complain("cannot get random bytes: %m");
-    struct cn_memory memory = cn_hosted_memory(context->options->max_memory);
+    struct cn_memory memory = choose_memory(gateway);
     struct cn_stack_options options = {
         .size = sizeof options,
         .ack_delay_ms = 2, /* the guest's Nagle algorithm should wait for the far end, not for us */
@@ -184,6 +198,7 @@ void gateway_close(struct gateway *gateway)
     if (gateway->context.iface)
         wire_send(&gateway->wire);
     cn_stack_destroy(gateway->context.stack);
+    free(gateway->block);
     via_close(&gateway->context.via);
     device_close(gateway->wire.device);
     hosts_file_free(&gateway->context.hosts);

@@ -1,6 +1,7 @@
 """Published ports, and `catenet status`."""
 import json
 import os
+import re
 import select
 import socket
 import subprocess
@@ -99,7 +100,7 @@ def test_a_port_that_is_taken_stops_the_program_from_running(world):
     world.listen("127.0.0.1", 8080)
     result = execute(CATENET, "run", "-p", "8080:80", "echo", "ran")
     assert (result.returncode, result.stdout) == (125, "")
-    assert "127.0.0.1:8080/tcp: Address already in use" in result.stderr
+    assert re.search("127.0.0.1:8080/tcp: Address (already )?in use", result.stderr)  # glibc, musl
 
 
 def test_ports_are_added_listed_and_removed_as_slirp4netns_does_it(world):
