@@ -66,6 +66,9 @@ static void tell_of_orphans(const struct child *child)
 
 static void serve(struct service *service, struct child *child, struct keeper *keeper)
 {
+    (void)gateway_serve(service->gateway, &child->exited);
+    if (!child->is_over && !child_can_tell_orphans())
+        keeper_stop(keeper); /* or we would wait for it */
     if (gateway_serve(service->gateway, &child->is_over) != TOLD_TO_STOP) {
         complain("the program's network device has been deleted");
         while (!child->is_over)

@@ -203,15 +203,15 @@ int context_connect(struct context *context, const union socket_address *to, int
         socket_set_tos(fd, to->any.sa_family, tos);
     if (connect(fd, &to->any, socket_address_length(to)) && errno != EINPROGRESS)
         return socket_give_up(fd);
-    own_sockets_note(&context->own_sockets, fd, type);
+    own_sockets_note(&context->own_sockets, fd);
     return fd;
 }
 
-bool context_is_own_flow(struct context *context, int type, const struct cn_endpoint *from,
+bool context_is_own_flow(struct context *context, int protocol, const struct cn_endpoint *from,
                          const struct cn_endpoint *to)
 {
     char address[CN_ADDRESS_TEXT_SIZE];
-    if (!own_sockets_sent(&context->own_sockets, type, from, to))
+    if (!own_sockets_sent(&context->own_sockets, protocol, from, to))
         return false;
     context_log(context,
                 "routing loop: what catenet sends to %s comes back into the tunnel. Give that "
@@ -224,7 +224,7 @@ bool context_is_own_connection(struct context *context, const cn_tcp *tcp)
 {
     struct cn_tcp_status status = {.size = sizeof status};
     return context->options->may_loop && cn_tcp_get_status(tcp, &status) == CN_OK &&
-           context_is_own_flow(context, SOCK_STREAM, &status.remote, &status.local);
+           context_is_own_flow(context, IPPROTO_TCP, &status.remote, &status.local);
 }
 
 void context_send_datagram(struct context *context, const struct cn_datagram *datagram)

@@ -76,7 +76,7 @@ int context_socket(struct context *context, const union socket_address *to, int 
 int context_connect(struct context *context, const union socket_address *to, int type, uint8_t tos);
 
 /* Whether what seems to be the guest's flow is one of our own, routed back. That is logged. */
-bool context_is_own_flow(struct context *context, int type, const struct cn_endpoint *from,
+bool context_is_own_flow(struct context *context, int protocol, const struct cn_endpoint *from,
                          const struct cn_endpoint *to);
 bool context_is_own_connection(struct context *context, const cn_tcp *tcp);
 

@@ -41,7 +41,7 @@ static enum cn_error take_udp(struct gateway *gateway, const struct cn_datagram 
 {
     struct context *context = &gateway->context;
     enum cn_error error = CN_OK;
-    if (context_is_own_flow(context, SOCK_DGRAM, &datagram->remote, &datagram->local))
+    if (context_is_own_flow(context, IPPROTO_UDP, &datagram->remote, &datagram->local))
         return CN_ERR_PROHIBITED;
     if (network_is_resolver(context->network, &datagram->local)) {
         resolver_take_datagram(&gateway->resolver, datagram);
@@ -63,7 +63,7 @@ static enum cn_error take_icmp(struct gateway *gateway, const struct cn_datagram
     if (bytes[0] != (message->local.address.family == CN_IPV4 ? ICMP_ECHO : ICMPV6_ECHO))
         return CN_OK;
     struct cn_endpoint sender = {message->remote.address, load16(bytes + ECHO_ID_AT)};
-    return context_is_own_flow(&gateway->context, SOCK_DGRAM, &sender, &message->local)
+    return context_is_own_flow(&gateway->context, IPPROTO_ICMP, &sender, &message->local)
                ? CN_ERR_PROHIBITED
                : udp_relays_ping(&gateway->udp, message);
 }
@@ -231,7 +231,7 @@ static void expire(struct gateway *gateway)
     resolver_expire(&gateway->resolver, now);
     if (!list_empty(&gateway->published.ports) && gateway->wire.device->ethernet &&
         !gateway->wire.device->listening)
-        guest_address_ask(&gateway->context.guest, gateway->context.icmp);
+        guest_address_ask(&gateway->context.guest, gateway->context.icmp, gateway->context.iface);
     if (gateway->advertise_at <= now) {
         /* The first, at time 0, may have found the link still down. */
         gateway->may_answer_at = gateway->advertise_at ? now + ADVERTISEMENT_SPACING : now;
@@ -262,7 +262,8 @@ static bool take_turn(struct gateway *gateway, cn_time limit)
 
 enum ending gateway_serve(struct gateway *gateway, const bool *stop)
 {
-    expire(gateway);
+    if (!gateway->wire.gone)
+        expire(gateway);
     while (!*stop && !gateway->wire.gone)
         (void)take_turn(gateway, CN_NEVER);
     if (gateway->wire.gone)

@@ -33,8 +33,8 @@ void guest_address_note_frame(struct guest_address *guest, const struct cn_frame
                               bool ethernet);
 
 /* A server may never speak first. So if nothing is known, this pings the addresses that it might
- * have; but only once, until the second function is called. */
-void guest_address_ask(struct guest_address *guest, cn_udp *icmp);
-void guest_address_ask_again(struct guest_address *guest);
+ * have; but only once, until a client needs an address of that family. */
+void guest_address_ask(struct guest_address *guest, cn_udp *icmp, cn_interface *iface);
+void guest_address_ask_again(struct guest_address *guest, unsigned family);
 
 #endif

@@ -4,15 +4,12 @@
 
 #include <string.h>
 
-/* As for the host's own programs, a name that is there has no addresses but those. With a proxy,
- * a name that it may not be asked for, such as "localhost", has none. */
-static bool answer_addresses(struct context *context, const struct question *question,
+/* As for the host's own programs, a name that is there has no addresses but those. */
+static bool answer_addresses(const struct hosts_file *hosts, const struct question *question,
                              struct own_reply *reply)
 {
     enum cn_family family = question->type == ns_t_a ? CN_IPV4 : CN_IPV6;
-    struct hosts_range found = hosts_file_find_name(context_hosts(context), question->name);
-    if (found.count && context->options->proxy.kind && !stand_in_may_name(question->name))
-        return false;
+    struct hosts_range found = hosts_file_find_name(hosts, question->name);
     for (size_t i = 0; i < found.count; i++) {
         const struct cn_address *address = &found.first[i].address;
         if (address->family == family)
@@ -43,7 +40,7 @@ static bool answer_from_hosts(struct context *context, const struct question *qu
     if (!question->is_lookup || !question->is_internet)
         return false;
     if (question->type == ns_t_a || question->type == ns_t_aaaa)
-        return answer_addresses(context, question, reply);
+        return answer_addresses(context_hosts(context), question, reply);
     return question->type == ns_t_ptr && answer_name(context_hosts(context), question, reply);
 }
 
@@ -64,9 +61,8 @@ bool local_names_answer(struct context *context, const uint8_t *query,
                         const struct question *question, struct own_reply *reply)
 {
     dns_begin_reply(reply, query, question, ns_r_noerror);
-    if (answer_from_hosts(context, question, reply))
-        return true;
-    if (context->options->proxy.kind)
-        answer_for_proxy(context, query, question, reply);
-    return context->options->proxy.kind != NO_PROXY;
+    if (!context->options->proxy.kind)
+        return answer_from_hosts(context, question, reply);
+    answer_for_proxy(context, query, question, reply);
+    return true;
 }

@@ -1,5 +1,5 @@
-/* The queries that the gateway answers itself: for what is in the host's /etc/hosts, and, with a
- * proxy, for every other name. */
+/* The queries that the gateway answers itself: with a proxy all, and otherwise those for what is in
+ * the host's /etc/hosts. */
 #ifndef GATEWAY_LOCAL_NAMES_H
 #define GATEWAY_LOCAL_NAMES_H
 

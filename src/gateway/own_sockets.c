@@ -4,9 +4,21 @@
 
 #include <stdlib.h>
 
+enum kind { TCP, UDP, PING, KINDS };
+
+static enum kind kind_of(int protocol)
+{
+    return protocol == IPPROTO_TCP ? TCP : protocol == IPPROTO_UDP ? UDP : PING;
+}
+
+static enum kind kind_of_socket(int fd)
+{
+    return kind_of(socket_get(fd, SOL_SOCKET, SO_PROTOCOL));
+}
+
 bool own_sockets_start(struct own_sockets *own)
 {
-    return (own->by_port = calloc(2, sizeof *own->by_port)) != NULL;
+    return (own->by_port = calloc(KINDS, sizeof *own->by_port)) != NULL;
 }
 
 void own_sockets_free(struct own_sockets *own)
@@ -14,10 +26,10 @@ void own_sockets_free(struct own_sockets *own)
     free(own->by_port);
 }
 
-void own_sockets_note(struct own_sockets *own, int fd, int type)
+void own_sockets_note(struct own_sockets *own, int fd)
 {
     if (own->by_port)
-        own->by_port[type == SOCK_STREAM][socket_local_endpoint(fd).port] = fd + 1;
+        own->by_port[kind_of_socket(fd)][socket_local_endpoint(fd).port] = fd + 1;
 }
 
 /* Unlike getpeername, SO_PEERNAME also answers while the socket is connecting. */
@@ -31,15 +43,15 @@ static bool has_peer(int fd, const struct cn_endpoint *wanted)
 }
 
 /* A port that we hold on every address is no other sender's on this host. */
-bool own_sockets_sent(struct own_sockets *own, int type, const struct cn_endpoint *from,
+bool own_sockets_sent(struct own_sockets *own, int protocol, const struct cn_endpoint *from,
                       const struct cn_endpoint *to)
 {
-    int *entry = own->by_port ? &own->by_port[type == SOCK_STREAM][from->port] : NULL;
+    int *entry = own->by_port ? &own->by_port[kind_of(protocol)][from->port] : NULL;
     if (!entry || !*entry)
         return false;
     int fd = *entry - 1;
     struct cn_endpoint local = socket_local_endpoint(fd);
-    if (local.port != from->port || socket_get(fd, SOL_SOCKET, SO_TYPE) != type) {
+    if (local.port != from->port || kind_of_socket(fd) != kind_of(protocol)) {
         *entry = 0;
         return false;
     }
@@ -48,5 +60,5 @@ bool own_sockets_sent(struct own_sockets *own, int type, const struct cn_endpoin
     if (address_is_wildcard(&local.address))
         return host_has_address(&from->address);
     return cn_address_equal(&local.address, &from->address) &&
-           (type == SOCK_DGRAM || has_peer(fd, to));
+           (protocol != IPPROTO_TCP || has_peer(fd, to));
 }

@@ -7,7 +7,7 @@
 
 /* Zeroed, it takes no notes, and knows of no socket. */
 struct own_sockets {
-    /* For TCP and for datagrams, one more than the descriptor that last had each local port. It may
+    /* For TCP, UDP and ping, one more than the descriptor that last had each local port. It may
      * since have been closed, or be another socket's. */
     int (*by_port)[UINT16_MAX + 1];
 };
@@ -16,11 +16,11 @@ struct own_sockets {
 bool own_sockets_start(struct own_sockets *own);
 void own_sockets_free(struct own_sockets *own);
 
-/* Once the socket has a port. `type` is SOCK_STREAM or SOCK_DGRAM. */
-void own_sockets_note(struct own_sockets *own, int fd, int type);
+/* Once the socket has a port. */
+void own_sockets_note(struct own_sockets *own, int fd);
 
 /* Whether a packet with those ends is from one of ours. For ping, the port is the identifier. */
-bool own_sockets_sent(struct own_sockets *own, int type, const struct cn_endpoint *from,
+bool own_sockets_sent(struct own_sockets *own, int protocol, const struct cn_endpoint *from,
                       const struct cn_endpoint *to);
 
 #endif

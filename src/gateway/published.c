@@ -36,7 +36,7 @@ static void listener_ready(struct watch *watch, uint32_t events)
             return;
         }
         struct ends ends = published_port_ends(port, &client);
-        guest_address_ask_again(&port->all->context->guest);
+        guest_address_ask_again(&port->all->context->guest, ends.guest.address.family);
         tcp_relays_adopt(port->all->tcp, fd, &ends.client, &ends.guest);
     }
 }

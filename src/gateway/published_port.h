@@ -18,6 +18,8 @@ struct published_port {
     struct link link;
     struct udp_socket socket;               /* of a TCP port, only its watch */
     struct published_port *same_guest_port; /* the next, of UDP */
+    struct cn_address
+        global_source; /* the guest's other IPv6 address, once it has sent from that */
     struct published *all;
 };
 

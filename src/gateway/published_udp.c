@@ -95,6 +95,29 @@ static struct udp_client *find_or_add(struct published_port *port,
     return NULL;
 }
 
+static bool is_global_source(const struct published *all, const struct cn_address *address)
+{
+    return all->context->network->prefers_ipv6 &&
+           cn_address_in_prefix(address, &NETWORK_GLOBAL_PREFIX, NETWORK_IPV6_PREFIX);
+}
+
+/* A guest that prefers IPv6 sends to the outside from a second address. It is known by its first.
+ */
+static struct ends ends_of(const struct published *all, const struct cn_datagram *datagram)
+{
+    struct ends ends = {datagram->local, datagram->remote};
+    if (is_global_source(all, &ends.guest.address))
+        ends.guest.address = guest_address_of(&all->context->guest, CN_IPV6);
+    return ends;
+}
+
+/* A socket that has sent from that second address may be connected, and hear on no other. */
+static void note_source(struct published_port *port, const struct cn_datagram *datagram)
+{
+    if (is_global_source(port->all, &datagram->remote.address))
+        port->global_source = datagram->remote.address;
+}
+
 static void take_from_client(struct udp_socket *host, struct cn_datagram *datagram,
                              const struct datagram_route *route)
 {
@@ -105,6 +128,9 @@ static void take_from_client(struct udp_socket *host, struct cn_datagram *datagr
     keep_alive(port->all, client);
     datagram->local = client->ends.client;
     datagram->remote = client->ends.guest;
+    if (port->global_source.family &&
+        network_is_outside(port->all->context->network, &datagram->local.address))
+        datagram->remote.address = port->global_source;
     context_send_datagram(port->all->context, datagram);
 }
 
@@ -113,9 +139,11 @@ static void datagrams_ready(struct watch *watch, uint32_t events)
     struct published_port *port = CONTAINER_OF(watch, struct published_port, socket.watch);
     struct context *context = port->all->context;
     struct cn_endpoint guest = published_port_target(port);
+    if (port->global_source.family)
+        guest.address = port->global_source;
     if (events & EPOLLERR)
         udp_socket_forward_errors(&port->socket, context, &guest);
-    guest_address_ask_again(&context->guest);
+    guest_address_ask_again(&context->guest, guest.address.family);
     udp_socket_receive(&port->socket, context, take_from_client);
 }
 
@@ -198,16 +226,17 @@ static bool can_reach(const struct published_port *port, struct datagram_route *
 static bool speak_first(struct published *all, const struct cn_datagram *datagram,
                         enum cn_error *error)
 {
-    struct published_port *port = first_leading_to(all, &datagram->remote);
+    struct cn_endpoint guest = ends_of(all, datagram).guest;
+    struct published_port *port = first_leading_to(all, &guest);
     struct exit exit;
     if (!port)
         return false;
     if ((*error = context_route(all->context, "UDP", &datagram->local, &exit)))
         return true;
-    for (; port && !exit.proxied;
-         port = next_leading_to(port->same_guest_port, &datagram->remote)) {
+    for (; port && !exit.proxied; port = next_leading_to(port->same_guest_port, &guest)) {
         struct datagram_route route = {.peer = socket_address_of(&exit.far_end.endpoint)};
         if (can_reach(port, &route)) {
+            note_source(port, datagram);
             *error = udp_socket_send(&port->socket, all->context, datagram, &route);
             return true;
         }
@@ -218,11 +247,12 @@ static bool speak_first(struct published *all, const struct cn_datagram *datagra
 bool published_udp_send(struct published *all, const struct cn_datagram *datagram,
                         enum cn_error *error)
 {
-    struct udp_client **found =
-        tfind(&(struct ends){datagram->local, datagram->remote}, &all->udp_clients, compare_ends);
+    struct ends ends = ends_of(all, datagram);
+    struct udp_client **found = tfind(&ends, &all->udp_clients, compare_ends);
     if (!found)
         return speak_first(all, datagram, error);
     keep_alive(all, *found);
+    note_source((*found)->port, datagram);
     *error = udp_socket_send(&(*found)->port->socket, all->context, datagram, &(*found)->route);
     return true;
 }
@@ -233,8 +263,8 @@ const struct datagram_route *published_udp_find_client(struct published *all,
                                                        const struct cn_datagram *datagram)
 {
     const struct gateway_options *options = all->context->options;
-    struct udp_client **found = tfind(&(struct ends){datagram->local, datagram->remote},
-                                      &all->udp_clients, compare_but_for_port);
+    struct ends ends = ends_of(all, datagram);
+    struct udp_client **found = tfind(&ends, &all->udp_clients, compare_but_for_port);
     if (!found)
         return NULL;
     const struct datagram_route *route = &(*found)->route;

@@ -19,7 +19,7 @@ static int compare_names(const void *a, const void *b)
 
 /* The proxy would read a number as an address, and "localhost" as itself; either would get round
  * the policy. Other characters could end the request early. */
-bool stand_in_may_name(const char *name)
+static bool may_be_asked_for(const char *name)
 {
     const char *dot = strrchr(name, '.'), *last = dot ? dot + 1 : name;
     for (const char *at = name; *at; at++)
@@ -56,9 +56,9 @@ bool stand_in_for(struct stand_ins *stand_ins, const char *name, struct cn_addre
 {
     struct stand_in **found =
         tfind(&(struct stand_in){.name = (char *)name}, &stand_ins->by_name, compare_names);
-    const struct stand_in *stand_in = found                     ? *found
-                                      : stand_in_may_name(name) ? add(stand_ins, name)
-                                                                : NULL;
+    const struct stand_in *stand_in = found                    ? *found
+                                      : may_be_asked_for(name) ? add(stand_ins, name)
+                                                               : NULL;
     if (!stand_in)
         return false;
     size_t index = (size_t)(stand_in - stand_ins->all);

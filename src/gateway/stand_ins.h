@@ -16,10 +16,7 @@ struct stand_ins {
     struct second_chance ring;
 };
 
-/* Whether a proxy may be asked for the name. */
-bool stand_in_may_name(const char *name);
-
-/* False if it may not, or memory is short. */
+/* False if it is not a name that a proxy may be asked for, or memory is short. */
 bool stand_in_for(struct stand_ins *stand_ins, const char *name, struct cn_address *address);
 
 bool is_stand_in(const struct cn_address *address);

@@ -97,7 +97,7 @@ enum cn_error udp_socket_send(struct udp_socket *host, struct context *context,
                                           whole ? DONT_FRAGMENT : MAY_FRAGMENT});
     if (datagram_send(host->watch.fd, datagram->data, datagram->length, route)) {
         if (!host->has_sent) /* only now has it a port */
-            own_sockets_note(&context->own_sockets, host->watch.fd, SOCK_DGRAM);
+            own_sockets_note(&context->own_sockets, host->watch.fd);
         host->has_sent = true;
         return CN_OK;
     }

@@ -76,21 +76,35 @@ static void collect_status(struct child *child)
     }
 }
 
+/* NULL on a kernel without CONFIG_PROC_CHILDREN. */
+static char *read_children(void)
+{
+    char path[64];
+    (void)snprintf(path, sizeof path, "/proc/self/task/%d/children", (int)getpid());
+    return file_read(path, LONGEST_LIST_OF_CHILDREN, NULL);
+}
+
+bool child_can_tell_orphans(void)
+{
+    char *list = read_children();
+    bool can = list != NULL;
+    free(list);
+    return can;
+}
+
 /* Our other children, helpers and any that we inherited, are in our own network. One that is ending
  * has none, and may be about to leave us children of its own. */
 static pid_t find_orphan(bool or_ending)
 {
-    char path[64];
+    char path[64], *list = read_children(), *at = list;
     pid_t found = 0;
-    (void)snprintf(path, sizeof path, "/proc/self/task/%d/children", (int)getpid());
-    char *list = file_read(path, LONGEST_LIST_OF_CHILDREN, NULL), *at = list;
     for (long pid; list && !found && (pid = strtol(at, &at, 10)) > 0;) {
         (void)snprintf(path, sizeof path, "/proc/%ld/ns/net", pid);
         if (!namespace_is_same(path, "/proc/self/ns/net") &&
             (errno == 0 || (errno == ENOENT && or_ending)))
             found = (pid_t)pid;
     }
-    if (!list && waitpid(-1, NULL, WNOHANG) == 0) /* without CONFIG_PROC_CHILDREN, any counts */
+    if (!list && waitpid(-1, NULL, WNOHANG) == 0)
         found = -1;
     free(list);
     return found;

@@ -40,6 +40,9 @@ void child_leave_descriptors(void);
  * not known. */
 pid_t child_find_orphan(void);
 
+/* If not, every other child of ours counts as one. */
+bool child_can_tell_orphans(void);
+
 /* Ends the child if it has not ended, and waits for it. */
 void child_kill(struct child *child);
 

@@ -87,8 +87,9 @@ def readme_commands():
     """Those in its blocks, and those in its sentences."""
     text = (ROOT / "README.md").read_text()
     lines = "".join(re.findall(r"```sh\n(.*?)```", text, re.S)).splitlines()
+    sentences = re.sub(r"(?s)```.*?```", "", text)
     return ([line.split(" #")[0].strip() for line in lines] +
-            re.findall(r"`((?:make|sudo|build/catenet)\b[^`]*)`", re.sub(r"(?s)```.*?```", "", text)))
+            re.findall(r"`((?:make|sudo|build/catenet)\b[^`]*)`", sentences))
 
 
 def write_etc(name, text):

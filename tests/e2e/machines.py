@@ -5,7 +5,8 @@ import socket
 import struct
 import subprocess
 
-from harness import CATENET, HOST4, HOST6, Background, Guest, in_network_of, need_tun_device, read_all
+from harness import (CATENET, HOST4, HOST6, Background, Guest, in_network_of, need_tun_device,
+                     read_all)
 
 TUNSETIFF, IFF_TUN, IFF_TAP, IFF_NO_PI, IFF_VNET_HDR = 0x400454ca, 1, 2, 0x1000, 0x4000
 

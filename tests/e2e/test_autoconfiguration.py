@@ -87,12 +87,18 @@ def test_published_ports_find_a_guest_whose_lease_is_older_than_we_are(world, ma
     assert world.keep(server.accept()[0]).getsockname() == (address, 80)
 
 
-def test_published_ports_find_an_autoconfigured_ipv6_address(world, machine):
-    serve(world, machine, "-p[::1]:8080:80")
-    wait_for(lambda: "global" in machine.run("ip", "-6", "address", "show", "-tentative").stdout,
-             "an address")
-    own = wait_for(lambda: machine.run("ping", "-c1", "-W1", "fd00::2").returncode == 0 and
-                   machine.connect("fd00::2", 9, socket.SOCK_DGRAM), "a ping").getsockname()[0]
+@pytest.mark.parametrize("restarted", [False, True])
+def test_published_ports_find_a_silent_guests_ipv6_address(world, machine, restarted):
+    machine.run("sysctl", "net.ipv6.conf.net0.accept_dad=1", check=True)
+    flags = ["-p[::1]:8080:80", "--api-socket", api := world.directory / "api"]
+    gateway = serve(world, machine, *flags)
+    show = "ip -br -6 address show dev net0 scope global -tentative".split()
+    own = wait_for(lambda: machine.run(*show).stdout.split()[2:], "an address")[0].split("/")[0]
+    if restarted:
+        gateway.terminate()
+        gateway.wait()
+        serve(world, machine, *flags)
+    wait_for(lambda: ask(api, "list_hostfwd")["entries"][0]["guest_addr"] == own, "the guest")
     server = machine.listen(80, "::")
     world.keep(socket.create_connection(("::1", 8080)))
     assert world.keep(server.accept()[0]).getsockname()[0] == own

@@ -1,9 +1,12 @@
 """Hosts whose own network is not the usual one."""
+import socket
+
 import pytest
 
 from harness import CATENET, PYTHON, execute, in_network_of, output_of, sh, wait_for
 from machines import IFF_NO_PI, IFF_TAP, new_machine, open_device, start_tunnel
 
+UDP = socket.SOCK_DGRAM
 FIRST_ANSWER = "import socket; print(socket.getaddrinfo('far.test', 9)[0][4][0])"
 
 
@@ -16,7 +19,8 @@ def test_a_lan_that_clashes_is_named_and_can_be_reached(world, host, machine, el
     lan.run("sh", "-c", f"ip address add {machine}/{host.split('/')[1]} dev eth0 {nodad}")
     lan.listen(80, "::")
     assert "--cidr" in execute(CATENET, "run", "true").stderr
-    result = execute(CATENET, "run", "--cidr", elsewhere, "bash", "-c", f": > /dev/tcp/{machine}/80")
+    result = execute(CATENET, "run", "--cidr", elsewhere, "bash", "-c",
+                     f": > /dev/tcp/{machine}/80")
     assert (result.returncode, result.stderr) == (0, "")
 
 
@@ -72,3 +76,18 @@ def test_so_does_a_guest_that_configures_itself(world, far):
     (world.directory / "conf").write_text("nameserver 10.0.2.3\n")
     assert machine.run("unshare", "--mount", "sh", "-c", script).stdout == "2001:db8:f::9\n"
     assert machine.connect("2001:db8:f::9", 80)
+
+
+def test_a_published_udp_port_serves_both_of_the_guests_ipv6_addresses(world, far):
+    sh("ip route add default via 2001:db8:1::2")
+    guest = world.guest("-p[::]:7:7/udp", "-p[::]:8:8/udp", "--allow=:9")
+    server, client = guest.listen(7, "::", UDP), far.connect("2001:db8:1::1", 7, UDP)
+    for _ in range(2):
+        client.send(b"echo")
+        server.sendto(*server.recvfrom(10))
+        assert client.recv(10) == b"echo"
+    peer, speaker = far.listen(9, "2001:db8:f::9", UDP), guest.listen(8, "::", UDP)
+    speaker.connect(peer.getsockname())
+    speaker.send(b"first")
+    peer.sendto(b"second", sender := peer.recvfrom(10)[1])
+    assert (sender[1], speaker.recv(10)) == (8, b"second")

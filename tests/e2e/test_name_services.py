@@ -42,7 +42,8 @@ def start_nscd(world, daemons):
                                             "remote:x:777:777::/:\n")
     Path("/run/nscd").mkdir()
     world.start("unshare", "--mount", "sh", "-ec", f"mount --bind {world.directory}/passwd "
-                f"/etc/passwd; exec {daemons}/usr/sbin/nscd --foreground", stderr=subprocess.DEVNULL)
+                f"/etc/passwd; exec {daemons}/usr/sbin/nscd --foreground",
+                stderr=subprocess.DEVNULL)
     wait_for(lambda: execute("getent", "passwd", "remote").returncode == 0, "nscd")
 
 
@@ -152,3 +153,9 @@ def test_a_name_cannot_pass_for_an_allowed_one(world, name):
         inside.send(query := b"id\1\0\0\1" + bytes(6) + each + b"\0\1\0\1")
         assert each != name or inside.recv(100)[3] & 15 in (3, 5)
     assert server.recv(100) == query
+
+
+def test_a_proxy_is_still_asked_by_name_for_what_is_in_the_hosts_file(world):
+    write_etc("hosts", "10.1.2.3 git.test\n")
+    assert output_of(CATENET, "run", "--proxy=socks5://127.0.0.1", "dig", "+short", "git.test"
+                     ).startswith("198.18.")

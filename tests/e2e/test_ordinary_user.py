@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from harness import (HOST4, TIMEOUT, children, execute, output_of, sh, wait_for, wait_for_port,
-                     write_etc)
+from harness import (CATENET, HOST4, TIMEOUT, children, execute, output_of, sh, wait_for,
+                     wait_for_port, write_etc)
 
 
 def page_at(port):
@@ -57,7 +57,8 @@ def test_a_file_that_ssh_refuses_outside_is_refused_inside(as_user, damage):
 
 
 def test_a_server_that_is_left_behind_is_told_of(as_user, httpd):
-    result = execute(*as_user, "run", "-p9000:80", "sh", "-c", 'setsid -f "$@" >&- 2>&-', "", *httpd)
+    script = 'setsid -f "$@" >&- 2>&-'
+    result = execute(*as_user, "run", "-p9000:80", "sh", "-c", script, "", *httpd)
     assert result.returncode == 0 and "--wait-for-all" in result.stderr
     assert execute(*as_user, "run", "sh", "-c", "true | true").stderr == ""
 
@@ -114,3 +115,12 @@ def test_with_no_resolv_conf_the_guest_asks_whom_the_host_would(world, as_user):
 def test_with_no_resolv_conf_and_no_server_that_is_said(world, as_user):
     Path("/etc/resolv.conf").unlink()
     assert "resolv.conf cannot be read" in execute(*as_user, "run", "dig", "name.test").stderr
+
+
+def test_the_last_process_is_waited_for_on_a_kernel_that_lists_no_children(world):
+    done = world.directory / "done"
+    output_of("unshare", "--mount", "sh", "-ec", f"""mount -t tmpfs test /proc/$$/task/$$
+        exec {CATENET} run --wait-for-all setsid -f sh -c \\
+            'sleep 0.3; ping -c1 10.0.2.2 && : > {done}'
+        """)
+    assert done.exists()

@@ -1,4 +1,5 @@
 """Published ports, and `catenet status`."""
+import contextlib
 import json
 import os
 import re
@@ -212,9 +213,15 @@ def test_a_udp_server_may_answer_from_another_port(world, address):
 def test_a_server_on_the_guests_loopback_draws_one_hint(world, kind, suffix):
     guest = world.guest(f"-p8080:80{suffix}", stderr=subprocess.PIPE)
     guest.listen(80, "127.0.0.1", kind)
-    dial(world, "127.0.0.1", 8080, kind).send(b"")
-    assert "10.0.2.100:80, where nothing listens" in (hint := guest.gateway.stderr.readline())
-    dial(world, "127.0.0.1", 8080, kind).send(b"")
+
+    def knock():
+        with contextlib.suppress(ConnectionResetError):
+            client = dial(world, "127.0.0.1", 8080, kind)
+            client.send(b"") if kind == UDP else client.recv(1)
+    knock()
+    hint = Background(guest.gateway.stderr.readline).result()
+    knock()
     guest.pair()
     world.finish(guest.gateway)
-    assert "listen on 0.0.0.0" in hint and "nothing listens" not in guest.gateway.stderr.read()
+    assert "10.0.2.100:80, where nothing listens" in hint and "listen on 0.0.0.0" in hint
+    assert "nothing listens" not in guest.gateway.stderr.read()

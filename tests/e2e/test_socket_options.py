@@ -2,11 +2,12 @@
 import errno
 import select
 import socket
+import time
 from pathlib import Path
 
 import pytest
 
-from harness import HOST4, HOST6, TIMEOUT, in_network_of, sh, wait_for
+from harness import HOST4, HOST6, TIMEOUT, in_network_of, read_all, sh, wait_for
 
 UDP = socket.SOCK_DGRAM
 FAR = pytest.mark.parametrize("far", ["192.168.1.2", "2001:db8:1::2"])
@@ -72,7 +73,8 @@ def receive_tos(receiver):
 @pytest.mark.parametrize("published", [False, True])
 def test_dscp_and_ecn_cross_with_each_datagram(world, host, published):
     outside, anywhere = world.bind_udp(host), "::" if ":" in host else "0.0.0.0"
-    inside = world.guest(*([f"-p[{anywhere}]:7:7/udp"] if published else [])).listen(7, anywhere, UDP)
+    guest = world.guest(*([f"-p[{anywhere}]:7:7/udp"] if published else []))
+    inside = guest.listen(7, anywhere, UDP)
     for each in (inside, outside):
         each.setsockopt(*option(each, "see_tos"), 1)
     for tos in (0xb8 | 2, 1, 3, 0):
@@ -97,7 +99,7 @@ def test_dscp_crosses_with_a_connection(world):
     assert wire.recv(100)[1] == 0x48
     inside.setsockopt(*option(inside, "tos"), 0x20)
     inside.send(b"bulk")
-    assert next(packet for packet in iter(lambda: wire.recv(100), b"") if b"bulk" in packet)[1] == 0x20
+    assert next(each for each in iter(lambda: wire.recv(100), b"") if b"bulk" in each)[1] == 0x20
 
 
 @pytest.mark.parametrize("link", ["tap", "veth"])
@@ -186,3 +188,17 @@ def test_a_sender_does_not_run_far_ahead_of_a_slow_uplink(world, mtu, is_tuned):
         ahead = max(ahead, sent - received)
     print(f"{ahead * 8 / 2e6:.1f} s ahead")
     assert ahead * 8 / 2e6 < 5
+
+
+def test_keep_alives_are_answered_once_the_far_end_has_closed_too(world):
+    """Both FINs cross while the end of the download is still in the host's socket."""
+    guest, readers = world.guest(), []
+    for size in range(150000, 450000, 25000):
+        inside, outside = guest.pair()
+        inside.shutdown(socket.SHUT_WR)
+        outside.sendall(bytes(size))
+        outside.close()
+        keep_alive(inside, 3)
+        readers.append((inside, size))
+    time.sleep(6)
+    assert all(len(read_all(inside)) == size for inside, size in readers)

@@ -232,15 +232,30 @@ def test_our_own_sockets_are_not_served_when_they_are_routed_back(world, program
     assert "routing loop" in messages and "--max-flows" not in messages and "--cidr" not in messages
 
 
-def test_the_hosts_own_programs_are_no_loop_if_our_sockets_have_a_way_out(world):
-    far = world.neighbour(1)
-    far.run("ip", "address", "add", "203.0.113.9", "dev", "eth0", check=True)
-    servers = far.listen(80), far.listen(80, kind=socket.SOCK_DGRAM)
+@pytest.fixture
+def far(world):
+    """The host's default route leads into a tunnel, whose own sockets have a way out to here."""
+    machine = world.neighbour(1)
+    machine.run("ip", "address", "add", "203.0.113.9", "dev", "eth0", check=True)
     sh("""ip tuntap add net0 mode tun; ip link set net0 up; ip address add 10.0.2.100/24 dev net0
           ip route add default dev net0; ip route add default via 192.168.1.2 metric 9
-          sysctl net.ipv4.conf.all.rp_filter=0 net.ipv4.conf.to1.rp_filter=0""")
+          sysctl net.ipv4.conf.all.rp_filter=0 net.ipv4.conf.to1.rp_filter=0
+          echo 0 0 > /proc/sys/net/ipv4/ping_group_range""")
     start_tunnel(world, "net0", "--outbound-interface=to1")
+    return machine
+
+
+def test_the_hosts_own_programs_are_no_loop(world, far):
+    servers = far.listen(80), far.listen(80, kind=socket.SOCK_DGRAM)
     for _ in range(300):
         world.keep(socket.create_connection(("203.0.113.9", 80)))
         world.bind_udp("10.0.2.100").sendto(b"", ("203.0.113.9", 80))
         assert servers[1].recvfrom(1)[1][0] == "192.168.1.1"
+
+
+def test_a_udp_port_is_not_taken_for_the_identifier_of_our_ping(world, far):
+    sh("ping -c1 203.0.113.9")
+    identifier = int(sh("tail -n1 /proc/net/icmp").split()[1].split(":")[1], 16)
+    server = far.listen(80, kind=socket.SOCK_DGRAM)
+    world.bind_udp("10.0.2.100", identifier).sendto(b"passes", ("203.0.113.9", 80))
+    assert server.recv(10) == b"passes"

@@ -10,6 +10,9 @@ from systems import HERE, SUITES, debian_root, fetch, in_root, isolated
 
 PROGRAMS = ["busybox", "ip", "ping", "setpriv", "socat", "dnsmasq"]
 BUILDS = {"glibc": ROOT / "build/catenet", "musl": ROOT / "build-static/catenet"}
+ROUNDS = ["run glibc tap", "run glibc veth", "run musl tap", "run musl veth", "attach glibc tap",
+          "attach musl veth"]
+CONFINED_ROUNDS = ["run confined tap", "run confined veth", "attach confined tap"]
 CHECKS = ["tcp4", "tcp6", "udp4", "udp6", "dns", "ping4", "ping6", "hop-limit", "published",
           "filtered"]
 
@@ -53,12 +56,8 @@ def test_the_main_job_runs_for_a_user_who_is_not_root(tmp_path, suite):
                        make_initramfs(tmp_path, kernel, with_profile), "-append",
                        "console=ttyS0 quiet panic=-1 mitigations=off cryptomgr.notests")
     print(kernel.name, console)
-    rounds = [f"{how} {build} {link}" for how in ("run", "attach")
-              for build, link in (("glibc", "tap"), ("musl", "veth"))] + [
-        "run glibc veth", "run musl tap"]
-    wanted = {f"{each} {check}" for each in rounds for check in CHECKS}
+    wanted = {f"{each} {check}" for each in ROUNDS for check in CHECKS}
     if with_profile:
-        wanted |= {f"{how} confined {link} {check}" for how, link in (("run", "tap"), ("run", "veth"),
-                                                                      ("attach", "tap"))
-                   for check in CHECKS} | {"apparmor gateway", "apparmor program"}
+        wanted |= {f"{each} {check}" for each in CONFINED_ROUNDS for check in CHECKS}
+        wanted |= {"apparmor gateway", "apparmor program"}
     assert set(re.findall(r"PASSED (.*)", console)) == wanted
