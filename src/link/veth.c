@@ -89,7 +89,7 @@ static void limit_offloads(int fd, const char *name)
     union {
         struct ethtool_gstrings head;
         char room[sizeof(struct ethtool_gstrings) + (size_t)MOST_FEATURES * ETH_GSTRING_LEN];
-    } names = {.head = {ETHTOOL_GSTRINGS, ETH_SS_FEATURES}};
+    } names = {.head = {.cmd = ETHTOOL_GSTRINGS, .string_set = ETH_SS_FEATURES}};
     union {
         struct ethtool_sfeatures head;
         char room[sizeof(struct ethtool_sfeatures) +
