@@ -152,7 +152,8 @@ def test_a_kernel_that_lets_only_root_bind_to_an_interface(world, as_user):
     show = ["run", "--outbound-interface=lo", "sh", "-c", "grep CapEff /proc/$PPID/status"]
     assert output_of(*refusing(world, "setsockopt:error=EPERM:when=1"), *show).endswith("0002000\n")
     assert output_of(PLAIN_CATENET, *show).endswith("0000000\n")
-    result = execute("strace", "-o/dev/null", "--inject=setsockopt:error=EPERM", *as_user, *show)
+    result = execute("strace", "-o/dev/null", "--inject=setsockopt:error=EPERM",
+                     "-ELSAN_OPTIONS=detect_leaks=0", *as_user, *show)  # that cannot be traced
     assert result.returncode == 125 and "needs Linux 5.7" in result.stderr
 
 
