@@ -7,7 +7,7 @@ CMAKE_FLAGS ?=
 FUZZ_LIMIT ?= -runs=3000
 # How far the static analyser follows each function. Clang's own 225000 takes four times as long.
 LINT_NODES ?= 20000
-SOURCES = $(shell find include src examples tests bench fuzz -name '*.[ch]')
+SOURCES = $(shell find include lib cmd examples tests bench fuzz -name '*.[ch]')
 
 .PHONY: all demo package static test test-static test-systems test-sid test-sanitized test-cross fuzz coverage lint format bench clean
 
@@ -91,7 +91,7 @@ coverage:
 	    -DCATENET_COMMAND=OFF -DCATENET_TESTS=ON)
 	@find build-coverage -name '*.gcda' -delete
 	$(call unit_tests,build-coverage)
-	gcovr -j $(JOBS) --filter src --print-summary --fail-under-line 90 \
+	gcovr -j $(JOBS) --filter lib --print-summary --fail-under-line 90 \
 	    --html-details build-coverage/index.html build-coverage/CMakeFiles/catenet_objects.dir
 
 lint:

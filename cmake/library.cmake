@@ -1,27 +1,27 @@
 # libcatenet, static and, where the target has such things, shared.
 
-file(GLOB library_sources CONFIGURE_DEPENDS
-     src/base/*.c src/wire/*.c src/ip/*.c src/tcp/*.c src/tcp/cc/*.c src/udp/*.c src/stack/*.c
-     src/early/*.c src/sim/*.c)
-file(GLOB stand_in_sources CONFIGURE_DEPENDS src/small/*.c)
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS lib/*.c)
+file(GLOB stand_in_sources CONFIGURE_DEPENDS lib/small/*.c)
+list(REMOVE_ITEM library_sources ${stand_in_sources})
 set_source_files_properties(${stand_in_sources} PROPERTIES COMPILE_OPTIONS -Wno-unused-parameter)
 
 if(CATENET_SMALL)
   foreach(left_out
           early/.* sim/.* base/address_text stack/names stack/spread
-          ip/account ip/forward ip/reassembly ip/stamp wire/ip_rewrite wire/offload
+          ip/account ip/forward ip/reassembly ip/record_route wire/ip_rewrite wire/offload
           tcp/cc/bbr.* tcp/cc/cubic tcp/cc/hystart
-          tcp/extras tcp/fast_open tcp/mtu_probe tcp/pacer tcp/rate tcp/tail_probe tcp/undo)
-    list(FILTER library_sources EXCLUDE REGEX "/src/${left_out}\\.c$")
+          tcp/cc/pacer tcp/cc/delivery_rate tcp/core/ip_options tcp/core/fast_open
+          tcp/recovery/mtu_probe tcp/recovery/tail_loss_probe tcp/recovery/undo)
+    list(FILTER library_sources EXCLUDE REGEX "/lib/${left_out}\\.c$")
   endforeach()
   list(APPEND library_sources ${stand_in_sources})
 else() # so that the linters see them
   add_library(catenet_stand_ins OBJECT EXCLUDE_FROM_ALL ${stand_in_sources})
-  target_include_directories(catenet_stand_ins PRIVATE include src)
+  target_include_directories(catenet_stand_ins PRIVATE include lib)
 endif()
 
 add_library(catenet_objects OBJECT ${library_sources})
-target_include_directories(catenet_objects PUBLIC include src)
+target_include_directories(catenet_objects PUBLIC include lib)
 target_compile_definitions(catenet_objects PRIVATE $<$<BOOL:${CATENET_SMALL}>:CATENET_SMALL>)
 # Toolchains that harden by default would make the library import their helpers.
 target_compile_options(catenet_objects PRIVATE -Wpedantic -ffreestanding -fbuiltin

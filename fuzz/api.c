@@ -1,7 +1,7 @@
 /* Requests to the API socket, one on each line. Every one must be answered in JSON. */
 #include "cli/service.h"
-#include "host/unix_socket.h"
 #include "link/adopt.h"
+#include "os/unix_socket.h"
 #include "support/input.h"
 
 #include <string.h>

@@ -1,7 +1,7 @@
 /* A whole gateway, fed by its guest: virtio headers, packet information, QEMU's lengths, and all
  * that reads the frames behind them, the capture and the report included. What it passes on is
  * answered by a name server, a proxy or a far end that the input speaks for too. */
-#include "cli/settings.h"
+#include "flags/settings.h"
 #include "gateway/gateway.h"
 #include "link/adopt.h"
 #include "link/tun_device.h"

@@ -1,6 +1,6 @@
 /* DHCP requests. The long fixed part of each is mostly made here, so that the input is spent on
  * what is read. */
-#include "gateway/dhcp.h"
+#include "gateway/autoconf/dhcp.h"
 #include "support/input.h"
 #include "support/ledger.h"
 #include "support/packet.h"

@@ -1,9 +1,9 @@
 /* DNS queries and replies, and the files that say how to look names up. */
-#include "gateway/stand_ins.h"
-#include "host/dns_message.h"
-#include "host/hosts_file.h"
-#include "host/nsswitch.h"
-#include "host/resolv_conf.h"
+#include "dns/hosts_file.h"
+#include "dns/message.h"
+#include "dns/nsswitch.h"
+#include "dns/resolv_conf.h"
+#include "gateway/policy/fake_ip.h"
 #include "support/input.h"
 
 #include <stdio.h>

@@ -1,8 +1,8 @@
 /* The values of flags, and what is made of them before a run. Each line of the input is a byte that
  * picks the flag, and then its value. */
-#include "cli/flag_table.h"
-#include "cli/live_path.h"
 #include "cli/sim_plan.h"
+#include "control/live_path.h"
+#include "flags/flag_table.h"
 #include "support/input.h"
 
 #include <stdlib.h>

@@ -1,5 +1,5 @@
 /* A proxy's replies, SOCKS5 and HTTP, arriving in any pieces. */
-#include "gateway/proxy.h"
+#include "gateway/policy/proxy.h"
 #include "support/input.h"
 
 #include <sys/socket.h>

@@ -15,7 +15,7 @@ set_target_properties(drill PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY
 
 if(CATENET_COMMAND) # tests/systems builds it where there is no cmocka
   add_executable(sandbox_probe EXCLUDE_FROM_ALL tools/sandbox_probe.c)
-  target_link_libraries(sandbox_probe PRIVATE catenet_host)
+  target_link_libraries(sandbox_probe PRIVATE catenet_command)
 endif()
 
 if(NOT CATENET_TESTS)
@@ -30,7 +30,7 @@ add_test(NAME simulation COMMAND simulation)
 file(GLOB_RECURSE scripts CONFIGURE_DEPENDS scripts/*.pkt)
 add_test(NAME scripts COMMAND drill ${scripts})
 
-# Tests of src/base reach inside the library; all the others use it as an embedder does.
+# Tests of lib/base reach inside the library; all the others use it as an embedder does.
 add_library(test_rig STATIC unit/rig.c unit/early_rig.c)
 target_link_libraries(test_rig PUBLIC test_support m)
 if(CMAKE_CROSSCOMPILING)
@@ -64,5 +64,5 @@ add_test(NAME checksum COMMAND checksum_check)
 
 if(CATENET_COMMAND)
   add_executable(tun_peer tools/tun_peer.c)
-  target_link_libraries(tun_peer PRIVATE test_support catenet_host)
+  target_link_libraries(tun_peer PRIVATE test_support catenet_command)
 endif()

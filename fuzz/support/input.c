@@ -1,6 +1,6 @@
 #include "support/input.h"
 
-#include "host/log.h"
+#include "os/log.h"
 
 #include <err.h>
 #include <fcntl.h>

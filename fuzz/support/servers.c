@@ -1,7 +1,7 @@
 #include "support/servers.h"
 
-#include "host/socket.h"
-#include "host/socket_address.h"
+#include "os/socket.h"
+#include "os/socket_address.h"
 
 #include <string.h>
 #include <unistd.h>

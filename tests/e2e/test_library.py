@@ -41,8 +41,8 @@ def test_it_exports_exactly_what_its_headers_declare(plain_build, library, flag)
 @pytest.mark.plain
 def test_the_neon_checksum_under_emulation(world):
     program = world.directory / "checksum_check"
-    output_of("aarch64-linux-gnu-gcc", "-O2", "-static", f"-I{ROOT}/src", "-o", program,
-              ROOT / "tests/tools/checksum_check.c", *(ROOT / "src/base").glob("checksum*.c"))
+    output_of("aarch64-linux-gnu-gcc", "-O2", "-static", f"-I{ROOT}/lib", "-o", program,
+              ROOT / "tests/tools/checksum_check.c", *(ROOT / "lib/base").glob("checksum*.c"))
     assert output_of("qemu-aarch64", program, timeout=120) == "0 mistakes\n"
 
 

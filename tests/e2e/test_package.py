@@ -45,8 +45,8 @@ def test_the_command_does_its_main_job(world, installed):
 
 
 def test_the_manual_and_the_completions_have_every_flag(installed):
-    flags = set(re.findall(r'^    \{"(--[a-z0-9-]+)"', (ROOT / "src/cli/flag_table.c").read_text(),
-                           re.M))
+    flags = set(re.findall(r'^    \{"(--[a-z0-9-]+)"',
+                           (ROOT / "cmd/flags/flag_table.c").read_text(), re.M))
     manual = execute("groff", "-man", "-ww", "-Tascii", "-P-cbou", "/usr/share/man/man1/catenet.1")
     assert manual.stderr == "" and len(flags) > 50
     assert flags <= set(re.findall(r"^ +(?:-., )?(--[a-z0-9-]+)", manual.stdout, re.M))
@@ -79,7 +79,7 @@ def test_a_program_builds_with_pkg_config_and_with_find_package(installed):
 def test_a_program_builds_with_fetch_content(world, monkeypatch):
     monkeypatch.chdir(world.directory)
     sh(f"""mkdir catenet; cd catenet; cp -r {ROOT}/CMakeLists.txt {ROOT}/cmake {ROOT}/include \
-               {ROOT}/src .; cp {ROOT}/examples/in_memory.c ..
+               {ROOT}/lib .; cp {ROOT}/examples/in_memory.c ..
            git init -qb main; git add .; git -c user.name=test -c user.email= commit -qm all""")
     build_with_cmake(f"""include(FetchContent)
         FetchContent_Declare(catenet GIT_REPOSITORY file://{world.directory}/catenet GIT_TAG main)

@@ -1,6 +1,6 @@
 /* Enters the gateway's sandbox, and says which sockets it can still make, and how. */
-#include "host/sandbox.h"
-#include "host/socket.h"
+#include "os/socket.h"
+#include "sandbox/sandbox.h"
 
 #include <linux/net.h>
 #include <stdio.h>

@@ -4,9 +4,9 @@
  *
  * As a server it echoes on port 7. As a client it sends the pattern there, and checks what comes
  * back. It prints "ready", waits for a line, and prints a line of JSON for each connection. */
-#include "host/capture.h"
-#include "host/loop.h"
 #include "link/tap.h"
+#include "os/loop.h"
+#include "report/capture.h"
 #include "support/pair.h"
 
 #include <catenet/hosted.h>

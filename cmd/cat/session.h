@@ -1,0 +1,21 @@
+/* Standard input and output over one connection. */
+#ifndef CAT_SESSION_H
+#define CAT_SESSION_H
+
+#include "cat/transport.h"
+#include "report/capture.h"
+#include "scenario/any.h"
+
+struct conversation {
+    struct carrier carrier;
+    struct any_stack stack;
+    struct any_port port;
+    struct any_tcp tcp;      /* none yet, if it listens */
+    struct capture *capture; /* may be NULL */
+    bool by_lines, verbose;
+};
+
+/* Until both streams have ended. Complains, and returns false, unless both are whole. */
+bool conversation_run(struct conversation *conversation);
+
+#endif

@@ -1,0 +1,155 @@
+#include "cli/service.h"
+
+#include "control/hostfwd.h"
+#include "control/json_text.h"
+#include "control/status_json.h"
+#include "link/socket_device.h"
+#include "os/log.h"
+#include "os/signals.h"
+#include "os/unix_socket.h"
+#include "sandbox/sandbox.h"
+#include "sandbox/small_root.h"
+
+#include <fcntl.h>
+#include <string.h>
+#include <unistd.h>
+
+bool service_prepare(struct service *service, const struct settings *settings)
+{
+    *service = (struct service){
+        .settings = settings, .loop = {.epoll = -1, .timer.fd = -1}, .path.timer.fd = -1};
+    return check_congestion(settings->gateway.via, settings->gateway.congestion) &&
+           live_path_prepare(&service->path, settings);
+}
+
+bool service_open(struct service *service)
+{
+    const struct settings *settings = service->settings;
+    return loop_open(&service->loop) &&
+           (!settings->api_path || api_open(&service->api, settings->api_path)) &&
+           (!settings->capture_path || (service->capture = capture_open(settings->capture_path))) &&
+           (!settings->report_path ||
+            report_open(&service->report, settings->report_path, service->loop.now));
+}
+
+/* slirp4netns has the list beside "return", though its manual has it within. */
+static void list_ports(const struct published *published, FILE *out)
+{
+    (void)fputs("{\"entries\":", out);
+    hostfwd_write_entries(published, out);
+    (void)fputs("},\"entries\":", out);
+    hostfwd_write_entries(published, out);
+}
+
+static bool handle_request(void *context, const char *name, json_t *arguments, FILE *out)
+{
+    struct service *service = context;
+    struct published *published = gateway_published(service->gateway);
+    if (strcmp(name, "add_hostfwd") == 0)
+        return write_json(out, hostfwd_add(published, arguments));
+    if (strcmp(name, "remove_hostfwd") == 0)
+        return write_json(out, hostfwd_remove(published, arguments));
+    if (strcmp(name, "set_path") == 0)
+        return write_json(out, live_path_change(&service->path, arguments));
+    if (strcmp(name, "get_path") == 0)
+        return write_json(out, live_path_json(&service->path));
+    if (strcmp(name, "list_hostfwd") == 0)
+        list_ports(published, out);
+    else if (strcmp(name, "get_status") == 0)
+        status_write_json(service->gateway, out);
+    else
+        return complain("there is no request '%s'", name);
+    return true;
+}
+
+bool service_start(struct service *service, struct device *device)
+{
+    const struct settings *settings = service->settings;
+    if (service->report.recorder)
+        service->report.recorder->link = device->ethernet ? CN_LINK_ETHERNET : CN_LINK_IP;
+    enum capture_link link = device->ethernet ? CAPTURE_ETHERNET : CAPTURE_IP;
+    if (!capture_begin(service->capture, settings->gateway.via ? CAPTURE_NETWORKS : link)) {
+        device_close(device);
+        return false;
+    }
+    service->gateway = gateway_open(
+        &service->loop, device, &settings->gateway,
+        &(struct gateway_extras){service->capture, service->report.recorder, service->path.seed});
+    bool started = service->gateway != NULL;
+    for (size_t i = 0; started && i < settings->range_count; i++)
+        started = hostfwd_publish(gateway_published(service->gateway), &settings->ranges[i]);
+    return started && live_path_start(&service->path, &service->loop, service->gateway) &&
+           api_serve(&service->api, &service->loop, handle_request, service);
+}
+
+bool service_confine(struct service *service, pid_t child)
+{
+    const struct settings *settings = service->settings;
+    struct sandbox_needs needs = {child, settings->keeps_low_ports && settings->api_path,
+                                  settings->api_path || service->link_socket,
+                                  settings->gateway.outbound.iface};
+    if (settings->leaves_mounts) /* it may be a link to where we can no longer follow */
+        (void)context_hosts(gateway_context(service->gateway));
+    return (!settings->leaves_mounts || small_root_enter()) &&
+           (!settings->sandboxed || sandbox_enter(&needs));
+}
+
+bool service_close(struct service *service)
+{
+    if (service->link_socket)
+        unix_remove(AT_FDCWD, service->link_socket);
+    api_close(&service->api);
+    live_path_close(&service->path);
+    gateway_close(service->gateway);
+    loop_close(&service->loop);
+    bool captured = capture_close(service->capture);
+    return report_close(&service->report, service->settings->arguments) && captured;
+}
+
+struct device *service_listen_for_machine(struct service *service, const char *what,
+                                          const char *path, int type)
+{
+    int fd = unix_listen(what, path, type);
+    if (fd < 0)
+        return NULL;
+    service->link_socket = path;
+    return socket_device_new(fd, (struct socket_device_options){true, .holds_path = true});
+}
+
+static void stopper_ready(struct watch *watch, uint32_t events)
+{
+    (void)events;
+    *CONTAINER_OF(watch, struct stopper, watch)->stop = true;
+}
+
+bool service_watch_for_end(struct service *service)
+{
+    int exit_fd = service->settings->exit_fd;
+    service->signals = (struct stopper){{signals_divert_ending(), stopper_ready}, &service->stop};
+    service->exit_fd = (struct stopper){{exit_fd, stopper_ready}, &service->stop};
+    if (service->signals.watch.fd < 0)
+        return false;
+    if (!loop_watch(&service->loop, &service->signals.watch, EPOLLIN))
+        return complain("cannot watch for signals: %m");
+    return exit_fd < 0 || loop_watch(&service->loop, &service->exit_fd.watch, EPOLLRDHUP) ||
+           complain("--exit-fd: descriptor %d must be a pipe or a socket", exit_fd);
+}
+
+/* A flow must not get the number of a standard descriptor, and with it our messages. */
+static bool announce_ready(const struct settings *settings)
+{
+    int fd = settings->ready_fd;
+    if (fd < 0)
+        return true;
+    if (write(fd, "1", 1) != 1)
+        return complain("--ready-fd: cannot write to descriptor %d: %m", fd);
+    if (fd != settings->exit_fd && close(fd) == 0 && fd <= STDERR_FILENO)
+        (void)socket_spare();
+    return true;
+}
+
+bool service_serve_until_told(struct service *service)
+{
+    return service_confine(service, 0) && announce_ready(service->settings) &&
+           gateway_serve(service->gateway, &service->stop) != LINK_BROKEN;
+}

@@ -1,0 +1,33 @@
+/* Every flag of every subcommand, and what it does to the settings. */
+#ifndef FLAGS_FLAG_TABLE_H
+#define FLAGS_FLAG_TABLE_H
+
+#include "flags/settings.h"
+
+enum subcommand {
+    FOR_RUN = 1 << 0,
+    FOR_ATTACH = 1 << 1,
+    FOR_SIM = 1 << 2,
+    FOR_PATH = 1 << 3,
+    FOR_TUNNEL = 1 << 4,
+    FOR_STATUS = 1 << 5,
+    FOR_CAT = 1 << 6
+};
+enum { MOST_FLAGS = 96 };
+
+struct flag {
+    const char *name;
+    char letter;
+    unsigned subcommands;
+    const char *value; /* what the help calls it; NULL if there is none */
+    const char *help;
+    bool (*take)(struct settings *settings, const char *flag, const char *value);
+    size_t switch_at; /* with no `take`: the offset of a bool in the settings */
+    bool switch_to;
+    const char *heading; /* in the help, of the group that begins here */
+};
+
+/* The last has no name. */
+extern const struct flag flags[];
+
+#endif

@@ -1,0 +1,15 @@
+/* A flow, for showing. */
+#ifndef GATEWAY_CORE_FLOW_VIEW_H
+#define GATEWAY_CORE_FLOW_VIEW_H
+
+#include <catenet/address.h>
+
+struct flow_view {
+    const char *protocol;
+    struct cn_endpoint guest, far_end; /* for datagrams, the latest far end */
+    const cn_tcp *tcp;                 /* our end of the guest's connection; NULL for datagrams */
+};
+
+typedef void flow_visitor(void *context, const struct flow_view *flow);
+
+#endif

@@ -1,0 +1,233 @@
+#include "gateway/dns/upstream.h"
+
+#include "base/bytes.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/socket.h>
+
+#define TRY_NEXT_AFTER CN_SECOND /* resolvers in the guest wait from 2 to 5 */
+#define GIVE_UP_AFTER (10 * CN_SECOND)
+#define FAVOURITE_FOR (30 * CN_SECOND)
+
+enum { PREFIX = 2, LONGEST_MESSAGE = 65535 }; /* over TCP, a message follows its length */
+
+struct attempt {
+    struct watch watch;
+    struct lookup *lookup;
+    union socket_address server;
+    size_t sent, received; /* over TCP, into `reply` */
+    uint8_t *reply;
+};
+
+struct lookup {
+    struct link link;
+    cn_time deadline;
+    struct upstream *upstream;
+    lookup_done *done;
+    void *asker;
+    struct attempt attempts[MOST_NAME_SERVERS];
+    size_t servers, started, failed;
+    ns_rcode code; /* of the latest failure */
+    bool over_tcp;
+    size_t length;
+    uint8_t prefixed_query[];
+};
+
+static void end_attempt(struct attempt *attempt)
+{
+    loop_drop(attempt->lookup->upstream->context->loop, &attempt->watch);
+    free(attempt->reply);
+    attempt->reply = NULL;
+}
+
+void lookup_cancel(struct lookup *lookup)
+{
+    for (size_t i = 0; i < lookup->started; i++)
+        end_attempt(&lookup->attempts[i]);
+    link_remove(&lookup->link);
+    context_end_flow(lookup->upstream->context, lookup);
+}
+
+static void finish(struct lookup *lookup, const struct cn_slice *reply)
+{
+    struct context *context = lookup->upstream->context;
+    if (!reply && context->resolv_conf.error)
+        context_log(context,
+                    "no name server answers on this host, and " RESOLV_CONF_PATH
+                    " cannot be read: %s",
+                    strerror(context->resolv_conf.error));
+    lookup->done(lookup->asker, lookup->prefixed_query + PREFIX, lookup->length, reply,
+                 lookup->code);
+    lookup_cancel(lookup);
+}
+
+static bool begin_attempt(struct attempt *attempt)
+{
+    struct lookup *lookup = attempt->lookup;
+    struct context *context = lookup->upstream->context;
+    attempt->watch.fd =
+        context_connect(context, &attempt->server, lookup->over_tcp ? SOCK_STREAM : SOCK_DGRAM, 0);
+    if (attempt->watch.fd < 0)
+        return false;
+    if (lookup->over_tcp)
+        return (attempt->reply = malloc(PREFIX + LONGEST_MESSAGE)) &&
+               loop_watch(context->loop, &attempt->watch, EPOLLIN | EPOLLOUT | EPOLLET);
+    return send(attempt->watch.fd, lookup->prefixed_query + PREFIX, lookup->length, 0) >= 0 &&
+           loop_watch(context->loop, &attempt->watch, EPOLLIN);
+}
+
+/* False if no server is left to wait for. */
+static bool try_next(struct lookup *lookup)
+{
+    struct upstream *upstream = lookup->upstream;
+    while (lookup->started < lookup->servers &&
+           !begin_attempt(&lookup->attempts[lookup->started++])) {
+        end_attempt(&lookup->attempts[lookup->started - 1]);
+        lookup->failed++;
+    }
+    bool more = lookup->started < lookup->servers;
+    lookup->deadline = upstream->context->loop->now + (more ? TRY_NEXT_AFTER : GIVE_UP_AFTER);
+    link_remove(&lookup->link);
+    list_append(more ? &upstream->hurrying : &upstream->lingering, &lookup->link);
+    return lookup->failed < lookup->servers;
+}
+
+static void attempt_failed(struct attempt *attempt)
+{
+    struct lookup *lookup = attempt->lookup;
+    end_attempt(attempt);
+    lookup->failed++;
+    if (!try_next(lookup))
+        finish(lookup, NULL);
+}
+
+/* The host's own resolver would go on to the next server after these three. */
+static void take_reply(struct attempt *attempt, struct cn_slice reply)
+{
+    struct lookup *lookup = attempt->lookup;
+    ns_rcode code = lookup->code = dns_reply_code(reply.data);
+    if ((code == ns_r_servfail || code == ns_r_refused || code == ns_r_notimpl) &&
+        lookup->failed + 1 < lookup->servers) {
+        attempt_failed(attempt);
+        return;
+    }
+    if (attempt != lookup->attempts && lookup->attempts->watch.fd >= 0) { /* the first is silent */
+        lookup->upstream->favourite = attempt->server;
+        lookup->upstream->favourite_until = lookup->upstream->context->loop->now + FAVOURITE_FOR;
+    }
+    finish(lookup, &reply);
+}
+
+static void datagram_ready(struct watch *watch, uint32_t events)
+{
+    (void)events;
+    struct attempt *attempt = CONTAINER_OF(watch, struct attempt, watch);
+    uint8_t *reply = attempt->lookup->upstream->context->buffer;
+    ssize_t length = recv(watch->fd, reply, LONGEST_MESSAGE, 0);
+    if (length < 0 && errno != EAGAIN)
+        attempt_failed(attempt);
+    else if (length >= 0 &&
+             dns_is_reply_to(reply, (size_t)length, attempt->lookup->prefixed_query + PREFIX))
+        take_reply(attempt, (struct cn_slice){reply, (size_t)length});
+}
+
+static bool has_whole_reply(const struct attempt *attempt)
+{
+    return attempt->received >= PREFIX && attempt->received - PREFIX >= load16(attempt->reply);
+}
+
+static void stream_ready(struct watch *watch, uint32_t events)
+{
+    (void)events;
+    struct attempt *attempt = CONTAINER_OF(watch, struct attempt, watch);
+    const uint8_t *query = attempt->lookup->prefixed_query;
+    size_t length = PREFIX + attempt->lookup->length;
+    ssize_t moved = 1;
+    while (attempt->sent < length && (moved = send(watch->fd, query + attempt->sent,
+                                                   length - attempt->sent, MSG_NOSIGNAL)) > 0)
+        attempt->sent += (size_t)moved;
+    while (moved > 0 && !has_whole_reply(attempt) &&
+           (moved = recv(watch->fd, attempt->reply + attempt->received,
+                         PREFIX + LONGEST_MESSAGE - attempt->received, 0)) > 0)
+        attempt->received += (size_t)moved;
+    if (has_whole_reply(attempt) &&
+        dns_is_reply_to(attempt->reply + PREFIX, load16(attempt->reply), query + PREFIX))
+        take_reply(attempt, (struct cn_slice){attempt->reply + PREFIX, load16(attempt->reply)});
+    else if (moved >= 0 || errno != EAGAIN)
+        attempt_failed(attempt);
+}
+
+static size_t first_to_ask(const struct upstream *upstream)
+{
+    for (size_t i = 0; upstream->context->loop->now < upstream->favourite_until &&
+                       i < upstream->context->resolv_conf.server_count;
+         i++)
+        if (memcmp(&upstream->context->resolv_conf.servers[i].any, &upstream->favourite.any,
+                   socket_address_length(&upstream->favourite)) == 0)
+            return i;
+    return 0;
+}
+
+struct lookup *lookup_start(struct upstream *upstream, struct cn_slice query, bool over_tcp,
+                            lookup_done *done, void *asker)
+{
+    struct lookup *lookup =
+        context_begin_flow(upstream->context, sizeof *lookup + PREFIX + query.length);
+    if (!lookup)
+        return NULL;
+    resolv_conf_refresh(&upstream->context->resolv_conf);
+    *lookup = (struct lookup){.upstream = upstream,
+                              .done = done,
+                              .asker = asker,
+                              .servers = upstream->context->resolv_conf.server_count,
+                              .code = ns_r_servfail,
+                              .over_tcp = over_tcp,
+                              .length = query.length};
+    store16(lookup->prefixed_query, (uint16_t)query.length);
+    memcpy(lookup->prefixed_query + PREFIX, query.data, query.length);
+    for (size_t i = 0, first = first_to_ask(upstream); i < lookup->servers; i++)
+        lookup->attempts[i] = (struct attempt){
+            .watch = {-1, over_tcp ? stream_ready : datagram_ready},
+            .lookup = lookup,
+            .server = upstream->context->resolv_conf.servers[(first + i) % lookup->servers]};
+    if (try_next(lookup))
+        return lookup;
+    lookup_cancel(lookup);
+    return NULL;
+}
+
+static cn_time first_deadline(const struct list *lookups)
+{
+    struct link *first = list_first(lookups);
+    return first ? CONTAINER_OF(first, struct lookup, link)->deadline : CN_NEVER;
+}
+
+static struct lookup *take_due(struct list *lookups, cn_time now)
+{
+    return !list_empty(lookups) && first_deadline(lookups) <= now
+               ? CONTAINER_OF(list_pop(lookups), struct lookup, link)
+               : NULL;
+}
+
+void upstream_expire(struct upstream *upstream, cn_time now)
+{
+    for (struct lookup *lookup; (lookup = take_due(&upstream->hurrying, now));)
+        if (now == CN_NEVER || !try_next(lookup))
+            finish(lookup, NULL);
+    for (struct lookup *lookup; (lookup = take_due(&upstream->lingering, now));)
+        finish(lookup, NULL);
+}
+
+cn_time upstream_deadline(const struct upstream *upstream)
+{
+    return min64(first_deadline(&upstream->hurrying), first_deadline(&upstream->lingering));
+}
+
+void upstream_init(struct upstream *upstream, struct context *context)
+{
+    upstream->context = context;
+    list_init(&upstream->hurrying);
+    list_init(&upstream->lingering);
+}

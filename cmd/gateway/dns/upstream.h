@@ -1,0 +1,36 @@
+/* Asking the host's name servers, as its resolv.conf has them at that moment. The next is asked as
+ * soon as one fails, or as well when one is slow. */
+#ifndef GATEWAY_DNS_UPSTREAM_H
+#define GATEWAY_DNS_UPSTREAM_H
+
+#include "base/list.h"
+#include "dns/message.h"
+#include "gateway/core/context.h"
+
+struct upstream {
+    struct context *context;
+    union socket_address favourite; /* it answered when an earlier one did not */
+    cn_time favourite_until;
+    /* Lookups with servers left to try, and with none; by deadline. */
+    struct list hurrying, lingering;
+};
+
+struct lookup;
+
+/* `reply` is NULL if no server gave one, and `code` is then what to say. The lookup is over. */
+typedef void lookup_done(void *asker, const uint8_t *query, size_t query_length,
+                         const struct cn_slice *reply, ns_rcode code);
+
+void upstream_init(struct upstream *upstream, struct context *context);
+
+/* Copies the query. `done` is called later, unless the lookup is cancelled. NULL if it cannot
+ * start. */
+struct lookup *lookup_start(struct upstream *upstream, struct cn_slice query, bool over_tcp,
+                            lookup_done *done, void *asker);
+void lookup_cancel(struct lookup *lookup);
+
+/* With CN_NEVER, it ends every lookup. */
+void upstream_expire(struct upstream *upstream, cn_time now);
+cn_time upstream_deadline(const struct upstream *upstream);
+
+#endif

@@ -1,0 +1,36 @@
+/* The wire between the guest's device and our stack. */
+#ifndef GATEWAY_LINK_IO_H
+#define GATEWAY_LINK_IO_H
+
+#include "gateway/core/context.h"
+#include "link/device.h"
+#include "report/capture.h"
+
+struct wire {
+    struct device *device;
+    struct watch watch;
+    struct context *context;
+    struct capture *capture;             /* may be NULL */
+    bool blocked;                        /* the device takes no more for now */
+    bool gone;                           /* it has been deleted, or closed */
+    bool broken;                         /* by a fault */
+    char spare[DEVICE_BUFFER_SIZE];      /* to read into when the stack is short of memory */
+    uint8_t segment[DEVICE_BUFFER_SIZE]; /* one that is cut for a shaped path */
+};
+
+/* Gives the stack its interface, addresses and routes, for `wire->device`. Complains on failure. */
+bool wire_open(struct wire *wire, struct context *context, struct capture *capture);
+
+/* From now on packets take this path. Complains on failure. */
+bool wire_shape(struct wire *wire, const struct cn_path_options ways[WAYS], uint64_t seed);
+
+/* Gives the stack what has been read ahead, or has come to the end of the path. */
+void wire_receive_held(struct wire *wire);
+
+/* Sends what the stack has for the guest. */
+void wire_send(struct wire *wire);
+
+/* When one of those two, or the stack, next has something to do. */
+cn_time wire_deadline(const struct wire *wire);
+
+#endif

@@ -1,0 +1,286 @@
+#include "gateway/udp/mappings.h"
+
+#include "base/bytes.h"
+#include "gateway/proxy/socks_udp.h"
+#include "gateway/udp/socket.h"
+#include "wire/ip.h"
+
+#include <errno.h>
+#include <search.h>
+
+#define BRIEF_LIFETIME (60 * CN_SECOND) /* for ping (RFC 5508 3.2) and DNS */
+
+enum kind { DIRECT, PROXIED, PING, TO_CLIENT };
+
+struct key {
+    struct cn_endpoint guest;  /* for ping, the port is its identifier */
+    struct cn_endpoint client; /* with TO_CLIENT, as the guest knows it */
+    uint8_t kind;
+    bool to_loopback; /* such a socket is not tied to the outbound address */
+};
+
+struct mapping {
+    struct key key;
+    struct udp_socket host;          /* unless it is proxied */
+    struct association *association; /* if it is */
+    struct association_user user;
+    struct udp_relays *relays;
+    struct link by_use;
+    cn_time expires;
+    struct cn_endpoint latest; /* far end; with TO_CLIENT, as the host knows it */
+    bool only_dns;             /* so far */
+    unsigned unanswered;
+};
+
+static int compare_keys(const void *a, const void *b)
+{
+    return memcmp(a, b, sizeof(struct key));
+}
+
+static void destroy(struct mapping *mapping)
+{
+    tdelete(mapping, &mapping->relays->by_guest, compare_keys);
+    link_remove(&mapping->by_use);
+    loop_drop(mapping->relays->context->loop, &mapping->host.watch);
+    if (mapping->association)
+        association_free(mapping->association);
+    context_end_flow(mapping->relays->context, mapping);
+}
+
+static void keep_alive(struct mapping *mapping)
+{
+    struct udp_relays *relays = mapping->relays;
+    bool brief = mapping->only_dns || mapping->key.kind == PING;
+    cn_time lifetime = relays->context->options->udp_timeout;
+    mapping->expires =
+        relays->context->loop->now + (brief ? min64(lifetime, BRIEF_LIFETIME) : lifetime);
+    link_remove(&mapping->by_use);
+    list_append(brief ? &relays->brief : &relays->ordinary, &mapping->by_use);
+}
+
+static void give_to_guest(struct mapping *mapping, struct cn_datagram *datagram)
+{
+    struct context *context = mapping->relays->context;
+    datagram->remote = mapping->key.guest;
+    if (mapping->key.kind == PING)
+        (void)cn_udp_send(context->icmp, datagram);
+    else
+        context_send_datagram(context, datagram);
+    mapping->unanswered -= mapping->unanswered > 0;
+    keep_alive(mapping);
+}
+
+/* As whom the guest sees a sender. False if it must not hear from it. */
+static bool admits(const struct mapping *mapping, const union socket_address *sender,
+                   struct cn_endpoint *seen)
+{
+    if (mapping->key.kind != TO_CLIENT)
+        return context_admits(mapping->relays->context, sender, seen);
+    struct cn_endpoint real = endpoint_of(sender);
+    *seen = mapping->key.client;
+    return endpoint_equal(&real, &mapping->latest);
+}
+
+static void take_from_host(struct udp_socket *host, struct cn_datagram *datagram,
+                           const struct datagram_route *route)
+{
+    struct mapping *mapping = CONTAINER_OF(host, struct mapping, host);
+    if (!admits(mapping, &route->peer, &datagram->local))
+        return;
+    if (mapping->key.kind == PING) /* the host's kernel chose its own */
+        store16(mapping->relays->context->buffer + ECHO_ID_AT, mapping->key.guest.port);
+    give_to_guest(mapping, datagram);
+}
+
+/* Resolvers use each port only once. */
+static bool is_spent(const struct mapping *mapping)
+{
+    return mapping->only_dns && mapping->unanswered == 0;
+}
+
+static void host_ready(struct watch *watch, uint32_t events)
+{
+    struct mapping *mapping = CONTAINER_OF(watch, struct mapping, host.watch);
+    struct context *context = mapping->relays->context;
+    if (events & EPOLLERR)
+        udp_socket_forward_errors(&mapping->host, context, &mapping->key.guest);
+    udp_socket_receive(&mapping->host, context, take_from_host);
+    if (is_spent(mapping))
+        destroy(mapping);
+}
+
+static bool proxy_received(struct association_user *user, struct cn_datagram *datagram)
+{
+    struct mapping *mapping = CONTAINER_OF(user, struct mapping, user);
+    give_to_guest(mapping, datagram);
+    return !is_spent(mapping);
+}
+
+static void proxy_ended(struct association_user *user)
+{
+    struct mapping *mapping = CONTAINER_OF(user, struct mapping, user);
+    struct cn_datagram latest = {
+        .size = sizeof latest, .local = mapping->latest, .remote = mapping->key.guest};
+    if (mapping->unanswered)
+        (void)cn_udp_refuse(mapping->relays->context->udp, &latest, CN_ERR_REFUSED);
+    destroy(mapping);
+}
+
+static enum cn_error open_socket(struct mapping *mapping, const union socket_address *to)
+{
+    struct context *context = mapping->relays->context;
+    int family = to->any.sa_family;
+    int protocol = mapping->key.kind != PING ? 0
+                   : family == AF_INET       ? PROTOCOL_ICMP
+                                             : PROTOCOL_ICMPV6;
+    int fd = mapping->host.watch.fd = mapping->key.kind == TO_CLIENT
+                                          ? socket_open(family, SOCK_DGRAM, 0)
+                                          : context_socket(context, to, SOCK_DGRAM, protocol);
+    if (fd < 0 && protocol && errno == EACCES)
+        context_log(
+            context,
+            "cannot ping: the host does not let our group (see sysctl net.ipv4.ping_group_range)");
+    if (fd < 0 || !loop_watch(context->loop, &mapping->host.watch, EPOLLIN))
+        return network_error_of(errno);
+    udp_socket_prepare(&mapping->host, family);
+    return CN_OK;
+}
+
+static enum cn_error find_or_create(struct udp_relays *relays, const struct key *key,
+                                    const union socket_address *to, struct mapping **result)
+{
+    struct mapping **found = tfind(key, &relays->by_guest, compare_keys);
+    if (found) {
+        *result = *found;
+        return CN_OK;
+    }
+    struct mapping *mapping = context_begin_flow(relays->context, sizeof *mapping);
+    if (!mapping)
+        return CN_ERR_REFUSED;
+    *mapping = (struct mapping){.key = *key,
+                                .host = {{-1, host_ready}, .is_ping = key->kind == PING},
+                                .user = {proxy_received, proxy_ended},
+                                .relays = relays,
+                                .only_dns = true};
+    enum cn_error error = !tsearch(mapping, &relays->by_guest, compare_keys) ? CN_ERR_REFUSED
+                          : key->kind == PROXIED ? association_open(relays->context, &mapping->user,
+                                                                    &mapping->association)
+                                                 : open_socket(mapping, to);
+    if (error)
+        destroy(mapping);
+    else
+        *result = mapping;
+    return error;
+}
+
+static void note_sending(struct mapping *mapping, struct cn_endpoint far_end)
+{
+    mapping->latest = far_end;
+    mapping->only_dns &= far_end.port == DNS_PORT;
+    mapping->unanswered++;
+    keep_alive(mapping);
+}
+
+static enum cn_error forward_to_host(struct udp_relays *relays, struct key *key,
+                                     const struct cn_datagram *datagram)
+{
+    struct context *context = relays->context;
+    struct exit exit;
+    struct mapping *mapping;
+    enum cn_error error =
+        context_route(context, key->kind == PING ? "ping" : "UDP", &datagram->local, &exit);
+    if (error)
+        return error;
+    if (exit.proxied && (key->kind == PING || context->options->proxy.kind != SOCKS5)) {
+        context_log(context, "refused %s, which the proxy cannot carry",
+                    key->kind == PING ? "a ping" : "UDP");
+        return CN_ERR_PROHIBITED;
+    }
+    if (exit.proxied && datagram->ttl <= 1)
+        return CN_ERR_TIME_EXCEEDED;
+    struct datagram_route route = {.peer = socket_address_of(&exit.far_end.endpoint)};
+    key->to_loopback = socket_address_is_loopback(&route.peer);
+    key->kind = exit.proxied ? PROXIED : key->kind;
+    if ((error = find_or_create(relays, key, &route.peer, &mapping)))
+        return error;
+    note_sending(mapping, datagram->local);
+    if (!mapping->association)
+        return udp_socket_send(&mapping->host, context, datagram, &route);
+    association_send(mapping->association, &exit, datagram);
+    return CN_OK;
+}
+
+enum cn_error udp_relays_send(struct udp_relays *relays, const struct cn_datagram *datagram)
+{
+    return forward_to_host(relays, &(struct key){datagram->remote, .kind = DIRECT}, datagram);
+}
+
+enum cn_error udp_relays_send_to_client(struct udp_relays *relays,
+                                        const struct cn_datagram *datagram,
+                                        const struct datagram_route *client)
+{
+    struct key key = {datagram->remote, datagram->local, .kind = TO_CLIENT};
+    struct mapping *mapping;
+    enum cn_error error = find_or_create(relays, &key, &client->peer, &mapping);
+    if (error)
+        return error;
+    note_sending(mapping, endpoint_of(&client->peer));
+    return udp_socket_send(&mapping->host, relays->context, datagram, client);
+}
+
+enum cn_error udp_relays_ping(struct udp_relays *relays, const struct cn_datagram *echo)
+{
+    struct key key = {{echo->remote.address, load16((const uint8_t *)echo->data + ECHO_ID_AT)},
+                      .kind = PING};
+    return forward_to_host(relays, &key, echo);
+}
+
+static cn_time first_expiry(const struct list *mappings)
+{
+    struct link *oldest = list_first(mappings);
+    return oldest ? CONTAINER_OF(oldest, struct mapping, by_use)->expires : CN_NEVER;
+}
+
+static void expire_until(struct udp_relays *relays, cn_time time)
+{
+    struct list *lists[] = {&relays->ordinary, &relays->brief};
+    for (size_t i = 0; i < COUNT_OF(lists); i++)
+        while (first_expiry(lists[i]) <= time)
+            destroy(CONTAINER_OF(list_pop(lists[i]), struct mapping, by_use));
+}
+
+void udp_relays_expire(struct udp_relays *relays)
+{
+    expire_until(relays, relays->context->loop->now);
+}
+
+cn_time udp_relays_deadline(const struct udp_relays *relays)
+{
+    return min64(first_expiry(&relays->ordinary), first_expiry(&relays->brief));
+}
+
+void udp_relays_visit(const struct udp_relays *relays, flow_visitor *visit, void *context)
+{
+    const struct list *lists[] = {&relays->ordinary, &relays->brief};
+    for (size_t i = 0; i < COUNT_OF(lists); i++)
+        LIST_EACH (link, lists[i]) {
+            const struct mapping *mapping = CONTAINER_OF(link, struct mapping, by_use);
+            visit(context, &(struct flow_view){mapping->key.kind == PING ? "ping" : "udp",
+                                               mapping->key.guest,
+                                               mapping->key.kind == TO_CLIENT ? mapping->key.client
+                                                                              : mapping->latest,
+                                               NULL});
+        }
+}
+
+void udp_relays_init(struct udp_relays *relays, struct context *context)
+{
+    relays->context = context;
+    list_init(&relays->ordinary);
+    list_init(&relays->brief);
+}
+
+void udp_relays_close(struct udp_relays *relays)
+{
+    expire_until(relays, CN_NEVER - 1);
+}

@@ -1,0 +1,127 @@
+#include "gateway/udp/socket.h"
+
+#include "gateway/core/icmp_error.h"
+#include "wire/ip.h"
+#include "wire/udp.h"
+
+#include <errno.h>
+
+enum { DATAGRAMS_PER_TURN = 32, BYTES_PER_TURN = 48 << 10 };
+
+void udp_socket_prepare(struct udp_socket *host, int family)
+{
+    datagram_want_errors(host->watch.fd, family);
+    datagram_want_tos(host->watch.fd, family);
+    socket_enlarge_buffers(host->watch.fd);
+}
+
+/* `echo` is the header of a ping, or NULL for UDP. */
+static struct quotation quote(const struct cn_endpoint *guest, const struct cn_endpoint *far_end,
+                              const void *echo)
+{
+    struct quotation quotation = {guest->address, far_end->address, PROTOCOL_UDP, {0}};
+    udp_emit(quotation.transport, &(struct udp_header){guest->port, far_end->port, UDP_HEADER, 0});
+    if (echo) {
+        quotation.protocol = ip_icmp_protocol(far_end->address.family);
+        memcpy(quotation.transport, echo, ICMP_HEADER);
+        store16(quotation.transport + ECHO_ID_AT, guest->port);
+    }
+    return quotation;
+}
+
+static struct cn_endpoint sender_of(const struct cn_datagram *datagram, bool is_ping)
+{
+    return (struct cn_endpoint){datagram->remote.address,
+                                is_ping ? load16((const uint8_t *)datagram->data + ECHO_ID_AT)
+                                        : datagram->remote.port};
+}
+
+void udp_refuse(struct context *context, const struct cn_datagram *datagram, bool is_ping,
+                enum cn_error reason, uint32_t mtu)
+{
+    struct cn_endpoint guest = sender_of(datagram, is_ping);
+    struct quotation quotation = quote(&guest, &datagram->local, is_ping ? datagram->data : NULL);
+    struct icmp_header icmp;
+    if (!is_ping && reason != CN_ERR_TOO_BIG) {
+        (void)cn_udp_refuse(context->udp, datagram, reason);
+    } else if (icmp_for_error(guest.address.family,
+                              reason == CN_ERR_REFUSED ? CN_ERR_HOST_UNREACHABLE : reason, &icmp)) {
+        icmp.value = mtu;
+        icmp_error_send(context, NULL, &icmp, &quotation);
+    }
+}
+
+/* Each goes on as it came, from the router that sent it; but a redirect is for the host alone.
+ * Returns the MTU if the host itself has found a datagram too big, and otherwise 0. */
+static uint32_t take_errors(struct udp_socket *host, struct context *context,
+                            const struct cn_endpoint *guest)
+{
+    uint32_t mtu = 0;
+    for (struct datagram_error error; datagram_take_error(host->watch.fd, &error);) {
+        struct cn_endpoint far_end, router;
+        struct icmp_header icmp = {error.type, error.code, error.value};
+        if (!error.by_icmp && error.number == EMSGSIZE)
+            mtu = error.value;
+        if (!error.by_icmp || !network_from_host(context->network, &error.target, &far_end) ||
+            far_end.address.family != guest->address.family ||
+            icmp_meaning(far_end.address.family, &icmp) == CN_OK)
+            continue;
+        bool router_known = network_from_host(context->network, &error.router, &router);
+        struct quotation quotation = quote(guest, &far_end, host->is_ping ? error.start : NULL);
+        icmp_error_send(context, router_known ? &router.address : NULL, &icmp, &quotation);
+    }
+    return mtu;
+}
+
+void udp_socket_forward_errors(struct udp_socket *host, struct context *context,
+                               const struct cn_endpoint *guest)
+{
+    (void)take_errors(host, context, guest);
+}
+
+/* We are a hop on the way to anywhere but the host's loopback, so traceroute tells the truth. An
+ * MTU would mean nothing to a guest of the other family. */
+enum cn_error udp_socket_send(struct udp_socket *host, struct context *context,
+                              const struct cn_datagram *datagram,
+                              const struct datagram_route *route)
+{
+    int family = route->peer.any.sa_family;
+    bool is_hop = !socket_address_is_loopback(&route->peer);
+    bool whole = datagram->received_flags & CN_DATAGRAM_DONT_FRAGMENT &&
+                 family == socket_family(&datagram->local.address);
+    if (is_hop && datagram->ttl <= 1)
+        return CN_ERR_TIME_EXCEEDED;
+    datagram_mark(host->watch.fd, family, &host->marks,
+                  (struct datagram_marks){(uint8_t)(is_hop ? datagram->ttl - 1 : 0),
+                                          (uint8_t)datagram->tos,
+                                          whole ? DONT_FRAGMENT : MAY_FRAGMENT});
+    if (datagram_send(host->watch.fd, datagram->data, datagram->length, route)) {
+        if (!host->has_sent) /* only now has it a port */
+            own_sockets_note(&context->own_sockets, host->watch.fd);
+        host->has_sent = true;
+        return CN_OK;
+    }
+    if (errno != EMSGSIZE)
+        return network_error_of(errno);
+    struct cn_endpoint guest = sender_of(datagram, host->is_ping);
+    uint32_t mtu = take_errors(host, context, &guest);
+    if (whole && mtu) /* RFC 4787 REQ-13 */
+        udp_refuse(context, datagram, host->is_ping, CN_ERR_TOO_BIG, mtu);
+    return CN_OK;
+}
+
+void udp_socket_receive(struct udp_socket *host, struct context *context, datagram_taker *take)
+{
+    struct datagram_route route;
+    ssize_t bytes = 0, length;
+    for (int count = 0; count < DATAGRAMS_PER_TURN && bytes < BYTES_PER_TURN &&
+                        (length = datagram_receive(host->watch.fd, context->buffer,
+                                                   sizeof context->buffer, &route)) >= 0;
+         count++, bytes += length)
+        take(host,
+             &(struct cn_datagram){.size = sizeof(struct cn_datagram),
+                                   .data = context->buffer,
+                                   .length = (size_t)length,
+                                   .tos = route.tos},
+             &route);
+}

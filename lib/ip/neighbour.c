@@ -1,0 +1,223 @@
+#include "ip/neighbour.h"
+
+#include "ip/discovery_output.h"
+
+/* RFC 4861 10. */
+#define REACHABLE_TIME (30 * CN_SECOND)
+#define DELAY_FIRST_PROBE_TIME (5 * CN_SECOND)
+#define RETRANS_TIMER CN_SECOND
+enum { MAX_SOLICIT = 3 };
+
+enum { MOST_NEIGHBOURS = 1024, MOST_PENDING = 64 /* 64 KiB in fragments of 1,280 */ };
+
+/* REACHABLE and STALE are one state here, told apart by the time, so an idle entry needs no timer.
+ */
+enum neighbour_state { INCOMPLETE, KNOWN, DELAY, PROBE };
+
+struct neighbour {
+    struct hash_link in_table;
+    struct link by_use;
+    struct timer timer;
+    struct list pending; /* of outgoing */
+    cn_interface *iface;
+    cn_time reachable_until;
+    struct cn_address address;
+    struct mac mac;
+    uint8_t state;
+    uint8_t solicitations;
+    uint8_t pending_count;
+};
+
+void neighbour_cache_init(struct ip_layer *ip)
+{
+    hash_init(&ip->neighbours.table, &ip->runtime->memory);
+    list_init(&ip->neighbours.by_use);
+    list_init(&ip->neighbours.undelivered);
+}
+
+static struct runtime *runtime_behind(const struct neighbour *neighbour)
+{
+    return neighbour->iface->ip->runtime;
+}
+
+static void enter(struct neighbour *neighbour, enum neighbour_state state, cn_time timeout)
+{
+    struct runtime *runtime = runtime_behind(neighbour);
+    neighbour->state = (uint8_t)state;
+    timer_set(&runtime->timers, &neighbour->timer, timeout ? runtime->now + timeout : CN_NEVER);
+}
+
+static struct outgoing *take_pending(struct neighbour *neighbour)
+{
+    struct link *link = list_pop(&neighbour->pending);
+    if (!link)
+        return NULL;
+    struct outgoing *out = CONTAINER_OF(link, struct outgoing, link);
+    neighbour->pending_count--;
+    neighbour->iface->ip->neighbours.pending_bytes -= out->allocated;
+    return out;
+}
+
+static void destroy(struct neighbour *neighbour)
+{
+    struct ip_layer *ip = neighbour->iface->ip;
+    for (struct outgoing *out; (out = take_pending(neighbour));) {
+        count(ip->runtime, CN_DROP_NEIGHBOUR_UNRESOLVED);
+        outgoing_free(ip, out);
+    }
+    timer_set(&ip->runtime->timers, &neighbour->timer, CN_NEVER);
+    hash_remove(&ip->neighbours.table, &neighbour->in_table);
+    link_remove(&neighbour->by_use);
+    memory_release(&ip->runtime->memory, neighbour, sizeof *neighbour);
+    ip->generation++;
+}
+
+static APART void solicit(struct neighbour *neighbour)
+{
+    bool known = neighbour->state != INCOMPLETE;
+    neighbour->solicitations++;
+    enter(neighbour, known ? PROBE : INCOMPLETE, RETRANS_TIMER);
+    announce_question(neighbour->iface, &neighbour->address, known ? &neighbour->mac : NULL);
+}
+
+static void expire(struct timer *timer)
+{
+    struct neighbour *neighbour = CONTAINER_OF(timer, struct neighbour, timer);
+    struct ip_layer *ip = neighbour->iface->ip;
+    if (neighbour->solicitations < MAX_SOLICIT) {
+        solicit(neighbour);
+        return;
+    }
+    /* RFC 4861 7.2.2: the senders are told that the address is unreachable. */
+    for (struct outgoing *out; (out = take_pending(neighbour));) {
+        count(ip->runtime, CN_DROP_NEIGHBOUR_UNRESOLVED);
+        list_append(&ip->neighbours.undelivered, &out->link);
+    }
+    destroy(neighbour);
+}
+
+static uint32_t hash_of(const struct ip_layer *ip, const struct cn_address *address)
+{
+    return hash_bytes(&ip->runtime->hash_key, address->bytes, sizeof address->bytes);
+}
+
+static struct neighbour *find(const cn_interface *iface, const struct cn_address *address)
+{
+    const struct ip_layer *ip = iface->ip;
+    struct hash_link *link = hash_first(&ip->neighbours.table, hash_of(ip, address));
+    for (; link; link = hash_next(link)) {
+        struct neighbour *neighbour = CONTAINER_OF(link, struct neighbour, in_table);
+        if (neighbour->iface == iface && address_same(&neighbour->address, address))
+            return neighbour;
+    }
+    return NULL;
+}
+
+/* When the cache is full, the entry that has gone longest without use makes way. */
+static struct neighbour *create(cn_interface *iface, const struct cn_address *address)
+{
+    struct ip_layer *ip = iface->ip;
+    struct neighbour_cache *cache = &ip->neighbours;
+    size_t most =
+        min_size(MOST_NEIGHBOURS, 4 + ip->runtime->memory.limit / 32 / sizeof(struct neighbour));
+    if (cache->table.count >= most)
+        destroy(CONTAINER_OF(list_first(&cache->by_use), struct neighbour, by_use));
+    struct neighbour *neighbour =
+        memory_allocate(&ip->runtime->memory, sizeof *neighbour, NEED_VITAL);
+    if (!neighbour)
+        return NULL;
+    *neighbour = (struct neighbour){.timer.expire = expire, .iface = iface, .address = *address};
+    list_init(&neighbour->pending);
+    hash_add(&cache->table, &neighbour->in_table, hash_of(ip, address));
+    list_append(&cache->by_use, &neighbour->by_use);
+    return neighbour;
+}
+
+struct neighbour *neighbour_get(cn_interface *iface, const struct cn_address *address)
+{
+    struct neighbour *neighbour = find(iface, address);
+    return neighbour ? neighbour : create(iface, address);
+}
+
+/* RFC 4861 7.2.2: when the queue is full, the new packet replaces the oldest. */
+static void keep_pending(struct neighbour *neighbour, struct outgoing *out)
+{
+    struct ip_layer *ip = neighbour->iface->ip;
+    list_append(&neighbour->pending, &out->link);
+    neighbour->pending_count++;
+    ip->neighbours.pending_bytes += out->allocated;
+    if (neighbour->pending_count > MOST_PENDING ||
+        ip->neighbours.pending_bytes > ip->runtime->memory.limit / 8) {
+        count(ip->runtime, CN_DROP_NEIGHBOUR_UNRESOLVED);
+        outgoing_free(ip, take_pending(neighbour));
+    }
+}
+
+void neighbour_send(struct neighbour *neighbour, struct outgoing *out)
+{
+    struct ip_layer *ip = neighbour->iface->ip;
+    link_remove(&neighbour->by_use);
+    list_append(&ip->neighbours.by_use, &neighbour->by_use);
+    if (neighbour->state == INCOMPLETE) {
+        keep_pending(neighbour, out);
+        if (!timer_running(&neighbour->timer))
+            solicit(neighbour);
+        return;
+    }
+    if (neighbour->state == KNOWN && neighbour->reachable_until <= ip->runtime->now)
+        enter(neighbour, DELAY, DELAY_FIRST_PROBE_TIME);
+    uint16_t ethertype = is_ipv4(neighbour->address.family) ? ETHERTYPE_IPV4 : ETHERTYPE_IPV6;
+    outbox_post(neighbour->iface, out, ethertype, &neighbour->mac);
+}
+
+static void settle(struct neighbour *neighbour, bool reachable)
+{
+    neighbour->reachable_until = reachable ? runtime_behind(neighbour)->now + REACHABLE_TIME : 0;
+    neighbour->solicitations = 0;
+    if (neighbour->state != KNOWN)
+        enter(neighbour, KNOWN, 0);
+}
+
+/* RFC 4861 7.2.3 and 7.2.5; RFC 826 is the case of a message that always overrides. */
+bool neighbour_learn(cn_interface *iface, const struct cn_address *address,
+                     struct neighbour_news news)
+{
+    struct neighbour *neighbour =
+        news.create && news.mac ? neighbour_get(iface, address) : find(iface, address);
+    if (!neighbour)
+        return false;
+    bool incomplete = neighbour->state == INCOMPLETE;
+    if (!news.mac || (!incomplete && mac_same(news.mac, &neighbour->mac))) {
+        if (news.solicited)
+            neighbour_confirm(neighbour);
+    } else if (incomplete || news.override) {
+        neighbour->mac = *news.mac;
+        settle(neighbour, news.solicited);
+        for (struct outgoing *out; (out = take_pending(neighbour));)
+            neighbour_send(neighbour, out);
+    } else {
+        neighbour->reachable_until = 0;
+    }
+    return true;
+}
+
+void neighbour_confirm(struct neighbour *neighbour)
+{
+    if (neighbour->state != INCOMPLETE)
+        settle(neighbour, true);
+}
+
+void neighbour_doubt(struct neighbour *neighbour)
+{
+    if (neighbour->state == KNOWN || neighbour->state == DELAY)
+        solicit(neighbour);
+}
+
+void neighbour_forget_interface(const cn_interface *iface)
+{
+    LIST_EACH (link, &iface->ip->neighbours.by_use) {
+        struct neighbour *neighbour = CONTAINER_OF(link, struct neighbour, by_use);
+        if (neighbour->iface == iface)
+            destroy(neighbour);
+    }
+}

@@ -1,0 +1,202 @@
+/* In place of the files of lib/tcp that the small profile leaves out. */
+#include "tcp/cc/delivery_rate.h"
+#include "tcp/cc/pacer.h"
+#include "tcp/cc/window_based.h"
+#include "tcp/core/fast_open.h"
+#include "tcp/core/ip_options.h"
+#include "tcp/recovery/mtu_probe.h"
+#include "tcp/recovery/tail_loss_probe.h"
+#include "tcp/recovery/undo.h"
+
+/* cc/cubic.c */
+
+const struct cn_congestion *congestion_default(void)
+{
+    return cn_congestion_reno();
+}
+
+/* extras.c: there are no IPv4 options. */
+
+enum cn_error extras_import(struct ip_extras *extras, const struct cn_ipv4_options *options,
+                            const struct cn_address *remote, bool routes_allowed)
+{
+    *extras = (struct ip_extras){0};
+    return options ? CN_ERR_UNSUPPORTED : CN_OK;
+}
+
+bool extras_copy(struct memory *memory, struct ip_extras **copy, const struct ip_extras *extras)
+{
+    return true;
+}
+
+bool extras_reverse_route(struct memory *memory, struct ip_extras **extras,
+                          const struct source_route *arrived, const struct cn_address *remote)
+{
+    return false;
+}
+
+/* fast_open.c: CN_TCP_FAST_OPEN is refused, so no cookie is ever made or kept. */
+
+struct fast_open_cookie fast_open_make_cookie(const cn_tcp *tcb)
+{
+    return (struct fast_open_cookie){0};
+}
+
+bool fast_open_cookie_valid(const cn_tcp *tcb, const struct fast_open_cookie *cookie)
+{
+    return false;
+}
+
+void fast_open_note_unproven(struct tcp_layer *layer)
+{
+}
+
+uint32_t fast_open_pending(struct tcp_layer *layer)
+{
+    return 0;
+}
+
+bool fast_open_plan(const cn_tcp *tcb, struct fast_open_cookie *cookie, uint32_t *length)
+{
+    return false;
+}
+
+void fast_open_learn(const cn_tcp *tcb, const struct segment *syn_ack)
+{
+}
+
+void fast_open_failed(const cn_tcp *tcb)
+{
+}
+
+void fast_open_destroy(struct tcp_layer *layer)
+{
+}
+
+/* mtu_probe.c: only ICMP lowers the segment size, and nothing raises it again. */
+
+void mtu_on_timeout(cn_tcp *tcb)
+{
+}
+
+uint32_t mtu_probe_wanted(cn_tcp *tcb)
+{
+    return 0;
+}
+
+void mtu_probe_sent(cn_tcp *tcb, uint32_t start, uint32_t length)
+{
+}
+
+bool mtu_is_probe(const cn_tcp *tcb, const struct sent *sent)
+{
+    return false;
+}
+
+void mtu_probe_lost(cn_tcp *tcb, bool alone)
+{
+}
+
+void mtu_on_ack(cn_tcp *tcb)
+{
+}
+
+/* pacer.c: whatever the window allows leaves at once. */
+
+uint64_t pacer_rate(const cn_tcp *tcb)
+{
+    return 0;
+}
+
+void pacer_begin_turn(cn_tcp *tcb)
+{
+}
+
+uint32_t pacer_allowance(cn_tcp *tcb, uint32_t wanted)
+{
+    return wanted;
+}
+
+void pacer_note_sent(cn_tcp *tcb, uint32_t length)
+{
+}
+
+void pacer_hold(cn_tcp *tcb, cn_time duration)
+{
+}
+
+cn_time pacer_deadline(const cn_tcp *tcb)
+{
+    return CN_NEVER;
+}
+
+void pacer_restart(cn_tcp *tcb)
+{
+}
+
+/* undo.c: a reduction stands, even if the retransmission proves needless. */
+
+void undo_prepare(cn_tcp *tcb)
+{
+}
+
+void undo_note_resent(cn_tcp *tcb, uint32_t seq, uint32_t length)
+{
+}
+
+bool undo_is_called_for(cn_tcp *tcb, const struct ack_info *ack)
+{
+    return false;
+}
+
+void undo_restore(cn_tcp *tcb)
+{
+}
+
+/* rate.c: there are no samples of the delivery rate. */
+
+struct stamp rate_stamp(cn_tcp *tcb, uint32_t start)
+{
+    return (struct stamp){.time = now_of(tcb)};
+}
+
+void rate_sample(cn_tcp *tcb, const struct arrived *latest, struct cn_delivery *delivery)
+{
+    tcb->cc.delivered += delivery->acked;
+}
+
+void rate_mark_app_limited(cn_tcp *tcb)
+{
+}
+
+void rate_check_app_limited(cn_tcp *tcb)
+{
+}
+
+/* tail_probe.c: the loss of a tail waits for the retransmission timeout. */
+
+void tail_probe_schedule(cn_tcp *tcb)
+{
+}
+
+void tail_probe_on_timer(cn_tcp *tcb)
+{
+}
+
+bool tail_probe_is_due(const cn_tcp *tcb)
+{
+    return false;
+}
+
+void tail_probe_sent(cn_tcp *tcb, bool is_retransmission)
+{
+}
+
+bool tail_probe_repaired_loss(cn_tcp *tcb, const struct ack_info *ack)
+{
+    return false;
+}
+
+void tail_probe_cancel(cn_tcp *tcb)
+{
+}

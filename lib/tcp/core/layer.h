@@ -1,0 +1,62 @@
+/* What the connections of one stack share. */
+#ifndef TCP_CORE_LAYER_H
+#define TCP_CORE_LAYER_H
+
+#include "ip/binding.h"
+
+struct tcp_settings {
+    uint32_t max_send_buffer, max_receive_buffer;
+    uint32_t initial_buffer;
+    uint32_t rto_margin, ack_delay, timestamp_tick; /* in microseconds */
+    cn_time msl, orphan_timeout;
+};
+
+struct time_wait_table {
+    struct hash_table by_flow;
+    struct list by_age;
+    struct timer timer;
+};
+
+/* fast_open.c: requests whose handshake failed, in this period and the one before. */
+struct fast_open_failures {
+    uint32_t period, recent, older;
+};
+
+/* share.c: how many connections were busy in `second`, and in the one before. */
+struct census {
+    uint32_t second, latest, before;
+};
+
+struct tcp_layer {
+    struct runtime *runtime;
+    struct ip_layer *ip;
+    struct tcp_settings settings;
+    struct hash_table connections;
+    struct binding_table listeners;
+    struct time_wait_table time_wait;
+    struct list awake; /* connections that may have something to send or to time */
+    struct list ended; /* connections in no table, whose handles are still held */
+    struct list shared_options;
+    struct census senders, receivers;
+    struct fast_open_cache *fast_open;
+    uint32_t unproven_fast_opens; /* PendingFastOpenRequests of RFC 7413 4.2 */
+    struct fast_open_failures failed_fast_opens;
+    cn_time
+        quiet_until; /* CN_NEVER if there is to be a quiet time, and the clock is not yet known */
+};
+
+static inline uint32_t flow_hash(const struct tcp_layer *layer, const struct flow *flow)
+{
+    if (!is_ipv4(flow->local.address.family))
+        return hash_bytes(&layer->runtime->hash_key, flow, sizeof *flow);
+    uint32_t words[] = {load32(flow->local.address.bytes), load32(flow->remote.address.bytes),
+                        (uint32_t)flow->local.port << 16 | flow->remote.port};
+    return hash_bytes(&layer->runtime->hash_key, words, sizeof words);
+}
+
+static inline bool flow_same(const struct flow *a, const struct flow *b)
+{
+    return memcmp(a, b, sizeof *a) == 0;
+}
+
+#endif

@@ -1,0 +1,53 @@
+/* A segment that has arrived. */
+#ifndef TCP_CORE_SEGMENT_H
+#define TCP_CORE_SEGMENT_H
+
+#include "base/seq.h"
+#include "ip/datagram.h"
+#include "wire/tcp.h"
+
+struct segment {
+    struct tcp_header header; /* seq and flags follow the text when that is trimmed */
+    struct payload text;
+    struct flow flow;
+    const struct datagram *datagram;
+    bool was_syn;         /* and so its window is not scaled */
+    uint32_t sent_length; /* SEG.LEN, as it was before any trimming */
+};
+
+static inline bool has(const struct segment *seg, unsigned flags)
+{
+    return seg->header.flags & flags;
+}
+
+static inline bool is_plain_syn(const struct segment *seg)
+{
+    return (seg->header.flags & (TCP_SYN | TCP_ACK | TCP_RST)) == TCP_SYN;
+}
+
+static inline uint32_t segment_window(const struct segment *seg, uint8_t scale)
+{
+    return (uint32_t)seg->header.window << (seg->was_syn ? 0 : scale);
+}
+
+static inline void segment_clear(struct segment *seg, unsigned flags)
+{
+    seg->header.flags &= (uint8_t)~flags;
+}
+
+/* Moves the start of the segment on by `count` sequence numbers, a SYN first. */
+static inline void segment_trim_front(struct segment *seg, uint32_t count)
+{
+    seg->header.seq += count;
+    seg->header.urgent = (uint16_t)excess(seg->header.urgent, count);
+    payload_skip(&seg->text, count - has(seg, TCP_SYN));
+    segment_clear(seg, TCP_SYN);
+}
+
+/* SEG.LEN: SYN and FIN take a sequence number each. */
+static inline uint32_t segment_length(const struct segment *seg)
+{
+    return seg->text.length + has(seg, TCP_SYN) + has(seg, TCP_FIN);
+}
+
+#endif

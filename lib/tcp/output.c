@@ -1,0 +1,76 @@
+/* A connection's turn: timers, then segments, then timers again. Connections take turns a burst at
+ * a time, so that a bulk transfer cannot hold up the others. */
+#include "tcp/core/ack_policy.h"
+#include "tcp/core/flight.h"
+#include "tcp/open/handshake.h"
+#include "tcp/recovery/recovery.h"
+#include "tcp/send/next_data.h"
+#include "tcp/send/send.h"
+#include "tcp/send/send_buffer.h"
+#include "tcp/send/timeouts.h"
+#include "tcp/tcp.h"
+
+static void send_syn(cn_tcp *tcb)
+{
+    if (now_of(tcb) < tcb->layer->quiet_until)
+        tcb->clocks.retry_at = tcb->layer->quiet_until;
+    else
+        handshake_send_syn(tcb);
+}
+
+/* Before the handshake is over, only a Fast Open server may send. */
+static bool may_send_data(const cn_tcp *tcb)
+{
+    return is_synchronized(tcb) || tcb->awaits_proof;
+}
+
+/* Returns whether there may be more to send. */
+static bool send_what_is_due(cn_tcp *tcb)
+{
+    if (tcb->syn_due)
+        send_syn(tcb);
+    for (uint32_t owed = ack_reports_owed(tcb); owed > 0; owed--)
+        emit_ack(tcb, owed - 1);
+    bool sent = may_send_data(tcb) && sender_send(tcb);
+    if (ack_is_due(tcb))
+        emit_ack(tcb, 0);
+    if (tcb->probe_due && !sent)
+        emit_probe(tcb);
+    tcb->probe_due = false;
+    return sent && (tcb->snd.nxt != send_end(tcb) || tcb->flight->board.lost_bytes);
+}
+
+static void take_turn(cn_tcp *tcb)
+{
+    bool more = send_what_is_due(tcb);
+    if (tcb->flight && tcb->snd.nxt == send_end(tcb) && recovery_is_idle(tcb))
+        flight_destroy(memory_of(tcb), &tcb->flight);
+    send_queue_offer_room(tcb);
+    timeouts_arm(tcb);
+    if (more)
+        tcb_wake(tcb);
+}
+
+static void retire(cn_tcp *tcb)
+{
+    link_remove(&tcb->in_layer);
+    if (tcb->orphan)
+        tcb_destroy(tcb);
+    else
+        list_append(&tcb->layer->ended, &tcb->in_layer);
+}
+
+bool tcp_output(struct tcp_layer *layer)
+{
+    struct link *link = list_pop(&layer->awake);
+    if (!link)
+        return false;
+    cn_tcp *tcb = CONTAINER_OF(link, cn_tcp, in_layer);
+    if (!has_ended(tcb))
+        timeouts_run(tcb);
+    if (has_ended(tcb))
+        retire(tcb);
+    else
+        take_turn(tcb);
+    return true;
+}

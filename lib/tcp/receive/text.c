@@ -1,0 +1,111 @@
+#include "tcp/receive/text.h"
+
+#include "tcp/core/ack_policy.h"
+#include "tcp/core/buffer_share.h"
+#include "tcp/core/out_of_order.h"
+#include "tcp/core/window.h"
+#include "tcp/receive/time_wait.h"
+#include "tcp/send/send.h"
+
+/* Sixth step. The user hears of every advance (MUST-32). */
+void take_urgent(cn_tcp *tcb, const struct segment *seg)
+{
+    uint32_t pointer = seg->header.seq + seg->header.urgent;
+    if (!has(seg, TCP_URG) || seg->header.urgent == 0 || tcb->rcv.closed ||
+        !seq_gt(pointer, tcb->rcv.up))
+        return;
+    tcb->rcv.up = pointer;
+    tcb_notify(tcb, CN_EVENT_URGENT);
+}
+
+/* RFC 3168 6.1.3. The sender should hear of a mark at once. */
+static void take_ecn(cn_tcp *tcb, const struct segment *seg)
+{
+    if (has(seg, TCP_CWR))
+        tcb->echo_congestion = false;
+    if ((seg->datagram->header.tos & ECN_MASK) == ECN_CE && !tcb->echo_congestion) {
+        tcb->echo_congestion = true;
+        ack_now(tcb);
+    }
+}
+
+static APART void take_out_of_order(cn_tcp *tcb, struct segment *seg)
+{
+    struct landing landing = islands_add(memory_of(tcb), &tcb->rcv.islands, seg->header.seq,
+                                         seg->text, has(seg, TCP_FIN), tcb->rcv.buffer);
+    if (landing.failed)
+        count(runtime_of(tcb), landing.failure);
+    ack_duplicate(tcb, landing.duplicate);
+    ack_out_of_order(tcb, landing.new_island);
+    segment_clear(seg, TCP_FIN);
+}
+
+static void take_in_order(cn_tcp *tcb, struct segment *seg)
+{
+    struct receive_space *rcv = &tcb->rcv;
+    uint32_t taken = queue_append(&rcv->queue, memory_of(tcb), seg->text, NEED_RECEIVE);
+    if (taken < seg->text.length) {
+        count(runtime_of(tcb), CN_DROP_NO_MEMORY);
+        segment_clear(seg, TCP_FIN | TCP_PSH);
+        ack_now(tcb);
+    }
+    if (has(seg, TCP_PSH))
+        rcv->push = queue_end(&rcv->queue);
+    if (rcv->islands && !has(seg, TCP_FIN)) { /* RFC 5681 4.2: filling a hole is told at once */
+        ack_duplicate(tcb, islands_overlap(rcv->islands, rcv->nxt, rcv->nxt + taken));
+        ack_now(tcb);
+        uint32_t before = rcv->queue.length;
+        if (islands_join(memory_of(tcb), &rcv->islands, &rcv->queue))
+            seg->header.flags |= TCP_FIN;
+        if (rcv->queue.length !=
+            before) /* its flags were not kept, and it has waited long enough */
+            rcv->push = queue_end(&rcv->queue);
+    }
+    share_note_received(tcb, queue_end(&rcv->queue) - rcv->nxt);
+    rcv->total += queue_end(&rcv->queue) - rcv->nxt;
+    rcv->nxt = queue_end(&rcv->queue);
+    window_note_text(tcb, seg);
+    ack_in_order(tcb, seg);
+    if (taken)
+        tcb_notify(tcb, CN_EVENT_READABLE);
+}
+
+/* Seventh step. */
+void take_text(cn_tcp *tcb, struct segment *seg)
+{
+    if (segment_length(seg) == 0)
+        return;
+    if (tcb->rcv.closed || (tcb->orphan && seg->text.length)) {
+        count(runtime_of(tcb), CN_DROP_TCP_AFTER_CLOSE);
+        segment_clear(seg, TCP_FIN);
+        if (!tcb->rcv.closed) /* nobody will read it (SHLD-3) */
+            emit_reset_and_end(tcb, CN_ERR_ABORTED);
+        return;
+    }
+    if (uses(tcb, CN_FEATURE_ECN))
+        take_ecn(tcb, seg);
+    if (seg->header.seq != tcb->rcv.nxt)
+        take_out_of_order(tcb, seg);
+    else if (seg->text.length)
+        take_in_order(tcb, seg);
+}
+
+/* Eighth step. */
+void take_fin(cn_tcp *tcb, const struct segment *seg)
+{
+    if (!has(seg, TCP_FIN))
+        return;
+    tcb->rcv.closed = true;
+    tcb->rcv.push = tcb->rcv.nxt++;
+    islands_destroy(memory_of(tcb), &tcb->rcv.islands);
+    ack_now(tcb);
+    tcb_notify(tcb, CN_EVENT_READABLE);
+    if (tcb->state == CN_TCP_ESTABLISHED) {
+        tcb->state = CN_TCP_CLOSE_WAIT;
+    } else if (tcb->state == CN_TCP_FIN_WAIT_1) {
+        tcb->state = CN_TCP_CLOSING;
+    } else {
+        emit_ack(tcb, 0);
+        time_wait_enter(tcb);
+    }
+}

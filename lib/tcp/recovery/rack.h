@@ -1,0 +1,21 @@
+/* RACK (RFC 8985 6): data is lost if something sent after it has arrived, and enough time has
+ * passed that reordering is not the likely cause. */
+#ifndef TCP_RECOVERY_RACK_H
+#define TCP_RECOVERY_RACK_H
+
+#include "tcp/core/tcb.h"
+#include "tcp/recovery/ack_info.h"
+
+/* Steps 2 and 3, for each part that an ACK newly covers. */
+void rack_note_arrival(cn_tcp *tcb, const struct arrived *arrived, bool selective,
+                       const struct ack_info *ack);
+
+/* Steps 4 and 5, after an ACK or when the reordering timer expires. */
+void rack_detect_loss(cn_tcp *tcb, struct ack_info *ack);
+
+void rack_on_recovered(cn_tcp *tcb);
+
+/* 6.3 */
+void rack_on_timeout(cn_tcp *tcb, struct ack_info *ack);
+
+#endif

@@ -1,0 +1,10 @@
+/* Which data to send next, and how much (RFC 9293 3.8.6.2.1, 3.7.4). */
+#ifndef TCP_SEND_NEXT_DATA_H
+#define TCP_SEND_NEXT_DATA_H
+
+#include "tcp/core/tcb.h"
+
+/* Sends one burst, of up to 64 KiB. False if nothing may be sent now. */
+bool sender_send(cn_tcp *tcb);
+
+#endif

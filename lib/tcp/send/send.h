@@ -1,0 +1,36 @@
+/* The segments of a connection. Whether to send one has been decided; this fills it in. One that
+ * cannot leave, for want of a route or of memory, is lost as it might be on the wire. */
+#ifndef TCP_SEND_SEND_H
+#define TCP_SEND_SEND_H
+
+#include "tcp/core/tcb.h"
+#include "wire/tcp.h"
+
+/* Consecutive segments. */
+struct burst {
+    struct queue_cursor *cursor;
+    uint32_t seq;
+    uint32_t length; /* in sequence numbers, so a FIN counts */
+    uint32_t segment_size;
+    bool is_new;
+};
+
+/* Brings tcb->path up to date, and the segment size with it. */
+enum cn_error emit_find_path(cn_tcp *tcb);
+
+/* A SYN or a SYN-ACK, with up to `length` bytes of the send queue; returns how many. `cookie` may
+ * be NULL. */
+uint32_t emit_syn(cn_tcp *tcb, const struct fast_open_cookie *cookie, uint32_t length);
+
+void emit_burst(cn_tcp *tcb, const struct burst *burst);
+
+/* `older` is as for ack_add_blocks. */
+void emit_ack(cn_tcp *tcb, uint32_t older);
+
+/* A segment that the peer must answer: a window probe, or a keep-alive. */
+void emit_probe(cn_tcp *tcb);
+
+/* Resets the peer if it knows of the connection, and ends it with `error`. */
+void emit_reset_and_end(cn_tcp *tcb, enum cn_error error);
+
+#endif

@@ -1,0 +1,30 @@
+/* TCP, as the rest of the stack sees it. */
+#ifndef TCP_TCP_H
+#define TCP_TCP_H
+
+#include "ip/datagram.h"
+#include "tcp/core/layer.h"
+
+#include <catenet/tcp.h>
+
+/* tcp.c. `layer` must be zeroed. */
+void tcp_layer_init(struct tcp_layer *layer, struct ip_layer *ip,
+                    const struct cn_stack_options *options);
+void tcp_layer_destroy(struct tcp_layer *layer);
+void tcp_note_time(struct tcp_layer *layer);
+
+/* connect.c */
+enum cn_error tcp_connect(struct tcp_layer *layer, const struct cn_endpoint *local,
+                          const struct cn_endpoint *remote, const struct cn_tcp_options *options,
+                          cn_tcp **tcp);
+
+/* input.c */
+void tcp_input(struct tcp_layer *layer, const struct datagram *datagram);
+
+/* report.c */
+void tcp_report(struct tcp_layer *layer, const struct ip_report *report);
+
+/* output.c: gives the next connection that is awake a turn. False if there is none. */
+bool tcp_output(struct tcp_layer *layer);
+
+#endif
