@@ -23,11 +23,11 @@ static void read_query(struct stretch query, struct question *question)
     if (!dns_read_query(query.data, query.length, question))
         return;
     dns_begin_reply(&reply, query.data, question, ns_r_noerror);
-    if (stand_in_for(&stand_ins, question->name, &address) ||
+    if (fake_ip_for(&stand_ins, question->name, &address) ||
         dns_name_to_address(question->name, &address))
         dns_add_answer(&reply, ns_t_a, address.bytes, NS_INADDRSZ);
     REQUIRE(dns_is_reply_to(reply.bytes, reply.length, query.data));
-    stand_ins_free(&stand_ins);
+    fake_ips_free(&stand_ins);
 }
 
 /* The frame of each record is made here, so that the input is spent on what is in it. */

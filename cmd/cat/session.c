@@ -20,7 +20,7 @@ struct chunk {
 };
 
 struct progress {
-    struct conversation *with;
+    struct session *with;
     cn_time now; /* as of the last wake-up */
     struct chunk input, output;
     uint64_t sent, letter_length;
@@ -35,12 +35,12 @@ static bool is_empty(const struct chunk *chunk)
 
 static void take_events(struct progress *progress)
 {
-    struct conversation *with = progress->with;
+    struct session *with = progress->with;
     for (const struct cn_event *event; (event = any_next_event(&with->stack));) {
         (void)any_accept(event, &with->tcp);
         if (event->flags & CN_EVENT_CONNECTED) {
             progress->is_connected = true;
-            carrier_settle(&with->carrier);
+            transport_settle(&with->transport);
         }
         if (event->flags & CN_EVENT_URGENT && with->verbose)
             complain("urgent data lies ahead");
@@ -102,25 +102,25 @@ static void receive_output(struct progress *progress)
 
 static void send_packets(struct progress *progress)
 {
-    struct conversation *with = progress->with;
+    struct session *with = progress->with;
     for (const struct cn_packet *packet; (packet = any_output(&with->stack, progress->now));) {
         capture_on_network(with->capture, capture_now(), 1, with->stack.year, packet);
-        carrier_send(&with->carrier, packet);
+        transport_send(&with->transport, packet);
     }
 }
 
 static void receive_packets(struct progress *progress)
 {
     enum { AT_ONCE = 64 };
-    struct conversation *with = progress->with;
+    struct session *with = progress->with;
     struct cn_frame frame;
-    for (int count = 0; count < AT_ONCE && carrier_receive(&with->carrier, &frame); count++) {
+    for (int count = 0; count < AT_ONCE && transport_receive(&with->transport, &frame); count++) {
         struct cn_slice all = {frame.data, frame.length};
         capture_on_network(
             with->capture, capture_now(), 1, with->stack.year,
             &(struct cn_packet){.slices = &all, .slice_count = 1, .length = all.length});
         any_input(with->port, progress->now, &frame);
-        if (!with->carrier.is_settled) /* its answer must go to the same sender */
+        if (!with->transport.is_settled) /* its answer must go to the same sender */
             return;
     }
 }
@@ -144,17 +144,17 @@ static bool write_output(struct chunk *output)
            complain("cannot write the output: %m");
 }
 
-/* False if the conversation must be broken off. */
+/* False if the session must be broken off. */
 static bool wait_and_transfer(struct progress *progress, int signals)
 {
-    struct conversation *with = progress->with;
+    struct session *with = progress->with;
     bool reads = progress->is_connected && !progress->is_over && is_empty(&progress->input) &&
                  !progress->input.is_last;
-    struct pollfd waits[] = {{with->carrier.peer_is_gone ? -1 : with->carrier.fd, POLLIN, 0},
+    struct pollfd waits[] = {{with->transport.peer_is_gone ? -1 : with->transport.fd, POLLIN, 0},
                              {reads ? STDIN_FILENO : -1, POLLIN, 0},
                              {is_empty(&progress->output) ? -1 : STDOUT_FILENO, POLLOUT, 0},
                              {signals, POLLIN, 0}};
-    bool drains = with->carrier.was_refused && !with->carrier.peer_is_gone;
+    bool drains = with->transport.was_refused && !with->transport.peer_is_gone;
     cn_time now = monotonic_now();
     cn_time deadline = drains ? now : any_deadline(&with->stack);
     cn_time left = deadline > now ? deadline - now : 0;
@@ -180,9 +180,9 @@ static bool judge(const struct progress *progress)
                                            : "nothing listens on that UDP port");
 }
 
-bool conversation_run(struct conversation *conversation)
+bool session_run(struct session *session)
 {
-    struct progress progress = {.with = conversation, .now = monotonic_now()};
+    struct progress progress = {.with = session, .now = monotonic_now()};
     int signals = signals_divert_ending();
     if (signals < 0)
         return false;
@@ -193,10 +193,10 @@ bool conversation_run(struct conversation *conversation)
             receive_output(&progress);
         }
         send_packets(&progress);
-        if (is_empty(&progress.output) && (progress.is_over || conversation->carrier.peer_is_gone))
+        if (is_empty(&progress.output) && (progress.is_over || session->transport.peer_is_gone))
             return judge(&progress);
     } while (wait_and_transfer(&progress, signals));
-    any_abort(conversation->tcp);
+    any_abort(session->tcp);
     send_packets(&progress);
     return false;
 }

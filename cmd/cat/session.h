@@ -6,8 +6,8 @@
 #include "report/capture.h"
 #include "scenario/any.h"
 
-struct conversation {
-    struct carrier carrier;
+struct session {
+    struct transport transport;
     struct any_stack stack;
     struct any_port port;
     struct any_tcp tcp;      /* none yet, if it listens */
@@ -16,6 +16,6 @@ struct conversation {
 };
 
 /* Until both streams have ended. Complains, and returns false, unless both are whole. */
-bool conversation_run(struct conversation *conversation);
+bool session_run(struct session *session);
 
 #endif

@@ -20,7 +20,7 @@ static bool is_any(const union socket_address *address)
                                              : IN6_IS_ADDR_UNSPECIFIED(&address->ipv6.sin6_addr);
 }
 
-bool carrier_open_udp(struct carrier *carrier, const char *host, uint16_t port, bool listens)
+bool transport_open_udp(struct transport *transport, const char *host, uint16_t port, bool listens)
 {
     struct addrinfo hints = {.ai_socktype = SOCK_DGRAM}, *found;
     union socket_address address;
@@ -34,138 +34,141 @@ bool carrier_open_udp(struct carrier *carrier, const char *host, uint16_t port, 
     freeaddrinfo(found);
     *(address.any.sa_family == AF_INET ? &address.ipv4.sin_port : &address.ipv6.sin6_port) =
         htons(port);
-    carrier->is_settled = !listens;
-    carrier->fd = socket(address.any.sa_family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-    carrier->port = port;
+    transport->is_settled = !listens;
+    transport->fd = socket(address.any.sa_family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+    transport->port = port;
     if (listens && is_any(&address))
-        datagram_want_own_address(carrier->fd, address.any.sa_family);
-    return (carrier->fd >= 0 && (listens ? bind : connect)(carrier->fd, &address.any,
-                                                           socket_address_length(&address)) == 0) ||
+        datagram_want_own_address(transport->fd, address.any.sa_family);
+    return (transport->fd >= 0 &&
+            (listens ? bind : connect)(transport->fd, &address.any,
+                                       socket_address_length(&address)) == 0) ||
            complain("cannot %s UDP port %u of %s: %m", listens ? "listen on" : "send to", port,
                     host);
 }
 
-bool carrier_open_device(struct carrier *carrier, const char *name, unsigned year,
-                         const struct cn_address *own, const struct cn_address *peer)
+bool transport_open_device(struct transport *transport, const char *name, unsigned year,
+                           const struct cn_address *own, const struct cn_address *peer)
 {
     if (!if_nametoindex(name)) /* a new one would be down, and lead nowhere */
         return complain("--tun: there is no device '%s'; 'ip tuntap add %s mode tun' makes one",
                         name, name);
-    carrier->is_device = true;
-    carrier->protocol = year == CN_EARLY_1974   ? PROTOCOL_1974
-                        : year == CN_EARLY_1978 ? PROTOCOL_1978
-                                                : 0;
-    carrier->own = *own;
-    carrier->is_settled = peer != NULL;
+    transport->is_device = true;
+    transport->protocol = year == CN_EARLY_1974   ? PROTOCOL_1974
+                          : year == CN_EARLY_1978 ? PROTOCOL_1978
+                                                  : 0;
+    transport->own = *own;
+    transport->is_settled = peer != NULL;
     if (peer)
-        carrier->peer = socket_address_of(&(struct cn_endpoint){.address = *peer});
-    carrier->fd = tap_open(&(struct tap_options){.name = name});
-    return carrier->fd >= 0;
+        transport->peer = socket_address_of(&(struct cn_endpoint){.address = *peer});
+    transport->fd = tap_open(&(struct tap_options){.name = name});
+    return transport->fd >= 0;
 }
 
-uint16_t carrier_overhead(const struct carrier *carrier)
+uint16_t transport_overhead(const struct transport *transport)
 {
-    return carrier->protocol ? IPV4_HEADER : 0;
+    return transport->protocol ? IPV4_HEADER : 0;
 }
 
 /* To connect a socket that is bound to any address lets the route choose one, which the peer may
  * not be talking to. The port stays open throughout, or the peer would take us for gone. */
-static void narrow_to_own_address(struct carrier *carrier)
+static void narrow_to_own_address(struct transport *transport)
 {
     union socket_address own =
-        socket_address_of(&(struct cn_endpoint){carrier->own, carrier->port});
+        socket_address_of(&(struct cn_endpoint){transport->own, transport->port});
     if (own.any.sa_family == AF_INET6)
-        own.ipv6.sin6_scope_id = carrier->peer.ipv6.sin6_scope_id;
+        own.ipv6.sin6_scope_id = transport->peer.ipv6.sin6_scope_id;
     int fd = socket(own.any.sa_family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-    socket_set(carrier->fd, SOL_SOCKET, SO_REUSEADDR, 1);
+    socket_set(transport->fd, SOL_SOCKET, SO_REUSEADDR, 1);
     socket_set(fd, SOL_SOCKET, SO_REUSEADDR, 1);
     if (bind(fd, &own.any, socket_address_length(&own)) == 0)
-        (void)dup3(fd, carrier->fd, O_CLOEXEC);
-    socket_set(carrier->fd, SOL_SOCKET, SO_REUSEADDR, 0);
+        (void)dup3(fd, transport->fd, O_CLOEXEC);
+    socket_set(transport->fd, SOL_SOCKET, SO_REUSEADDR, 0);
     close(fd);
 }
 
-void carrier_settle(struct carrier *carrier)
+void transport_settle(struct transport *transport)
 {
-    if (!carrier->is_settled && !carrier->is_device && carrier->own.family)
-        narrow_to_own_address(carrier);
-    if (!carrier->is_settled && !carrier->is_device)
-        (void)connect(carrier->fd, &carrier->peer.any, socket_address_length(&carrier->peer));
-    carrier->is_settled = true;
+    if (!transport->is_settled && !transport->is_device && transport->own.family)
+        narrow_to_own_address(transport);
+    if (!transport->is_settled && !transport->is_device)
+        (void)connect(transport->fd, &transport->peer.any, socket_address_length(&transport->peer));
+    transport->is_settled = true;
 }
 
-static bool unwrap(struct carrier *carrier, struct cn_frame *frame)
+static bool unwrap(struct transport *transport, struct cn_frame *frame)
 {
     struct ip_header ip;
-    if (!ip_parse(frame->data, frame->length, &ip) || ip.protocol != carrier->protocol ||
-        ip.fragment || !cn_address_equal(&ip.destination, &carrier->own))
+    if (!ip_parse(frame->data, frame->length, &ip) || ip.protocol != transport->protocol ||
+        ip.fragment || !cn_address_equal(&ip.destination, &transport->own))
         return false;
-    if (!carrier->is_settled)
-        carrier->peer = socket_address_of(&(struct cn_endpoint){.address = ip.source});
+    if (!transport->is_settled)
+        transport->peer = socket_address_of(&(struct cn_endpoint){.address = ip.source});
     frame->data = (const uint8_t *)frame->data + ip_header_length(&ip);
     frame->length -= ip_header_length(&ip);
     return true;
 }
 
-static ssize_t read_datagram(struct carrier *carrier)
+static ssize_t read_datagram(struct transport *transport)
 {
     struct datagram_route route;
-    ssize_t length = datagram_receive(carrier->fd, carrier->buffer, sizeof carrier->buffer, &route);
-    if (length >= 0 && !carrier->is_settled) {
-        carrier->peer = route.peer;
-        carrier->own = route.own;
+    ssize_t length =
+        datagram_receive(transport->fd, transport->buffer, sizeof transport->buffer, &route);
+    if (length >= 0 && !transport->is_settled) {
+        transport->peer = route.peer;
+        transport->own = route.own;
     }
     return length;
 }
 
-bool carrier_receive(struct carrier *carrier, struct cn_frame *frame)
+bool transport_receive(struct transport *transport, struct cn_frame *frame)
 {
-    if (carrier->is_device) {
-        while (tap_read(carrier->fd, carrier->buffer, frame, &(bool){false}))
-            if (!carrier->protocol || unwrap(carrier, frame))
+    if (transport->is_device) {
+        while (tap_read(transport->fd, transport->buffer, frame, &(bool){false}))
+            if (!transport->protocol || unwrap(transport, frame))
                 return true;
-        carrier->peer_is_gone |= errno == EBADFD;
+        transport->peer_is_gone |= errno == EBADFD;
         return false;
     }
     ssize_t length;
     /* The kernel tells of a refusal ahead of the datagrams that came before it. */
-    while ((length = read_datagram(carrier)) < 0 && errno == ECONNREFUSED)
-        carrier->was_refused = true;
-    carrier->peer_is_gone |= length < 0 && carrier->was_refused;
-    *frame = (struct cn_frame){.data = carrier->buffer, .length = (size_t)length};
+    while ((length = read_datagram(transport)) < 0 && errno == ECONNREFUSED)
+        transport->was_refused = true;
+    transport->peer_is_gone |= length < 0 && transport->was_refused;
+    *frame = (struct cn_frame){.data = transport->buffer, .length = (size_t)length};
     return length >= 0;
 }
 
-static void send_wrapped(const struct carrier *carrier, const struct cn_packet *packet)
+static void send_wrapped(const struct transport *transport, const struct cn_packet *packet)
 {
     uint8_t header[IPV4_HEADER];
-    ip_emit(header, &(struct ip_header){.source = carrier->own,
-                                        .destination = endpoint_of(&carrier->peer).address,
-                                        .protocol = carrier->protocol,
+    ip_emit(header, &(struct ip_header){.source = transport->own,
+                                        .destination = endpoint_of(&transport->peer).address,
+                                        .protocol = transport->protocol,
                                         .ttl = 64,
                                         .dont_fragment = true,
                                         .payload_length = (uint32_t)packet->length});
     struct cn_slice slices[] = {{header, sizeof header}, packet->slices[0]};
-    (void)tap_write(carrier->fd, &(struct cn_packet){.slices = slices, .slice_count = 2});
+    (void)tap_write(transport->fd, &(struct cn_packet){.slices = slices, .slice_count = 2});
 }
 
-static void send_datagram(struct carrier *carrier, const struct cn_packet *packet)
+static void send_datagram(struct transport *transport, const struct cn_packet *packet)
 {
     uint8_t bytes[CN_MAX_PACKET];
     size_t length = cn_packet_copy(packet, bytes, sizeof bytes);
-    if (!carrier->is_settled)
-        (void)datagram_send(carrier->fd, bytes, length,
-                            &(struct datagram_route){.peer = carrier->peer, .own = carrier->own});
-    else if (send(carrier->fd, bytes, length, 0) < 0)
-        carrier->was_refused |= errno == ECONNREFUSED;
+    if (!transport->is_settled)
+        (void)datagram_send(
+            transport->fd, bytes, length,
+            &(struct datagram_route){.peer = transport->peer, .own = transport->own});
+    else if (send(transport->fd, bytes, length, 0) < 0)
+        transport->was_refused |= errno == ECONNREFUSED;
 }
 
-void carrier_send(struct carrier *carrier, const struct cn_packet *packet)
+void transport_send(struct transport *transport, const struct cn_packet *packet)
 {
-    if (carrier->protocol)
-        send_wrapped(carrier, packet);
-    else if (carrier->is_device)
-        (void)tap_write(carrier->fd, packet);
+    if (transport->protocol)
+        send_wrapped(transport, packet);
+    else if (transport->is_device)
+        (void)tap_write(transport->fd, packet);
     else
-        send_datagram(carrier, packet);
+        send_datagram(transport, packet);
 }

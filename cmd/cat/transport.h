@@ -6,7 +6,7 @@
 #include "link/tap.h"
 #include "os/socket_address.h"
 
-struct carrier {
+struct transport {
     int fd;
     bool is_device;
     uint8_t protocol; /* of the local header; 0 if there is none */
@@ -21,20 +21,20 @@ struct carrier {
 };
 
 /* These two complain on failure. `peer` is NULL to wait for one. */
-bool carrier_open_udp(struct carrier *carrier, const char *host, uint16_t port, bool listens);
-bool carrier_open_device(struct carrier *carrier, const char *name, unsigned year,
-                         const struct cn_address *own, const struct cn_address *peer);
+bool transport_open_udp(struct transport *transport, const char *host, uint16_t port, bool listens);
+bool transport_open_device(struct transport *transport, const char *name, unsigned year,
+                           const struct cn_address *own, const struct cn_address *peer);
 
 /* The bytes that it adds to a packet on a device. */
-uint16_t carrier_overhead(const struct carrier *carrier);
+uint16_t transport_overhead(const struct transport *transport);
 
 /* From now on the peer is whoever sent last. */
-void carrier_settle(struct carrier *carrier);
+void transport_settle(struct transport *transport);
 
 /* False if there is no packet. The frame lasts until the next call. */
-bool carrier_receive(struct carrier *carrier, struct cn_frame *frame);
+bool transport_receive(struct transport *transport, struct cn_frame *frame);
 
 /* A packet that cannot be sent is lost like any other. */
-void carrier_send(struct carrier *carrier, const struct cn_packet *packet);
+void transport_send(struct transport *transport, const struct cn_packet *packet);
 
 #endif

@@ -62,69 +62,68 @@ static bool are_consistent(const struct settings *settings, const struct target 
            complain("with --tun, --listen takes only a port; --address is where it listens");
 }
 
-static bool open_stack(struct conversation *conversation, const struct cn_address *own,
-                       uint16_t mtu)
+static bool open_stack(struct session *session, const struct cn_address *own, uint16_t mtu)
 {
     uint8_t seed[CN_SEED_SIZE];
     if (getrandom(seed, sizeof seed, 0) != sizeof seed)
         return complain("cannot get random bytes: %m");
-    enum cn_error error = any_create(&conversation->stack, 0, seed);
-    if (error || (error = any_attach(&conversation->stack, own, mtu, NULL, &conversation->port)) ||
-        (error = any_route(conversation->port, NULL, NULL)))
+    enum cn_error error = any_create(&session->stack, 0, seed);
+    if (error || (error = any_attach(&session->stack, own, mtu, NULL, &session->port)) ||
+        (error = any_route(session->port, NULL, NULL)))
         return complain("cannot make a network stack with that address: %s", cn_error_text(error));
-    (void)any_output(&conversation->stack, monotonic_now()); /* for its sequence numbers */
+    (void)any_output(&session->stack, monotonic_now()); /* for its sequence numbers */
     return true;
 }
 
-static bool open_carrier(struct carrier *carrier, const struct settings *settings,
-                         const struct target *target, struct cn_address *peer)
+static bool open_transport(struct transport *transport, const struct settings *settings,
+                           const struct target *target, struct cn_address *peer)
 {
     const struct cat_settings *cat = &settings->cat;
     if (!cat->device)
-        return carrier_open_udp(carrier, target->host ? target->host : "127.0.0.1", target->port,
-                                cat->listens);
+        return transport_open_udp(transport, target->host ? target->host : "127.0.0.1",
+                                  target->port, cat->listens);
     return (cat->listens || parse_ipv4("HOST", target->host, peer)) &&
-           carrier_open_device(carrier, cat->device, settings->protocol, &cat->address,
-                               cat->listens ? NULL : peer);
+           transport_open_device(transport, cat->device, settings->protocol, &cat->address,
+                                 cat->listens ? NULL : peer);
 }
 
-static uint16_t mtu_over(const struct carrier *carrier, const struct settings *settings)
+static uint16_t mtu_over(const struct transport *transport, const struct settings *settings)
 {
     uint16_t given = settings->has_mtu ? settings->gateway.network.mtu : 0;
-    if (!carrier->is_device)
+    if (!transport->is_device)
         return (uint16_t)min32(or_default(given, MTU_INSIDE_UDP), LONGEST_INSIDE_UDP);
-    return (uint16_t)((given ? given : tap_examine(carrier->fd).mtu) - carrier_overhead(carrier));
+    return (uint16_t)((given ? given : tap_examine(transport->fd).mtu) -
+                      transport_overhead(transport));
 }
 
 /* Where UDP or a local header finds the peer, the one that connects is 10.0.0.1 inside it, and the
  * one that listens 10.0.0.2. The addresses of IPv4 would not fit those of 1974. */
-static bool open_network(struct conversation *conversation, const struct settings *settings,
+static bool open_network(struct session *session, const struct settings *settings,
                          const struct target *target, struct cn_address *peer)
 {
-    struct carrier *carrier = &conversation->carrier;
+    struct transport *transport = &session->transport;
     struct cn_address own = settings->cat.address;
-    if (!open_carrier(carrier, settings, target, peer))
+    if (!open_transport(transport, settings, target, peer))
         return false;
-    if (!carrier->is_device || carrier->protocol) {
+    if (!transport->is_device || transport->protocol) {
         own = cn_ipv4(10, 0, 0, settings->cat.listens ? 2 : 1);
         *peer = cn_ipv4(10, 0, 0, 2);
     }
-    return open_stack(conversation, &own, mtu_over(carrier, settings));
+    return open_stack(session, &own, mtu_over(transport, settings));
 }
 
 /* Inside UDP the ports need not agree, since a NAT may have changed them. */
-static bool open_connection(struct conversation *conversation, const struct settings *settings,
+static bool open_connection(struct session *session, const struct settings *settings,
                             const struct target *target)
 {
     enum { PORT_INSIDE_UDP = 7 };
     struct cn_endpoint peer = {.port = settings->cat.device ? target->port : PORT_INSIDE_UDP};
     struct any_options options = {.early.flags = any_stream_flags(settings->protocol)};
-    if (!open_network(conversation, settings, target, &peer.address))
+    if (!open_network(session, settings, target, &peer.address))
         return false;
-    enum cn_error error =
-        settings->cat.listens
-            ? any_listen(&conversation->stack, peer.port, &options)
-            : any_connect(&conversation->stack, &peer, &options, &conversation->tcp);
+    enum cn_error error = settings->cat.listens
+                              ? any_listen(&session->stack, peer.port, &options)
+                              : any_connect(&session->stack, &peer, &options, &session->tcp);
     return !error || complain("cannot open the connection: %s", cn_error_text(error));
 }
 
@@ -138,13 +137,13 @@ int command_cat(int argc, char **argv)
         return result == HELP_GIVEN ? EXIT_SUCCESS : EXIT_USAGE;
     if (!read_operands(operands, &settings.cat, &target) || !are_consistent(&settings, &target))
         return EXIT_USAGE;
-    struct conversation conversation = {.stack.year = settings.protocol,
-                                        .by_lines = settings.cat.by_lines,
-                                        .verbose = settings.cat.verbose};
+    struct session session = {.stack.year = settings.protocol,
+                              .by_lines = settings.cat.by_lines,
+                              .verbose = settings.cat.verbose};
     bool good =
-        (!settings.capture_path || (conversation.capture = capture_open(settings.capture_path))) &&
-        capture_begin(conversation.capture, CAPTURE_NETWORKS) &&
-        open_connection(&conversation, &settings, &target) && conversation_run(&conversation);
-    any_destroy(&conversation.stack);
-    return capture_close(conversation.capture) && good ? EXIT_SUCCESS : EXIT_FAILURE;
+        (!settings.capture_path || (session.capture = capture_open(settings.capture_path))) &&
+        capture_begin(session.capture, CAPTURE_NETWORKS) &&
+        open_connection(&session, &settings, &target) && session_run(&session);
+    any_destroy(&session.stack);
+    return capture_close(session.capture) && good ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -19,7 +19,7 @@ enum { REQUEST_SIZE = 4096, MOST_CLIENTS = 64, MOST_REPLY_BYTES = 4 << 20 };
 
 struct client {
     struct watch watch;
-    struct link link;
+    struct list_node node;
     struct api *api;
     char *reply; /* once there is one */
     size_t reply_length, sent;
@@ -29,7 +29,7 @@ struct client {
 
 static void drop_client(struct client *client)
 {
-    link_remove(&client->link);
+    list_remove(&client->node);
     client->api->client_count--;
     client->api->reply_bytes -= client->reply_length;
     free(client->reply);
@@ -86,8 +86,8 @@ static void answer(struct client *client, json_t *request, const json_error_t *e
     write_reply(client, request, error, out);
     (void)fclose(out);
     api->reply_bytes += client->reply_length;
-    LIST_EACH (link, &api->clients) {
-        struct client *other = CONTAINER_OF(link, struct client, link);
+    LIST_EACH (node, &api->clients) {
+        struct client *other = CONTAINER_OF(node, struct client, node);
         if (other != client && other->reply && api->reply_bytes > MOST_REPLY_BYTES)
             drop_client(other);
     }
@@ -143,9 +143,9 @@ static void admit(struct api *api, int fd)
     }
     client->watch = (struct watch){fd, client_ready};
     client->api = api;
-    list_append(&api->clients, &client->link);
+    list_append(&api->clients, &client->node);
     if (++api->client_count > MOST_CLIENTS)
-        drop_client(CONTAINER_OF(list_first(&api->clients), struct client, link));
+        drop_client(CONTAINER_OF(list_first(&api->clients), struct client, node));
     if (!loop_watch(api->loop, &client->watch, EPOLLIN))
         drop_client(client);
 }
@@ -196,8 +196,8 @@ void api_close(struct api *api)
 {
     if (!api->name)
         return;
-    LIST_EACH (link, &api->clients)
-        drop_client(CONTAINER_OF(link, struct client, link));
+    LIST_EACH (node, &api->clients)
+        drop_client(CONTAINER_OF(node, struct client, node));
     unix_remove(api->directory, api->name); /* first, or it might by now be a successor's */
     close(api->listener.fd);
     close(api->directory);

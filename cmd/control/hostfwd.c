@@ -109,8 +109,8 @@ void hostfwd_write_entries(const struct published *all, FILE *out)
 {
     struct json_list entries = {.out = out};
     (void)fputc('[', out);
-    LIST_EACH (link, &all->ports) {
-        const struct published_port *port = CONTAINER_OF(link, struct published_port, link);
+    LIST_EACH (node, &all->ports) {
+        const struct published_port *port = CONTAINER_OF(node, struct published_port, node);
         const struct publication *each = &port->publication;
         struct cn_endpoint target = published_port_target(port);
         char host[CN_ADDRESS_TEXT_SIZE], guest[CN_ADDRESS_TEXT_SIZE];

@@ -24,11 +24,11 @@ enum { LARGEST_BLOCK = 32 << 20 };
 
 struct gateway {
     struct context context;
-    struct wire wire;
+    struct link_io io;
     struct tcp_relays tcp;
-    struct udp_relays udp;
+    struct udp_mappings udp;
     struct published published;
-    struct resolver resolver;
+    struct dns_forwarder forwarder;
     struct dhcp dhcp;
     struct handler datagrams;
     struct gateway_extras extras;
@@ -44,15 +44,15 @@ static enum cn_error take_udp(struct gateway *gateway, const struct cn_datagram 
     if (context_is_own_flow(context, IPPROTO_UDP, &datagram->remote, &datagram->local))
         return CN_ERR_PROHIBITED;
     if (network_is_resolver(context->network, &datagram->local)) {
-        resolver_take_datagram(&gateway->resolver, datagram);
+        dns_forwarder_take_datagram(&gateway->forwarder, datagram);
         return CN_OK;
     }
     if (!datagram->local.port || dhcp_take(&gateway->dhcp, context, datagram) ||
         published_udp_send(&gateway->published, datagram, &error))
         return error;
     const struct datagram_route *client = published_udp_find_client(&gateway->published, datagram);
-    return client ? udp_relays_send_to_client(&gateway->udp, datagram, client)
-                  : udp_relays_send(&gateway->udp, datagram);
+    return client ? udp_mappings_send_to_client(&gateway->udp, datagram, client)
+                  : udp_mappings_send(&gateway->udp, datagram);
 }
 
 static enum cn_error take_icmp(struct gateway *gateway, const struct cn_datagram *message)
@@ -65,7 +65,7 @@ static enum cn_error take_icmp(struct gateway *gateway, const struct cn_datagram
     struct cn_endpoint sender = {message->remote.address, load16(bytes + ECHO_ID_AT)};
     return context_is_own_flow(&gateway->context, IPPROTO_ICMP, &sender, &message->local)
                ? CN_ERR_PROHIBITED
-               : udp_relays_ping(&gateway->udp, message);
+               : udp_mappings_ping(&gateway->udp, message);
 }
 
 /* The stack does not say which datagram the guest has refused; it is most likely the last. */
@@ -164,18 +164,18 @@ struct gateway *gateway_open(struct loop *loop, struct device *device,
     guest_address_init(&context->guest, context->network);
     context->recorder = options->via ? NULL : extras->recorder;
     gateway->extras = *extras;
-    gateway->wire.device = device;
+    gateway->io.device = device;
     gateway->datagrams.on_event = datagrams_ready;
     gateway->advertise_at = options->network.has_ipv6 && device->ethernet ? 0 : CN_NEVER;
-    udp_relays_init(&gateway->udp, context);
+    udp_mappings_init(&gateway->udp, context);
     published_init(&gateway->published, context, &gateway->tcp);
-    resolver_init(&gateway->resolver, context);
+    dns_forwarder_init(&gateway->forwarder, context);
     raise_descriptor_limit();
     if ((!options->may_loop || own_sockets_start(&context->own_sockets) ||
          complain("out of memory")) &&
         create_stack(gateway) && open_via(gateway) &&
-        wire_open(&gateway->wire, context, options->via ? NULL : extras->capture) &&
-        tcp_relays_open(&gateway->tcp, context) && resolver_listen(&gateway->resolver))
+        link_io_open(&gateway->io, context, options->via ? NULL : extras->capture) &&
+        tcp_relays_open(&gateway->tcp, context) && dns_forwarder_listen(&gateway->forwarder))
         return gateway;
     gateway_close(gateway);
     return NULL;
@@ -185,8 +185,8 @@ static void end_flows(struct gateway *gateway)
 {
     published_close(&gateway->published);
     tcp_relays_close(&gateway->tcp);
-    udp_relays_close(&gateway->udp);
-    resolver_close(&gateway->resolver);
+    udp_mappings_close(&gateway->udp);
+    dns_forwarder_close(&gateway->forwarder);
 }
 
 void gateway_close(struct gateway *gateway)
@@ -196,26 +196,26 @@ void gateway_close(struct gateway *gateway)
     end_flows(gateway);
     shaper_remove(&gateway->context.shaper); /* the resets must arrive */
     if (gateway->context.iface)
-        wire_send(&gateway->wire);
+        link_io_send(&gateway->io);
     cn_stack_destroy(gateway->context.stack);
     free(gateway->block);
     via_close(&gateway->context.via);
-    device_close(gateway->wire.device);
+    device_close(gateway->io.device);
     hosts_file_free(&gateway->context.hosts);
     own_sockets_free(&gateway->context.own_sockets);
     learned_free(&gateway->context.learned);
-    stand_ins_free(&gateway->context.stand_ins);
+    fake_ips_free(&gateway->context.fake_ips);
     free(gateway);
 }
 
 static cn_time next_deadline(const struct gateway *gateway)
 {
-    const cn_time deadlines[] = {wire_deadline(&gateway->wire),
+    const cn_time deadlines[] = {link_io_deadline(&gateway->io),
                                  via_deadline(&gateway->context.via),
                                  tcp_relays_deadline(&gateway->tcp),
-                                 udp_relays_deadline(&gateway->udp),
+                                 udp_mappings_deadline(&gateway->udp),
                                  published_udp_deadline(&gateway->published),
-                                 resolver_deadline(&gateway->resolver),
+                                 dns_forwarder_deadline(&gateway->forwarder),
                                  gateway->advertise_at};
     cn_time next = CN_NEVER;
     for (size_t i = 0; i < COUNT_OF(deadlines); i++)
@@ -226,11 +226,11 @@ static cn_time next_deadline(const struct gateway *gateway)
 static void expire(struct gateway *gateway)
 {
     cn_time now = gateway->context.loop->now;
-    udp_relays_expire(&gateway->udp);
+    udp_mappings_expire(&gateway->udp);
     published_udp_expire(&gateway->published);
-    resolver_expire(&gateway->resolver, now);
-    if (!list_empty(&gateway->published.ports) && gateway->wire.device->ethernet &&
-        !gateway->wire.device->listening)
+    dns_forwarder_expire(&gateway->forwarder, now);
+    if (!list_empty(&gateway->published.ports) && gateway->io.device->ethernet &&
+        !gateway->io.device->listening)
         guest_address_ask(&gateway->context.guest, gateway->context.icmp, gateway->context.iface);
     if (gateway->advertise_at <= now) {
         /* The first, at time 0, may have found the link still down. */
@@ -247,13 +247,13 @@ static bool take_turn(struct gateway *gateway, cn_time limit)
     if (deadline > loop->now)
         capture_flush(gateway->extras.capture);
     bool busy = loop_wait(loop, min64(deadline, limit)) || deadline <= loop->now;
-    wire_receive_held(&gateway->wire);
+    link_io_receive_held(&gateway->io);
     for (const struct cn_event *event; (event = cn_next_event(gateway->context.stack)) ||
                                        (event = via_next_event(&gateway->context.via, loop->now));)
         ((struct handler *)event->context)->on_event(event->context, event);
     tcp_relays_pump(&gateway->tcp);
     expire(gateway);
-    wire_send(&gateway->wire);
+    link_io_send(&gateway->io);
     if (gateway->context.recorder)
         tcp_relays_record(&gateway->tcp);
     tcp_relays_reset_broken(&gateway->tcp);
@@ -262,13 +262,13 @@ static bool take_turn(struct gateway *gateway, cn_time limit)
 
 enum ending gateway_serve(struct gateway *gateway, const bool *stop)
 {
-    if (!gateway->wire.gone)
+    if (!gateway->io.gone)
         expire(gateway);
-    while (!*stop && !gateway->wire.gone)
+    while (!*stop && !gateway->io.gone)
         (void)take_turn(gateway, CN_NEVER);
-    if (gateway->wire.gone)
+    if (gateway->io.gone)
         end_flows(gateway);
-    return gateway->wire.broken ? LINK_BROKEN : gateway->wire.gone ? LINK_GONE : TOLD_TO_STOP;
+    return gateway->io.broken ? LINK_BROKEN : gateway->io.gone ? LINK_GONE : TOLD_TO_STOP;
 }
 
 /* The guest's kernel goes on sending for sockets whose process has exited, so the end of each
@@ -290,7 +290,7 @@ size_t gateway_drain(struct gateway *gateway, cn_time timeout, const bool *stop)
             max64(start, gateway->tcp.last_upload) + DRAIN_SILENCE + shaper->longest_silence;
         cn_time give_up_at = uploads.blocked ? start + timeout : min64(start + timeout, silent_at);
         wait_until = awaited ? give_up_at : loop->now + DRAIN_LAST_LOOK;
-        done = (!awaited && !busy) || heard_until >= give_up_at || *stop || gateway->wire.gone;
+        done = (!awaited && !busy) || heard_until >= give_up_at || *stop || gateway->io.gone;
     }
     return uploads.open;
 }
@@ -299,7 +299,7 @@ bool gateway_shape(struct gateway *gateway, const struct cn_path_options ways[WA
 {
     struct context *context = &gateway->context;
     if (!via_is_on(&context->via))
-        return wire_shape(&gateway->wire, ways, gateway->extras.seed) &&
+        return link_io_shape(&gateway->io, ways, gateway->extras.seed) &&
                (tcp_relays_renew_options(&gateway->tcp) == CN_OK || complain("out of memory"));
     context->shaper.longest_silence =
         max64(context->shaper.longest_silence,
@@ -331,6 +331,6 @@ struct context *gateway_context(struct gateway *gateway)
 void gateway_visit_flows(const struct gateway *gateway, flow_visitor *visit, void *context)
 {
     tcp_relays_visit(&gateway->tcp, visit, context);
-    udp_relays_visit(&gateway->udp, visit, context);
+    udp_mappings_visit(&gateway->udp, visit, context);
     published_udp_visit(&gateway->published, visit, context);
 }

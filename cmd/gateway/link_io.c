@@ -19,22 +19,22 @@ static void record(const struct context *context, enum cn_sim_moment moment,
         recorder_note(context->recorder, context->loop->now, moment, frame);
 }
 
-static void give_to_stack(struct wire *wire, const struct cn_frame *frame)
+static void give_to_stack(struct link_io *io, const struct cn_frame *frame)
 {
-    record(wire->context, CN_SIM_ARRIVING, frame);
-    cn_input(wire->context->iface, wire->context->loop->now, frame, 1);
+    record(io->context, CN_SIM_ARRIVING, frame);
+    cn_input(io->context->iface, io->context->loop->now, frame, 1);
 }
 
-static void note_leaving_guest(struct wire *wire, const struct cn_frame *frame)
+static void note_leaving_guest(struct link_io *io, const struct cn_frame *frame)
 {
-    capture_frame(wire->capture, frame);
-    record(wire->context, CN_SIM_LEAVING, frame);
+    capture_frame(io->capture, frame);
+    record(io->context, CN_SIM_LEAVING, frame);
 }
 
-static void send_up_path(struct wire *wire, const struct cn_frame *frame)
+static void send_up_path(struct link_io *io, const struct cn_frame *frame)
 {
-    note_leaving_guest(wire, frame);
-    cn_path_send_frame(wire->context->shaper.paths[UP], wire->context->loop->now, frame);
+    note_leaving_guest(io, frame);
+    cn_path_send_frame(io->context->shaper.paths[UP], io->context->loop->now, frame);
 }
 
 /* False if there is nothing to do, or it cannot be done. */
@@ -53,164 +53,164 @@ static bool plan_offloads(struct offloaded_packet *work, const struct cn_frame *
 
 /* A path must see each packet as a wire would: one at a time, and with a checksum to spoil. Not
  * every link can have its offloads switched off, so we do what the guest has left undone. */
-static void cut_for_path(struct wire *wire, struct cn_frame *frame)
+static void cut_for_path(struct link_io *io, struct cn_frame *frame)
 {
-    size_t ip_at = wire->device->ethernet ? ETHERNET_HEADER : 0;
+    size_t ip_at = io->device->ethernet ? ETHERNET_HEADER : 0;
     struct offloaded_packet work;
     if (frame->offload.checksum == CN_CHECKSUM_VERIFIED)
         frame->offload.checksum = CN_CHECKSUM_PRESENT;
     if (!plan_offloads(&work, frame, ip_at)) {
-        send_up_path(wire, frame);
+        send_up_path(io, frame);
         return;
     }
-    memcpy(wire->segment, frame->data, ip_at);
+    memcpy(io->segment, frame->data, ip_at);
     for (uint32_t i = 0; i < work.pieces; i++) {
-        offloaded_emit(&work, i, wire->segment + ip_at, sum_portable);
-        send_up_path(wire, &(struct cn_frame){.data = wire->segment,
-                                              .length = ip_at + offloaded_length(&work, i)});
+        offloaded_emit(&work, i, io->segment + ip_at, sum_portable);
+        send_up_path(io, &(struct cn_frame){.data = io->segment,
+                                            .length = ip_at + offloaded_length(&work, i)});
     }
 }
 
-static void take_from_guest(struct wire *wire, struct cn_frame *frame)
+static void take_from_guest(struct link_io *io, struct cn_frame *frame)
 {
-    guest_address_note_frame(&wire->context->guest, frame, wire->device->ethernet);
-    if (shaper_takes(&wire->context->shaper, frame->data, frame->length)) {
-        cut_for_path(wire, frame);
+    guest_address_note_frame(&io->context->guest, frame, io->device->ethernet);
+    if (shaper_takes(&io->context->shaper, frame->data, frame->length)) {
+        cut_for_path(io, frame);
         return;
     }
-    note_leaving_guest(wire, frame);
-    give_to_stack(wire, frame);
+    note_leaving_guest(io, frame);
+    give_to_stack(io, frame);
 }
 
 /* Returns the frame's length, or -1 if there is none. */
-static ptrdiff_t receive_one(struct wire *wire)
+static ptrdiff_t receive_one(struct link_io *io)
 {
-    cn_buffer *buffer = cn_buffer_new(wire->context->stack, DEVICE_BUFFER_SIZE);
+    cn_buffer *buffer = cn_buffer_new(io->context->stack, DEVICE_BUFFER_SIZE);
     struct cn_frame frame;
     enum device_result result =
-        device_read(wire->device, buffer ? cn_buffer_data(buffer) : wire->spare, &frame);
+        device_read(io->device, buffer ? cn_buffer_data(buffer) : io->spare, &frame);
     if (result == DEVICE_PACKET) {
         frame.buffer = buffer;
-        take_from_guest(wire, &frame);
+        take_from_guest(io, &frame);
     } else if (result != DEVICE_EMPTY) {
-        wire->gone = true;
-        wire->broken = result == DEVICE_BROKEN;
-        loop_unwatch(wire->context->loop, &wire->watch);
+        io->gone = true;
+        io->broken = result == DEVICE_BROKEN;
+        loop_unwatch(io->context->loop, &io->watch);
     }
     cn_buffer_release(buffer);
     return result == DEVICE_PACKET ? (ptrdiff_t)frame.length : -1;
 }
 
 /* Whoever gave us the listener may hold it still, and then closing it would not end its watch. */
-static void accept_machine(struct wire *wire)
+static void accept_machine(struct link_io *io)
 {
-    loop_unwatch(wire->context->loop, &wire->watch);
-    bool failed = !device_accept(wire->device);
-    wire->watch.fd = wire->device->fd;
-    wire->gone = wire->broken = failed || !loop_watch(wire->context->loop, &wire->watch, EPOLLIN);
+    loop_unwatch(io->context->loop, &io->watch);
+    bool failed = !device_accept(io->device);
+    io->watch.fd = io->device->fd;
+    io->gone = io->broken = failed || !loop_watch(io->context->loop, &io->watch, EPOLLIN);
 }
 
 static void device_ready(struct watch *watch, uint32_t events)
 {
     (void)events;
-    struct wire *wire = CONTAINER_OF(watch, struct wire, watch);
-    if (wire->device->listening) {
-        accept_machine(wire);
+    struct link_io *io = CONTAINER_OF(watch, struct link_io, watch);
+    if (io->device->listening) {
+        accept_machine(io);
         return;
     }
     ptrdiff_t bytes = 0, length;
     for (int frames = 0;
-         frames < FRAMES_PER_TURN && bytes < BYTES_PER_TURN && (length = receive_one(wire)) >= 0;
+         frames < FRAMES_PER_TURN && bytes < BYTES_PER_TURN && (length = receive_one(io)) >= 0;
          frames++)
         bytes += length;
 }
 
-void wire_receive_held(struct wire *wire)
+void link_io_receive_held(struct link_io *io)
 {
-    struct context *context = wire->context;
-    if (!wire->gone && device_has_more(wire->device))
-        device_ready(&wire->watch, EPOLLIN);
+    struct context *context = io->context;
+    if (!io->gone && device_has_more(io->device))
+        device_ready(&io->watch, EPOLLIN);
     while (shaper_deadline(&context->shaper, UP) <= context->loop->now) {
         const struct cn_frame *frame =
             cn_path_receive(context->shaper.paths[UP], context->loop->now);
         if (frame)
-            give_to_stack(wire, frame);
+            give_to_stack(io, frame);
     }
 }
 
-static void give_to_guest(struct wire *wire, const struct cn_packet *packet)
+static void give_to_guest(struct link_io *io, const struct cn_packet *packet)
 {
-    struct context *context = wire->context;
-    capture_packet(wire->capture, packet);
+    struct context *context = io->context;
+    capture_packet(io->capture, packet);
     if (context->recorder)
         recorder_note_packet(context->recorder, context->loop->now, CN_SIM_ARRIVING, packet);
-    device_write(wire->device, packet);
+    device_write(io->device, packet);
 }
 
-static void take_from_stack(struct wire *wire, const struct cn_packet *packet)
+static void take_from_stack(struct link_io *io, const struct cn_packet *packet)
 {
-    struct context *context = wire->context;
+    struct context *context = io->context;
     if (context->recorder)
         recorder_note_packet(context->recorder, context->loop->now, CN_SIM_LEAVING, packet);
     if (shaper_takes(&context->shaper, packet->slices[0].data, packet->slices[0].length))
         cn_path_send(context->shaper.paths[DOWN], context->loop->now, packet);
     else
-        give_to_guest(wire, packet);
+        give_to_guest(io, packet);
 }
 
-static void send_shaped(struct wire *wire)
+static void send_shaped(struct link_io *io)
 {
-    struct context *context = wire->context;
+    struct context *context = io->context;
     while (shaper_deadline(&context->shaper, DOWN) <= context->loop->now) {
         const struct cn_frame *frame =
             cn_path_receive(context->shaper.paths[DOWN], context->loop->now);
         if (frame)
             give_to_guest(
-                wire, &(struct cn_packet){.slices = &(struct cn_slice){frame->data, frame->length},
-                                          .slice_count = 1,
-                                          .length = frame->length,
-                                          .offload = frame->offload});
+                io, &(struct cn_packet){.slices = &(struct cn_slice){frame->data, frame->length},
+                                        .slice_count = 1,
+                                        .length = frame->length,
+                                        .offload = frame->offload});
     }
 }
 
-static bool has_room(struct wire *wire)
+static bool has_room(struct link_io *io)
 {
-    bool blocked = !device_flush(wire->device);
-    if (blocked != wire->blocked)
-        loop_rewatch(wire->context->loop, &wire->watch, blocked ? EPOLLIN | EPOLLOUT : EPOLLIN);
-    wire->blocked = blocked;
+    bool blocked = !device_flush(io->device);
+    if (blocked != io->blocked)
+        loop_rewatch(io->context->loop, &io->watch, blocked ? EPOLLIN | EPOLLOUT : EPOLLIN);
+    io->blocked = blocked;
     return !blocked;
 }
 
 /* TCP makes its segments only when asked, so not asking is back-pressure. */
-void wire_send(struct wire *wire)
+void link_io_send(struct link_io *io)
 {
-    struct context *context = wire->context;
+    struct context *context = io->context;
     const struct cn_packet *packets[PACKETS_AT_ONCE];
-    send_shaped(wire);
-    for (size_t count; has_room(wire) && (count = cn_output(context->stack, context->loop->now,
-                                                            packets, PACKETS_AT_ONCE));)
+    send_shaped(io);
+    for (size_t count; has_room(io) && (count = cn_output(context->stack, context->loop->now,
+                                                          packets, PACKETS_AT_ONCE));)
         for (size_t i = 0; i < count; i++)
-            take_from_stack(wire, packets[i]);
+            take_from_stack(io, packets[i]);
 }
 
-cn_time wire_deadline(const struct wire *wire)
+cn_time link_io_deadline(const struct link_io *io)
 {
-    const struct context *context = wire->context;
+    const struct context *context = io->context;
     cn_time path =
         min64(shaper_deadline(&context->shaper, UP), shaper_deadline(&context->shaper, DOWN));
-    return device_has_more(wire->device) ? 0
-           : wire->blocked               ? path
-                                         : min64(path, cn_deadline(context->stack));
+    return device_has_more(io->device) ? 0
+           : io->blocked               ? path
+                                       : min64(path, cn_deadline(context->stack));
 }
 
 /* From now on the stack does its own segments and checksums. */
-bool wire_shape(struct wire *wire, const struct cn_path_options ways[WAYS], uint64_t seed)
+bool link_io_shape(struct link_io *io, const struct cn_path_options ways[WAYS], uint64_t seed)
 {
-    wire->context->has_gso = false;
-    enum cn_error error = cn_interface_set_flags(wire->context->iface, CN_INTERFACE_ANY_ADDRESS);
-    if (error || (error = shaper_set(&wire->context->shaper, wire->context->loop->now,
-                                     wire->device->ethernet, ways, seed)))
+    io->context->has_gso = false;
+    enum cn_error error = cn_interface_set_flags(io->context->iface, CN_INTERFACE_ANY_ADDRESS);
+    if (error || (error = shaper_set(&io->context->shaper, io->context->loop->now,
+                                     io->device->ethernet, ways, seed)))
         return complain("cannot shape the path: %s", cn_error_text(error));
     return true;
 }
@@ -248,15 +248,15 @@ static enum cn_error add_interface(struct context *context, const struct device 
     return cn_address_add(context->iface, &ROUTER_ADDRESS, 64);
 }
 
-bool wire_open(struct wire *wire, struct context *context, struct capture *capture)
+bool link_io_open(struct link_io *io, struct context *context, struct capture *capture)
 {
-    wire->watch = (struct watch){wire->device->fd, device_ready};
-    wire->context = context;
-    wire->capture = capture;
-    context->has_gso = wire->device->offloads;
-    enum cn_error error = add_interface(context, wire->device);
+    io->watch = (struct watch){io->device->fd, device_ready};
+    io->context = context;
+    io->capture = capture;
+    context->has_gso = io->device->offloads;
+    enum cn_error error = add_interface(context, io->device);
     if (error)
         return complain("cannot set up the gateway's addresses: %s", cn_error_text(error));
-    return loop_watch(context->loop, &wire->watch, EPOLLIN) ||
+    return loop_watch(context->loop, &io->watch, EPOLLIN) ||
            complain("cannot watch the network device: %m");
 }

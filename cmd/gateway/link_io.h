@@ -1,4 +1,5 @@
-/* The wire between the guest's device and our stack. */
+/* Moves packets between the guest's device and our stack, through the shaped path if there is one.
+ */
 #ifndef GATEWAY_LINK_IO_H
 #define GATEWAY_LINK_IO_H
 
@@ -6,7 +7,7 @@
 #include "link/device.h"
 #include "report/capture.h"
 
-struct wire {
+struct link_io {
     struct device *device;
     struct watch watch;
     struct context *context;
@@ -18,19 +19,19 @@ struct wire {
     uint8_t segment[DEVICE_BUFFER_SIZE]; /* one that is cut for a shaped path */
 };
 
-/* Gives the stack its interface, addresses and routes, for `wire->device`. Complains on failure. */
-bool wire_open(struct wire *wire, struct context *context, struct capture *capture);
+/* Gives the stack its interface, addresses and routes, for `io->device`. Complains on failure. */
+bool link_io_open(struct link_io *io, struct context *context, struct capture *capture);
 
 /* From now on packets take this path. Complains on failure. */
-bool wire_shape(struct wire *wire, const struct cn_path_options ways[WAYS], uint64_t seed);
+bool link_io_shape(struct link_io *io, const struct cn_path_options ways[WAYS], uint64_t seed);
 
 /* Gives the stack what has been read ahead, or has come to the end of the path. */
-void wire_receive_held(struct wire *wire);
+void link_io_receive_held(struct link_io *io);
 
 /* Sends what the stack has for the guest. */
-void wire_send(struct wire *wire);
+void link_io_send(struct link_io *io);
 
 /* When one of those two, or the stack, next has something to do. */
-cn_time wire_deadline(const struct wire *wire);
+cn_time link_io_deadline(const struct link_io *io);
 
 #endif

@@ -29,7 +29,7 @@ void hash_init(struct hash_table *table, struct memory *memory)
     *table = (struct hash_table){.memory = memory, .current = {&table->only_head, 1}};
 }
 
-static struct hash_link **head_in(const struct bucket_array *array, uint32_t hash)
+static struct hash_node **head_in(const struct bucket_array *array, uint32_t hash)
 {
     return &array->heads[hash & (array->size - 1)];
 }
@@ -39,22 +39,22 @@ static uint32_t smaller_size(const struct hash_table *table)
     return min32(table->old.size, table->current.size);
 }
 
-static struct hash_link **head_for(const struct hash_table *table, uint32_t hash)
+static struct hash_node **head_for(const struct hash_table *table, uint32_t hash)
 {
     bool unmoved = table->old.heads && (hash & (smaller_size(table) - 1)) >= table->moved;
     return head_in(unmoved ? &table->old : &table->current, hash);
 }
 
-static void push(struct hash_link **head, struct hash_link *link)
+static void push(struct hash_node **head, struct hash_node *node)
 {
-    link->next = *head;
-    *head = link;
+    node->next = *head;
+    *head = node;
 }
 
 static void release_array(struct hash_table *table, struct bucket_array *array)
 {
     if (array->heads != &table->only_head)
-        memory_release(table->memory, array->heads, array->size * sizeof(struct hash_link *));
+        memory_release(table->memory, array->heads, array->size * sizeof(struct hash_node *));
     *array = (struct bucket_array){0};
 }
 
@@ -65,9 +65,9 @@ static void move_next_bucket(struct hash_table *table)
     for (uint32_t i = table->moved; i < table->current.size; i += stride)
         table->current.heads[i] = NULL;
     for (uint32_t i = table->moved; i < table->old.size; i += stride)
-        for (struct hash_link *link = table->old.heads[i], *next; link; link = next) {
-            next = link->next;
-            push(head_in(&table->current, link->hash), link);
+        for (struct hash_node *node = table->old.heads[i], *next; node; node = next) {
+            next = node->next;
+            push(head_in(&table->current, node->hash), node);
         }
     if (++table->moved == stride)
         release_array(table, &table->old);
@@ -87,8 +87,8 @@ static void resize_a_little(struct hash_table *table)
 {
     uint32_t size = best_size(table);
     if (!table->old.heads && size != table->current.size) {
-        struct hash_link **heads =
-            memory_allocate(table->memory, size * sizeof(struct hash_link *), NEED_NEW);
+        struct hash_node **heads =
+            memory_allocate(table->memory, size * sizeof(struct hash_node *), NEED_NEW);
         if (!heads)
             return;
         table->old = table->current;
@@ -106,60 +106,60 @@ static void reset(struct hash_table *table)
     hash_init(table, table->memory);
 }
 
-void hash_add(struct hash_table *table, struct hash_link *link, uint32_t hash)
+void hash_add(struct hash_table *table, struct hash_node *node, uint32_t hash)
 {
-    link->hash = hash;
-    push(head_for(table, hash), link);
+    node->hash = hash;
+    push(head_for(table, hash), node);
     table->count++;
     resize_a_little(table);
 }
 
-void hash_remove(struct hash_table *table, struct hash_link *link)
+void hash_remove(struct hash_table *table, struct hash_node *node)
 {
-    struct hash_link **at = head_for(table, link->hash);
-    while (*at != link)
+    struct hash_node **at = head_for(table, node->hash);
+    while (*at != node)
         at = &(*at)->next;
-    *at = link->next;
+    *at = node->next;
     if (--table->count)
         resize_a_little(table);
     else
         reset(table);
 }
 
-static struct hash_link *skip_to(struct hash_link *link, uint32_t hash)
+static struct hash_node *skip_to(struct hash_node *node, uint32_t hash)
 {
-    while (link && link->hash != hash)
-        link = link->next;
-    return link;
+    while (node && node->hash != hash)
+        node = node->next;
+    return node;
 }
 
-struct hash_link *hash_first(const struct hash_table *table, uint32_t hash)
+struct hash_node *hash_first(const struct hash_table *table, uint32_t hash)
 {
     return skip_to(*head_for(table, hash), hash);
 }
 
-struct hash_link *hash_next(const struct hash_link *link)
+struct hash_node *hash_next(const struct hash_node *node)
 {
-    return skip_to(link->next, link->hash);
+    return skip_to(node->next, node->hash);
 }
 
-struct hash_link *hash_walk(struct hash_table *table, const struct hash_link *link)
+struct hash_node *hash_walk(struct hash_table *table, const struct hash_node *node)
 {
     while (table->old.heads)
         move_next_bucket(table);
-    struct hash_link *next = link ? link->next : NULL;
+    struct hash_node *next = node ? node->next : NULL;
     uint32_t size = table->current.size;
-    for (uint32_t i = link ? (link->hash & (size - 1)) + 1 : 0; !next && i < size; i++)
+    for (uint32_t i = node ? (node->hash & (size - 1)) + 1 : 0; !next && i < size; i++)
         next = table->current.heads[i];
     return next;
 }
 
-struct hash_link *hash_take_all(struct hash_table *table)
+struct hash_node *hash_take_all(struct hash_table *table)
 {
-    struct hash_link *all = NULL;
-    for (struct hash_link *link = hash_walk(table, NULL), *next; link; link = next) {
-        next = hash_walk(table, link);
-        push(&all, link);
+    struct hash_node *all = NULL;
+    for (struct hash_node *node = hash_walk(table, NULL), *next; node; node = next) {
+        next = hash_walk(table, node);
+        push(&all, node);
     }
     reset(table);
     return all;

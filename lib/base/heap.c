@@ -3,9 +3,9 @@
 #include "base/list.h"
 
 struct piece {
-    size_t size;        /* header included; the lowest bit is IN_USE */
-    size_t size_before; /* of the piece just below, or 0 */
-    struct link in_bin; /* while it is free; the caller's memory starts here */
+    size_t size;             /* header included; the lowest bit is IN_USE */
+    size_t size_before;      /* of the piece just below, or 0 */
+    struct list_node in_bin; /* while it is free; the caller's memory starts here */
 };
 
 enum {
@@ -68,15 +68,15 @@ size_t heap_capacity(const struct heap *heap)
 
 size_t heap_cost(size_t size)
 {
-    return HEADER + align_up(size > sizeof(struct link) ? size : sizeof(struct link));
+    return HEADER + align_up(size > sizeof(struct list_node) ? size : sizeof(struct list_node));
 }
 
 static struct piece *find_free(struct heap *heap, size_t size)
 {
     for (unsigned bin = bin_for(size); bin < BINS; bin++) {
         unsigned attempts = 0;
-        LIST_EACH (link, &heap->bins[bin]) {
-            struct piece *piece = CONTAINER_OF(link, struct piece, in_bin);
+        LIST_EACH (node, &heap->bins[bin]) {
+            struct piece *piece = CONTAINER_OF(node, struct piece, in_bin);
             if (piece->size >= size)
                 return piece;
             if (++attempts == FIT_ATTEMPTS)
@@ -92,7 +92,7 @@ void *heap_allocate(struct heap *heap, size_t size)
     struct piece *piece = find_free(heap, size);
     if (!piece)
         return NULL;
-    link_remove(&piece->in_bin);
+    list_remove(&piece->in_bin);
     if (piece->size - size >= sizeof(struct piece)) {
         struct piece *rest = piece_at(piece, (ptrdiff_t)size);
         rest->size_before = size;
@@ -109,12 +109,12 @@ void heap_release(struct heap *heap, void *memory)
     size_t size = piece->size - IN_USE;
     struct piece *above = piece_at(piece, (ptrdiff_t)size);
     if (!(above->size & IN_USE)) {
-        link_remove(&above->in_bin);
+        list_remove(&above->in_bin);
         size += above->size;
     }
     struct piece *below = piece_at(piece, -(ptrdiff_t)piece->size_before);
     if (!(below->size & IN_USE)) { /* the lowest piece finds itself, still in use */
-        link_remove(&below->in_bin);
+        list_remove(&below->in_bin);
         size += below->size;
         piece = below;
     }

@@ -1,21 +1,21 @@
-/* An intrusive, circular, doubly linked list. A zeroed link is in no list. */
+/* An intrusive, circular, doubly linked list. A zeroed node is in no list. */
 #ifndef BASE_LIST_H
 #define BASE_LIST_H
 
 #include "base/util.h"
 
-struct link {
-    struct link *next, *previous;
+struct list_node {
+    struct list_node *next, *previous;
 };
 
 struct list {
-    struct link ends;
+    struct list_node ends;
 };
 
 /* The body may remove `item`, but no other. */
 /* NOLINTBEGIN(bugprone-macro-parentheses): `item` is a name that is being declared */
 #define LIST_EACH(item, list)                                                                      \
-    for (struct link *item = (list)->ends.next, *item##_next = (item)->next;                       \
+    for (struct list_node *item = (list)->ends.next, *item##_next = (item)->next;                  \
          (item) != &(list)->ends; (item) = item##_next, item##_next = (item)->next)
 
 /* NOLINTEND(bugprone-macro-parentheses) */
@@ -30,52 +30,52 @@ static inline bool list_empty(const struct list *list)
     return list->ends.next == &list->ends;
 }
 
-static inline struct link *list_first(const struct list *list)
+static inline struct list_node *list_first(const struct list *list)
 {
     return list_empty(list) ? NULL : list->ends.next;
 }
 
-static inline struct link *list_last(const struct list *list)
+static inline struct list_node *list_last(const struct list *list)
 {
     return list_empty(list) ? NULL : list->ends.previous;
 }
 
-static inline bool link_in_list(const struct link *link)
+static inline bool list_is_linked(const struct list_node *node)
 {
-    return link->next != NULL;
+    return node->next != NULL;
 }
 
-static inline void link_insert_after(struct link *before, struct link *link)
+static inline void list_insert_after(struct list_node *before, struct list_node *node)
 {
-    link->previous = before;
-    link->next = before->next;
-    before->next->previous = link;
-    before->next = link;
+    node->previous = before;
+    node->next = before->next;
+    before->next->previous = node;
+    before->next = node;
 }
 
-static inline void list_append(struct list *list, struct link *link)
+static inline void list_append(struct list *list, struct list_node *node)
 {
-    link_insert_after(list->ends.previous, link);
+    list_insert_after(list->ends.previous, node);
 }
 
-static inline void list_prepend(struct list *list, struct link *link)
+static inline void list_prepend(struct list *list, struct list_node *node)
 {
-    link_insert_after(&list->ends, link);
+    list_insert_after(&list->ends, node);
 }
 
-/* Does nothing to a link that is in no list. */
-static inline void link_remove(struct link *link)
+/* Does nothing to a node that is in no list. */
+static inline void list_remove(struct list_node *node)
 {
-    if (!link_in_list(link))
+    if (!list_is_linked(node))
         return;
-    link->previous->next = link->next;
-    link->next->previous = link->previous;
-    link->next = link->previous = NULL;
+    node->previous->next = node->next;
+    node->next->previous = node->previous;
+    node->next = node->previous = NULL;
 }
 
-static inline struct link *list_pop(struct list *list)
+static inline struct list_node *list_pop(struct list *list)
 {
-    struct link *first = list_first(list);
+    struct list_node *first = list_first(list);
     if (first) {
         list->ends.next = first->next;
         first->next->previous = &list->ends;

@@ -74,7 +74,7 @@ static void *take_spare(struct memory *memory, unsigned size_class)
 }
 
 /* Largest first, until no more than `keep` bytes are spare. */
-static APART void release_spares(struct memory *memory, size_t keep)
+static NOINLINE void release_spares(struct memory *memory, size_t keep)
 {
     for (unsigned size_class = SIZE_CLASSES; size_class-- > 0;)
         while (memory->spare[size_class] && memory->spare_bytes > keep)
@@ -93,7 +93,7 @@ static void *allocate_from_source(struct memory *memory, size_t cost)
     return block;
 }
 
-static APART void *allocate_afresh(struct memory *memory, size_t size, enum need need)
+static NOINLINE void *allocate_afresh(struct memory *memory, size_t size, enum need need)
 {
     size_t cost = cost_of(memory, size);
     if (cost > memory_left(memory, need))
@@ -128,7 +128,7 @@ void *memory_allocate_zeroed(struct memory *memory, size_t size, enum need need)
     return block ? memset(block, 0, size) : NULL;
 }
 
-static APART void release_for_good(struct memory *memory, void *block, size_t size)
+static NOINLINE void release_for_good(struct memory *memory, void *block, size_t size)
 {
     size_t cost = cost_of(memory, size);
     memory->used -= cost;

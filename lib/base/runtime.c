@@ -18,8 +18,8 @@ void runtime_init(struct runtime *runtime, const struct memory *memory,
 void event_post(struct runtime *runtime, struct event_source *source, unsigned flags)
 {
     source->flags |= (uint16_t)flags;
-    if (source->flags && source->kind != HANDLE_NONE && !link_in_list(&source->link))
-        list_append(&runtime->events, &source->link);
+    if (source->flags && source->kind != HANDLE_NONE && !list_is_linked(&source->node))
+        list_append(&runtime->events, &source->node);
 }
 
 void event_post_error(struct runtime *runtime, struct event_source *source, unsigned flags,
@@ -38,15 +38,15 @@ void event_attach(struct runtime *runtime, struct event_source *source, enum han
 void event_detach(struct event_source *source)
 {
     source->kind = HANDLE_NONE;
-    link_remove(&source->link);
+    list_remove(&source->node);
 }
 
 struct event_source *event_take(struct runtime *runtime, struct cn_event *event)
 {
-    struct link *link = list_pop(&runtime->events);
-    if (!link)
+    struct list_node *node = list_pop(&runtime->events);
+    if (!node)
         return NULL;
-    struct event_source *source = CONTAINER_OF(link, struct event_source, link);
+    struct event_source *source = CONTAINER_OF(node, struct event_source, node);
     *event = (struct cn_event){
         .flags = source->flags, .error = source->error, .context = source->context};
     source->flags = 0;

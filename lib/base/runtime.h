@@ -26,7 +26,7 @@ enum handle_kind { HANDLE_NONE, HANDLE_TCP, HANDLE_LISTENER, HANDLE_UDP, HANDLE_
 
 /* The part of a handle that collects its events, so that posting one never needs memory. */
 struct event_source {
-    struct link link;
+    struct list_node node;
     void *context;
     uint16_t flags;
     int8_t error; /* enum cn_error */

@@ -11,13 +11,13 @@
     ((type *)(void *)((char *)(pointer)-offsetof(type, member)))
 
 /* A packet passes through some 200 small functions, and the calls alone would take a quarter of its
- * time. So all that a HOT function calls is inlined, as far as those that are marked APART. */
+ * time. So all that a HOT function calls is inlined, as far as those that are marked NOINLINE. */
 #ifdef __OPTIMIZE_SIZE__
 #define HOT
-#define APART
+#define NOINLINE
 #else
 #define HOT __attribute__((flatten))
-#define APART __attribute__((noinline))
+#define NOINLINE __attribute__((noinline))
 #endif
 
 /* Asks for all of an object at once, so that its cache misses overlap. */

@@ -69,7 +69,7 @@ static void take_text(cn_early_tcp *tcb, const struct early_segment *segment)
         take_release(tcb, owes_ack);
 }
 
-static void arrive(cn_early *stack, cn_early_tcp *tcb, struct early_segment *segment)
+static void arrive_1974(cn_early *stack, cn_early_tcp *tcb, struct early_segment *segment)
 {
     if (!tcb || (tcb->state == CN_EARLY_LISTEN && !carries(segment, EARLY_SYN))) {
         arrive_at_unknown_port(stack, segment);
@@ -108,6 +108,6 @@ const struct dialect dialect_1974 = {
     .format = &format_1974,
     .tcp_flags = CN_EARLY_HALF_CLOSE | CN_EARLY_LINGER,
     .admit = gateway_admit,
-    .arrive = arrive,
+    .arrive = arrive_1974,
     .after_sending = end_if_released,
 };

@@ -94,7 +94,7 @@ static void take_contents(cn_early_tcp *tcb, const struct early_segment *packet)
     early_tcb_end(tcb, CN_EARLY_CLOSED, CN_OK);
 }
 
-static void arrive(cn_early *stack, cn_early_tcp *tcb, struct early_segment *packet)
+static void arrive_1978(cn_early *stack, cn_early_tcp *tcb, struct early_segment *packet)
 {
     if (!tcb)
         (void)reject_with_reset(stack, packet, CN_DROP_TCP_NO_CONNECTION);
@@ -112,5 +112,5 @@ const struct dialect dialect_1978 = {
     .has_handshake = true,
     .tcp_flags = CN_EARLY_DATA_ON_SYN | CN_EARLY_WHOLE_LETTERS_ONLY,
     .admit = gateway_admit,
-    .arrive = arrive,
+    .arrive = arrive_1978,
 };

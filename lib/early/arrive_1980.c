@@ -140,7 +140,7 @@ static void take_contents(cn_early_tcp *tcb, const struct early_segment *seg)
     early_tcb_end(tcb, CN_EARLY_TIME_WAIT, CN_OK);
 }
 
-static void arrive(cn_early *stack, cn_early_tcp *tcb, struct early_segment *seg)
+static void arrive_1980(cn_early *stack, cn_early_tcp *tcb, struct early_segment *seg)
 {
     if (!tcb)
         (void)reject_with_reset(stack, seg, CN_DROP_TCP_NO_CONNECTION);
@@ -159,5 +159,5 @@ const struct dialect dialect_1980 = {
     .has_handshake = true,
     .tcp_flags = CN_EARLY_DATA_ON_SYN,
     .admit = ip760_admit,
-    .arrive = arrive,
+    .arrive = arrive_1980,
 };

@@ -13,8 +13,8 @@ static uint32_t urgent_pointer(const cn_early_tcp *tcb)
     uint32_t seq = snd->nxt, left = snd->unsent_urgent;
     if (left == 0)
         return snd->up;
-    LIST_EACH (link, &snd->unsent.pieces) {
-        const struct piece *piece = piece_of(link);
+    LIST_EACH (node, &snd->unsent.pieces) {
+        const struct piece *piece = piece_of(node);
         if (left <= piece->length)
             break;
         left -= piece->length;

@@ -4,16 +4,16 @@
 #include "early/network.h"
 
 struct early_account {
-    struct link link;
+    struct list_node node;
     const cn_early_net *to;
     struct cn_account totals;
 };
 
 static struct early_account *find_account(const cn_early_net *from, const cn_early_net *to)
 {
-    LIST_EACH (link, &from->accounts)
-        if (CONTAINER_OF(link, struct early_account, link)->to == to)
-            return CONTAINER_OF(link, struct early_account, link);
+    LIST_EACH (node, &from->accounts)
+        if (CONTAINER_OF(node, struct early_account, node)->to == to)
+            return CONTAINER_OF(node, struct early_account, node);
     return NULL;
 }
 
@@ -23,7 +23,7 @@ static struct cn_account *open_account(cn_early_net *from, const cn_early_net *t
     if (!account && (account = memory_allocate_zeroed(&from->stack->runtime.memory, sizeof *account,
                                                       NEED_NEW))) {
         account->to = to;
-        list_append(&from->accounts, &account->link);
+        list_append(&from->accounts, &account->node);
     }
     return account ? &account->totals : NULL;
 }
@@ -40,8 +40,8 @@ enum cn_error cn_early_account(const cn_early_net *from, const cn_early_net *to,
 
 void gateway_forget_accounts(cn_early_net *net)
 {
-    for (struct link *link; (link = list_pop(&net->accounts));)
-        memory_release(&net->stack->runtime.memory, CONTAINER_OF(link, struct early_account, link),
+    for (struct list_node *node; (node = list_pop(&net->accounts));)
+        memory_release(&net->stack->runtime.memory, CONTAINER_OF(node, struct early_account, node),
                        sizeof(struct early_account));
 }
 

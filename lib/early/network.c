@@ -29,8 +29,8 @@ enum cn_error cn_early_attach(cn_early *stack, const struct cn_early_net_options
     if (!early_address_import(stack, &address, &wanted.address) || mtu > UINT16_MAX ||
         mtu < (stack->dialect->year == CN_EARLY_1980 ? LEAST_MTU_1980 : LEAST_MTU))
         return CN_ERR_INVALID;
-    LIST_EACH (link, &stack->nets)
-        if (CONTAINER_OF(link, cn_early_net, link)->address.bytes[0] == address.bytes[0])
+    LIST_EACH (node, &stack->nets)
+        if (CONTAINER_OF(node, cn_early_net, node)->address.bytes[0] == address.bytes[0])
             return CN_ERR_IN_USE;
     cn_early_net *made = memory_allocate(&stack->runtime.memory, sizeof *made, NEED_NEW);
     if (!made)
@@ -38,7 +38,7 @@ enum cn_error cn_early_attach(cn_early *stack, const struct cn_early_net_options
     *made =
         (cn_early_net){.stack = stack, .context = wanted.context, .address = address, .mtu = mtu};
     list_init(&made->accounts);
-    list_append(&stack->nets, &made->link);
+    list_append(&stack->nets, &made->node);
     cn_early_route(made, address.bytes[0]);
     *net = made;
     return CN_OK;
@@ -51,8 +51,8 @@ void cn_early_route(cn_early_net *net, uint8_t network)
 
 cn_early_net *early_net_with(const cn_early *stack, const struct cn_early_address *address)
 {
-    LIST_EACH (link, &stack->nets) {
-        cn_early_net *net = CONTAINER_OF(link, cn_early_net, link);
+    LIST_EACH (node, &stack->nets) {
+        cn_early_net *net = CONTAINER_OF(node, cn_early_net, node);
         if (early_address_same(&net->address, address))
             return net;
     }
@@ -87,7 +87,7 @@ void early_packet_post(cn_early *stack, struct early_packet *out, cn_early_net *
                                      .slices = &out->slice,
                                      .slice_count = 1,
                                      .length = length};
-    list_append(&stack->outbox.waiting, &out->link);
+    list_append(&stack->outbox.waiting, &out->node);
     stack->outbox.count++;
     count(&stack->runtime, CN_COUNT_PACKETS_OUT);
     stack->runtime.counters[CN_COUNT_BYTES_OUT] += length;
@@ -95,18 +95,18 @@ void early_packet_post(cn_early *stack, struct early_packet *out, cn_early_net *
 
 const struct cn_packet *early_packet_lend(cn_early *stack)
 {
-    struct link *link = list_pop(&stack->outbox.waiting);
-    if (!link)
+    struct list_node *node = list_pop(&stack->outbox.waiting);
+    if (!node)
         return NULL;
     stack->outbox.count--;
-    list_append(&stack->outbox.lent, link);
-    return &CONTAINER_OF(link, struct early_packet, link)->packet;
+    list_append(&stack->outbox.lent, node);
+    return &CONTAINER_OF(node, struct early_packet, node)->packet;
 }
 
 void early_packets_reclaim(cn_early *stack)
 {
-    for (struct link *link; (link = list_pop(&stack->outbox.lent));) {
-        struct early_packet *out = CONTAINER_OF(link, struct early_packet, link);
+    for (struct list_node *node; (node = list_pop(&stack->outbox.lent));) {
+        struct early_packet *out = CONTAINER_OF(node, struct early_packet, node);
         memory_release(&stack->runtime.memory, out, sizeof *out + out->capacity);
     }
 }

@@ -5,7 +5,7 @@
 #include "early/node.h"
 
 struct early_packet {
-    struct link link;
+    struct list_node node;
     struct cn_packet packet;
     struct cn_slice slice;
     uint32_t capacity;

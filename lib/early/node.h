@@ -22,7 +22,7 @@ struct dialect {
 extern const struct dialect dialect_1974, dialect_1978, dialect_1980;
 
 struct cn_early_net {
-    struct link link;
+    struct list_node node;
     cn_early *stack;
     void *context;
     struct cn_early_address address;

@@ -129,14 +129,14 @@ enum cn_error cn_early_connect(cn_early *stack, uint32_t port,
 static bool is_already_open(const cn_early_tcp *tcb)
 {
     const cn_early *stack = tcb->stack;
-    LIST_EACH (link, &stack->nets) {
-        struct cn_early_endpoint local = {CONTAINER_OF(link, cn_early_net, link)->address,
+    LIST_EACH (node, &stack->nets) {
+        struct cn_early_endpoint local = {CONTAINER_OF(node, cn_early_net, node)->address,
                                           tcb->ends.local.port};
         if (early_tcb_find(stack, &(struct early_ends){local, tcb->awaited}))
             return true;
     }
-    LIST_EACH (link, &stack->listening) {
-        const cn_early_tcp *other = CONTAINER_OF(link, cn_early_tcp, in_listening);
+    LIST_EACH (node, &stack->listening) {
+        const cn_early_tcp *other = CONTAINER_OF(node, cn_early_tcp, in_listening);
         if (other != tcb && other->ends.local.port == tcb->ends.local.port &&
             early_endpoint_same(&other->awaited, &tcb->awaited))
             return true;

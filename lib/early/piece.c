@@ -38,9 +38,9 @@ void pieces_init(struct piece_list *list)
     list_init(&list->pieces);
 }
 
-void pieces_insert(struct piece_list *list, struct link *before, struct piece *piece)
+void pieces_insert(struct piece_list *list, struct list_node *before, struct piece *piece)
 {
-    link_insert_after(before, &piece->link);
+    list_insert_after(before, &piece->node);
     list->count++;
     list->length += piece->length;
 }

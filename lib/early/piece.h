@@ -7,7 +7,7 @@
 #include "base/memory.h"
 
 struct piece {
-    struct link link;
+    struct list_node node;
     cn_time sent_at;
     uint32_t seq;
     uint32_t length;
@@ -27,9 +27,9 @@ static inline uint8_t *piece_text(struct piece *piece)
     return piece->bytes + piece->offset;
 }
 
-static inline struct piece *piece_of(const struct link *link)
+static inline struct piece *piece_of(const struct list_node *node)
 {
-    return link ? CONTAINER_OF(link, struct piece, link) : NULL;
+    return node ? CONTAINER_OF(node, struct piece, node) : NULL;
 }
 
 static inline struct piece *pieces_first(const struct piece_list *list)
@@ -53,7 +53,7 @@ void pieces_shorten(struct piece_list *list, struct piece *piece, uint32_t lengt
 void pieces_init(struct piece_list *list);
 
 /* `before` is a member's link, or that of the list's ends for the front. */
-void pieces_insert(struct piece_list *list, struct link *before, struct piece *piece);
+void pieces_insert(struct piece_list *list, struct list_node *before, struct piece *piece);
 void pieces_append(struct piece_list *list, struct piece *piece);
 
 /* The first, or NULL. */

@@ -4,7 +4,7 @@
 enum { MOST_FRAGMENTS = 1024, MOST_IN_SEGMENT = 256 };
 
 struct fragment {
-    struct link link;
+    struct list_node node;
     cn_time expires;
     struct parcel parcel; /* points into `bytes` */
     uint8_t bytes[];
@@ -16,9 +16,9 @@ struct run {
     uint32_t count;
 };
 
-static struct fragment *fragment_of(const struct link *link)
+static struct fragment *fragment_of(const struct list_node *node)
 {
-    return CONTAINER_OF(link, struct fragment, link);
+    return CONTAINER_OF(node, struct fragment, node);
 }
 
 static uint32_t distance(const cn_early *stack, uint32_t from, uint32_t to)
@@ -39,7 +39,7 @@ static bool are_kin(const struct parcel *a, const struct parcel *b)
 
 static void discard(cn_early *stack, struct fragment *fragment)
 {
-    link_remove(&fragment->link);
+    list_remove(&fragment->node);
     stack->fragments.count--;
     memory_release(&stack->runtime.memory, fragment,
                    sizeof *fragment + fragment->parcel.packet_length);
@@ -47,7 +47,7 @@ static void discard(cn_early *stack, struct fragment *fragment)
 
 static void set_timer(cn_early *stack)
 {
-    const struct link *oldest = list_first(&stack->fragments.by_age);
+    const struct list_node *oldest = list_first(&stack->fragments.by_age);
     timer_set(&stack->runtime.timers, &stack->fragments.timer,
               oldest ? fragment_of(oldest)->expires : CN_NEVER);
 }
@@ -55,10 +55,10 @@ static void set_timer(cn_early *stack)
 static void expire(struct timer *timer)
 {
     cn_early *stack = CONTAINER_OF(timer, cn_early, fragments.timer);
-    LIST_EACH (link, &stack->fragments.by_age)
-        if (fragment_of(link)->expires <= stack->runtime.now) {
+    LIST_EACH (node, &stack->fragments.by_age)
+        if (fragment_of(node)->expires <= stack->runtime.now) {
             count(&stack->runtime, CN_DROP_FRAGMENT_TIMEOUT);
-            discard(stack, fragment_of(link));
+            discard(stack, fragment_of(node));
         }
     set_timer(stack);
 }
@@ -71,8 +71,8 @@ void fragments_init(cn_early *stack)
 
 void fragments_destroy(cn_early *stack)
 {
-    LIST_EACH (link, &stack->fragments.by_age)
-        discard(stack, fragment_of(link));
+    LIST_EACH (node, &stack->fragments.by_age)
+        discard(stack, fragment_of(node));
 }
 
 static bool store(cn_early *stack, const struct parcel *parcel)
@@ -88,7 +88,7 @@ static bool store(cn_early *stack, const struct parcel *parcel)
     *fragment = (struct fragment){.expires = stack->runtime.now + LIFETIME, .parcel = *parcel};
     fragment->parcel.packet = memcpy(fragment->bytes, parcel->packet, parcel->packet_length);
     fragment->parcel.text = fragment->bytes + (parcel->text - parcel->packet);
-    list_append(&stack->fragments.by_age, &fragment->link);
+    list_append(&stack->fragments.by_age, &fragment->node);
     stack->fragments.count++;
     return true;
 }
@@ -97,10 +97,10 @@ static bool store(cn_early *stack, const struct parcel *parcel)
 static void discard_range(cn_early *stack, const struct parcel *kin, uint32_t start,
                           uint32_t length)
 {
-    LIST_EACH (link, &stack->fragments.by_age) {
-        const struct parcel *parcel = &fragment_of(link)->parcel;
+    LIST_EACH (node, &stack->fragments.by_age) {
+        const struct parcel *parcel = &fragment_of(node)->parcel;
         if (are_kin(parcel, kin) && distance(stack, start, parcel->at) < length)
-            discard(stack, fragment_of(link));
+            discard(stack, fragment_of(node));
     }
 }
 
@@ -117,8 +117,8 @@ static const struct parcel *find_last(const cn_early *stack, const struct parcel
 {
     const struct parcel *nearest = NULL;
     uint32_t least = UINT16_MAX;
-    LIST_EACH (link, &stack->fragments.by_age) {
-        const struct parcel *other = &fragment_of(link)->parcel;
+    LIST_EACH (node, &stack->fragments.by_age) {
+        const struct parcel *other = &fragment_of(node)->parcel;
         uint32_t ahead = distance(stack, end_of(parcel), end_of(other));
         if (other->is_last && ahead <= least && are_kin(other, parcel)) {
             nearest = other;
@@ -131,8 +131,8 @@ static const struct parcel *find_last(const cn_early *stack, const struct parcel
 static const struct parcel *find_before(const cn_early *stack, const struct parcel *piece)
 {
     const struct parcel *newest = NULL;
-    LIST_EACH (link, &stack->fragments.by_age) {
-        const struct parcel *other = &fragment_of(link)->parcel;
+    LIST_EACH (node, &stack->fragments.by_age) {
+        const struct parcel *other = &fragment_of(node)->parcel;
         if (!other->is_last && distance(stack, other->at, piece->at - 1) < other->length &&
             are_kin(other, piece))
             newest = other;

@@ -79,7 +79,7 @@ static bool hold(cn_early_tcp *tcb, const struct early_segment *segment)
     struct piece_list *early = &tcb->rcv.early;
     uint32_t seq = segment->seq + early_controls(tcb->stack, segment->flags & EARLY_SYN);
     bool in_order = seq_le(seq, tcb->rcv.nxt);
-    struct link *before = early->pieces.ends.previous;
+    struct list_node *before = early->pieces.ends.previous;
     while (before != &early->pieces.ends && seq_gt(piece_of(before)->seq, seq))
         before = before->previous;
     if (before != &early->pieces.ends && piece_of(before)->seq == seq &&
@@ -193,8 +193,8 @@ static bool can_fill_buffer(const cn_early_tcp *tcb)
 {
     if (tcb->rcv.ready.length >= tcb->rcv.buffers.size || early_has_ended(tcb))
         return true;
-    LIST_EACH (link, &tcb->rcv.ready.pieces)
-        if (piece_of(link)->flags & EARLY_EOL)
+    LIST_EACH (node, &tcb->rcv.ready.pieces)
+        if (piece_of(node)->flags & EARLY_EOL)
             return true;
     return false;
 }

@@ -61,14 +61,14 @@ void cn_early_destroy(cn_early *stack)
 {
     if (!stack)
         return;
-    LIST_EACH (link, &stack->all)
-        early_tcb_destroy(CONTAINER_OF(link, cn_early_tcp, in_all));
+    LIST_EACH (node, &stack->all)
+        early_tcb_destroy(CONTAINER_OF(node, cn_early_tcp, in_all));
     fragments_destroy(stack);
     while (early_packet_lend(stack))
         continue;
     early_packets_reclaim(stack);
-    LIST_EACH (link, &stack->nets) {
-        cn_early_net *net = CONTAINER_OF(link, cn_early_net, link);
+    LIST_EACH (node, &stack->nets) {
+        cn_early_net *net = CONTAINER_OF(node, cn_early_net, node);
         gateway_forget_accounts(net);
         memory_release(&stack->runtime.memory, net, sizeof *net);
     }

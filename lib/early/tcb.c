@@ -11,7 +11,7 @@ static void wake_on_timer(struct timer *timer)
 
 void early_tcb_wake(cn_early_tcp *tcb)
 {
-    if (!link_in_list(&tcb->in_awake))
+    if (!list_is_linked(&tcb->in_awake))
         list_append(&tcb->stack->awake, &tcb->in_awake);
 }
 
@@ -58,11 +58,11 @@ cn_early_tcp *early_tcb_create(cn_early *stack, uint32_t port,
 
 cn_early_tcp *early_tcb_find(const cn_early *stack, const struct early_ends *ends)
 {
-    struct hash_link *link = hash_first(&stack->connections, hash_of(stack, ends));
-    while (link &&
-           memcmp(&CONTAINER_OF(link, cn_early_tcp, in_table)->ends, ends, sizeof *ends) != 0)
-        link = hash_next(link);
-    return link ? CONTAINER_OF(link, cn_early_tcp, in_table) : NULL;
+    struct hash_node *node = hash_first(&stack->connections, hash_of(stack, ends));
+    while (node &&
+           memcmp(&CONTAINER_OF(node, cn_early_tcp, in_table)->ends, ends, sizeof *ends) != 0)
+        node = hash_next(node);
+    return node ? CONTAINER_OF(node, cn_early_tcp, in_table) : NULL;
 }
 
 /* From 1 for anyone to 4 for this very socket; 0 if it waits for someone else. */
@@ -84,8 +84,8 @@ cn_early_tcp *early_tcb_match(const cn_early *stack, const struct early_ends *en
     unsigned closest = 0;
     if (best)
         return best;
-    LIST_EACH (link, &stack->listening) {
-        cn_early_tcp *tcb = CONTAINER_OF(link, cn_early_tcp, in_listening);
+    LIST_EACH (node, &stack->listening) {
+        cn_early_tcp *tcb = CONTAINER_OF(node, cn_early_tcp, in_listening);
         unsigned fit = closeness(&tcb->awaited, &ends->remote);
         if (tcb->ends.local.port == ends->local.port && fit > closest) {
             best = tcb;
@@ -99,7 +99,7 @@ void early_tcb_bind(cn_early_tcp *tcb, const struct early_ends *ends, enum cn_ea
 {
     cn_early *stack = tcb->stack;
     struct early_sender *snd = &tcb->snd;
-    link_remove(&tcb->in_listening);
+    list_remove(&tcb->in_listening);
     tcb->ends = *ends;
     tcb->state = (uint8_t)state;
     tcb->passive = state != CN_EARLY_SYN_SENT;
@@ -154,7 +154,7 @@ void early_tcb_end(cn_early_tcp *tcb, enum cn_early_state state, enum cn_error e
     bool had_ended = early_has_ended(tcb);
     if (state == CN_EARLY_CLOSED && tcb->state != CN_EARLY_CLOSED && tcb->state != CN_EARLY_LISTEN)
         hash_remove(&tcb->stack->connections, &tcb->in_table);
-    link_remove(&tcb->in_listening);
+    list_remove(&tcb->in_listening);
     tcb->state = (uint8_t)state;
     tcb->clocks.timed_from = CN_NEVER;
     tcb->clocks.give_up_at =
@@ -178,7 +178,7 @@ void early_tcb_destroy(cn_early_tcp *tcb)
     pieces_clear(&tcb->rcv.ready, early_memory(tcb));
     timer_set(&tcb->stack->runtime.timers, &tcb->timer, CN_NEVER);
     event_detach(&tcb->events);
-    link_remove(&tcb->in_awake);
-    link_remove(&tcb->in_all);
+    list_remove(&tcb->in_awake);
+    list_remove(&tcb->in_all);
     memory_release(early_memory(tcb), tcb, sizeof *tcb);
 }

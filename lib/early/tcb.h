@@ -65,11 +65,11 @@ struct early_ends {
 };
 
 struct cn_early_tcp {
-    struct hash_link in_table; /* once it has a peer, and until it is CLOSED */
+    struct hash_node in_table; /* once it has a peer, and until it is CLOSED */
     struct early_ends ends;
     struct cn_early_endpoint awaited; /* as a passive open named its peer */
     cn_early *stack;
-    struct link in_all, in_listening, in_awake;
+    struct list_node in_all, in_listening, in_awake;
     struct event_source events;
     struct timer timer;
     struct cn_early_tcp_options options;

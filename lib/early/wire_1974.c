@@ -39,8 +39,8 @@ static uint16_t checksum_of(const uint8_t *packet, const uint8_t *text, size_t l
 }
 
 /* The pieces may come from different transmissions, with different process headers. */
-static enum cn_counter join(const struct parcel *first, const struct parcel *last,
-                            struct cn_slice text, struct early_segment *segment)
+static enum cn_counter join_1974(const struct parcel *first, const struct parcel *last,
+                                 struct cn_slice text, struct early_segment *segment)
 {
     if (checksum_of(last->packet, text.data, text.length) != load16(last->text + last->length))
         return CN_DROP_TCP_CHECKSUM;
@@ -60,7 +60,7 @@ static enum cn_counter join(const struct parcel *first, const struct parcel *las
     return 0;
 }
 
-static uint32_t overhead(const struct early_segment *segment)
+static uint32_t overhead_1974(const struct early_segment *segment)
 {
     (void)segment;
     return OVERHEAD;
@@ -84,13 +84,14 @@ static void write_packet(uint8_t *out, const struct early_segment *segment)
     store16(out + TEXT_AT + segment->length, checksum_of(out, out + TEXT_AT, segment->length));
 }
 
-static uint32_t share(const struct parcel *parcel, uint32_t offset, uint32_t mtu)
+static uint32_t share_1974(const struct parcel *parcel, uint32_t offset, uint32_t mtu)
 {
     return equal_share(parcel->length - offset, excess(mtu, OVERHEAD));
 }
 
 /* Figure 9. The process header and the checksum are copied unread. */
-static uint32_t cut(uint8_t *out, const struct parcel *parcel, uint32_t offset, uint32_t length)
+static uint32_t cut_1974(uint8_t *out, const struct parcel *parcel, uint32_t offset,
+                         uint32_t length)
 {
     bool is_last = offset + length == parcel->length;
     unsigned cleared = (offset ? SYN : 0U) | (is_last ? 0U : REL | ES | EM);
@@ -107,9 +108,9 @@ const struct early_format format_1974 = {
     .at_mask = UINT16_MAX,
     .address_length = ADDRESS,
     .read = read_packet,
-    .join = join,
-    .overhead = overhead,
+    .join = join_1974,
+    .overhead = overhead_1974,
     .write = write_packet,
-    .share = share,
-    .cut = cut,
+    .share = share_1974,
+    .cut = cut_1974,
 };

@@ -107,8 +107,8 @@ static void rebuild_header(uint8_t header[LONGEST_HEADER], const uint8_t *first,
     memcpy(header + CHECKSUM_AT, last + CHECKSUM_AT, 2);
 }
 
-static enum cn_counter join(const struct parcel *first, const struct parcel *last,
-                            struct cn_slice text, struct early_segment *segment)
+static enum cn_counter join_1978(const struct parcel *first, const struct parcel *last,
+                                 struct cn_slice text, struct early_segment *segment)
 {
     uint8_t header[LONGEST_HEADER];
     rebuild_header(header, tcp_header_of(first), tcp_header_of(last));
@@ -144,7 +144,7 @@ static uint32_t internet_header_length(const struct early_segment *segment)
                   segment->source.address.length);
 }
 
-static uint32_t overhead(const struct early_segment *segment)
+static uint32_t overhead_1978(const struct early_segment *segment)
 {
     return internet_header_length(segment) + padded(options_at(control_of(segment)));
 }
@@ -153,15 +153,15 @@ static void write_packet(uint8_t *out, const struct early_segment *segment)
 {
     const struct cn_early_address *to = &segment->destination.address,
                                   *from = &segment->source.address;
-    memset(out, 0, overhead(segment));
+    memset(out, 0, overhead_1978(segment));
     out[FORMAT_AT] = FORMAT_TCP_3;
-    store16(out + TOTAL_AT, (uint16_t)(overhead(segment) + segment->length));
+    store16(out + TOTAL_AT, (uint16_t)(overhead_1978(segment) + segment->length));
     out[HEADER_LENGTH_AT] = (uint8_t)internet_header_length(segment);
     out[ADDRESS_LENGTHS_AT] = (uint8_t)(to->length << 4 | from->length);
     memcpy(out + ADDRESSES_AT, to->bytes, to->length);
     memcpy(out + ADDRESSES_AT + to->length, from->bytes, from->length);
 
-    uint8_t *tcp = out + out[HEADER_LENGTH_AT], *text = out + overhead(segment);
+    uint8_t *tcp = out + out[HEADER_LENGTH_AT], *text = out + overhead_1978(segment);
     uint16_t control = control_of(segment);
     store32(tcp, segment->seq);
     store32(tcp + ACK_AT, segment->ack);
@@ -186,12 +186,13 @@ static uint32_t fragment_overhead(const struct parcel *parcel, uint32_t offset)
            (offset ? (uint32_t)FIXED_HEADER : tcp_header_of(parcel)[OFFSET_AT]);
 }
 
-static uint32_t share(const struct parcel *parcel, uint32_t offset, uint32_t mtu)
+static uint32_t share_1978(const struct parcel *parcel, uint32_t offset, uint32_t mtu)
 {
     return equal_share(parcel->length - offset, excess(mtu, fragment_overhead(parcel, offset)));
 }
 
-static uint32_t cut(uint8_t *out, const struct parcel *parcel, uint32_t offset, uint32_t length)
+static uint32_t cut_1978(uint8_t *out, const struct parcel *parcel, uint32_t offset,
+                         uint32_t length)
 {
     uint32_t headers = fragment_overhead(parcel, offset);
     memcpy(out, parcel->packet, headers);
@@ -214,9 +215,9 @@ const struct early_format format_1978 = {
     .at_mask = UINT32_MAX,
     .marks_first = true,
     .read = read_packet,
-    .join = join,
-    .overhead = overhead,
+    .join = join_1978,
+    .overhead = overhead_1978,
     .write = write_packet,
-    .share = share,
-    .cut = cut,
+    .share = share_1978,
+    .cut = cut_1978,
 };

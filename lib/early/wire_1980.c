@@ -33,8 +33,8 @@ static bool read_options(const uint8_t *tcp, uint32_t end, struct early_segment 
     return at <= end;
 }
 
-static enum cn_counter join(const struct parcel *first, const struct parcel *last,
-                            struct cn_slice data, struct early_segment *segment)
+static enum cn_counter join_1980(const struct parcel *first, const struct parcel *last,
+                                 struct cn_slice data, struct early_segment *segment)
 {
     (void)last;
     const uint8_t *tcp = data.data;
@@ -70,7 +70,7 @@ static uint32_t tcp_length(const struct early_segment *segment)
     return FIXED_HEADER + (segment->buffer_size ? OPTION_LENGTH : 0U);
 }
 
-static uint32_t overhead(const struct early_segment *segment)
+static uint32_t overhead_1980(const struct early_segment *segment)
 {
     return IP760_HEADER + (needs_security_option(segment) ? OPTION_LENGTH : 0U) +
            tcp_length(segment);
@@ -86,7 +86,7 @@ static uint32_t write_internet_header(uint8_t *out, const struct early_segment *
     out[IP760_TOS_AT] = (uint8_t)(marking->precedence << PRECEDENCE_SHIFT | FAST_RELIABLE_STREAM);
     if (needs_security_option(segment))
         memcpy(out + IP760_HEADER, option, sizeof option);
-    return ip760_finish(out, overhead(segment) - tcp_length(segment),
+    return ip760_finish(out, overhead_1980(segment) - tcp_length(segment),
                         tcp_length(segment) + segment->length);
 }
 
@@ -118,8 +118,8 @@ const struct early_format format_1980 = {
     .marks_first = true,
     .address_length = IP760_ADDRESS,
     .read = ip760_read,
-    .join = join,
-    .overhead = overhead,
+    .join = join_1980,
+    .overhead = overhead_1980,
     .write = write_packet,
     .share = ip760_share,
     .cut = ip760_cut,

@@ -3,15 +3,15 @@
 #include "base/sized.h"
 
 struct account {
-    struct link link;
+    struct list_node node;
     const cn_interface *to;
     struct cn_account totals;
 };
 
 static struct account *find(const cn_interface *from, const cn_interface *to)
 {
-    LIST_EACH (link, &from->accounts) {
-        struct account *account = CONTAINER_OF(link, struct account, link);
+    LIST_EACH (node, &from->accounts) {
+        struct account *account = CONTAINER_OF(node, struct account, node);
         if (account->to == to)
             return account;
     }
@@ -26,7 +26,7 @@ struct cn_account *account_between(cn_interface *from, const cn_interface *to)
         if (!account)
             return NULL;
         account->to = to;
-        list_append(&from->accounts, &account->link);
+        list_append(&from->accounts, &account->node);
     }
     return &account->totals;
 }
@@ -34,12 +34,12 @@ struct cn_account *account_between(cn_interface *from, const cn_interface *to)
 void account_forget_interface(const cn_interface *iface)
 {
     LIST_EACH (each, &iface->ip->interfaces) {
-        cn_interface *from = CONTAINER_OF(each, cn_interface, link);
-        LIST_EACH (link, &from->accounts) {
-            struct account *account = CONTAINER_OF(link, struct account, link);
+        cn_interface *from = CONTAINER_OF(each, cn_interface, node);
+        LIST_EACH (node, &from->accounts) {
+            struct account *account = CONTAINER_OF(node, struct account, node);
             if (from != iface && account->to != iface)
                 continue;
-            link_remove(link);
+            list_remove(node);
             memory_release(&iface->ip->runtime->memory, account, sizeof *account);
         }
     }

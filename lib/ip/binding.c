@@ -33,9 +33,9 @@ static uint32_t hash_of(const struct binding_table *table, uint32_t port)
 /* With `exactly`, only the very same pattern counts; otherwise any on the same port. */
 static bool clashes(const struct binding_table *table, const struct flow *pattern, bool exactly)
 {
-    struct hash_link *link = hash_first(&table->by_port, hash_of(table, pattern->local.port));
-    for (; link; link = hash_next(link)) {
-        const struct flow *other = &CONTAINER_OF(link, struct binding, link)->pattern;
+    struct hash_node *node = hash_first(&table->by_port, hash_of(table, pattern->local.port));
+    for (; node; node = hash_next(node)) {
+        const struct flow *other = &CONTAINER_OF(node, struct binding, node)->pattern;
         if (exactly ? memcmp(other, pattern, sizeof *other) == 0
                     : other->local.port == pattern->local.port)
             return true;
@@ -61,13 +61,13 @@ enum cn_error binding_add(struct binding_table *table, struct binding *binding, 
     if (draw ? !port_draw(table->ip->runtime, pattern, port_is_bound, table)
              : clashes(table, pattern, true))
         return CN_ERR_IN_USE;
-    hash_add(&table->by_port, &binding->link, hash_of(table, pattern->local.port));
+    hash_add(&table->by_port, &binding->node, hash_of(table, pattern->local.port));
     return CN_OK;
 }
 
 void binding_remove(struct binding_table *table, struct binding *binding)
 {
-    hash_remove(&table->by_port, &binding->link);
+    hash_remove(&table->by_port, &binding->node);
 }
 
 /* 0 if the pattern does not fit; otherwise more, the less it leaves open. */
@@ -86,9 +86,9 @@ static struct binding *find_on_port(const struct binding_table *table, const str
 {
     struct binding *best = NULL;
     unsigned best_score = 0;
-    for (struct hash_link *link = hash_first(&table->by_port, hash_of(table, port)); link;
-         link = hash_next(link)) {
-        struct binding *binding = CONTAINER_OF(link, struct binding, link);
+    for (struct hash_node *node = hash_first(&table->by_port, hash_of(table, port)); node;
+         node = hash_next(node)) {
+        struct binding *binding = CONTAINER_OF(node, struct binding, node);
         unsigned local = closeness(&binding->pattern.local, &flow->local);
         unsigned remote = closeness(&binding->pattern.remote, &flow->remote);
         unsigned score = local && remote ? 8 * remote + local : 0;

@@ -6,7 +6,7 @@
 
 /* Any part of the pattern may be left open. A local port of 0 stands for every port. */
 struct binding {
-    struct hash_link link;
+    struct hash_node node;
     struct flow pattern;
 };
 

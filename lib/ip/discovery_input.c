@@ -6,7 +6,7 @@
 #include "wire/ndp.h"
 
 /* RFC 826, "Packet Reception". */
-APART void arp_input(cn_interface *iface, const uint8_t *data, size_t length)
+NOINLINE void arp_input(cn_interface *iface, const uint8_t *data, size_t length)
 {
     struct ip_layer *ip = iface->ip;
     struct arp_message arp;
@@ -23,7 +23,7 @@ APART void arp_input(cn_interface *iface, const uint8_t *data, size_t length)
     bool learnt = ip_is_host(ip, &arp.sender) && !interface_has(iface, &arp.sender) &&
                   neighbour_learn(iface, &arp.sender, news);
     if (for_us && request)
-        announce_answer(iface, &arp.target, &arp.sender, &arp.sender_mac);
+        discovery_advertise(iface, &arp.target, &arp.sender, &arp.sender_mac);
     else if (!learnt)
         count(ip->runtime, CN_DROP_NEIGHBOUR_NOT_FOR_US);
 }
@@ -51,8 +51,8 @@ static bool take_solicitation(const struct datagram *datagram, const struct ndp_
         (void)neighbour_learn(
             datagram->iface, asker,
             (struct neighbour_news){.mac = &message->mac, .create = true, .override = true});
-    announce_answer(datagram->iface, &message->target, asker,
-                    message->has_mac ? &message->mac : &datagram->sender);
+    discovery_advertise(datagram->iface, &message->target, asker,
+                        message->has_mac ? &message->mac : &datagram->sender);
     return true;
 }
 

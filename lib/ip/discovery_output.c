@@ -38,7 +38,7 @@ static void send_ndp(cn_interface *iface, const struct ndp_message *message,
     outbox_post(iface, out, ETHERTYPE_IPV6, to ? to : &group);
 }
 
-void announce_question(cn_interface *iface, const struct cn_address *target,
+void discovery_solicit(cn_interface *iface, const struct cn_address *target,
                        const struct mac *known)
 {
     const struct cn_address *source = ip_choose_source(iface, target, target);
@@ -54,8 +54,8 @@ void announce_question(cn_interface *iface, const struct cn_address *target,
     send_ndp(iface, &solicitation, source, known ? target : &group, known);
 }
 
-void announce_answer(cn_interface *iface, const struct cn_address *own,
-                     const struct cn_address *asker, const struct mac *asker_mac)
+void discovery_advertise(cn_interface *iface, const struct cn_address *own,
+                         const struct cn_address *asker, const struct mac *asker_mac)
 {
     if (is_ipv4(own->family)) {
         struct arp_message reply = {ARP_REPLY, iface->mac, *asker_mac, *own, *asker};

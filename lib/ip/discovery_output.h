@@ -5,12 +5,14 @@
 
 #include "ip/layer.h"
 
-/* Asks who has `target`: everyone, or if `known` is given, only the one who had it. */
-void announce_question(cn_interface *iface, const struct cn_address *target,
+/* Sends an ARP request (RFC 826) or a neighbour solicitation (RFC 4861 7.2.2) for `target`: to
+ * everyone, or if `known` is given, only to the one who had that address. */
+void discovery_solicit(cn_interface *iface, const struct cn_address *target,
                        const struct mac *known);
 
-/* Says that we have `own`. `asker` is unspecified if it is checking for a duplicate address. */
-void announce_answer(cn_interface *iface, const struct cn_address *own,
-                     const struct cn_address *asker, const struct mac *asker_mac);
+/* Sends an ARP reply or a neighbour advertisement for `own`. `asker` is unspecified if it is
+ * checking for a duplicate address. */
+void discovery_advertise(cn_interface *iface, const struct cn_address *own,
+                         const struct cn_address *asker, const struct mac *asker_mac);
 
 #endif

@@ -154,10 +154,10 @@ static bool pass_on_in_fragments(const struct transit *transit, const struct out
         }
         uint32_t length = ipv4_fragment_length(whole->front, at, mtu);
         at += ipv4_cut_fragment(outgoing_prepend(piece, length), whole->front, at, length);
-        list_append(&pieces, &piece->link);
+        list_append(&pieces, &piece->node);
     }
-    for (struct link *link; (link = list_pop(&pieces));)
-        pass_on(transit, CONTAINER_OF(link, struct outgoing, link));
+    for (struct list_node *node; (node = list_pop(&pieces));)
+        pass_on(transit, CONTAINER_OF(node, struct outgoing, node));
     transit->account->fragmented++;
     count(transit->ip->runtime, CN_COUNT_FRAGMENTED);
     return true;
@@ -171,7 +171,7 @@ static void stamp(const struct transit *transit, uint8_t *packet)
     const struct cn_address *own =
         ip_choose_source(transit->path.iface, &header->destination, &header->destination);
     if (own)
-        stamp_options(transit->ip, packet + IPV4_HEADER, header->options_length, own);
+        record_route_and_timestamp(transit->ip, packet + IPV4_HEADER, header->options_length, own);
 }
 
 static bool forward_piece(const struct transit *transit, uint32_t index)
@@ -192,7 +192,7 @@ static bool forward_piece(const struct transit *transit, uint32_t index)
     return passed;
 }
 
-APART void forward(struct datagram *datagram, enum cn_checksum checksum)
+NOINLINE void ip_forward(struct datagram *datagram, enum cn_checksum checksum)
 {
     struct transit transit = {.datagram = datagram, .ip = datagram->iface->ip};
     datagram->in_transit = true;
@@ -215,7 +215,7 @@ APART void forward(struct datagram *datagram, enum cn_checksum checksum)
 void forward_report_unreachable(struct ip_layer *ip, const struct outgoing *out)
 {
     struct datagram datagram = {
-        .iface = CONTAINER_OF(list_first(&ip->interfaces), cn_interface, link),
+        .iface = CONTAINER_OF(list_first(&ip->interfaces), cn_interface, node),
         .packet = out->front,
         .in_transit = true,
     };

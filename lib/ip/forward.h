@@ -7,7 +7,7 @@
 
 /* Sends on a packet for another host, whose IP header has been read and checked. `checksum` is the
  * state in which its link gave it. */
-void forward(struct datagram *datagram, enum cn_checksum checksum);
+void ip_forward(struct datagram *datagram, enum cn_checksum checksum);
 
 /* Tells the sender of a forwarded packet that its next hop never answered (RFC 1812 5.2.7.1). */
 void forward_report_unreachable(struct ip_layer *ip, const struct outgoing *out);

@@ -74,7 +74,7 @@ static bool checksum_good(const struct datagram *datagram)
     return datagram->iface->ip->runtime->sum(payload->data, payload->length) == 0xffff;
 }
 
-APART enum icmp_outcome icmp_input(const struct datagram *datagram, struct ip_report *report)
+NOINLINE enum icmp_outcome icmp_input(const struct datagram *datagram, struct ip_report *report)
 {
     struct runtime *runtime = datagram->iface->ip->runtime;
     bool ipv6 = is_ipv6(datagram->header.source.family);
@@ -99,8 +99,8 @@ APART enum icmp_outcome icmp_input(const struct datagram *datagram, struct ip_re
 
 bool icmp_next_undelivered(struct ip_layer *ip, struct ip_report *report)
 {
-    for (struct link *link; (link = list_pop(&ip->neighbours.undelivered));) {
-        struct outgoing *out = CONTAINER_OF(link, struct outgoing, link);
+    for (struct list_node *node; (node = list_pop(&ip->neighbours.undelivered));) {
+        struct outgoing *out = CONTAINER_OF(node, struct outgoing, node);
         size_t length = out->slices[0].length;
         if (out->forwarded)
             forward_report_unreachable(ip, out);

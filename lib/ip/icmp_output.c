@@ -64,7 +64,7 @@ static bool may_answer(const struct datagram *cause, const struct icmp_header *e
     return !icmp || (cause->payload.length && !icmp_is_error(family, cause->payload.data[0]));
 }
 
-APART void icmp_send_error(const struct datagram *cause, const struct icmp_header *error)
+NOINLINE void icmp_send_error(const struct datagram *cause, const struct icmp_header *error)
 {
     struct ip_layer *ip = cause->iface->ip;
     if (!may_answer(cause, error) || !within_rate_limit(ip))
@@ -77,7 +77,7 @@ APART void icmp_send_error(const struct datagram *cause, const struct icmp_heade
     answer(ip, cause->iface, &cause->header, !cause->to_group && !cause->in_transit, error, quote);
 }
 
-APART void icmp_reject(const struct datagram *cause, enum cn_error error)
+NOINLINE void icmp_reject(const struct datagram *cause, enum cn_error error)
 {
     struct icmp_header header;
     if (!icmp_for_error(cause->header.source.family, error, &header))

@@ -131,7 +131,7 @@ static bool take_options(struct datagram *datagram)
 }
 
 /* If the fragment completes a datagram, that takes its place. */
-static APART bool take_fragment(struct datagram *datagram)
+static NOINLINE bool take_fragment(struct datagram *datagram)
 {
     struct cn_buffer *whole = reassembly_add(datagram);
     if (!whole)
@@ -174,7 +174,7 @@ bool ip_input(cn_interface *iface, const struct cn_frame *frame, struct datagram
     if ((iface->ethernet && !take_ethernet(datagram)) || !take_header(datagram))
         return false;
     if (is_to_be_forwarded(datagram)) {
-        forward(datagram, frame->offload.checksum);
+        ip_forward(datagram, frame->offload.checksum);
         return false;
     }
     if (!check_destination(datagram) || !check_source(datagram) || !take_options(datagram))

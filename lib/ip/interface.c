@@ -22,8 +22,8 @@ void ip_layer_init(struct ip_layer *ip, struct runtime *runtime, bool source_rou
 
 void ip_layer_destroy(struct ip_layer *ip)
 {
-    LIST_EACH (link, &ip->interfaces)
-        interface_remove(CONTAINER_OF(link, cn_interface, link));
+    LIST_EACH (node, &ip->interfaces)
+        interface_remove(CONTAINER_OF(node, cn_interface, node));
     outbox_reclaim(ip);
 }
 
@@ -80,7 +80,7 @@ enum cn_error interface_add(struct ip_layer *ip, const struct cn_interface_optio
     **iface = made;
     list_init(&(*iface)->addresses);
     list_init(&(*iface)->accounts);
-    list_append(&ip->interfaces, &(*iface)->link);
+    list_append(&ip->interfaces, &(*iface)->node);
     return CN_OK;
 }
 
@@ -93,7 +93,7 @@ void interface_remove(cn_interface *iface)
     route_forget_interface(iface);
     account_forget_interface(iface);
     interface_forget_addresses(iface);
-    link_remove(&iface->link);
+    list_remove(&iface->node);
     memory_release(&ip->runtime->memory, iface, sizeof *iface);
     ip->generation++;
 }

@@ -8,7 +8,7 @@
 #include <catenet/interface.h>
 
 struct cn_interface {
-    struct link link;
+    struct list_node node;
     struct ip_layer *ip;
     void *context;
     struct list addresses; /* of interface_address */
@@ -20,7 +20,7 @@ struct cn_interface {
 };
 
 struct interface_address {
-    struct link link;
+    struct list_node node;
     struct cn_address address;
     uint8_t prefix_length;
 };

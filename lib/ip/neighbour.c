@@ -15,8 +15,8 @@ enum { MOST_NEIGHBOURS = 1024, MOST_PENDING = 64 /* 64 KiB in fragments of 1,280
 enum neighbour_state { INCOMPLETE, KNOWN, DELAY, PROBE };
 
 struct neighbour {
-    struct hash_link in_table;
-    struct link by_use;
+    struct hash_node in_table;
+    struct list_node by_use;
     struct timer timer;
     struct list pending; /* of outgoing */
     cn_interface *iface;
@@ -49,10 +49,10 @@ static void enter(struct neighbour *neighbour, enum neighbour_state state, cn_ti
 
 static struct outgoing *take_pending(struct neighbour *neighbour)
 {
-    struct link *link = list_pop(&neighbour->pending);
-    if (!link)
+    struct list_node *node = list_pop(&neighbour->pending);
+    if (!node)
         return NULL;
-    struct outgoing *out = CONTAINER_OF(link, struct outgoing, link);
+    struct outgoing *out = CONTAINER_OF(node, struct outgoing, node);
     neighbour->pending_count--;
     neighbour->iface->ip->neighbours.pending_bytes -= out->allocated;
     return out;
@@ -67,17 +67,17 @@ static void destroy(struct neighbour *neighbour)
     }
     timer_set(&ip->runtime->timers, &neighbour->timer, CN_NEVER);
     hash_remove(&ip->neighbours.table, &neighbour->in_table);
-    link_remove(&neighbour->by_use);
+    list_remove(&neighbour->by_use);
     memory_release(&ip->runtime->memory, neighbour, sizeof *neighbour);
     ip->generation++;
 }
 
-static APART void solicit(struct neighbour *neighbour)
+static NOINLINE void solicit(struct neighbour *neighbour)
 {
     bool known = neighbour->state != INCOMPLETE;
     neighbour->solicitations++;
     enter(neighbour, known ? PROBE : INCOMPLETE, RETRANS_TIMER);
-    announce_question(neighbour->iface, &neighbour->address, known ? &neighbour->mac : NULL);
+    discovery_solicit(neighbour->iface, &neighbour->address, known ? &neighbour->mac : NULL);
 }
 
 static void expire(struct timer *timer)
@@ -91,7 +91,7 @@ static void expire(struct timer *timer)
     /* RFC 4861 7.2.2: the senders are told that the address is unreachable. */
     for (struct outgoing *out; (out = take_pending(neighbour));) {
         count(ip->runtime, CN_DROP_NEIGHBOUR_UNRESOLVED);
-        list_append(&ip->neighbours.undelivered, &out->link);
+        list_append(&ip->neighbours.undelivered, &out->node);
     }
     destroy(neighbour);
 }
@@ -104,9 +104,9 @@ static uint32_t hash_of(const struct ip_layer *ip, const struct cn_address *addr
 static struct neighbour *find(const cn_interface *iface, const struct cn_address *address)
 {
     const struct ip_layer *ip = iface->ip;
-    struct hash_link *link = hash_first(&ip->neighbours.table, hash_of(ip, address));
-    for (; link; link = hash_next(link)) {
-        struct neighbour *neighbour = CONTAINER_OF(link, struct neighbour, in_table);
+    struct hash_node *node = hash_first(&ip->neighbours.table, hash_of(ip, address));
+    for (; node; node = hash_next(node)) {
+        struct neighbour *neighbour = CONTAINER_OF(node, struct neighbour, in_table);
         if (neighbour->iface == iface && address_same(&neighbour->address, address))
             return neighbour;
     }
@@ -143,7 +143,7 @@ struct neighbour *neighbour_get(cn_interface *iface, const struct cn_address *ad
 static void keep_pending(struct neighbour *neighbour, struct outgoing *out)
 {
     struct ip_layer *ip = neighbour->iface->ip;
-    list_append(&neighbour->pending, &out->link);
+    list_append(&neighbour->pending, &out->node);
     neighbour->pending_count++;
     ip->neighbours.pending_bytes += out->allocated;
     if (neighbour->pending_count > MOST_PENDING ||
@@ -156,7 +156,7 @@ static void keep_pending(struct neighbour *neighbour, struct outgoing *out)
 void neighbour_send(struct neighbour *neighbour, struct outgoing *out)
 {
     struct ip_layer *ip = neighbour->iface->ip;
-    link_remove(&neighbour->by_use);
+    list_remove(&neighbour->by_use);
     list_append(&ip->neighbours.by_use, &neighbour->by_use);
     if (neighbour->state == INCOMPLETE) {
         keep_pending(neighbour, out);
@@ -215,8 +215,8 @@ void neighbour_doubt(struct neighbour *neighbour)
 
 void neighbour_forget_interface(const cn_interface *iface)
 {
-    LIST_EACH (link, &iface->ip->neighbours.by_use) {
-        struct neighbour *neighbour = CONTAINER_OF(link, struct neighbour, by_use);
+    LIST_EACH (node, &iface->ip->neighbours.by_use) {
+        struct neighbour *neighbour = CONTAINER_OF(node, struct neighbour, by_use);
         if (neighbour->iface == iface)
             destroy(neighbour);
     }

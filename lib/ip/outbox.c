@@ -39,8 +39,8 @@ void outgoing_free(struct ip_layer *ip, struct outgoing *out)
 
 void outgoing_free_all(struct ip_layer *ip, struct list *list)
 {
-    for (struct link *link; (link = list_pop(list));)
-        outgoing_free(ip, CONTAINER_OF(link, struct outgoing, link));
+    for (struct list_node *node; (node = list_pop(list));)
+        outgoing_free(ip, CONTAINER_OF(node, struct outgoing, node));
 }
 
 void outbox_init(struct outbox *outbox)
@@ -63,16 +63,16 @@ void outbox_post(cn_interface *iface, struct outgoing *out, uint16_t ethertype,
         offload->header_length = 0;
     out->packet.iface = iface;
     out->packet.context = iface->context;
-    list_append(&iface->ip->outbox.waiting, &out->link);
+    list_append(&iface->ip->outbox.waiting, &out->node);
     iface->ip->outbox.count++;
 }
 
 const struct cn_packet *outbox_lend(struct ip_layer *ip)
 {
-    struct link *link = list_pop(&ip->outbox.waiting);
+    struct list_node *node = list_pop(&ip->outbox.waiting);
     ip->outbox.count--;
-    list_append(&ip->outbox.lent, link);
-    const struct cn_packet *packet = &CONTAINER_OF(link, struct outgoing, link)->packet;
+    list_append(&ip->outbox.lent, node);
+    const struct cn_packet *packet = &CONTAINER_OF(node, struct outgoing, node)->packet;
     count(ip->runtime, CN_COUNT_PACKETS_OUT);
     ip->runtime->counters[CN_COUNT_BYTES_OUT] += packet->length;
     return packet;
@@ -86,17 +86,17 @@ void outbox_reclaim(struct ip_layer *ip)
 void outbox_forget_interface(const cn_interface *iface)
 {
     struct ip_layer *ip = iface->ip;
-    LIST_EACH (link, &ip->outbox.waiting) {
-        struct outgoing *out = CONTAINER_OF(link, struct outgoing, link);
+    LIST_EACH (node, &ip->outbox.waiting) {
+        struct outgoing *out = CONTAINER_OF(node, struct outgoing, node);
         if (out->packet.iface != iface)
             continue;
-        link_remove(link);
+        list_remove(node);
         ip->outbox.count--;
         outgoing_free(ip, out);
         count(ip->runtime, CN_DROP_NO_ROUTE);
     }
-    LIST_EACH (link, &ip->outbox.lent) {
-        struct cn_packet *packet = &CONTAINER_OF(link, struct outgoing, link)->packet;
+    LIST_EACH (node, &ip->outbox.lent) {
+        struct cn_packet *packet = &CONTAINER_OF(node, struct outgoing, node)->packet;
         if (packet->iface == iface)
             packet->iface = NULL;
     }

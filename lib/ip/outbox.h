@@ -7,7 +7,7 @@
 
 struct outgoing {
     struct cn_packet packet;
-    struct link link;
+    struct list_node node;
     uint32_t allocated;
     bool forwarded;
     uint8_t *front; /* of the first slice, which lies in this allocation */

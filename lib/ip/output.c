@@ -4,9 +4,9 @@
 #include "ip/path_mtu.h"
 #include "ip/route.h"
 
-APART enum cn_error ip_path_find(struct ip_layer *ip, struct ip_path *path, cn_interface *only,
-                                 const struct cn_address *source,
-                                 const struct cn_address *destination)
+NOINLINE enum cn_error ip_path_find(struct ip_layer *ip, struct ip_path *path, cn_interface *only,
+                                    const struct cn_address *source,
+                                    const struct cn_address *destination)
 {
     struct hop hop;
     *path = (struct ip_path){0};
@@ -68,7 +68,7 @@ void ip_transmit(const struct ip_path *path, struct ip_header *header, struct ou
 
 /* IPv4's 16 bits must not repeat soon, so they count up, from a secret start for each pair of hosts
  * (RFC 6864 4.3, RFC 7739 5.3). IPv6's 32 can be random. */
-APART uint32_t ip_take_ids(struct ip_layer *ip, const struct ip_header *header, uint32_t count)
+NOINLINE uint32_t ip_take_ids(struct ip_layer *ip, const struct ip_header *header, uint32_t count)
 {
     if (is_ipv6(header->source.family))
         return (uint32_t)random_next(&ip->runtime->random);
@@ -98,11 +98,12 @@ static enum cn_error send_fragments(const struct ip_path *path, struct ip_header
             return CN_ERR_NO_MEMORY;
         }
         memcpy(outgoing_prepend(piece, length), (const uint8_t *)message->data + at, length);
-        list_append(&pieces, &piece->link);
+        list_append(&pieces, &piece->node);
     }
-    for (struct link *link; (link = list_pop(&pieces)); header->fragment_offset += (uint16_t)step) {
+    for (struct list_node *node; (node = list_pop(&pieces));
+         header->fragment_offset += (uint16_t)step) {
         header->more_fragments = !list_empty(&pieces);
-        ip_transmit(path, header, CONTAINER_OF(link, struct outgoing, link));
+        ip_transmit(path, header, CONTAINER_OF(node, struct outgoing, node));
     }
     count(ip->runtime, CN_COUNT_FRAGMENTED);
     return CN_OK;

@@ -8,8 +8,8 @@ typedef bool address_test(const struct interface_address *own, const struct cn_a
 static struct interface_address *find_on(const cn_interface *iface, address_test *test,
                                          const struct cn_address *address)
 {
-    LIST_EACH (link, &iface->addresses) {
-        struct interface_address *own = CONTAINER_OF(link, struct interface_address, link);
+    LIST_EACH (node, &iface->addresses) {
+        struct interface_address *own = CONTAINER_OF(node, struct interface_address, node);
         if (test(own, address))
             return own;
     }
@@ -19,8 +19,8 @@ static struct interface_address *find_on(const cn_interface *iface, address_test
 static bool found_anywhere(const struct ip_layer *ip, address_test *test,
                            const struct cn_address *address)
 {
-    LIST_EACH (link, &ip->interfaces)
-        if (find_on(CONTAINER_OF(link, cn_interface, link), test, address))
+    LIST_EACH (node, &ip->interfaces)
+        if (find_on(CONTAINER_OF(node, cn_interface, node), test, address))
             return true;
     return false;
 }
@@ -80,8 +80,8 @@ bool ip_is_host(const struct ip_layer *ip, const struct cn_address *address)
 
 bool ip_may_use(const struct ip_layer *ip, const struct cn_address *address)
 {
-    LIST_EACH (link, &ip->interfaces)
-        if (CONTAINER_OF(link, cn_interface, link)->flags & CN_INTERFACE_ANY_ADDRESS)
+    LIST_EACH (node, &ip->interfaces)
+        if (CONTAINER_OF(node, cn_interface, node)->flags & CN_INTERFACE_ANY_ADDRESS)
             return ip_is_host(ip, address);
     return ip_has(ip, address);
 }
@@ -116,10 +116,10 @@ const struct cn_address *ip_choose_source(const cn_interface *iface,
     const struct cn_address *best = NULL;
     unsigned best_score = 0;
     LIST_EACH (each, &iface->ip->interfaces) {
-        const cn_interface *holder = CONTAINER_OF(each, cn_interface, link);
-        LIST_EACH (link, &holder->addresses) {
+        const cn_interface *holder = CONTAINER_OF(each, cn_interface, node);
+        LIST_EACH (node, &holder->addresses) {
             const struct interface_address *own =
-                CONTAINER_OF(link, struct interface_address, link);
+                CONTAINER_OF(node, struct interface_address, node);
             unsigned score = suitability(own, holder == iface, destination, next_hop);
             if (score > best_score) {
                 best = &own->address;
@@ -145,14 +145,14 @@ enum cn_error cn_address_add(cn_interface *iface, const struct cn_address *addre
     if (!own)
         return CN_ERR_NO_MEMORY;
     *own = wanted;
-    list_append(&iface->addresses, &own->link);
+    list_append(&iface->addresses, &own->node);
     iface->ip->generation++;
     return CN_OK;
 }
 
 static void remove_address(cn_interface *iface, struct interface_address *own)
 {
-    link_remove(&own->link);
+    list_remove(&own->node);
     memory_release(&iface->ip->runtime->memory, own, sizeof *own);
     iface->ip->generation++;
 }
@@ -170,6 +170,6 @@ enum cn_error cn_address_remove(cn_interface *iface, const struct cn_address *ad
 
 void interface_forget_addresses(cn_interface *iface)
 {
-    LIST_EACH (link, &iface->addresses)
-        remove_address(iface, CONTAINER_OF(link, struct interface_address, link));
+    LIST_EACH (node, &iface->addresses)
+        remove_address(iface, CONTAINER_OF(node, struct interface_address, node));
 }

@@ -19,8 +19,8 @@ struct piece {
 };
 
 struct partial {
-    struct hash_link in_table;
-    struct link by_age;
+    struct hash_node in_table;
+    struct list_node by_age;
     struct key key;
     struct range_set pieces;
     cn_time expires;
@@ -52,8 +52,8 @@ static void release(struct ip_layer *ip, void *block, size_t size)
 
 static struct partial *oldest(const struct ip_layer *ip)
 {
-    struct link *link = list_first(&ip->reassembly.by_age);
-    return link ? CONTAINER_OF(link, struct partial, by_age) : NULL;
+    struct list_node *node = list_first(&ip->reassembly.by_age);
+    return node ? CONTAINER_OF(node, struct partial, by_age) : NULL;
 }
 
 static void set_timer(struct ip_layer *ip)
@@ -70,7 +70,7 @@ static void destroy(struct partial *partial, enum cn_counter reason)
         release(ip, piece, piece_size(piece->header_length, range_length(&piece->range)));
     }
     hash_remove(&ip->reassembly.table, &partial->in_table);
-    link_remove(&partial->by_age);
+    list_remove(&partial->by_age);
     release(ip, partial, sizeof *partial);
     count(ip->runtime, reason);
     set_timer(ip);
@@ -132,9 +132,9 @@ static struct partial *find_or_create(const struct datagram *fragment)
     struct key key = {header->source, header->destination, header->id,
                       is_ipv4(header->source.family) ? header->protocol : 0};
     uint32_t hash = hash_bytes(&ip->runtime->hash_key, &key, sizeof key);
-    for (struct hash_link *link = hash_first(&ip->reassembly.table, hash); link;
-         link = hash_next(link)) {
-        struct partial *partial = CONTAINER_OF(link, struct partial, in_table);
+    for (struct hash_node *node = hash_first(&ip->reassembly.table, hash); node;
+         node = hash_next(node)) {
+        struct partial *partial = CONTAINER_OF(node, struct partial, in_table);
         if (memcmp(&partial->key, &key, sizeof key) == 0)
             return partial;
     }
@@ -243,8 +243,8 @@ struct cn_buffer *reassembly_add(const struct datagram *fragment)
 
 void reassembly_forget_interface(const cn_interface *iface)
 {
-    LIST_EACH (link, &iface->ip->reassembly.by_age) {
-        struct partial *partial = CONTAINER_OF(link, struct partial, by_age);
+    LIST_EACH (node, &iface->ip->reassembly.by_age) {
+        struct partial *partial = CONTAINER_OF(node, struct partial, by_age);
         if (partial->iface == iface)
             destroy(partial, CN_DROP_FRAGMENT_EVICTED);
     }

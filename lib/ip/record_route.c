@@ -42,8 +42,8 @@ static void record_time(const struct ip_layer *ip, uint8_t *option, const struct
     option[POINTER_AT] += size;
 }
 
-void stamp_options(const struct ip_layer *ip, uint8_t *options, uint32_t length,
-                   const struct cn_address *own)
+void record_route_and_timestamp(const struct ip_layer *ip, uint8_t *options, uint32_t length,
+                                const struct cn_address *own)
 {
     for (uint8_t *option = options; option < options + length && *option != END;
          option += *option == NO_OPERATION ? 1 : option[LENGTH_AT]) {

@@ -6,7 +6,7 @@
 
 /* The options must be well formed. `own` is our address on the way out. The header's checksum is
  * left to the caller. */
-void stamp_options(const struct ip_layer *ip, uint8_t *options, uint32_t length,
-                   const struct cn_address *own);
+void record_route_and_timestamp(const struct ip_layer *ip, uint8_t *options, uint32_t length,
+                                const struct cn_address *own);
 
 #endif

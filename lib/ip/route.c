@@ -3,7 +3,7 @@
 #include "ip/own_address.h"
 
 struct route {
-    struct link link;
+    struct list_node node;
     cn_interface *iface;
     struct cn_address prefix;
     struct cn_address gateway; /* of no family if the prefix is on the link */
@@ -36,17 +36,17 @@ bool route_find(const struct ip_layer *ip, cn_interface *only, const struct cn_a
     struct search search = {only, source, destination, hop, 0};
     bool on_link = address_is_link_local(destination) && is_ipv6(destination->family);
     LIST_EACH (each, &ip->interfaces) {
-        cn_interface *iface = CONTAINER_OF(each, cn_interface, link);
-        LIST_EACH (link, &iface->addresses) {
+        cn_interface *iface = CONTAINER_OF(each, cn_interface, node);
+        LIST_EACH (node, &iface->addresses) {
             const struct interface_address *own =
-                CONTAINER_OF(link, struct interface_address, link);
+                CONTAINER_OF(node, struct interface_address, node);
             consider(&search, iface, &own->address, own->prefix_length, destination);
             if (on_link && is_ipv6(own->address.family)) /* RFC 4861 5.2 */
                 consider(&search, iface, destination, 10, destination);
         }
     }
-    LIST_EACH (link, &ip->routes) {
-        struct route *route = CONTAINER_OF(link, struct route, link);
+    LIST_EACH (node, &ip->routes) {
+        struct route *route = CONTAINER_OF(node, struct route, node);
         consider(&search, route->iface, &route->prefix, route->prefix_length,
                  route->gateway.family ? &route->gateway : destination);
     }
@@ -77,8 +77,8 @@ enum cn_error route_source(const struct ip_layer *ip, cn_interface *only, struct
 static struct route *find_exactly(const cn_interface *iface, const struct cn_address *prefix,
                                   unsigned length)
 {
-    LIST_EACH (link, &iface->ip->routes) {
-        struct route *route = CONTAINER_OF(link, struct route, link);
+    LIST_EACH (node, &iface->ip->routes) {
+        struct route *route = CONTAINER_OF(node, struct route, node);
         if (route->iface == iface && route->prefix_length == length &&
             cn_address_in_prefix(prefix, &route->prefix, length))
             return route;
@@ -100,7 +100,7 @@ enum cn_error cn_route_add(cn_interface *iface, const struct cn_address *prefix,
     if (!route)
         return CN_ERR_NO_MEMORY;
     *route = wanted;
-    list_append(&iface->ip->routes, &route->link);
+    list_append(&iface->ip->routes, &route->node);
     iface->ip->generation++;
     return CN_OK;
 }
@@ -108,7 +108,7 @@ enum cn_error cn_route_add(cn_interface *iface, const struct cn_address *prefix,
 static void remove_route(struct route *route)
 {
     struct ip_layer *ip = route->iface->ip;
-    link_remove(&route->link);
+    list_remove(&route->node);
     memory_release(&ip->runtime->memory, route, sizeof *route);
     ip->generation++;
 }
@@ -125,8 +125,8 @@ enum cn_error cn_route_remove(cn_interface *iface, const struct cn_address *pref
 
 void route_forget_interface(const cn_interface *iface)
 {
-    LIST_EACH (link, &iface->ip->routes) {
-        struct route *route = CONTAINER_OF(link, struct route, link);
+    LIST_EACH (node, &iface->ip->routes) {
+        struct route *route = CONTAINER_OF(node, struct route, node);
         if (route->iface == iface)
             remove_route(route);
     }

@@ -12,7 +12,7 @@
 enum { LEAST_QUEUE = 32 << 10 };
 
 struct transit {
-    struct link link;
+    struct list_node node;
     cn_time leaves, arrives;                  /* the line, and the far end */
     enum { UNDECIDED, SPARED, CUT_OFF } fate; /* decided if the options changed after it arrived */
     struct cn_frame frame;
@@ -65,8 +65,8 @@ static void change_rate(cn_path *path, cn_time now, uint64_t rate)
     path->line_free_at = rescale(path->line_free_at, now, path->options.rate, rate);
     path->line_remainder = 0;
     for (enum lane lane = 0; lane < LANES; lane++)
-        LIST_EACH (link, &path->lanes[lane]) {
-            struct transit *transit = CONTAINER_OF(link, struct transit, link);
+        LIST_EACH (node, &path->lanes[lane]) {
+            struct transit *transit = CONTAINER_OF(node, struct transit, node);
             cn_time delay = transit->arrives - transit->leaves;
             transit->leaves = rescale(transit->leaves, now, path->options.rate, rate);
             transit->arrives = transit->leaves + delay;
@@ -82,8 +82,8 @@ static bool is_cut_off(const cn_path *path, const struct transit *transit)
 static void decide_fates(cn_path *path, cn_time now)
 {
     for (enum lane lane = 0; lane < LANES; lane++)
-        LIST_EACH (link, &path->lanes[lane]) {
-            struct transit *transit = CONTAINER_OF(link, struct transit, link);
+        LIST_EACH (node, &path->lanes[lane]) {
+            struct transit *transit = CONTAINER_OF(node, struct transit, node);
             if (transit->arrives > now)
                 break;
             transit->fate = is_cut_off(path, transit) ? CUT_OFF : SPARED;
@@ -239,7 +239,7 @@ static void dispatch(cn_path *path, struct transit *transit, cn_time left_at)
     transit->leaves = left_at;
     transit->arrives = left_at + options->delay - min64(options->delay, options->jitter) +
                        wander(path, left_at) + (lane == LATE ? options->reorder_delay : 0);
-    list_append(&path->lanes[lane], &transit->link);
+    list_append(&path->lanes[lane], &transit->node);
     path->status.reordered += lane == LATE;
 }
 
@@ -293,9 +293,9 @@ static struct transit *next_to_arrive(const cn_path *path)
 {
     struct transit *next = NULL;
     for (enum lane lane = 0; lane < LANES; lane++) {
-        struct link *link = list_first(&path->lanes[lane]);
-        if (link && (!next || CONTAINER_OF(link, struct transit, link)->arrives < next->arrives))
-            next = CONTAINER_OF(link, struct transit, link);
+        struct list_node *node = list_first(&path->lanes[lane]);
+        if (node && (!next || CONTAINER_OF(node, struct transit, node)->arrives < next->arrives))
+            next = CONTAINER_OF(node, struct transit, node);
     }
     return next;
 }
@@ -314,7 +314,7 @@ const struct cn_frame *cn_path_receive(cn_path *path, cn_time now)
         path->lent = next && next->arrives <= now ? next : NULL;
         if (!path->lent)
             return NULL;
-        link_remove(&next->link);
+        list_remove(&next->node);
         if (!is_cut_off(path, next))
             break;
         path->status.lost++;

@@ -3,13 +3,13 @@
 #include "sim/member.h"
 
 struct member {
-    struct link link;
+    struct list_node node;
     const struct member_kind *kind;
     void *stack;
 };
 
 struct wire {
-    struct link link;
+    struct list_node node;
     const struct member_kind *kind;
     void *from, *to;
     cn_path *path;
@@ -43,36 +43,36 @@ void cn_sim_destroy(cn_sim *sim)
 {
     if (!sim)
         return;
-    LIST_EACH (link, &sim->members)
-        memory_release(&sim->memory, CONTAINER_OF(link, struct member, link),
+    LIST_EACH (node, &sim->members)
+        memory_release(&sim->memory, CONTAINER_OF(node, struct member, node),
                        sizeof(struct member));
-    LIST_EACH (link, &sim->wires)
-        memory_release(&sim->memory, CONTAINER_OF(link, struct wire, link), sizeof(struct wire));
+    LIST_EACH (node, &sim->wires)
+        memory_release(&sim->memory, CONTAINER_OF(node, struct wire, node), sizeof(struct wire));
     memory_release_owner(&sim->memory, sim, sizeof *sim);
 }
 
-static const struct member *member_of(const struct link *link)
+static const struct member *member_of(const struct list_node *node)
 {
-    return CONTAINER_OF(link, struct member, link);
+    return CONTAINER_OF(node, struct member, node);
 }
 
 enum cn_error sim_add(cn_sim *sim, const struct member_kind *kind, void *stack)
 {
-    LIST_EACH (link, &sim->members)
-        if (member_of(link)->stack == stack)
+    LIST_EACH (node, &sim->members)
+        if (member_of(node)->stack == stack)
             return CN_ERR_IN_USE;
     struct member *member = memory_allocate(&sim->memory, sizeof *member, NEED_VITAL);
     if (!member)
         return CN_ERR_NO_MEMORY;
     *member = (struct member){.kind = kind, .stack = stack};
-    list_append(&sim->members, &member->link);
+    list_append(&sim->members, &member->node);
     return CN_OK;
 }
 
 static const struct wire *find_wire(const cn_sim *sim, const void *from, const cn_path *path)
 {
-    LIST_EACH (link, &sim->wires) {
-        const struct wire *wire = CONTAINER_OF(link, struct wire, link);
+    LIST_EACH (node, &sim->wires) {
+        const struct wire *wire = CONTAINER_OF(node, struct wire, node);
         if (wire->from == from || wire->path == path)
             return wire;
     }
@@ -88,7 +88,7 @@ enum cn_error sim_wire(cn_sim *sim, const struct member_kind *kind, void *from, 
     if (!wire)
         return CN_ERR_NO_MEMORY;
     *wire = (struct wire){.kind = kind, .from = from, .to = to, .path = path};
-    list_append(&sim->wires, &wire->link);
+    list_append(&sim->wires, &wire->node);
     return CN_OK;
 }
 
@@ -123,10 +123,10 @@ static cn_time deadline_of(const struct member *member)
 cn_time cn_sim_deadline(const cn_sim *sim)
 {
     cn_time next = CN_NEVER;
-    LIST_EACH (link, &sim->members)
-        next = min64(next, deadline_of(member_of(link)));
-    LIST_EACH (link, &sim->wires)
-        next = min64(next, cn_path_deadline(CONTAINER_OF(link, struct wire, link)->path));
+    LIST_EACH (node, &sim->members)
+        next = min64(next, deadline_of(member_of(node)));
+    LIST_EACH (node, &sim->wires)
+        next = min64(next, cn_path_deadline(CONTAINER_OF(node, struct wire, node)->path));
     return next;
 }
 
@@ -142,8 +142,8 @@ static void arrive(cn_sim *sim, const struct wire *wire, const struct cn_frame *
 
 static void deliver(cn_sim *sim)
 {
-    LIST_EACH (link, &sim->wires) {
-        const struct wire *wire = CONTAINER_OF(link, struct wire, link);
+    LIST_EACH (node, &sim->wires) {
+        const struct wire *wire = CONTAINER_OF(node, struct wire, node);
         for (const struct cn_frame *frame; (frame = cn_path_receive(wire->path, sim->now));)
             arrive(sim, wire, frame);
     }
@@ -152,8 +152,8 @@ static void deliver(cn_sim *sim)
 static const struct cn_event *next_event(const cn_sim *sim)
 {
     const struct cn_event *event = NULL;
-    LIST_EACH (link, &sim->members)
-        if ((event = member_of(link)->kind->next_event(member_of(link)->stack)))
+    LIST_EACH (node, &sim->members)
+        if ((event = member_of(node)->kind->next_event(member_of(node)->stack)))
             break;
     return event;
 }
@@ -161,8 +161,8 @@ static const struct cn_event *next_event(const cn_sim *sim)
 /* The caller may now use any stack, so each must know the time. */
 static const struct cn_event *pause_with(cn_sim *sim, const struct cn_event *event)
 {
-    LIST_EACH (link, &sim->members)
-        (void)member_of(link)->kind->output(member_of(link)->stack, sim->now, NULL, 0);
+    LIST_EACH (node, &sim->members)
+        (void)member_of(node)->kind->output(member_of(node)->stack, sim->now, NULL, 0);
     return event;
 }
 
@@ -172,9 +172,9 @@ const struct cn_event *cn_sim_run(cn_sim *sim, cn_time until)
         const struct cn_event *event = next_event(sim);
         if (event)
             return pause_with(sim, event);
-        LIST_EACH (link, &sim->members)
-            if (deadline_of(member_of(link)) <= sim->now)
-                transmit(sim, member_of(link));
+        LIST_EACH (node, &sim->members)
+            if (deadline_of(member_of(node)) <= sim->now)
+                transmit(sim, member_of(node));
         cn_time next = cn_sim_deadline(sim);
         if (next == CN_NEVER || next > max64(until, sim->now)) {
             sim->now = until == CN_NEVER ? sim->now : max64(sim->now, until);

@@ -5,7 +5,7 @@
 
 /* forward.c and account.c: CN_INTERFACE_FORWARD is refused. */
 
-void forward(struct datagram *datagram, enum cn_checksum checksum)
+void ip_forward(struct datagram *datagram, enum cn_checksum checksum)
 {
 }
 

@@ -15,22 +15,24 @@ const struct cn_congestion *congestion_default(void)
     return cn_congestion_reno();
 }
 
-/* extras.c: there are no IPv4 options. */
+/* ip_options.c: there are no IPv4 options. */
 
-enum cn_error extras_import(struct ip_extras *extras, const struct cn_ipv4_options *options,
-                            const struct cn_address *remote, bool routes_allowed)
+enum cn_error ip_options_import(struct ip_options *ip_options,
+                                const struct cn_ipv4_options *options,
+                                const struct cn_address *remote, bool routes_allowed)
 {
-    *extras = (struct ip_extras){0};
+    *ip_options = (struct ip_options){0};
     return options ? CN_ERR_UNSUPPORTED : CN_OK;
 }
 
-bool extras_copy(struct memory *memory, struct ip_extras **copy, const struct ip_extras *extras)
+bool ip_options_copy(struct memory *memory, struct ip_options **copy,
+                     const struct ip_options *ip_options)
 {
     return true;
 }
 
-bool extras_reverse_route(struct memory *memory, struct ip_extras **extras,
-                          const struct source_route *arrived, const struct cn_address *remote)
+bool ip_options_reverse_route(struct memory *memory, struct ip_options **ip_options,
+                              const struct source_route *arrived, const struct cn_address *remote)
 {
     return false;
 }
@@ -47,7 +49,7 @@ bool fast_open_cookie_valid(const cn_tcp *tcb, const struct fast_open_cookie *co
     return false;
 }
 
-void fast_open_note_unproven(struct tcp_layer *layer)
+void fast_open_note_unvalidated(struct tcp_layer *layer)
 {
 }
 
@@ -153,7 +155,7 @@ void undo_restore(cn_tcp *tcb)
 {
 }
 
-/* rate.c: there are no samples of the delivery rate. */
+/* delivery_rate.c: there are no samples of the delivery rate. */
 
 struct stamp rate_stamp(cn_tcp *tcb, uint32_t start)
 {
@@ -173,30 +175,30 @@ void rate_check_app_limited(cn_tcp *tcb)
 {
 }
 
-/* tail_probe.c: the loss of a tail waits for the retransmission timeout. */
+/* tail_loss_probe.c: the loss of a tail waits for the retransmission timeout. */
 
-void tail_probe_schedule(cn_tcp *tcb)
+void tlp_schedule(cn_tcp *tcb)
 {
 }
 
-void tail_probe_on_timer(cn_tcp *tcb)
+void tlp_on_timer(cn_tcp *tcb)
 {
 }
 
-bool tail_probe_is_due(const cn_tcp *tcb)
-{
-    return false;
-}
-
-void tail_probe_sent(cn_tcp *tcb, bool is_retransmission)
-{
-}
-
-bool tail_probe_repaired_loss(cn_tcp *tcb, const struct ack_info *ack)
+bool tlp_is_due(const cn_tcp *tcb)
 {
     return false;
 }
 
-void tail_probe_cancel(cn_tcp *tcb)
+void tlp_sent(cn_tcp *tcb, bool is_retransmission)
+{
+}
+
+bool tlp_repaired_loss(cn_tcp *tcb, const struct ack_info *ack)
+{
+    return false;
+}
+
+void tlp_cancel(cn_tcp *tcb)
 {
 }

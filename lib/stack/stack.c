@@ -73,10 +73,10 @@ static void set_time(cn_stack *stack, cn_time now)
     tcp_note_time(&stack->tcp);
 }
 
-static APART void deliver_report(cn_stack *stack, const struct ip_report *report)
+static NOINLINE void deliver_report(cn_stack *stack, const struct ip_report *report)
 {
     if (report->protocol == PROTOCOL_TCP)
-        tcp_report(&stack->tcp, report);
+        tcp_icmp_error(&stack->tcp, report);
     else if (report->protocol == PROTOCOL_UDP ||
              report->protocol == ip_icmp_protocol(report->flow.remote.address.family))
         udp_report(&stack->udp, report);
@@ -213,7 +213,7 @@ enum cn_error cn_tcp_connect(cn_stack *stack, const struct cn_endpoint *local,
 enum cn_error cn_tcp_listen(cn_stack *stack, const struct cn_endpoint *local,
                             const struct cn_listen_options *options, cn_listener **listener)
 {
-    return listener_open(&stack->tcp, local, options, listener);
+    return tcp_listen(&stack->tcp, local, options, listener);
 }
 
 enum cn_error cn_udp_open(cn_stack *stack, const struct cn_endpoint *local,

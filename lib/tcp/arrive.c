@@ -29,15 +29,15 @@ static bool reject_with_reset(const cn_tcp *tcb, const struct segment *seg, enum
     return reject(tcb, reason);
 }
 
-/* Table 6, widened twice. With a closed window a segment at RCV.NXT is let through for its ACK and
- * its flags (MUST-66). And a bare ACK may lie just past the window, as it does when the peer has
- * filled that (A.2). */
+/* The acceptability test of RFC 9293 table 6, widened twice. With a closed window a segment at
+ * RCV.NXT is let through for its ACK and its flags (MUST-66). And a bare ACK may lie just past the
+ * window, as it does when the peer has filled that (A.2). */
 static bool acceptable(const cn_tcp *tcb, const struct segment *seg)
 {
     uint32_t offset = seg->header.seq - tcb->rcv.nxt, window = receive_window(tcb);
     if (offset == 0 || offset < window)
         return true;
-    if (has(seg, TCP_RST))
+    if (segment_has(seg, TCP_RST))
         return false;
     if (seg->sent_length == 0)
         return offset == window;
@@ -49,7 +49,8 @@ void arrive_trim(cn_tcp *tcb, struct segment *seg)
 {
     uint32_t old = seq_ahead(seg->header.seq, tcb->rcv.nxt);
     if (old) {
-        ack_duplicate(tcb, (struct sack_block){seg->header.seq + has(seg, TCP_SYN), tcb->rcv.nxt});
+        ack_duplicate(
+            tcb, (struct sack_block){seg->header.seq + segment_has(seg, TCP_SYN), tcb->rcv.nxt});
         segment_trim_front(seg, old);
     }
     uint32_t room = seq_ahead(seg->header.seq, tcb->rcv.edge);
@@ -64,27 +65,27 @@ void arrive_trim(cn_tcp *tcb, struct segment *seg)
  * zero-window probe, which must be answered; and an orphan has nobody to ask. */
 static bool is_held_keep_alive(const cn_tcp *tcb, const struct segment *seg)
 {
-    return opted(tcb, CN_TCP_HOLD_KEEP_ALIVES) && seg->header.seq == tcb->rcv.nxt - 1 &&
-           seg->sent_length <= 1 && !has(seg, TCP_SYN | TCP_FIN | TCP_URG) &&
+    return tcb_has_flag(tcb, CN_TCP_HOLD_KEEP_ALIVES) && seg->header.seq == tcb->rcv.nxt - 1 &&
+           seg->sent_length <= 1 && !segment_has(seg, TCP_SYN | TCP_FIN | TCP_URG) &&
            is_synchronized(tcb) && receive_window(tcb) > 0 && tcb->events.kind == HANDLE_TCP;
 }
 
 /* Data is always answered, since it may be a retransmission whose ACK was lost. */
-static APART bool answer_unacceptable(cn_tcp *tcb, const struct segment *seg,
-                                      enum cn_counter reason)
+static NOINLINE bool answer_unacceptable(cn_tcp *tcb, const struct segment *seg,
+                                         enum cn_counter reason)
 {
     uint32_t end = seg->header.seq + seg->sent_length;
-    if (has(seg, TCP_RST))
+    if (segment_has(seg, TCP_RST))
         return reject(tcb, reason);
     if (reason == CN_DROP_TCP_SEQUENCE && is_held_keep_alive(tcb, seg)) {
         tcb_notify(tcb, CN_EVENT_KEEP_ALIVE);
         return reject(tcb, reason);
     }
-    if (has(seg, TCP_SYN) || seg->sent_length == 0) {
+    if (segment_has(seg, TCP_SYN) || seg->sent_length == 0) {
         /* A window probe has an old sequence number, and may be all that can carry an urgent
          * pointer. */
         if (reason == CN_DROP_TCP_SEQUENCE && seg->header.seq == tcb->rcv.nxt - 1 &&
-            !has(seg, TCP_SYN)) {
+            !segment_has(seg, TCP_SYN)) {
             take_urgent(tcb, seg);
         }
         return challenge(tcb, reason);
@@ -99,7 +100,7 @@ static APART bool answer_unacceptable(cn_tcp *tcb, const struct segment *seg,
  * simultaneous open (figure 7). */
 static bool check_repeated_syn(cn_tcp *tcb, struct segment *seg)
 {
-    if (!has(seg, TCP_ACK)) {
+    if (!segment_has(seg, TCP_ACK)) {
         timestamp_record(tcb, seg);
         tcb->syn_due |= ack_budget_spend(&tcb->acks.budget, now_of(tcb));
         return reject(tcb, CN_DROP_TCP_SEQUENCE);
@@ -111,13 +112,13 @@ static bool check_repeated_syn(cn_tcp *tcb, struct segment *seg)
     return true;
 }
 
-/* First: the sequence number, and before it the timestamp (RFC 7323 5.3). */
+/* First check: the sequence number, and before it the timestamp (RFC 7323 5.3). */
 static bool check_sequence(cn_tcp *tcb, struct segment *seg)
 {
-    if (tcb->state == CN_TCP_SYN_RECEIVED && has(seg, TCP_SYN) && !has(seg, TCP_RST) &&
-        seg->header.seq == tcb->rcv.irs)
+    if (tcb->state == CN_TCP_SYN_RECEIVED && segment_has(seg, TCP_SYN) &&
+        !segment_has(seg, TCP_RST) && seg->header.seq == tcb->rcv.irs)
         return check_repeated_syn(tcb, seg);
-    if (!has(seg, TCP_RST) && timestamp_is_stale(tcb, seg))
+    if (!segment_has(seg, TCP_RST) && timestamp_is_stale(tcb, seg))
         return answer_unacceptable(tcb, seg, CN_DROP_TCP_TIMESTAMP);
     return acceptable(tcb, seg) || answer_unacceptable(tcb, seg, CN_DROP_TCP_SEQUENCE);
 }
@@ -129,10 +130,10 @@ static enum cn_error meaning_of_reset(const cn_tcp *tcb)
     return both_have_closed(tcb) && tcb->snd.queue.length == 0 ? CN_OK : CN_ERR_RESET;
 }
 
-/* Second: a reset counts only at exactly RCV.NXT (RFC 5961 3.2). */
+/* Second check: a reset counts only at exactly RCV.NXT (RFC 5961 3.2). */
 static bool check_reset(cn_tcp *tcb, const struct segment *seg)
 {
-    if (!has(seg, TCP_RST))
+    if (!segment_has(seg, TCP_RST))
         return true;
     if (seg->header.seq != tcb->rcv.nxt)
         return challenge(tcb, CN_DROP_TCP_CHALLENGED);
@@ -140,7 +141,7 @@ static bool check_reset(cn_tcp *tcb, const struct segment *seg)
     return false;
 }
 
-/* Third. */
+/* Third check: security and precedence. */
 static bool check_security(cn_tcp *tcb, const struct segment *seg)
 {
     if (security_matches(tcb, seg))
@@ -150,10 +151,11 @@ static bool check_security(cn_tcp *tcb, const struct segment *seg)
     return reject_with_reset(tcb, seg, CN_DROP_TCP_SECURITY);
 }
 
-/* Fourth (RFC 5961 4.2). The listener is still there, so ending is the return to LISTEN. */
+/* Fourth check: the SYN bit (RFC 5961 4.2). The listener is still there, so ending is the return to
+ * LISTEN. */
 static bool check_syn(cn_tcp *tcb, const struct segment *seg)
 {
-    if (!has(seg, TCP_SYN))
+    if (!segment_has(seg, TCP_SYN))
         return true;
     if (tcb->state != CN_TCP_SYN_RECEIVED || !tcb->passive)
         return challenge(tcb, CN_DROP_TCP_CHALLENGED);
@@ -174,7 +176,7 @@ static void take_ack_of_fin(cn_tcp *tcb)
         tcb->state = CN_TCP_FIN_WAIT_2;
     } else if (tcb->state == CN_TCP_CLOSING) {
         if (ack_is_due(tcb)) /* the peer's FIN was in this batch, and there is no later turn */
-            emit_ack(tcb, 0);
+            send_ack(tcb, 0);
         time_wait_enter(tcb);
     } else {
         tcb_end(tcb, CN_TCP_CLOSED, CN_OK);
@@ -193,10 +195,10 @@ static void note_genuine(cn_tcp *tcb, const struct segment *seg)
         handshake_follow_route(tcb, seg);
 }
 
-/* Fifth, with the range of RFC 5961 5.2. */
+/* Fifth check: the ACK field, with the range of RFC 5961 5.2. */
 static bool check_ack(cn_tcp *tcb, const struct segment *seg)
 {
-    if (!has(seg, TCP_ACK))
+    if (!segment_has(seg, TCP_ACK))
         return reject(tcb, CN_DROP_TCP_FLAGS);
     if (tcb->state == CN_TCP_SYN_RECEIVED) {
         if (!acknowledges_syn(tcb, seg))
@@ -231,23 +233,25 @@ static void arrive_in_other_states(cn_tcp *tcb, struct segment *seg)
 /* RFC 9293 3.10.7.3, the first three checks and the fifth. */
 static bool check_answer_to_syn(cn_tcp *tcb, const struct segment *seg)
 {
-    if (has(seg, TCP_ACK) && !acknowledges_syn(tcb, seg))
+    if (segment_has(seg, TCP_ACK) && !acknowledges_syn(tcb, seg))
         return reject_with_reset(tcb, seg, CN_DROP_TCP_ACK);
-    if (has(seg, TCP_RST) && has(seg, TCP_ACK)) {
+    if (segment_has(seg, TCP_RST) && segment_has(seg, TCP_ACK)) {
         tcb_end(tcb, CN_TCP_CLOSED, CN_ERR_REFUSED);
         return false;
     }
     if (!security_matches(tcb, seg))
         return reject_with_reset(tcb, seg, CN_DROP_TCP_SECURITY);
-    return (has(seg, TCP_SYN) && !has(seg, TCP_RST)) || reject(tcb, CN_DROP_TCP_FLAGS);
+    return (segment_has(seg, TCP_SYN) && !segment_has(seg, TCP_RST)) ||
+           reject(tcb, CN_DROP_TCP_FLAGS);
 }
 
-static APART void arrive_in_syn_sent(cn_tcp *tcb, struct segment *seg)
+static NOINLINE void arrive_in_syn_sent(cn_tcp *tcb, struct segment *seg)
 {
     if (!check_answer_to_syn(tcb, seg))
         return;
     handshake_take_syn(tcb, seg);
-    if (!has(seg, TCP_ACK)) { /* a simultaneous open (MUST-10); any text will be sent again */
+    if (!segment_has(seg,
+                     TCP_ACK)) { /* a simultaneous open (MUST-10); any text will be sent again */
         security_raise_precedence(tcb, seg);
         tcb->state = CN_TCP_SYN_RECEIVED;
         tcb->syn_due = true;
@@ -262,7 +266,7 @@ static APART void arrive_in_syn_sent(cn_tcp *tcb, struct segment *seg)
     take_contents(tcb, seg);
 }
 
-void arrive(cn_tcp *tcb, struct segment *seg)
+void segment_arrives(cn_tcp *tcb, struct segment *seg)
 {
     if (tcb->flight && tcb->flight->board.flying.root &&
         tcb->snd.queue.first) { /* what an ACK will touch */

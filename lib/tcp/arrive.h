@@ -5,7 +5,7 @@
 #include "tcp/core/segment.h"
 #include "tcp/core/tcb.h"
 
-void arrive(cn_tcp *tcb, struct segment *seg);
+void segment_arrives(cn_tcp *tcb, struct segment *seg);
 
 /* Cuts off what lies outside the receive window. */
 void arrive_trim(cn_tcp *tcb, struct segment *seg);

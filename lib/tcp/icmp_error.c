@@ -16,7 +16,7 @@ static void take_error(cn_tcp *tcb, enum cn_error error)
 {
     if (tcb->state == CN_TCP_SYN_SENT && tcb->offer_cookie)
         fast_open_failed(tcb);
-    if (is_hard(error) && (!is_synchronized(tcb) || opted(tcb, CN_TCP_TRUST_ICMP))) {
+    if (is_hard(error) && (!is_synchronized(tcb) || tcb_has_flag(tcb, CN_TCP_TRUST_ICMP))) {
         tcb_end(tcb, CN_TCP_CLOSED, error); /* SHLD-26 */
         return;
     }
@@ -24,7 +24,7 @@ static void take_error(cn_tcp *tcb, enum cn_error error)
     tcb_report(tcb, error);
 }
 
-void tcp_report(struct tcp_layer *layer, const struct ip_report *report)
+void tcp_icmp_error(struct tcp_layer *layer, const struct ip_report *report)
 {
     /* RFC 5927 4.1: it must quote something that is in flight. */
     cn_tcp *tcb = tcb_find(layer, &report->flow);
@@ -38,7 +38,7 @@ void tcp_report(struct tcp_layer *layer, const struct ip_report *report)
         mtu_on_too_big(tcb, report->mtu);
     else if (report->error != CN_OK)
         take_error(tcb, report->error);
-    else if (opted(tcb, CN_TCP_SOURCE_QUENCH))
+    else if (tcb_has_flag(tcb, CN_TCP_SOURCE_QUENCH))
         recovery_on_source_quench(tcb);
     else
         count(layer->runtime, CN_DROP_ICMP_IGNORED); /* MUST-55 */

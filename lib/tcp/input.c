@@ -25,12 +25,12 @@ static bool parse(const struct tcp_layer *layer, const struct datagram *datagram
     seg->flow = datagram_flow(datagram, seg->header.source_port, seg->header.destination_port);
     seg->text = datagram->payload;
     payload_skip(&seg->text, header_length);
-    seg->was_syn = has(seg, TCP_SYN);
+    seg->was_syn = segment_has(seg, TCP_SYN);
     seg->sent_length = segment_length(seg);
     return true;
 }
 
-static APART void arrive_without_connection(struct tcp_layer *layer, struct segment *seg)
+static NOINLINE void arrive_without_connection(struct tcp_layer *layer, struct segment *seg)
 {
     struct time_wait *predecessor = time_wait_find(layer, &seg->flow);
     cn_listener *listener = listener_find(layer, &seg->flow);
@@ -55,7 +55,7 @@ void tcp_input(struct tcp_layer *layer, const struct datagram *datagram)
         return;
     cn_tcp *tcb = tcb_find(layer, &seg.flow);
     if (tcb && tcb->state != CN_TCP_LISTEN)
-        arrive(tcb, &seg);
+        segment_arrives(tcb, &seg);
     else if (!tcb || !held_syn_input(tcb, &seg))
         arrive_without_connection(layer, &seg);
 }

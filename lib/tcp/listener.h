@@ -5,8 +5,17 @@
 #include "tcp/core/segment.h"
 #include "tcp/core/tcb.h"
 
-enum cn_error listener_open(struct tcp_layer *layer, const struct cn_endpoint *local,
-                            const struct cn_listen_options *options, cn_listener **listener);
+struct cn_listener {
+    struct binding binding;
+    struct event_source events;
+    struct tcp_layer *layer;
+    struct backlog backlog;
+    struct cn_tcp_options options;
+    struct ip_options *ip_options;
+    cn_time cookies_until; /* one of ours may be out there until then */
+    uint32_t limit;
+    bool holds_syns;
+};
 
 cn_listener *listener_find(const struct tcp_layer *layer, const struct flow *flow);
 cn_listener *listener_of_event(struct event_source *source);
@@ -16,7 +25,8 @@ bool listener_offers_timestamps(const cn_listener *listener);
 /* `old_end` is NULL, or where a predecessor in TIME-WAIT stopped sending. */
 void listener_input(cn_listener *listener, struct segment *seg, const uint32_t *old_end);
 
-/* Once the connections are gone. */
+/* Each frees what no connection refers to any longer. */
+void listener_destroy(cn_listener *listener);
 void listener_destroy_all(struct tcp_layer *layer);
 
 #endif

@@ -10,7 +10,7 @@
 #include "tcp/send/timeouts.h"
 #include "tcp/tcp.h"
 
-static void send_syn(cn_tcp *tcb)
+static void send_due_syn(cn_tcp *tcb)
 {
     if (now_of(tcb) < tcb->layer->quiet_until)
         tcb->clocks.retry_at = tcb->layer->quiet_until;
@@ -21,21 +21,21 @@ static void send_syn(cn_tcp *tcb)
 /* Before the handshake is over, only a Fast Open server may send. */
 static bool may_send_data(const cn_tcp *tcb)
 {
-    return is_synchronized(tcb) || tcb->awaits_proof;
+    return is_synchronized(tcb) || tcb->fast_open_unvalidated;
 }
 
 /* Returns whether there may be more to send. */
 static bool send_what_is_due(cn_tcp *tcb)
 {
     if (tcb->syn_due)
-        send_syn(tcb);
+        send_due_syn(tcb);
     for (uint32_t owed = ack_reports_owed(tcb); owed > 0; owed--)
-        emit_ack(tcb, owed - 1);
-    bool sent = may_send_data(tcb) && sender_send(tcb);
+        send_ack(tcb, owed - 1);
+    bool sent = may_send_data(tcb) && send_next_data(tcb);
     if (ack_is_due(tcb))
-        emit_ack(tcb, 0);
+        send_ack(tcb, 0);
     if (tcb->probe_due && !sent)
-        emit_probe(tcb);
+        send_probe(tcb);
     tcb->probe_due = false;
     return sent && (tcb->snd.nxt != send_end(tcb) || tcb->flight->board.lost_bytes);
 }
@@ -45,7 +45,7 @@ static void take_turn(cn_tcp *tcb)
     bool more = send_what_is_due(tcb);
     if (tcb->flight && tcb->snd.nxt == send_end(tcb) && recovery_is_idle(tcb))
         flight_destroy(memory_of(tcb), &tcb->flight);
-    send_queue_offer_room(tcb);
+    send_buffer_offer_room(tcb);
     timeouts_arm(tcb);
     if (more)
         tcb_wake(tcb);
@@ -53,7 +53,7 @@ static void take_turn(cn_tcp *tcb)
 
 static void retire(cn_tcp *tcb)
 {
-    link_remove(&tcb->in_layer);
+    list_remove(&tcb->in_layer);
     if (tcb->orphan)
         tcb_destroy(tcb);
     else
@@ -62,10 +62,10 @@ static void retire(cn_tcp *tcb)
 
 bool tcp_output(struct tcp_layer *layer)
 {
-    struct link *link = list_pop(&layer->awake);
-    if (!link)
+    struct list_node *node = list_pop(&layer->awake);
+    if (!node)
         return false;
-    cn_tcp *tcb = CONTAINER_OF(link, cn_tcp, in_layer);
+    cn_tcp *tcb = CONTAINER_OF(node, cn_tcp, in_layer);
     if (!has_ended(tcb))
         timeouts_run(tcb);
     if (has_ended(tcb))

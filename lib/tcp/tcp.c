@@ -3,7 +3,6 @@
 #include "tcp/core/fast_open.h"
 #include "tcp/listener.h"
 #include "tcp/receive/time_wait.h"
-#include "tcp/user/options.h"
 
 enum { DEFAULT_MAX_BUFFER = 32 << 20, INITIAL_BUFFER = 128 << 10 /* two super-segments */ };
 
@@ -48,12 +47,12 @@ void tcp_note_time(struct tcp_layer *layer)
 void tcp_layer_destroy(struct tcp_layer *layer)
 {
     /* Ending a connection takes it out of the table, so list them all first. */
-    for (struct hash_link *link = NULL; (link = hash_walk(&layer->connections, link));)
-        tcb_wake(CONTAINER_OF(link, cn_tcp, in_table));
+    for (struct hash_node *node = NULL; (node = hash_walk(&layer->connections, node));)
+        tcb_wake(CONTAINER_OF(node, cn_tcp, in_table));
     struct list *lists[] = {&layer->awake, &layer->ended};
     for (size_t i = 0; i < COUNT_OF(lists); i++)
-        LIST_EACH (link, lists[i]) {
-            cn_tcp *tcb = CONTAINER_OF(link, cn_tcp, in_layer);
+        LIST_EACH (node, lists[i]) {
+            cn_tcp *tcb = CONTAINER_OF(node, cn_tcp, in_layer);
             tcb_end(tcb, CN_TCP_CLOSED, CN_ERR_ABORTED);
             tcb_destroy(tcb);
         }

@@ -13,16 +13,20 @@ void tcp_layer_init(struct tcp_layer *layer, struct ip_layer *ip,
 void tcp_layer_destroy(struct tcp_layer *layer);
 void tcp_note_time(struct tcp_layer *layer);
 
-/* connect.c */
+/* user/connect.c */
 enum cn_error tcp_connect(struct tcp_layer *layer, const struct cn_endpoint *local,
                           const struct cn_endpoint *remote, const struct cn_tcp_options *options,
                           cn_tcp **tcp);
 
+/* user/listen.c */
+enum cn_error tcp_listen(struct tcp_layer *layer, const struct cn_endpoint *local,
+                         const struct cn_listen_options *options, cn_listener **listener);
+
 /* input.c */
 void tcp_input(struct tcp_layer *layer, const struct datagram *datagram);
 
-/* report.c */
-void tcp_report(struct tcp_layer *layer, const struct ip_report *report);
+/* icmp_error.c */
+void tcp_icmp_error(struct tcp_layer *layer, const struct ip_report *report);
 
 /* output.c: gives the next connection that is awake a turn. False if there is none. */
 bool tcp_output(struct tcp_layer *layer);

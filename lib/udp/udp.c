@@ -10,7 +10,7 @@
 enum { DEFAULT_RECEIVE_BUFFER = 256 << 10 };
 
 struct received {
-    struct link link;
+    struct list_node node;
     struct cn_datagram datagram;
     uint8_t bytes[];
 };
@@ -89,8 +89,8 @@ const struct cn_datagram *cn_udp_receive(cn_udp *udp)
 {
     if (udp->lent)
         memory_release(&ip_of(udp)->runtime->memory, udp->lent, size_of(udp->lent));
-    struct link *link = list_pop(&udp->queue);
-    udp->lent = link ? CONTAINER_OF(link, struct received, link) : NULL;
+    struct list_node *node = list_pop(&udp->queue);
+    udp->lent = node ? CONTAINER_OF(node, struct received, node) : NULL;
     if (!udp->lent)
         return NULL;
     udp->queued_bytes -= size_of(udp->lent);
@@ -120,10 +120,10 @@ void udp_layer_destroy(struct udp_layer *layer)
 {
     if (layer->icmp)
         destroy(layer->icmp);
-    for (struct hash_link *link = hash_take_all(&layer->sockets.by_port), *next; link;
-         link = next) {
-        next = link->next;
-        destroy(CONTAINER_OF(link, cn_udp, binding.link));
+    for (struct hash_node *node = hash_take_all(&layer->sockets.by_port), *next; node;
+         node = next) {
+        next = node->next;
+        destroy(CONTAINER_OF(node, cn_udp, binding.node));
     }
 }
 
@@ -131,8 +131,8 @@ static void forget_interface(cn_udp *udp, const cn_interface *iface)
 {
     if (udp->lent && udp->lent->datagram.iface == iface)
         udp->lent->datagram.iface = NULL;
-    LIST_EACH (link, &udp->queue) {
-        struct cn_datagram *datagram = &CONTAINER_OF(link, struct received, link)->datagram;
+    LIST_EACH (node, &udp->queue) {
+        struct cn_datagram *datagram = &CONTAINER_OF(node, struct received, node)->datagram;
         if (datagram->iface == iface)
             datagram->iface = NULL;
     }
@@ -142,8 +142,8 @@ void udp_forget_interface(struct udp_layer *layer, const cn_interface *iface)
 {
     if (layer->icmp)
         forget_interface(layer->icmp, iface);
-    for (struct hash_link *each = NULL; (each = hash_walk(&layer->sockets.by_port, each));)
-        forget_interface(CONTAINER_OF(each, cn_udp, binding.link), iface);
+    for (struct hash_node *each = NULL; (each = hash_walk(&layer->sockets.by_port, each));)
+        forget_interface(CONTAINER_OF(each, cn_udp, binding.node), iface);
 }
 
 void cn_udp_set_context(cn_udp *udp, void *context)
@@ -271,7 +271,7 @@ static void enqueue(cn_udp *udp, const struct datagram *datagram, const struct f
                               ? CN_DATAGRAM_DONT_FRAGMENT
                               : 0,
     };
-    list_append(&udp->queue, &received->link);
+    list_append(&udp->queue, &received->node);
     udp->queued_bytes += size;
     event_post(runtime, &udp->events, CN_EVENT_READABLE);
 }
@@ -286,7 +286,7 @@ static bool checksum_good(const struct datagram *datagram, const struct udp_head
     return datagram_checksum_good(datagram, header->length);
 }
 
-APART void udp_input(struct udp_layer *layer, const struct datagram *datagram)
+NOINLINE void udp_input(struct udp_layer *layer, const struct datagram *datagram)
 {
     struct runtime *runtime = layer->sockets.ip->runtime;
     struct udp_header header;
@@ -308,7 +308,7 @@ APART void udp_input(struct udp_layer *layer, const struct datagram *datagram)
     }
 }
 
-APART void udp_input_icmp(struct udp_layer *layer, const struct datagram *datagram)
+NOINLINE void udp_input_icmp(struct udp_layer *layer, const struct datagram *datagram)
 {
     struct flow flow = datagram_flow(datagram, 0, 0);
     if (layer->icmp)

@@ -171,18 +171,18 @@ TEST(a_lone_timer_needs_one_wake_up)
     assert_int_equal(wheel_deadline(&wheel), 7200123456);
 }
 
-static bool holds(const struct hash_table *table, const struct hash_link *wanted, uint32_t hash)
+static bool holds(const struct hash_table *table, const struct hash_node *wanted, uint32_t hash)
 {
-    const struct hash_link *link = hash_first(table, hash);
-    while (link && link != wanted)
-        link = hash_next(link);
-    return link != NULL;
+    const struct hash_node *node = hash_first(table, hash);
+    while (node && node != wanted)
+        node = hash_next(node);
+    return node != NULL;
 }
 
 TEST(a_hash_table_finds_its_members_while_it_grows_and_shrinks)
 {
     enum { MEMBERS = 20000 };
-    static struct hash_link links[MEMBERS];
+    static struct hash_node links[MEMBERS];
     static bool present[MEMBERS];
     struct hash_table table;
     struct hash_key key;

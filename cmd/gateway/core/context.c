@@ -105,8 +105,8 @@ enum cn_error context_route(struct context *context, const char *protocol,
     /* The host's loopback, which alone is translated, is not for a proxy to reach. */
     exit->proxied = context->options->proxy.kind &&
                     cn_address_equal(&exit->far_end.endpoint.address, &wanted->address);
-    if (exit->proxied && is_stand_in(&wanted->address) &&
-        !(exit->far_end.name = stand_in_name(&context->stand_ins, &wanted->address)))
+    if (exit->proxied && is_fake_ip(&wanted->address) &&
+        !(exit->far_end.name = fake_ip_name(&context->fake_ips, &wanted->address)))
         return CN_ERR_HOST_UNREACHABLE;
     if (is_allowed(context, wanted, &exit->far_end))
         return CN_OK;

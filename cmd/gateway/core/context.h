@@ -36,7 +36,7 @@ struct context {
     struct cn_endpoint last_recipient; /* of a datagram to the guest */
     uint8_t hinted_ports[(UINT16_MAX + 1) / 8];
     struct learned learned;
-    struct stand_ins stand_ins;
+    struct fake_ips fake_ips;
     struct shaper shaper;
     struct via via;
     struct recorder *recorder; /* may be NULL */

@@ -12,10 +12,10 @@ enum { PREFIX = 2, LONGEST_QUERY = 4096, ROOM_FOR_A_REPLY = 1 << 17 };
 /* One datagram's sender, or a connection, which has one query under way at a time. */
 struct asker {
     struct handler handler;
-    struct resolver *resolver;
+    struct dns_forwarder *forwarder;
     struct cn_endpoint guest, own;
     cn_tcp *tcp;
-    struct link link;
+    struct list_node node;
     struct lookup *lookup;
     cn_time expires; /* a connection, if no query comes (RFC 7766 6.2.3) */
     size_t received;
@@ -24,7 +24,7 @@ struct asker {
 
 static struct context *context_of(const struct asker *asker)
 {
-    return asker->resolver->upstream.context;
+    return asker->forwarder->upstream.context;
 }
 
 static void send_reply(const struct asker *asker, const void *reply, size_t length)
@@ -113,18 +113,19 @@ static void take_query(struct asker *asker, struct cn_slice query)
     } else if (local_names_answer(context, query.data, &question, &reply)) {
         send_reply(asker, reply.bytes, reply.length);
     } else if (!(asker->lookup =
-                     lookup_start(&asker->resolver->upstream, query, asker->tcp, answer, asker))) {
+                     lookup_start(&asker->forwarder->upstream, query, asker->tcp, answer, asker))) {
         send_failure(asker, query.data, &question, ns_r_servfail);
     }
 }
 
-void resolver_take_datagram(struct resolver *resolver, const struct cn_datagram *datagram)
+void dns_forwarder_take_datagram(struct dns_forwarder *forwarder,
+                                 const struct cn_datagram *datagram)
 {
     struct asker *asker = malloc(sizeof *asker);
     if (!asker)
         return;
     *asker =
-        (struct asker){.resolver = resolver, .guest = datagram->remote, .own = datagram->local};
+        (struct asker){.forwarder = forwarder, .guest = datagram->remote, .own = datagram->local};
     take_query(asker, (struct cn_slice){datagram->data, datagram->length});
     if (!asker->lookup)
         free(asker);
@@ -135,7 +136,7 @@ static void hang_up(struct asker *asker)
     if (asker->lookup)
         lookup_cancel(asker->lookup);
     cn_tcp_release(asker->tcp);
-    link_remove(&asker->link);
+    list_remove(&asker->node);
     context_end_flow(context_of(asker), asker);
 }
 
@@ -143,22 +144,22 @@ static void keep_open(struct asker *asker)
 {
     const struct context *context = context_of(asker);
     asker->expires = context->loop->now + context->options->udp_timeout;
-    link_remove(&asker->link);
-    list_append(&asker->resolver->askers, &asker->link);
+    list_remove(&asker->node);
+    list_append(&asker->forwarder->askers, &asker->node);
 }
 
-cn_time resolver_deadline(const struct resolver *resolver)
+cn_time dns_forwarder_deadline(const struct dns_forwarder *forwarder)
 {
-    struct link *oldest = list_first(&resolver->askers);
-    return min64(upstream_deadline(&resolver->upstream),
-                 oldest ? CONTAINER_OF(oldest, struct asker, link)->expires : CN_NEVER);
+    struct list_node *oldest = list_first(&forwarder->askers);
+    return min64(upstream_deadline(&forwarder->upstream),
+                 oldest ? CONTAINER_OF(oldest, struct asker, node)->expires : CN_NEVER);
 }
 
-void resolver_expire(struct resolver *resolver, cn_time now)
+void dns_forwarder_expire(struct dns_forwarder *forwarder, cn_time now)
 {
-    upstream_expire(&resolver->upstream, now);
-    LIST_EACH (link, &resolver->askers) {
-        struct asker *asker = CONTAINER_OF(link, struct asker, link);
+    upstream_expire(&forwarder->upstream, now);
+    LIST_EACH (node, &forwarder->askers) {
+        struct asker *asker = CONTAINER_OF(node, struct asker, node);
         if (asker->expires > now)
             return;
         (asker->lookup ? keep_open : hang_up)(asker);
@@ -197,8 +198,8 @@ static void asker_ready(struct handler *handler, const struct cn_event *event)
 
 static void listener_ready(struct handler *handler, const struct cn_event *event)
 {
-    struct resolver *resolver = CONTAINER_OF(handler, struct resolver, handler);
-    struct context *context = resolver->upstream.context;
+    struct dns_forwarder *forwarder = CONTAINER_OF(handler, struct dns_forwarder, handler);
+    struct context *context = forwarder->upstream.context;
     for (cn_tcp *tcp; cn_tcp_accept(event->listener, &tcp) == CN_OK;) {
         struct asker *asker =
             context_is_own_connection(context, tcp)
@@ -209,15 +210,15 @@ static void listener_ready(struct handler *handler, const struct cn_event *event
             cn_tcp_release(tcp);
             continue;
         }
-        *asker = (struct asker){.handler = {asker_ready}, .resolver = resolver, .tcp = tcp};
+        *asker = (struct asker){.handler = {asker_ready}, .forwarder = forwarder, .tcp = tcp};
         keep_open(asker);
         cn_tcp_set_context(tcp, &asker->handler);
     }
 }
 
-bool resolver_listen(struct resolver *resolver)
+bool dns_forwarder_listen(struct dns_forwarder *forwarder)
 {
-    struct context *context = resolver->upstream.context;
+    struct context *context = forwarder->upstream.context;
     const struct subnet *subnets[] = {&context->network->ipv4, &context->network->ipv6};
     struct cn_tcp_options tcp = {
         .size = sizeof tcp, .flags = CN_TCP_NO_DELAY, .send_buffer = ROOM_FOR_A_REPLY};
@@ -225,29 +226,29 @@ bool resolver_listen(struct resolver *resolver)
     for (size_t i = 0; context->network->has_dns && i < 1U + context->network->has_ipv6; i++) {
         enum cn_error error =
             cn_tcp_listen(context->stack, &(struct cn_endpoint){subnets[i]->resolver, DNS_PORT},
-                          &options, &resolver->listeners[i]);
+                          &options, &forwarder->listeners[i]);
         if (error)
             return complain("cannot listen for DNS: %s", cn_error_text(error));
-        cn_listener_set_context(resolver->listeners[i], &resolver->handler);
+        cn_listener_set_context(forwarder->listeners[i], &forwarder->handler);
     }
     return true;
 }
 
-void resolver_init(struct resolver *resolver, struct context *context)
+void dns_forwarder_init(struct dns_forwarder *forwarder, struct context *context)
 {
-    resolver->handler.on_event = listener_ready;
-    upstream_init(&resolver->upstream, context);
-    list_init(&resolver->askers);
+    forwarder->handler.on_event = listener_ready;
+    upstream_init(&forwarder->upstream, context);
+    list_init(&forwarder->askers);
 }
 
-void resolver_close(struct resolver *resolver)
+void dns_forwarder_close(struct dns_forwarder *forwarder)
 {
-    LIST_EACH (link, &resolver->askers)
-        hang_up(CONTAINER_OF(link, struct asker, link));
-    upstream_expire(&resolver->upstream, CN_NEVER);
-    for (size_t i = 0; i < COUNT_OF(resolver->listeners); i++) {
-        if (resolver->listeners[i])
-            cn_listener_release(resolver->listeners[i]);
-        resolver->listeners[i] = NULL;
+    LIST_EACH (node, &forwarder->askers)
+        hang_up(CONTAINER_OF(node, struct asker, node));
+    upstream_expire(&forwarder->upstream, CN_NEVER);
+    for (size_t i = 0; i < COUNT_OF(forwarder->listeners); i++) {
+        if (forwarder->listeners[i])
+            cn_listener_release(forwarder->listeners[i]);
+        forwarder->listeners[i] = NULL;
     }
 }

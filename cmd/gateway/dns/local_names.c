@@ -51,7 +51,7 @@ static void answer_for_proxy(struct context *context, const uint8_t *query,
     struct cn_address address;
     if (question->type != ns_t_a)
         return;
-    if (stand_in_for(&context->stand_ins, question->name, &address))
+    if (fake_ip_for(&context->fake_ips, question->name, &address))
         dns_add_answer(reply, ns_t_a, address.bytes, NS_INADDRSZ);
     else
         dns_begin_reply(reply, query, question, ns_r_nxdomain);

@@ -22,7 +22,7 @@ struct attempt {
 };
 
 struct lookup {
-    struct link link;
+    struct list_node node;
     cn_time deadline;
     struct upstream *upstream;
     lookup_done *done;
@@ -46,7 +46,7 @@ void lookup_cancel(struct lookup *lookup)
 {
     for (size_t i = 0; i < lookup->started; i++)
         end_attempt(&lookup->attempts[i]);
-    link_remove(&lookup->link);
+    list_remove(&lookup->node);
     context_end_flow(lookup->upstream->context, lookup);
 }
 
@@ -89,8 +89,8 @@ static bool try_next(struct lookup *lookup)
     }
     bool more = lookup->started < lookup->servers;
     lookup->deadline = upstream->context->loop->now + (more ? TRY_NEXT_AFTER : GIVE_UP_AFTER);
-    link_remove(&lookup->link);
-    list_append(more ? &upstream->hurrying : &upstream->lingering, &lookup->link);
+    list_remove(&lookup->node);
+    list_append(more ? &upstream->hurrying : &upstream->lingering, &lookup->node);
     return lookup->failed < lookup->servers;
 }
 
@@ -200,14 +200,14 @@ struct lookup *lookup_start(struct upstream *upstream, struct cn_slice query, bo
 
 static cn_time first_deadline(const struct list *lookups)
 {
-    struct link *first = list_first(lookups);
-    return first ? CONTAINER_OF(first, struct lookup, link)->deadline : CN_NEVER;
+    struct list_node *first = list_first(lookups);
+    return first ? CONTAINER_OF(first, struct lookup, node)->deadline : CN_NEVER;
 }
 
 static struct lookup *take_due(struct list *lookups, cn_time now)
 {
     return !list_empty(lookups) && first_deadline(lookups) <= now
-               ? CONTAINER_OF(list_pop(lookups), struct lookup, link)
+               ? CONTAINER_OF(list_pop(lookups), struct lookup, node)
                : NULL;
 }
 

@@ -8,13 +8,13 @@
 
 enum { HOSTS_IN_A_BYTE = 128 }; /* .1 to .128, so that none looks like a broadcast address */
 
-struct stand_in {
+struct fake_ip {
     char *name;
 };
 
 static int compare_names(const void *a, const void *b)
 {
-    return strcasecmp(((const struct stand_in *)a)->name, ((const struct stand_in *)b)->name);
+    return strcasecmp(((const struct fake_ip *)a)->name, ((const struct fake_ip *)b)->name);
 }
 
 /* The proxy would read a number as an address, and "localhost" as itself; either would get round
@@ -33,59 +33,59 @@ static bool may_be_asked_for(const char *name)
     return isalpha((unsigned char)*last);
 }
 
-static void forget(struct stand_ins *stand_ins, struct stand_in *stand_in)
+static void forget(struct fake_ips *fake_ips, struct fake_ip *fake_ip)
 {
-    if (stand_in->name)
-        tdelete(stand_in, &stand_ins->by_name, compare_names);
-    free(stand_in->name);
-    stand_in->name = NULL;
+    if (fake_ip->name)
+        tdelete(fake_ip, &fake_ips->by_name, compare_names);
+    free(fake_ip->name);
+    fake_ip->name = NULL;
 }
 
-static struct stand_in *add(struct stand_ins *stand_ins, const char *name)
+static struct fake_ip *add(struct fake_ips *fake_ips, const char *name)
 {
-    if (!stand_ins->all && !(stand_ins->all = calloc(MOST_STAND_INS, sizeof *stand_ins->all)))
+    if (!fake_ips->all && !(fake_ips->all = calloc(MOST_FAKE_IPS, sizeof *fake_ips->all)))
         return NULL;
-    struct stand_in *stand_in = &stand_ins->all[second_chance_take(&stand_ins->ring)];
-    forget(stand_ins, stand_in);
-    return (stand_in->name = strdup(name)) && tsearch(stand_in, &stand_ins->by_name, compare_names)
-               ? stand_in
+    struct fake_ip *fake_ip = &fake_ips->all[second_chance_take(&fake_ips->ring)];
+    forget(fake_ips, fake_ip);
+    return (fake_ip->name = strdup(name)) && tsearch(fake_ip, &fake_ips->by_name, compare_names)
+               ? fake_ip
                : NULL;
 }
 
-bool stand_in_for(struct stand_ins *stand_ins, const char *name, struct cn_address *address)
+bool fake_ip_for(struct fake_ips *fake_ips, const char *name, struct cn_address *address)
 {
-    struct stand_in **found =
-        tfind(&(struct stand_in){.name = (char *)name}, &stand_ins->by_name, compare_names);
-    const struct stand_in *stand_in = found                    ? *found
-                                      : may_be_asked_for(name) ? add(stand_ins, name)
-                                                               : NULL;
-    if (!stand_in)
+    struct fake_ip **found =
+        tfind(&(struct fake_ip){.name = (char *)name}, &fake_ips->by_name, compare_names);
+    const struct fake_ip *fake_ip = found                    ? *found
+                                    : may_be_asked_for(name) ? add(fake_ips, name)
+                                                             : NULL;
+    if (!fake_ip)
         return false;
-    size_t index = (size_t)(stand_in - stand_ins->all);
+    size_t index = (size_t)(fake_ip - fake_ips->all);
     if (found)
-        second_chance_note_use(&stand_ins->ring, index);
+        second_chance_note_use(&fake_ips->ring, index);
     *address = cn_ipv4(198, 18, (uint8_t)(index / HOSTS_IN_A_BYTE),
                        (uint8_t)(1 + index % HOSTS_IN_A_BYTE));
     return true;
 }
 
-bool is_stand_in(const struct cn_address *address)
+bool is_fake_ip(const struct cn_address *address)
 {
     return cn_address_in_prefix(address, &(struct cn_address){CN_IPV4, {198, 18}}, 15);
 }
 
-const char *stand_in_name(const struct stand_ins *stand_ins, const struct cn_address *address)
+const char *fake_ip_name(const struct fake_ips *fake_ips, const struct cn_address *address)
 {
     const uint8_t *bytes = address->bytes;
     size_t index = (size_t)bytes[2] * HOSTS_IN_A_BYTE + bytes[3] - 1;
-    bool ours = stand_ins->all && is_stand_in(address) && bytes[1] == 18 && bytes[3] >= 1 &&
-                bytes[3] <= HOSTS_IN_A_BYTE && index < MOST_STAND_INS;
-    return ours ? stand_ins->all[index].name : NULL;
+    bool ours = fake_ips->all && is_fake_ip(address) && bytes[1] == 18 && bytes[3] >= 1 &&
+                bytes[3] <= HOSTS_IN_A_BYTE && index < MOST_FAKE_IPS;
+    return ours ? fake_ips->all[index].name : NULL;
 }
 
-void stand_ins_free(struct stand_ins *stand_ins)
+void fake_ips_free(struct fake_ips *fake_ips)
 {
-    for (size_t i = 0; stand_ins->all && i < MOST_STAND_INS; i++)
-        forget(stand_ins, &stand_ins->all[i]);
-    free(stand_ins->all);
+    for (size_t i = 0; fake_ips->all && i < MOST_FAKE_IPS; i++)
+        forget(fake_ips, &fake_ips->all[i]);
+    free(fake_ips->all);
 }

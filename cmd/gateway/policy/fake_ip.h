@@ -1,5 +1,5 @@
-/* Addresses that stand in for names, so that the names can be given to a proxy unresolved. They are
- * from 198.18.0.0/15, which is set aside for tests (RFC 2544) and routed nowhere. */
+/* Fake IP addresses, which stand for names, so that the names can be given to a proxy unresolved.
+ * They are from 198.18.0.0/15, which is set aside for tests (RFC 2544) and routed nowhere. */
 #ifndef GATEWAY_POLICY_FAKE_IP_H
 #define GATEWAY_POLICY_FAKE_IP_H
 
@@ -7,23 +7,23 @@
 
 #include <catenet/address.h>
 
-enum { MOST_STAND_INS = SECOND_CHANCE_PLACES };
+enum { MOST_FAKE_IPS = SECOND_CHANCE_PLACES };
 
 /* Zeroed, it is empty. */
-struct stand_ins {
-    void *by_name;        /* a tsearch tree */
-    struct stand_in *all; /* by address */
+struct fake_ips {
+    void *by_name;       /* a tsearch tree */
+    struct fake_ip *all; /* by address */
     struct second_chance ring;
 };
 
 /* False if it is not a name that a proxy may be asked for, or memory is short. */
-bool stand_in_for(struct stand_ins *stand_ins, const char *name, struct cn_address *address);
+bool fake_ip_for(struct fake_ips *fake_ips, const char *name, struct cn_address *address);
 
-bool is_stand_in(const struct cn_address *address);
+bool is_fake_ip(const struct cn_address *address);
 
 /* NULL if we have not given that address out. */
-const char *stand_in_name(const struct stand_ins *stand_ins, const struct cn_address *address);
+const char *fake_ip_name(const struct fake_ips *fake_ips, const struct cn_address *address);
 
-void stand_ins_free(struct stand_ins *stand_ins);
+void fake_ips_free(struct fake_ips *fake_ips);
 
 #endif

@@ -1,4 +1,4 @@
-/* One published port, and all of them: what published.c and published_udp.c share. */
+/* One published port, and all of them: what published.c and udp.c share. */
 #ifndef GATEWAY_PORTS_PORT_H
 #define GATEWAY_PORTS_PORT_H
 
@@ -15,7 +15,7 @@ struct publication {
 struct published_port {
     struct publication publication;
     uint32_t id;
-    struct link link;
+    struct list_node node;
     struct udp_socket socket;               /* of a TCP port, only its watch */
     struct published_port *same_guest_port; /* the next, of UDP */
     struct cn_address

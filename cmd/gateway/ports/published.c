@@ -63,7 +63,7 @@ static void close_port(struct published_port *port)
     if (port->publication.udp)
         published_udp_close(port);
     loop_drop(port->all->context->loop, &port->socket.watch);
-    link_remove(&port->link);
+    list_remove(&port->node);
     free(port);
 }
 
@@ -77,7 +77,7 @@ uint32_t published_add(struct published *all, const struct publication *publicat
     if (all->spare_fd < 0)
         all->spare_fd = socket_spare();
     if (open_port(port)) {
-        list_append(&all->ports, &port->link);
+        list_append(&all->ports, &port->node);
         return port->id = ++all->last_id;
     }
     int error = errno;
@@ -88,8 +88,8 @@ uint32_t published_add(struct published *all, const struct publication *publicat
 
 bool published_remove(struct published *all, uint32_t id)
 {
-    LIST_EACH (link, &all->ports) {
-        struct published_port *port = CONTAINER_OF(link, struct published_port, link);
+    LIST_EACH (node, &all->ports) {
+        struct published_port *port = CONTAINER_OF(node, struct published_port, node);
         if (port->id == id) {
             close_port(port);
             return true;
@@ -107,8 +107,8 @@ void published_init(struct published *all, struct context *context, struct tcp_r
 
 void published_close(struct published *all)
 {
-    LIST_EACH (link, &all->ports)
-        close_port(CONTAINER_OF(link, struct published_port, link));
+    LIST_EACH (node, &all->ports)
+        close_port(CONTAINER_OF(node, struct published_port, node));
     close(all->spare_fd);
     all->spare_fd = -1;
     free(all->udp_by_guest_port);

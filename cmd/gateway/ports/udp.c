@@ -10,7 +10,7 @@ struct udp_client {
     struct ends ends;
     struct datagram_route route;
     struct published_port *port;
-    struct link by_use;
+    struct list_node by_use;
     cn_time expires;
 };
 
@@ -28,7 +28,7 @@ static int compare_but_for_port(const void *a, const void *b)
 static void forget(struct published *all, struct udp_client *client)
 {
     tdelete(client, &all->udp_clients, compare_ends);
-    link_remove(&client->by_use);
+    list_remove(&client->by_use);
     all->udp_client_count--;
     context_end_flow(all->context, client);
 }
@@ -36,7 +36,7 @@ static void forget(struct published *all, struct udp_client *client)
 static void keep_alive(struct published *all, struct udp_client *client)
 {
     client->expires = all->context->loop->now + all->context->options->udp_timeout;
-    link_remove(&client->by_use);
+    list_remove(&client->by_use);
     list_append(&all->by_use, &client->by_use);
 }
 
@@ -173,8 +173,8 @@ bool published_udp_open(struct published_port *port)
 
 void published_udp_close(struct published_port *port)
 {
-    LIST_EACH (link, &port->all->by_use) {
-        struct udp_client *client = CONTAINER_OF(link, struct udp_client, by_use);
+    LIST_EACH (node, &port->all->by_use) {
+        struct udp_client *client = CONTAINER_OF(node, struct udp_client, by_use);
         if (client->port == port)
             forget(port->all, client);
     }
@@ -282,7 +282,7 @@ const struct datagram_route *published_udp_find_client(struct published *all,
 
 cn_time published_udp_deadline(const struct published *all)
 {
-    struct link *oldest = list_first(&all->by_use);
+    struct list_node *oldest = list_first(&all->by_use);
     return oldest ? CONTAINER_OF(oldest, struct udp_client, by_use)->expires : CN_NEVER;
 }
 
@@ -294,8 +294,8 @@ void published_udp_expire(struct published *all)
 
 void published_udp_visit(const struct published *all, flow_visitor *visit, void *context)
 {
-    LIST_EACH (link, &all->by_use) {
-        const struct ends *ends = &CONTAINER_OF(link, struct udp_client, by_use)->ends;
+    LIST_EACH (node, &all->by_use) {
+        const struct ends *ends = &CONTAINER_OF(node, struct udp_client, by_use)->ends;
         visit(context, &(struct flow_view){"udp", ends->guest, ends->client, NULL});
     }
 }

@@ -10,16 +10,16 @@
 enum { PREAMBLE = 3, MOST_WAITING_BYTES = 16 << 10, NAMED_PEERS = 8, DATAGRAMS_PER_TURN = 16 };
 
 struct waiting {
-    struct link link;
+    struct list_node node;
     size_t length;
     uint8_t bytes[];
 };
 
-struct association {
+struct socks_udp {
     struct watch control, relay; /* the relay's fd is -1 until the proxy has agreed */
     struct dial dial;
     struct context *context;
-    struct association_user *user;
+    struct socks_udp_user *user;
     struct list waiting;
     size_t waiting_bytes;
     /* The proxy answers for a name with its real address, so only the port tells them apart. */
@@ -27,10 +27,10 @@ struct association {
 };
 
 /* With no relay, they are lost. */
-static void flush_waiting(struct association *association)
+static void flush_waiting(struct socks_udp *association)
 {
-    for (struct link *link; (link = list_pop(&association->waiting));) {
-        struct waiting *waiting = CONTAINER_OF(link, struct waiting, link);
+    for (struct list_node *node; (node = list_pop(&association->waiting));) {
+        struct waiting *waiting = CONTAINER_OF(node, struct waiting, node);
         if (association->relay.fd >= 0)
             (void)send(association->relay.fd, waiting->bytes, waiting->length, 0);
         association->context->datagrams_awaiting_proxy--;
@@ -38,7 +38,7 @@ static void flush_waiting(struct association *association)
     }
 }
 
-void association_free(struct association *association)
+void socks_udp_free(struct socks_udp *association)
 {
     loop_drop(association->context->loop, &association->control);
     loop_drop(association->context->loop, &association->relay);
@@ -48,7 +48,7 @@ void association_free(struct association *association)
 }
 
 /* That of the port, or else a free one, or else any. */
-static size_t place_for(const struct association *association, uint16_t port)
+static size_t place_for(const struct socks_udp *association, uint16_t port)
 {
     size_t place = port % NAMED_PEERS;
     for (size_t i = 0; i < NAMED_PEERS; i++) {
@@ -60,7 +60,7 @@ static size_t place_for(const struct association *association, uint16_t port)
     return place;
 }
 
-static bool find_sender(const struct association *association, const struct cn_endpoint *given,
+static bool find_sender(const struct socks_udp *association, const struct cn_endpoint *given,
                         struct cn_endpoint *seen)
 {
     struct context *context = association->context;
@@ -77,7 +77,7 @@ static bool find_sender(const struct association *association, const struct cn_e
 static void relay_ready(struct watch *watch, uint32_t events)
 {
     (void)events;
-    struct association *association = CONTAINER_OF(watch, struct association, relay);
+    struct socks_udp *association = CONTAINER_OF(watch, struct socks_udp, relay);
     uint8_t *bytes = association->context->buffer;
     ssize_t got;
     for (int count = 0; count < DATAGRAMS_PER_TURN &&
@@ -117,7 +117,7 @@ static bool may_be_relay(const struct context *context, const union socket_addre
 }
 
 /* Where the proxy names no address, or one that is not believed, it is its own. */
-static union socket_address find_relay(const struct association *association)
+static union socket_address find_relay(const struct socks_udp *association)
 {
     const struct handshake *handshake = association->dial.handshake;
     union socket_address relay = handshake->proxy->addresses[association->dial.attempt - 1];
@@ -128,7 +128,7 @@ static union socket_address find_relay(const struct association *association)
     return relay;
 }
 
-static bool open_relay(struct association *association)
+static bool open_relay(struct socks_udp *association)
 {
     union socket_address to = find_relay(association);
     dial_free(&association->dial);
@@ -144,7 +144,7 @@ static bool open_relay(struct association *association)
 /* The association lasts as long as this connection. */
 static void control_ready(struct watch *watch, uint32_t events)
 {
-    struct association *association = CONTAINER_OF(watch, struct association, control);
+    struct socks_udp *association = CONTAINER_OF(watch, struct socks_udp, control);
     bool lives = !(events & (EPOLLRDHUP | EPOLLHUP));
     if (association->relay.fd < 0) {
         enum cn_error outcome = dial_continue(&association->dial, association->context, watch,
@@ -155,27 +155,27 @@ static void control_ready(struct watch *watch, uint32_t events)
         association->user->end(association->user);
 }
 
-enum cn_error association_open(struct context *context, struct association_user *user,
-                               struct association **association)
+enum cn_error socks_udp_open(struct context *context, struct socks_udp_user *user,
+                             struct socks_udp **association)
 {
-    struct association *made = malloc(sizeof *made);
+    struct socks_udp *made = malloc(sizeof *made);
     if (!made)
         return CN_ERR_REFUSED;
-    *made = (struct association){.control = {-1, control_ready},
-                                 .relay = {-1, relay_ready},
-                                 .context = context,
-                                 .user = user};
+    *made = (struct socks_udp){.control = {-1, control_ready},
+                               .relay = {-1, relay_ready},
+                               .context = context,
+                               .user = user};
     list_init(&made->waiting);
     enum cn_error error = dial_start(&made->dial, context, &made->control, NULL);
     if (error)
-        association_free(made);
+        socks_udp_free(made);
     else
         *association = made;
     return error;
 }
 
-void association_send(struct association *association, const struct exit *exit,
-                      const struct cn_datagram *datagram)
+void socks_udp_send(struct socks_udp *association, const struct exit *exit,
+                    const struct cn_datagram *datagram)
 {
     uint8_t *bytes = memset(association->context->buffer, 0, PREAMBLE);
     size_t length = PREAMBLE + socks_emit_address(bytes + PREAMBLE, &exit->far_end);
@@ -193,7 +193,7 @@ void association_send(struct association *association, const struct exit *exit,
         return;
     waiting->length = length;
     memcpy(waiting->bytes, bytes, length);
-    list_append(&association->waiting, &waiting->link);
+    list_append(&association->waiting, &waiting->node);
     association->context->datagrams_awaiting_proxy++;
     association->waiting_bytes += sizeof *waiting + length;
 }

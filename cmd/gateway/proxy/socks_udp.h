@@ -4,20 +4,20 @@
 
 #include "gateway/core/context.h"
 
-struct association;
+struct socks_udp;
 
-struct association_user {
+struct socks_udp_user {
     /* `datagram->local` is the sender, as the guest knows it. False asks for the end. */
-    bool (*receive)(struct association_user *user, struct cn_datagram *datagram);
-    void (*end)(struct association_user *user); /* it must free the association */
+    bool (*receive)(struct socks_udp_user *user, struct cn_datagram *datagram);
+    void (*end)(struct socks_udp_user *user); /* it must free the association */
 };
 
-enum cn_error association_open(struct context *context, struct association_user *user,
-                               struct association **association);
-void association_free(struct association *association);
+enum cn_error socks_udp_open(struct context *context, struct socks_udp_user *user,
+                             struct socks_udp **association);
+void socks_udp_free(struct socks_udp *association);
 
 /* A few datagrams can wait for the proxy to agree. */
-void association_send(struct association *association, const struct exit *exit,
-                      const struct cn_datagram *datagram);
+void socks_udp_send(struct socks_udp *association, const struct exit *exit,
+                    const struct cn_datagram *datagram);
 
 #endif

@@ -12,7 +12,7 @@ static bool answer_if_heard(struct relay *relay)
         !tcp_peer_is_heard(relay->host.fd, relay->probed_at ? now - relay->probed_at : 0))
         return false;
     (void)cn_tcp_answer_keep_alive(relay->guest);
-    link_remove(&relay->in_probing);
+    list_remove(&relay->in_probing);
     relay->probed_at = 0;
     return true;
 }
@@ -26,7 +26,7 @@ void keep_alive_pass_on(struct relay *relay)
     relay->probed_at = relays->context->loop->now;
     if (list_empty(&relays->probing))
         relays->check_probes_at = relay->probed_at + CHECK_EVERY;
-    link_remove(&relay->in_probing);
+    list_remove(&relay->in_probing);
     list_append(&relays->probing, &relay->in_probing);
 }
 
@@ -36,10 +36,10 @@ void keep_alive_check(struct tcp_relays *relays)
     if (keep_alive_deadline(relays) > now)
         return;
     relays->check_probes_at = now + CHECK_EVERY;
-    LIST_EACH (link, &relays->probing) {
-        struct relay *relay = CONTAINER_OF(link, struct relay, in_probing);
+    LIST_EACH (node, &relays->probing) {
+        struct relay *relay = CONTAINER_OF(node, struct relay, in_probing);
         if (!answer_if_heard(relay) && now - relay->probed_at >= CHECK_FOR)
-            link_remove(link);
+            list_remove(node);
     }
 }
 

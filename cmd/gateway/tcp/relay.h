@@ -17,7 +17,7 @@ struct relay {
     cn_tcp *guest;
     struct detour *detour; /* only with --via */
     struct tcp_relays *relays;
-    struct link in_all, in_ready, in_broken, in_probing;
+    struct list_node in_all, in_ready, in_broken, in_probing;
     cn_time probed_at; /* the far end, for a keep-alive that is not yet answered; or 0 */
     size_t uploaded;   /* counted only until the upload is known to be bulk */
     struct upload_window window;
@@ -36,7 +36,7 @@ struct relay {
 
 static inline bool relay_is_broken(const struct relay *relay)
 {
-    return link_in_list(&relay->in_broken);
+    return list_is_linked(&relay->in_broken);
 }
 
 /* Each moves what it can, and passes on the end of its stream. */

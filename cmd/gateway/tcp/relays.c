@@ -11,7 +11,7 @@ enum { BACKLOG = 4096, GUEST_ANSWER_MS = 60 * 1000 };
 
 static void mark_ready(struct relay *relay)
 {
-    if (!link_in_list(&relay->in_ready))
+    if (!list_is_linked(&relay->in_ready))
         list_append(&relay->relays->ready, &relay->in_ready);
 }
 
@@ -25,10 +25,10 @@ static void destroy(struct relay *relay)
     close_host(relay);
     cn_tcp_release(relay->guest);
     detour_close(relay->detour);
-    link_remove(&relay->in_all);
-    link_remove(&relay->in_ready);
-    link_remove(&relay->in_broken);
-    link_remove(&relay->in_probing);
+    list_remove(&relay->in_all);
+    list_remove(&relay->in_ready);
+    list_remove(&relay->in_broken);
+    list_remove(&relay->in_probing);
     dial_free(&relay->dial);
     context_end_flow(relay->relays->context, relay);
 }
@@ -253,15 +253,15 @@ void tcp_relays_adopt(struct tcp_relays *relays, int fd, const struct cn_endpoin
 
 void tcp_relays_pump(struct tcp_relays *relays)
 {
-    for (struct link *link; (link = list_pop(&relays->ready));)
-        pump(CONTAINER_OF(link, struct relay, in_ready));
+    for (struct list_node *node; (node = list_pop(&relays->ready));)
+        pump(CONTAINER_OF(node, struct relay, in_ready));
     keep_alive_check(relays);
 }
 
 void tcp_relays_reset_broken(struct tcp_relays *relays)
 {
-    LIST_EACH (link, &relays->broken) {
-        struct relay *relay = CONTAINER_OF(link, struct relay, in_broken);
+    LIST_EACH (node, &relays->broken) {
+        struct relay *relay = CONTAINER_OF(node, struct relay, in_broken);
         struct cn_tcp_status status = {.size = sizeof status};
         (void)cn_tcp_get_status(relay->guest, &status);
         /* On a shaped path the reset could overtake data, or outlive it. */
@@ -280,16 +280,16 @@ void tcp_relays_reset_broken(struct tcp_relays *relays)
 cn_time tcp_relays_deadline(const struct tcp_relays *relays)
 {
     cn_time deadline = keep_alive_deadline(relays);
-    LIST_EACH (link, &relays->broken)
-        deadline = min64(deadline, CONTAINER_OF(link, struct relay, in_broken)->reset_at);
+    LIST_EACH (node, &relays->broken)
+        deadline = min64(deadline, CONTAINER_OF(node, struct relay, in_broken)->reset_at);
     return deadline;
 }
 
 struct uploads tcp_relays_uploads(const struct tcp_relays *relays)
 {
     struct uploads uploads = {0};
-    LIST_EACH (link, &relays->all) {
-        const struct relay *relay = CONTAINER_OF(link, struct relay, in_all);
+    LIST_EACH (node, &relays->all) {
+        const struct relay *relay = CONTAINER_OF(node, struct relay, in_all);
         if (relay->connecting || relay->awaiting_guest || relay->guest_ended ||
             relay_is_broken(relay))
             continue;
@@ -301,8 +301,8 @@ struct uploads tcp_relays_uploads(const struct tcp_relays *relays)
 
 void tcp_relays_visit(const struct tcp_relays *relays, flow_visitor *visit, void *context)
 {
-    LIST_EACH (link, &relays->all) {
-        const cn_tcp *tcp = CONTAINER_OF(link, struct relay, in_all)->guest;
+    LIST_EACH (node, &relays->all) {
+        const cn_tcp *tcp = CONTAINER_OF(node, struct relay, in_all)->guest;
         struct cn_tcp_status status = {.size = sizeof status};
         (void)cn_tcp_get_status(tcp, &status);
         visit(context, &(struct flow_view){"tcp", status.remote, status.local, tcp});
@@ -317,9 +317,9 @@ void tcp_relays_record(struct tcp_relays *relays)
     if (context->loop->now < relays->record_at)
         return;
     relays->record_at = context->loop->now;
-    LIST_EACH (link, &relays->all) {
+    LIST_EACH (node, &relays->all) {
         recorder_note_sender(context->recorder, context->loop->now,
-                             CONTAINER_OF(link, struct relay, in_all)->guest);
+                             CONTAINER_OF(node, struct relay, in_all)->guest);
         relays->record_at += interval_for_each;
     }
 }
@@ -356,8 +356,8 @@ void tcp_relays_close(struct tcp_relays *relays)
 {
     if (!relays->listener)
         return;
-    LIST_EACH (link, &relays->all) {
-        struct relay *relay = CONTAINER_OF(link, struct relay, in_all);
+    LIST_EACH (node, &relays->all) {
+        struct relay *relay = CONTAINER_OF(node, struct relay, in_all);
         cn_tcp_abort(relay->guest);
         destroy(relay);
     }

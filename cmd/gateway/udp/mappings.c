@@ -21,11 +21,11 @@ struct key {
 
 struct mapping {
     struct key key;
-    struct udp_socket host;          /* unless it is proxied */
-    struct association *association; /* if it is */
-    struct association_user user;
-    struct udp_relays *relays;
-    struct link by_use;
+    struct udp_socket host;        /* unless it is proxied */
+    struct socks_udp *association; /* if it is */
+    struct socks_udp_user user;
+    struct udp_mappings *table;
+    struct list_node by_use;
     cn_time expires;
     struct cn_endpoint latest; /* far end; with TO_CLIENT, as the host knows it */
     bool only_dns;             /* so far */
@@ -39,28 +39,28 @@ static int compare_keys(const void *a, const void *b)
 
 static void destroy(struct mapping *mapping)
 {
-    tdelete(mapping, &mapping->relays->by_guest, compare_keys);
-    link_remove(&mapping->by_use);
-    loop_drop(mapping->relays->context->loop, &mapping->host.watch);
+    tdelete(mapping, &mapping->table->by_guest, compare_keys);
+    list_remove(&mapping->by_use);
+    loop_drop(mapping->table->context->loop, &mapping->host.watch);
     if (mapping->association)
-        association_free(mapping->association);
-    context_end_flow(mapping->relays->context, mapping);
+        socks_udp_free(mapping->association);
+    context_end_flow(mapping->table->context, mapping);
 }
 
 static void keep_alive(struct mapping *mapping)
 {
-    struct udp_relays *relays = mapping->relays;
+    struct udp_mappings *table = mapping->table;
     bool brief = mapping->only_dns || mapping->key.kind == PING;
-    cn_time lifetime = relays->context->options->udp_timeout;
+    cn_time lifetime = table->context->options->udp_timeout;
     mapping->expires =
-        relays->context->loop->now + (brief ? min64(lifetime, BRIEF_LIFETIME) : lifetime);
-    link_remove(&mapping->by_use);
-    list_append(brief ? &relays->brief : &relays->ordinary, &mapping->by_use);
+        table->context->loop->now + (brief ? min64(lifetime, BRIEF_LIFETIME) : lifetime);
+    list_remove(&mapping->by_use);
+    list_append(brief ? &table->brief : &table->ordinary, &mapping->by_use);
 }
 
 static void give_to_guest(struct mapping *mapping, struct cn_datagram *datagram)
 {
-    struct context *context = mapping->relays->context;
+    struct context *context = mapping->table->context;
     datagram->remote = mapping->key.guest;
     if (mapping->key.kind == PING)
         (void)cn_udp_send(context->icmp, datagram);
@@ -75,7 +75,7 @@ static bool admits(const struct mapping *mapping, const union socket_address *se
                    struct cn_endpoint *seen)
 {
     if (mapping->key.kind != TO_CLIENT)
-        return context_admits(mapping->relays->context, sender, seen);
+        return context_admits(mapping->table->context, sender, seen);
     struct cn_endpoint real = endpoint_of(sender);
     *seen = mapping->key.client;
     return endpoint_equal(&real, &mapping->latest);
@@ -88,7 +88,7 @@ static void take_from_host(struct udp_socket *host, struct cn_datagram *datagram
     if (!admits(mapping, &route->peer, &datagram->local))
         return;
     if (mapping->key.kind == PING) /* the host's kernel chose its own */
-        store16(mapping->relays->context->buffer + ECHO_ID_AT, mapping->key.guest.port);
+        store16(mapping->table->context->buffer + ECHO_ID_AT, mapping->key.guest.port);
     give_to_guest(mapping, datagram);
 }
 
@@ -101,7 +101,7 @@ static bool is_spent(const struct mapping *mapping)
 static void host_ready(struct watch *watch, uint32_t events)
 {
     struct mapping *mapping = CONTAINER_OF(watch, struct mapping, host.watch);
-    struct context *context = mapping->relays->context;
+    struct context *context = mapping->table->context;
     if (events & EPOLLERR)
         udp_socket_forward_errors(&mapping->host, context, &mapping->key.guest);
     udp_socket_receive(&mapping->host, context, take_from_host);
@@ -109,26 +109,26 @@ static void host_ready(struct watch *watch, uint32_t events)
         destroy(mapping);
 }
 
-static bool proxy_received(struct association_user *user, struct cn_datagram *datagram)
+static bool proxy_received(struct socks_udp_user *user, struct cn_datagram *datagram)
 {
     struct mapping *mapping = CONTAINER_OF(user, struct mapping, user);
     give_to_guest(mapping, datagram);
     return !is_spent(mapping);
 }
 
-static void proxy_ended(struct association_user *user)
+static void proxy_ended(struct socks_udp_user *user)
 {
     struct mapping *mapping = CONTAINER_OF(user, struct mapping, user);
     struct cn_datagram latest = {
         .size = sizeof latest, .local = mapping->latest, .remote = mapping->key.guest};
     if (mapping->unanswered)
-        (void)cn_udp_refuse(mapping->relays->context->udp, &latest, CN_ERR_REFUSED);
+        (void)cn_udp_refuse(mapping->table->context->udp, &latest, CN_ERR_REFUSED);
     destroy(mapping);
 }
 
 static enum cn_error open_socket(struct mapping *mapping, const union socket_address *to)
 {
-    struct context *context = mapping->relays->context;
+    struct context *context = mapping->table->context;
     int family = to->any.sa_family;
     int protocol = mapping->key.kind != PING ? 0
                    : family == AF_INET       ? PROTOCOL_ICMP
@@ -146,25 +146,25 @@ static enum cn_error open_socket(struct mapping *mapping, const union socket_add
     return CN_OK;
 }
 
-static enum cn_error find_or_create(struct udp_relays *relays, const struct key *key,
+static enum cn_error find_or_create(struct udp_mappings *table, const struct key *key,
                                     const union socket_address *to, struct mapping **result)
 {
-    struct mapping **found = tfind(key, &relays->by_guest, compare_keys);
+    struct mapping **found = tfind(key, &table->by_guest, compare_keys);
     if (found) {
         *result = *found;
         return CN_OK;
     }
-    struct mapping *mapping = context_begin_flow(relays->context, sizeof *mapping);
+    struct mapping *mapping = context_begin_flow(table->context, sizeof *mapping);
     if (!mapping)
         return CN_ERR_REFUSED;
     *mapping = (struct mapping){.key = *key,
                                 .host = {{-1, host_ready}, .is_ping = key->kind == PING},
                                 .user = {proxy_received, proxy_ended},
-                                .relays = relays,
+                                .table = table,
                                 .only_dns = true};
-    enum cn_error error = !tsearch(mapping, &relays->by_guest, compare_keys) ? CN_ERR_REFUSED
-                          : key->kind == PROXIED ? association_open(relays->context, &mapping->user,
-                                                                    &mapping->association)
+    enum cn_error error = !tsearch(mapping, &table->by_guest, compare_keys) ? CN_ERR_REFUSED
+                          : key->kind == PROXIED ? socks_udp_open(table->context, &mapping->user,
+                                                                  &mapping->association)
                                                  : open_socket(mapping, to);
     if (error)
         destroy(mapping);
@@ -181,10 +181,10 @@ static void note_sending(struct mapping *mapping, struct cn_endpoint far_end)
     keep_alive(mapping);
 }
 
-static enum cn_error forward_to_host(struct udp_relays *relays, struct key *key,
+static enum cn_error forward_to_host(struct udp_mappings *table, struct key *key,
                                      const struct cn_datagram *datagram)
 {
-    struct context *context = relays->context;
+    struct context *context = table->context;
     struct exit exit;
     struct mapping *mapping;
     enum cn_error error =
@@ -201,70 +201,70 @@ static enum cn_error forward_to_host(struct udp_relays *relays, struct key *key,
     struct datagram_route route = {.peer = socket_address_of(&exit.far_end.endpoint)};
     key->to_loopback = socket_address_is_loopback(&route.peer);
     key->kind = exit.proxied ? PROXIED : key->kind;
-    if ((error = find_or_create(relays, key, &route.peer, &mapping)))
+    if ((error = find_or_create(table, key, &route.peer, &mapping)))
         return error;
     note_sending(mapping, datagram->local);
     if (!mapping->association)
         return udp_socket_send(&mapping->host, context, datagram, &route);
-    association_send(mapping->association, &exit, datagram);
+    socks_udp_send(mapping->association, &exit, datagram);
     return CN_OK;
 }
 
-enum cn_error udp_relays_send(struct udp_relays *relays, const struct cn_datagram *datagram)
+enum cn_error udp_mappings_send(struct udp_mappings *table, const struct cn_datagram *datagram)
 {
-    return forward_to_host(relays, &(struct key){datagram->remote, .kind = DIRECT}, datagram);
+    return forward_to_host(table, &(struct key){datagram->remote, .kind = DIRECT}, datagram);
 }
 
-enum cn_error udp_relays_send_to_client(struct udp_relays *relays,
-                                        const struct cn_datagram *datagram,
-                                        const struct datagram_route *client)
+enum cn_error udp_mappings_send_to_client(struct udp_mappings *table,
+                                          const struct cn_datagram *datagram,
+                                          const struct datagram_route *client)
 {
     struct key key = {datagram->remote, datagram->local, .kind = TO_CLIENT};
     struct mapping *mapping;
-    enum cn_error error = find_or_create(relays, &key, &client->peer, &mapping);
+    enum cn_error error = find_or_create(table, &key, &client->peer, &mapping);
     if (error)
         return error;
     note_sending(mapping, endpoint_of(&client->peer));
-    return udp_socket_send(&mapping->host, relays->context, datagram, client);
+    return udp_socket_send(&mapping->host, table->context, datagram, client);
 }
 
-enum cn_error udp_relays_ping(struct udp_relays *relays, const struct cn_datagram *echo)
+enum cn_error udp_mappings_ping(struct udp_mappings *table, const struct cn_datagram *echo)
 {
     struct key key = {{echo->remote.address, load16((const uint8_t *)echo->data + ECHO_ID_AT)},
                       .kind = PING};
-    return forward_to_host(relays, &key, echo);
+    return forward_to_host(table, &key, echo);
 }
 
 static cn_time first_expiry(const struct list *mappings)
 {
-    struct link *oldest = list_first(mappings);
+    struct list_node *oldest = list_first(mappings);
     return oldest ? CONTAINER_OF(oldest, struct mapping, by_use)->expires : CN_NEVER;
 }
 
-static void expire_until(struct udp_relays *relays, cn_time time)
+static void expire_until(struct udp_mappings *table, cn_time time)
 {
-    struct list *lists[] = {&relays->ordinary, &relays->brief};
+    struct list *lists[] = {&table->ordinary, &table->brief};
     for (size_t i = 0; i < COUNT_OF(lists); i++)
         while (first_expiry(lists[i]) <= time)
             destroy(CONTAINER_OF(list_pop(lists[i]), struct mapping, by_use));
 }
 
-void udp_relays_expire(struct udp_relays *relays)
+void udp_mappings_expire(struct udp_mappings *table)
 {
-    expire_until(relays, relays->context->loop->now);
+    expire_until(table, table->context->loop->now);
 }
 
-cn_time udp_relays_deadline(const struct udp_relays *relays)
+cn_time udp_mappings_deadline(const struct udp_mappings *table)
 {
-    return min64(first_expiry(&relays->ordinary), first_expiry(&relays->brief));
+    return min64(first_expiry(&table->ordinary), first_expiry(&table->brief));
 }
 
-void udp_relays_visit(const struct udp_relays *relays, flow_visitor *visit, void *context)
+void udp_mappings_visit(const struct udp_mappings *table, flow_visitor *visit, void *context)
 {
-    const struct list *lists[] = {&relays->ordinary, &relays->brief};
+    const struct list *lists[] = {&table->ordinary, &table->brief};
     for (size_t i = 0; i < COUNT_OF(lists); i++)
-        LIST_EACH (link, lists[i]) {
-            const struct mapping *mapping = CONTAINER_OF(link, struct mapping, by_use);
+        LIST_EACH (node, lists[i]) {
+            const struct mapping *mapping = CONTAINER_OF(node, struct mapping, by_use);
             visit(context, &(struct flow_view){mapping->key.kind == PING ? "ping" : "udp",
                                                mapping->key.guest,
                                                mapping->key.kind == TO_CLIENT ? mapping->key.client
@@ -273,14 +273,14 @@ void udp_relays_visit(const struct udp_relays *relays, flow_visitor *visit, void
         }
 }
 
-void udp_relays_init(struct udp_relays *relays, struct context *context)
+void udp_mappings_init(struct udp_mappings *table, struct context *context)
 {
-    relays->context = context;
-    list_init(&relays->ordinary);
-    list_init(&relays->brief);
+    table->context = context;
+    list_init(&table->ordinary);
+    list_init(&table->brief);
 }
 
-void udp_relays_close(struct udp_relays *relays)
+void udp_mappings_close(struct udp_mappings *table)
 {
-    expire_until(relays, CN_NEVER - 1);
+    expire_until(table, CN_NEVER - 1);
 }

@@ -335,7 +335,7 @@ static void check_probe_rtt(struct bbr *bbr, struct cn_sender *sender)
 
 /* ---- Events (5.2) ---- */
 
-static void on_ack(struct cn_sender *sender, const struct cn_delivery *delivery)
+static void bbr_on_ack(struct cn_sender *sender, const struct cn_delivery *delivery)
 {
     struct bbr *bbr = sender->state;
     bool probing_bw = bbr->state == STARTUP || bbr->state == PROBE_REFILL || bbr->state == PROBE_UP;
@@ -429,7 +429,7 @@ static void restart_from_idle(struct bbr *bbr, struct cn_sender *sender)
         check_probe_rtt_done(bbr, sender);
 }
 
-static void on_signal(struct cn_sender *sender, enum cn_congestion_signal signal)
+static void bbr_on_signal(struct cn_sender *sender, enum cn_congestion_signal signal)
 {
     struct bbr *bbr = sender->state;
     if (signal == CN_SIGNAL_START)
@@ -449,8 +449,8 @@ const struct cn_congestion *cn_congestion_bbr(void)
     static const struct cn_congestion bbr = {.name = "bbr",
                                              .state_size = sizeof(struct bbr),
                                              .flags = CN_CONGESTION_MODEL | CN_CONGESTION_NO_ECN,
-                                             .on_signal = on_signal,
-                                             .on_ack = on_ack,
+                                             .on_signal = bbr_on_signal,
+                                             .on_ack = bbr_on_ack,
                                              .on_loss = on_loss};
     return &bbr;
 }

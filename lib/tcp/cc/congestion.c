@@ -28,7 +28,7 @@ static void show(cn_tcp *tcb, struct cn_sender *sender)
         .pacing_rate = tcb->cc.pacing_rate,
         .app_limited = tcb->cc.app_limited_left > 0,
         .cwnd_limited = cwnd_limited(tcb),
-        .has_sack = uses(tcb, CN_FEATURE_SACK),
+        .has_sack = tcb_uses(tcb, CN_FEATURE_SACK),
         .phase = (uint8_t)congestion_phase(tcb),
         .mss = tcb->snd.mss,
         .flight_size = flight_size(tcb),

@@ -90,7 +90,7 @@ static void skip_idle_time(struct cubic *cubic, cn_time now)
     cubic->last_ack = now;
 }
 
-static void on_ack(struct cn_sender *sender, const struct cn_delivery *delivery)
+static void cubic_on_ack(struct cn_sender *sender, const struct cn_delivery *delivery)
 {
     struct cubic *cubic = sender->state;
     if (sender->ssthresh == UINT32_MAX) {
@@ -120,7 +120,7 @@ static void reduce(struct cubic *cubic, struct cn_sender *sender, bool timeout)
     sender->ssthresh = (uint32_t)(cwnd * BETA_TENTHS / 10);
 }
 
-static void on_signal(struct cn_sender *sender, enum cn_congestion_signal signal)
+static void cubic_on_signal(struct cn_sender *sender, enum cn_congestion_signal signal)
 {
     struct cubic *cubic = sender->state;
     if (signal == CN_SIGNAL_ECN || signal == CN_SIGNAL_LOSS || signal == CN_SIGNAL_TIMEOUT) {
@@ -138,8 +138,8 @@ const struct cn_congestion *cn_congestion_cubic(void)
 {
     static const struct cn_congestion cubic = {.name = "cubic",
                                                .state_size = sizeof(struct cubic),
-                                               .on_signal = on_signal,
-                                               .on_ack = on_ack};
+                                               .on_signal = cubic_on_signal,
+                                               .on_ack = cubic_on_ack};
     return &cubic;
 }
 

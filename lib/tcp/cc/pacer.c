@@ -11,7 +11,7 @@ enum { FIRST_BURST_SEGMENTS = 10, BURSTS_PER_SECOND = 1000 };
 uint64_t pacer_rate(const cn_tcp *tcb)
 {
     const struct congestion *cc = &tcb->cc;
-    if (opted(tcb, CN_TCP_NO_PACING) && !congestion_has_model(tcb))
+    if (tcb_has_flag(tcb, CN_TCP_NO_PACING) && !congestion_has_model(tcb))
         return 0;
     if (cc->pacing_rate || tcb->rtt.srtt == 0)
         return cc->pacing_rate;

@@ -5,7 +5,7 @@ struct reno {
     uint32_t acked; /* towards the next increase */
 };
 
-static void on_signal(struct cn_sender *sender, enum cn_congestion_signal signal)
+static void reno_on_signal(struct cn_sender *sender, enum cn_congestion_signal signal)
 {
     struct reno *reno = sender->state;
     if (signal != CN_SIGNAL_ECN && signal != CN_SIGNAL_LOSS && signal != CN_SIGNAL_TIMEOUT)
@@ -17,7 +17,7 @@ static void on_signal(struct cn_sender *sender, enum cn_congestion_signal signal
     reno->acked = 0;
 }
 
-static void on_ack(struct cn_sender *sender, const struct cn_delivery *delivery)
+static void reno_on_ack(struct cn_sender *sender, const struct cn_delivery *delivery)
 {
     struct reno *reno = sender->state;
     if (!may_grow(sender))
@@ -33,7 +33,7 @@ const struct cn_congestion *cn_congestion_reno(void)
 {
     static const struct cn_congestion reno = {.name = "reno",
                                               .state_size = sizeof(struct reno),
-                                              .on_signal = on_signal,
-                                              .on_ack = on_ack};
+                                              .on_signal = reno_on_signal,
+                                              .on_ack = reno_on_ack};
     return &reno;
 }

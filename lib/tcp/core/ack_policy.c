@@ -39,14 +39,15 @@ void ack_challenge(cn_tcp *tcb)
 void ack_in_order(cn_tcp *tcb, const struct segment *seg)
 {
     struct acks *acks = &tcb->acks;
-    uint32_t full = tcb->rcv.mss - (uses(tcb, CN_FEATURE_TIMESTAMPS) ? TCP_TIMESTAMPS_LENGTH : 0U);
+    uint32_t full =
+        tcb->rcv.mss - (tcb_uses(tcb, CN_FEATURE_TIMESTAMPS) ? TCP_TIMESTAMPS_LENGTH : 0U);
     uint32_t segment = min32(or_default(seg->datagram->segment_size, UINT16_MAX), seg->text.length);
     acks->peer_segment = (uint16_t)max32(acks->peer_segment, min32(segment, full));
-    if (!uses(tcb, CN_FEATURE_SACK))
-        acks->out_of_order = 0; /* they would repeat an ACK that the peer has not seen */
+    if (!tcb_uses(tcb, CN_FEATURE_SACK))
+        acks->duplicates_owed = 0; /* they would repeat an ACK that the peer has not seen */
 
     uint32_t unacknowledged = tcb->rcv.nxt - acks->last_sent;
-    bool quick = acks->quick && !opted(tcb, CN_TCP_NO_QUICK_ACK);
+    bool quick = acks->quick && !tcb_has_flag(tcb, CN_TCP_NO_QUICK_ACK);
     if (quick || unacknowledged > min32(acks->peer_segment, MOST_UNACKNOWLEDGED) ||
         receive_window(tcb) < acks->peer_segment)
         ack_now(tcb);
@@ -55,10 +56,10 @@ void ack_in_order(cn_tcp *tcb, const struct segment *seg)
 }
 
 /* A peer without SACK counts duplicate ACKs, so it gets one for each segment. */
-void ack_out_of_order(cn_tcp *tcb, bool new_island)
+void ack_out_of_order(cn_tcp *tcb, bool new_block)
 {
-    if ((new_island || !uses(tcb, CN_FEATURE_SACK)) && tcb->acks.out_of_order < MOST_OWED)
-        tcb->acks.out_of_order++;
+    if ((new_block || !tcb_uses(tcb, CN_FEATURE_SACK)) && tcb->acks.duplicates_owed < MOST_OWED)
+        tcb->acks.duplicates_owed++;
     tcb->acks.quick = QUICK_ACKS;
     ack_now(tcb);
 }
@@ -70,7 +71,7 @@ void ack_duplicate(cn_tcp *tcb, struct sack_block duplicate)
     if (duplicate.start == duplicate.end)
         return;
     ack_now(tcb);
-    if (!uses(tcb, CN_FEATURE_SACK))
+    if (!tcb_uses(tcb, CN_FEATURE_SACK))
         return;
     if (acks->duplicate == acks->duplicate_end || acks->duplicate_end != duplicate.start)
         acks->duplicate = duplicate.start;
@@ -81,12 +82,13 @@ uint32_t ack_reports_owed(const cn_tcp *tcb)
 {
     const struct acks *acks = &tcb->acks;
     bool duplicate = acks->duplicate != acks->duplicate_end;
-    if (!ack_is_due(tcb) || !tcb->rcv.islands)
+    if (!ack_is_due(tcb) || !tcb->rcv.out_of_order)
         return duplicate;
-    if (uses(tcb, CN_FEATURE_SACK))
-        return max32(1, divide_up(min32(acks->out_of_order, tcb->rcv.islands->count) + duplicate,
-                                  BLOCKS_PER_PAGE));
-    return acks->out_of_order + (acks->last_sent != tcb->rcv.nxt ? 1U : 0U);
+    if (tcb_uses(tcb, CN_FEATURE_SACK))
+        return max32(
+            1, divide_up(min32(acks->duplicates_owed, tcb->rcv.out_of_order->count) + duplicate,
+                         BLOCKS_PER_PAGE));
+    return acks->duplicates_owed + (acks->last_sent != tcb->rcv.nxt ? 1U : 0U);
 }
 
 /* RFC 2883 4: a D-SACK comes first, and is sent once. */
@@ -95,7 +97,7 @@ void ack_add_blocks(cn_tcp *tcb, struct tcp_header *header, uint32_t room, uint3
     struct acks *acks = &tcb->acks;
     uint32_t most = min32(excess(room, 4) / 8, TCP_MOST_SACK_BLOCKS);
     bool duplicate = acks->duplicate != acks->duplicate_end;
-    if (!uses(tcb, CN_FEATURE_SACK) || most == 0)
+    if (!tcb_uses(tcb, CN_FEATURE_SACK) || most == 0)
         return;
     if (duplicate && older == 0) {
         header->sack[header->sack_count++] =
@@ -103,9 +105,10 @@ void ack_add_blocks(cn_tcp *tcb, struct tcp_header *header, uint32_t room, uint3
         acks->duplicate = acks->duplicate_end;
     }
     uint32_t skip = older ? older * BLOCKS_PER_PAGE - duplicate : 0;
-    if (tcb->rcv.islands)
-        header->sack_count += islands_report(
-            tcb->rcv.islands, skip, header->sack + header->sack_count, most - header->sack_count);
+    if (tcb->rcv.out_of_order)
+        header->sack_count +=
+            out_of_order_sack_blocks(tcb->rcv.out_of_order, skip, header->sack + header->sack_count,
+                                     most - header->sack_count);
 }
 
 void ack_was_sent(cn_tcp *tcb, bool with_data)
@@ -116,5 +119,5 @@ void ack_was_sent(cn_tcp *tcb, bool with_data)
         acks->quick = with_data ? 0 : acks->quick - 1;
     acks->last_sent = tcb->rcv.nxt;
     acks->due_at = CN_NEVER;
-    acks->out_of_order = 0;
+    acks->duplicates_owed = 0;
 }

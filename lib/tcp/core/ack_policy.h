@@ -25,7 +25,7 @@ bool ack_budget_spend(struct ack_budget *budget, cn_time now);
 void ack_challenge(cn_tcp *tcb);
 
 void ack_in_order(cn_tcp *tcb, const struct segment *seg);
-void ack_out_of_order(cn_tcp *tcb, bool new_island);
+void ack_out_of_order(cn_tcp *tcb, bool new_block);
 void ack_duplicate(cn_tcp *tcb, struct sack_block duplicate);
 
 /* How many ACKs to send before any data, because one could not say all that there is to say. */
@@ -33,11 +33,11 @@ uint32_t ack_reports_owed(const cn_tcp *tcb);
 
 static inline bool ack_has_blocks(const cn_tcp *tcb)
 {
-    return tcb->rcv.islands || tcb->acks.duplicate != tcb->acks.duplicate_end;
+    return tcb->rcv.out_of_order || tcb->acks.duplicate != tcb->acks.duplicate_end;
 }
 
-/* Adds as many blocks as fit in `room` bytes of options. `older` picks a page of islands: 0 for the
- * most recent, up to ack_reports_owed - 1. */
+/* Adds as many blocks as fit in `room` bytes of options. `older` picks a page of SACK blocks: 0 for
+ * the most recent, up to ack_reports_owed - 1. */
 void ack_add_blocks(cn_tcp *tcb, struct tcp_header *header, uint32_t room, uint32_t older);
 
 void ack_was_sent(cn_tcp *tcb, bool with_data);

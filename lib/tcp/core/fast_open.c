@@ -57,7 +57,7 @@ static struct fast_open_failures *current_failures(struct tcp_layer *layer)
     return failures;
 }
 
-void fast_open_note_unproven(struct tcp_layer *layer)
+void fast_open_note_unvalidated(struct tcp_layer *layer)
 {
     current_failures(layer)->recent++;
 }
@@ -65,7 +65,7 @@ void fast_open_note_unproven(struct tcp_layer *layer)
 uint32_t fast_open_pending(struct tcp_layer *layer)
 {
     const struct fast_open_failures *failures = current_failures(layer);
-    return layer->unproven_fast_opens + failures->recent + failures->older;
+    return layer->unvalidated_fast_opens + failures->recent + failures->older;
 }
 
 /* The entry for the connection's server; a new one replaces the least recently used. */
@@ -90,7 +90,7 @@ static struct server *server_of(const cn_tcp *tcb)
 
 bool fast_open_plan(const cn_tcp *tcb, struct fast_open_cookie *cookie, uint32_t *length)
 {
-    const struct server *server = tcb->extras ? NULL : server_of(tcb);
+    const struct server *server = tcb->ip_options ? NULL : server_of(tcb);
     if (!server || server->paused_until > now_of(tcb))
         return false;
     *cookie = server->cookie;

@@ -9,7 +9,7 @@ struct fast_open_cookie fast_open_make_cookie(const cn_tcp *tcb);
 bool fast_open_cookie_valid(const cn_tcp *tcb, const struct fast_open_cookie *cookie);
 
 /* A request whose data was taken has ended without completing its handshake. */
-void fast_open_note_unproven(struct tcp_layer *layer);
+void fast_open_note_unvalidated(struct tcp_layer *layer);
 
 /* The requests that count against a listener's limit. */
 uint32_t fast_open_pending(struct tcp_layer *layer);

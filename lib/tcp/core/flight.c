@@ -17,7 +17,7 @@ struct flight *flight_create(struct memory *memory, uint32_t snd_nxt)
 
 static bool is_flying(const struct sent *sent)
 {
-    return link_in_list(&sent->by_order);
+    return list_is_linked(&sent->by_order);
 }
 
 static struct range_set *set_of(struct scoreboard *board, const struct sent *sent)
@@ -34,10 +34,10 @@ static void account(struct scoreboard *board, const struct sent *sent, uint32_t 
 }
 
 /* As flying if `after` is given, and there in the order of transmission; otherwise as lost. */
-static void enter(struct scoreboard *board, struct sent *sent, struct link *after)
+static void enter(struct scoreboard *board, struct sent *sent, struct list_node *after)
 {
     if (after)
-        link_insert_after(after, &sent->by_order);
+        list_insert_after(after, &sent->by_order);
     range_insert(set_of(board, sent), &sent->range);
     account(board, sent, range_length(&sent->range));
 }
@@ -46,7 +46,7 @@ static void leave(struct scoreboard *board, struct sent *sent)
 {
     account(board, sent, -range_length(&sent->range));
     range_remove(set_of(board, sent), &sent->range);
-    link_remove(&sent->by_order);
+    list_remove(&sent->by_order);
 }
 
 static void resize(struct scoreboard *board, struct sent *sent, uint32_t start, uint32_t end)
@@ -107,8 +107,8 @@ static void set_flying(struct scoreboard *board, struct sent *sent)
 struct sent *board_add(struct scoreboard *board, struct memory *memory, uint32_t start,
                        uint32_t end, const struct stamp *stamp, bool may_join)
 {
-    struct link *link = may_join ? list_last(&board->by_order) : NULL;
-    struct sent *sent = link ? CONTAINER_OF(link, struct sent, by_order) : NULL;
+    struct list_node *node = may_join ? list_last(&board->by_order) : NULL;
+    struct sent *sent = node ? CONTAINER_OF(node, struct sent, by_order) : NULL;
     if (sent && sent->range.end == start && end - sent->range.start <= LONGEST_JOINED &&
         sent->stamp.time == stamp->time && sent->stamp.delivered == stamp->delivered &&
         sent->stamp.app_limited == stamp->app_limited && !sent->stamp.retransmitted) {
@@ -195,7 +195,7 @@ void board_mark_all_lost(struct scoreboard *board)
 /* Lost records are older than those still flying, and in sequence they are nearly in order. */
 void board_unmark_all(struct scoreboard *board, uint32_t snd_una)
 {
-    struct link *after = &board->by_order.ends;
+    struct list_node *after = &board->by_order.ends;
     for (struct sent *sent; (sent = board_find(&board->lost, snd_una));) {
         leave(board, sent);
         enter(board, sent, after);

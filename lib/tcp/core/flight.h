@@ -28,7 +28,7 @@ struct stamp {
  * differently, so a super-segment needs one. */
 struct sent {
     struct range range;
-    struct link by_order;       /* while it is flying */
+    struct list_node by_order;  /* while it is flying */
     struct queue_cursor cursor; /* where its bytes are in the send queue */
     struct stamp stamp;
 };
@@ -59,7 +59,7 @@ struct rack {
     bool has_segment, in_dsack_round;
 };
 
-/* tail_probe.c: RFC 8985 5.3. */
+/* tail_loss_probe.c: RFC 8985 5.3. */
 struct tail_probe {
     cn_time timer_at;
     uint32_t end_seq;
@@ -108,8 +108,8 @@ struct flight {
     struct prr prr;
     struct undo undo;
     struct usage usage;
-    struct queue_cursor cursor;              /* sender.c: near SND.NXT */
-    cn_time delivered_time, first_send_time; /* rate.c */
+    struct queue_cursor cursor;              /* next_data.c: near SND.NXT */
+    cn_time delivered_time, first_send_time; /* delivery_rate.c */
     uint32_t unpaced;                        /* pacer.c: what may still leave in the first burst */
     uint32_t probe_start, probe_length;      /* mtu_probe.c */
 };
@@ -162,8 +162,8 @@ static inline struct sent *board_find(struct range_set *set, uint32_t seq)
 
 static inline struct sent *board_oldest(const struct scoreboard *board)
 {
-    struct link *link = list_first(&board->by_order);
-    return link ? CONTAINER_OF(link, struct sent, by_order) : NULL;
+    struct list_node *node = list_first(&board->by_order);
+    return node ? CONTAINER_OF(node, struct sent, by_order) : NULL;
 }
 
 #endif

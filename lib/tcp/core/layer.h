@@ -4,6 +4,8 @@
 
 #include "ip/binding.h"
 
+enum { LARGEST_BUFFER = 1 << 30 }; /* the largest window, RFC 7323 2.3 */
+
 struct tcp_settings {
     uint32_t max_send_buffer, max_receive_buffer;
     uint32_t initial_buffer;
@@ -22,7 +24,7 @@ struct fast_open_failures {
     uint32_t period, recent, older;
 };
 
-/* share.c: how many connections were busy in `second`, and in the one before. */
+/* buffer_share.c: how many connections were busy in `second`, and in the one before. */
 struct census {
     uint32_t second, latest, before;
 };
@@ -39,10 +41,10 @@ struct tcp_layer {
     struct list shared_options;
     struct census senders, receivers;
     struct fast_open_cache *fast_open;
-    uint32_t unproven_fast_opens; /* PendingFastOpenRequests of RFC 7413 4.2 */
+    uint32_t unvalidated_fast_opens; /* PendingFastOpenRequests of RFC 7413 4.2 */
     struct fast_open_failures failed_fast_opens;
-    cn_time
-        quiet_until; /* CN_NEVER if there is to be a quiet time, and the clock is not yet known */
+    /* The end of the quiet time (RFC 9293 3.4.3); CN_NEVER until the clock is known. */
+    cn_time quiet_until;
 };
 
 static inline uint32_t flow_hash(const struct tcp_layer *layer, const struct flow *flow)

@@ -13,8 +13,9 @@ static uint32_t fixed_headers(const cn_tcp *tcb)
 
 uint32_t mtu_overhead(const cn_tcp *tcb)
 {
-    return fixed_headers(tcb) + (uses(tcb, CN_FEATURE_TIMESTAMPS) ? TCP_TIMESTAMPS_LENGTH : 0U) +
-           (has_ip_options(tcb) ? tcb->extras->length : 0U);
+    return fixed_headers(tcb) +
+           (tcb_uses(tcb, CN_FEATURE_TIMESTAMPS) ? TCP_TIMESTAMPS_LENGTH : 0U) +
+           (has_ip_options(tcb) ? tcb->ip_options->length : 0U);
 }
 
 uint32_t mtu_ceiling(const cn_tcp *tcb)

@@ -2,145 +2,148 @@
 
 #include "base/seq.h"
 
-struct island {
+struct out_of_order_block {
     struct range range; /* always that of `bytes` */
-    struct link by_recency;
+    struct list_node by_recency;
     struct byte_queue bytes;
 };
 
-static struct island *find(struct islands *islands, uint32_t seq)
+static struct out_of_order_block *find(struct out_of_order_queue *ooo, uint32_t seq)
 {
-    struct range *range = range_find(&islands->by_sequence, seq);
-    return range ? CONTAINER_OF(range, struct island, range) : NULL;
+    struct range *range = range_find(&ooo->by_sequence, seq);
+    return range ? CONTAINER_OF(range, struct out_of_order_block, range) : NULL;
 }
 
-static void destroy(struct memory *memory, struct islands *islands, struct island *island)
+static void destroy(struct memory *memory, struct out_of_order_queue *ooo,
+                    struct out_of_order_block *block)
 {
-    range_remove(&islands->by_sequence, &island->range);
-    link_remove(&island->by_recency);
-    islands->bytes -= island->range.end - island->range.start;
-    queue_consume(&island->bytes, island->bytes.length);
-    memory_release(memory, island, sizeof *island);
-    islands->count--;
+    range_remove(&ooo->by_sequence, &block->range);
+    list_remove(&block->by_recency);
+    ooo->bytes -= block->range.end - block->range.start;
+    queue_consume(&block->bytes, block->bytes.length);
+    memory_release(memory, block, sizeof *block);
+    ooo->count--;
 }
 
-/* Moves into `queue` all the islands that start no later than its end. */
-static void absorb(struct memory *memory, struct islands *islands, struct byte_queue *queue,
+/* Moves into `queue` all the blocks that start no later than its end. */
+static void absorb(struct memory *memory, struct out_of_order_queue *ooo, struct byte_queue *queue,
                    uint32_t from)
 {
-    for (struct island *next;
-         (next = find(islands, from)) && seq_le(next->range.start, queue_end(queue));) {
+    for (struct out_of_order_block *next;
+         (next = find(ooo, from)) && seq_le(next->range.start, queue_end(queue));) {
         queue_consume(&next->bytes,
                       min32(queue_end(queue) - next->range.start, next->bytes.length));
         if (next->bytes.length)
             queue_splice(queue, &next->bytes);
-        destroy(memory, islands, next);
+        destroy(memory, ooo, next);
     }
 }
 
-struct sack_block islands_overlap(struct islands *islands, uint32_t start, uint32_t end)
+struct sack_block out_of_order_overlap(struct out_of_order_queue *ooo, uint32_t start, uint32_t end)
 {
-    const struct island *island = islands ? find(islands, start) : NULL;
-    if (!island || seq_ge(island->range.start, end))
+    const struct out_of_order_block *block = ooo ? find(ooo, start) : NULL;
+    if (!block || seq_ge(block->range.start, end))
         return (struct sack_block){0};
-    return (struct sack_block){seq_max(start, island->range.start),
-                               seq_min(end, island->range.end)};
+    return (struct sack_block){seq_max(start, block->range.start), seq_min(end, block->range.end)};
 }
 
-static struct landing fail(struct landing landing, enum cn_counter why)
+static struct insertion fail(struct insertion insertion, enum cn_counter why)
 {
-    landing.failed = true;
-    landing.failure = why;
-    return landing;
+    insertion.failed = true;
+    insertion.failure = why;
+    return insertion;
 }
 
-/* An island takes some 350 bytes however small it is, so a peer must pay for it with data. There
+/* A block takes some 350 bytes however small it is, so a peer must pay for it with data. There
  * are enough for every other segment to be lost, but not for every other byte. */
-static bool has_room_for_another(const struct islands *islands, uint32_t buffer)
+static bool has_room_for_another(const struct out_of_order_queue *ooo, uint32_t buffer)
 {
-    return islands->count < 16 + min32(buffer / 1024, islands->bytes / 64);
+    return ooo->count < 16 + min32(buffer / 1024, ooo->bytes / 64);
 }
 
-/* The text goes on the end of the island that it touches, or starts a new one; then it swallows any
+/* The text goes on the end of the block that it touches, or starts a new one; then it swallows any
  * that it has reached. */
-static struct landing land(struct memory *memory, struct islands *islands, uint32_t seq,
-                           struct payload text, uint32_t buffer)
+static struct insertion insert(struct memory *memory, struct out_of_order_queue *ooo, uint32_t seq,
+                               struct payload text, uint32_t buffer)
 {
-    struct landing landing = {.duplicate = islands_overlap(islands, seq, seq + text.length)};
-    struct island *island = find(islands, seq - 1);
-    landing.new_island = !island || seq_gt(island->range.start, seq);
-    if (landing.new_island) {
-        if (!has_room_for_another(islands, buffer) &&
-            !(island && seq_le(island->range.start, seq + text.length)))
-            return fail(landing, CN_DROP_TCP_TOO_MANY_HOLES);
-        island = memory_allocate(memory, sizeof *island, NEED_BULK);
-        if (!island)
-            return fail(landing, CN_DROP_NO_MEMORY);
-        *island = (struct island){.range = {.start = seq, .end = seq}, .bytes.start = seq};
+    struct insertion insertion = {.duplicate = out_of_order_overlap(ooo, seq, seq + text.length)};
+    struct out_of_order_block *block = find(ooo, seq - 1);
+    insertion.new_block = !block || seq_gt(block->range.start, seq);
+    if (insertion.new_block) {
+        if (!has_room_for_another(ooo, buffer) &&
+            !(block && seq_le(block->range.start, seq + text.length)))
+            return fail(insertion, CN_DROP_TCP_TOO_MANY_HOLES);
+        block = memory_allocate(memory, sizeof *block, NEED_BULK);
+        if (!block)
+            return fail(insertion, CN_DROP_NO_MEMORY);
+        *block =
+            (struct out_of_order_block){.range = {.start = seq, .end = seq}, .bytes.start = seq};
     }
-    payload_skip(&text, min32(island->range.end - seq, text.length));
-    if (queue_append(&island->bytes, memory, text, NEED_BULK) < text.length)
-        landing = fail(landing, CN_DROP_NO_MEMORY);
-    if (island->bytes.length == 0) {
-        memory_release(memory, island, sizeof *island);
-        return landing;
+    payload_skip(&text, min32(block->range.end - seq, text.length));
+    if (queue_append(&block->bytes, memory, text, NEED_BULK) < text.length)
+        insertion = fail(insertion, CN_DROP_NO_MEMORY);
+    if (block->bytes.length == 0) {
+        memory_release(memory, block, sizeof *block);
+        return insertion;
     }
-    absorb(memory, islands, &island->bytes, island->range.end);
-    islands->bytes += queue_end(&island->bytes) - island->range.end;
-    island->range.end = queue_end(&island->bytes);
-    if (landing.new_island) {
-        range_insert(&islands->by_sequence, &island->range);
-        islands->count++;
+    absorb(memory, ooo, &block->bytes, block->range.end);
+    ooo->bytes += queue_end(&block->bytes) - block->range.end;
+    block->range.end = queue_end(&block->bytes);
+    if (insertion.new_block) {
+        range_insert(&ooo->by_sequence, &block->range);
+        ooo->count++;
     }
-    link_remove(&island->by_recency);
-    list_prepend(&islands->by_recency, &island->by_recency);
-    return landing;
+    list_remove(&block->by_recency);
+    list_prepend(&ooo->by_recency, &block->by_recency);
+    return insertion;
 }
 
-static void destroy_if_empty(struct memory *memory, struct islands **islands)
+static void destroy_if_empty(struct memory *memory, struct out_of_order_queue **ooo)
 {
-    if ((*islands)->count == 0 && !(*islands)->has_fin)
-        islands_destroy(memory, islands);
+    if ((*ooo)->count == 0 && !(*ooo)->has_fin)
+        out_of_order_destroy(memory, ooo);
 }
 
-struct landing islands_add(struct memory *memory, struct islands **islands, uint32_t seq,
-                           struct payload text, bool fin, uint32_t buffer)
+struct insertion out_of_order_add(struct memory *memory, struct out_of_order_queue **ooo,
+                                  uint32_t seq, struct payload text, bool fin, uint32_t buffer)
 {
-    struct landing landing = {0};
-    if (!*islands) {
-        *islands = memory_allocate_zeroed(memory, sizeof **islands, NEED_BULK);
-        if (!*islands)
-            return fail(landing, CN_DROP_NO_MEMORY);
-        list_init(&(*islands)->by_recency);
+    struct insertion insertion = {0};
+    if (!*ooo) {
+        *ooo = memory_allocate_zeroed(memory, sizeof **ooo, NEED_BULK);
+        if (!*ooo)
+            return fail(insertion, CN_DROP_NO_MEMORY);
+        list_init(&(*ooo)->by_recency);
     }
     if (fin) {
-        (*islands)->has_fin = true;
-        (*islands)->fin = seq + text.length;
+        (*ooo)->has_fin = true;
+        (*ooo)->fin = seq + text.length;
     }
     if (text.length)
-        landing = land(memory, *islands, seq, text, buffer);
-    destroy_if_empty(memory, islands);
-    return landing;
+        insertion = insert(memory, *ooo, seq, text, buffer);
+    destroy_if_empty(memory, ooo);
+    return insertion;
 }
 
-APART bool islands_join(struct memory *memory, struct islands **islands, struct byte_queue *queue)
+NOINLINE bool out_of_order_drain(struct memory *memory, struct out_of_order_queue **ooo,
+                                 struct byte_queue *queue)
 {
-    absorb(memory, *islands, queue, queue->start);
-    bool fin_next = (*islands)->has_fin && (*islands)->fin == queue_end(queue);
-    if (seq_le((*islands)->fin, queue_end(queue)))
-        (*islands)->has_fin = false;
-    destroy_if_empty(memory, islands);
+    absorb(memory, *ooo, queue, queue->start);
+    bool fin_next = (*ooo)->has_fin && (*ooo)->fin == queue_end(queue);
+    if (seq_le((*ooo)->fin, queue_end(queue)))
+        (*ooo)->has_fin = false;
+    destroy_if_empty(memory, ooo);
     return fin_next;
 }
 
-uint8_t islands_report(const struct islands *islands, uint32_t skip, struct sack_block *blocks,
-                       uint32_t max)
+uint8_t out_of_order_sack_blocks(const struct out_of_order_queue *ooo, uint32_t skip,
+                                 struct sack_block *blocks, uint32_t max)
 {
     uint8_t count = 0;
     bool fin_reported = false;
-    LIST_EACH (link, &islands->by_recency) {
-        const struct range *range = &CONTAINER_OF(link, struct island, by_recency)->range;
-        bool fin = islands->has_fin && islands->fin == range->end;
+    LIST_EACH (node, &ooo->by_recency) {
+        const struct range *range =
+            &CONTAINER_OF(node, struct out_of_order_block, by_recency)->range;
+        bool fin = ooo->has_fin && ooo->fin == range->end;
         fin_reported |= fin;
         if (count == max)
             return count;
@@ -149,17 +152,17 @@ uint8_t islands_report(const struct islands *islands, uint32_t skip, struct sack
         else
             blocks[count++] = (struct sack_block){range->start, range->end + fin};
     }
-    if (islands->has_fin && !fin_reported && count < max)
-        blocks[count++] = (struct sack_block){islands->fin, islands->fin + 1};
+    if (ooo->has_fin && !fin_reported && count < max)
+        blocks[count++] = (struct sack_block){ooo->fin, ooo->fin + 1};
     return count;
 }
 
-APART void islands_destroy(struct memory *memory, struct islands **islands)
+NOINLINE void out_of_order_destroy(struct memory *memory, struct out_of_order_queue **ooo)
 {
-    if (!*islands)
+    if (!*ooo)
         return;
-    LIST_EACH (link, &(*islands)->by_recency)
-        destroy(memory, *islands, CONTAINER_OF(link, struct island, by_recency));
-    memory_release(memory, *islands, sizeof **islands);
-    *islands = NULL;
+    LIST_EACH (node, &(*ooo)->by_recency)
+        destroy(memory, *ooo, CONTAINER_OF(node, struct out_of_order_block, by_recency));
+    memory_release(memory, *ooo, sizeof **ooo);
+    *ooo = NULL;
 }

@@ -2,26 +2,27 @@
 
 enum { PRECEDENCE = 0xe0 };
 
-bool security_label_matches(const struct cn_tcp_options *options, const struct ip_extras *extras,
-                            const struct segment *seg)
+bool security_label_matches(const struct cn_tcp_options *options,
+                            const struct ip_options *ip_options, const struct segment *seg)
 {
     static const uint8_t unclassified[IPV4_SECURITY_LENGTH] = {0};
     const struct ipv4_options *theirs = seg->datagram->options;
     return !(options->flags & CN_TCP_CHECK_SECURITY & TCP_FLAGS) ||
-           memcmp(extras ? extras->options.security : unclassified,
+           memcmp(ip_options ? ip_options->options.security : unclassified,
                   theirs ? theirs->security : unclassified, IPV4_SECURITY_LENGTH) == 0;
 }
 
 void security_raise_precedence(cn_tcp *tcb, const struct segment *seg)
 {
     uint8_t theirs = seg->datagram->header.tos & PRECEDENCE;
-    if (opted(tcb, CN_TCP_CHECK_PRECEDENCE) && theirs > (tcb->tos & PRECEDENCE))
+    if (tcb_has_flag(tcb, CN_TCP_CHECK_PRECEDENCE) && theirs > (tcb->tos & PRECEDENCE))
         tcb->tos = (uint8_t)((tcb->tos & ~PRECEDENCE) | theirs);
 }
 
 bool security_matches(const cn_tcp *tcb, const struct segment *seg)
 {
     bool precedence_differs = (seg->datagram->header.tos ^ tcb->tos) & PRECEDENCE;
-    return !(opted(tcb, CN_TCP_CHECK_PRECEDENCE) && has(seg, TCP_ACK) && precedence_differs) &&
-           security_label_matches(tcb->options, tcb->extras, seg);
+    return !(tcb_has_flag(tcb, CN_TCP_CHECK_PRECEDENCE) && segment_has(seg, TCP_ACK) &&
+             precedence_differs) &&
+           security_label_matches(tcb->options, tcb->ip_options, seg);
 }

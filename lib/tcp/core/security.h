@@ -7,8 +7,8 @@
 #include "tcp/core/segment.h"
 #include "tcp/core/tcb.h"
 
-bool security_label_matches(const struct cn_tcp_options *options, const struct ip_extras *extras,
-                            const struct segment *seg);
+bool security_label_matches(const struct cn_tcp_options *options,
+                            const struct ip_options *ip_options, const struct segment *seg);
 
 /* For a SYN that acknowledges nothing: the higher precedence wins. */
 void security_raise_precedence(cn_tcp *tcb, const struct segment *seg);

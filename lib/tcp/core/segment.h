@@ -15,7 +15,7 @@ struct segment {
     uint32_t sent_length; /* SEG.LEN, as it was before any trimming */
 };
 
-static inline bool has(const struct segment *seg, unsigned flags)
+static inline bool segment_has(const struct segment *seg, unsigned flags)
 {
     return seg->header.flags & flags;
 }
@@ -40,14 +40,14 @@ static inline void segment_trim_front(struct segment *seg, uint32_t count)
 {
     seg->header.seq += count;
     seg->header.urgent = (uint16_t)excess(seg->header.urgent, count);
-    payload_skip(&seg->text, count - has(seg, TCP_SYN));
+    payload_skip(&seg->text, count - segment_has(seg, TCP_SYN));
     segment_clear(seg, TCP_SYN);
 }
 
 /* SEG.LEN: SYN and FIN take a sequence number each. */
 static inline uint32_t segment_length(const struct segment *seg)
 {
-    return seg->text.length + has(seg, TCP_SYN) + has(seg, TCP_FIN);
+    return seg->text.length + segment_has(seg, TCP_SYN) + segment_has(seg, TCP_FIN);
 }
 
 #endif

@@ -5,7 +5,7 @@ enum { LONGEST_SEARCH = 8 };
 
 struct shared_options {
     struct cn_tcp_options options;
-    struct link link;
+    struct list_node node;
     size_t users;
 };
 
@@ -13,8 +13,8 @@ static struct shared_options *find(const struct tcp_layer *layer,
                                    const struct cn_tcp_options *options)
 {
     unsigned searched = 0;
-    LIST_EACH (link, &layer->shared_options) {
-        struct shared_options *shared = CONTAINER_OF(link, struct shared_options, link);
+    LIST_EACH (node, &layer->shared_options) {
+        struct shared_options *shared = CONTAINER_OF(node, struct shared_options, node);
         if (memcmp(&shared->options, options, sizeof *options) == 0)
             return shared;
         if (++searched == LONGEST_SEARCH)
@@ -34,8 +34,8 @@ const struct cn_tcp_options *options_share(struct tcp_layer *layer,
         *shared = (struct shared_options){.options = *options};
     }
     shared->users++;
-    link_remove(&shared->link);
-    list_prepend(&layer->shared_options, &shared->link);
+    list_remove(&shared->node);
+    list_prepend(&layer->shared_options, &shared->node);
     return &shared->options;
 }
 
@@ -45,6 +45,6 @@ void options_unshare(struct tcp_layer *layer, const struct cn_tcp_options *optio
         options ? CONTAINER_OF(options, struct shared_options, options) : NULL;
     if (!shared || --shared->users)
         return;
-    link_remove(&shared->link);
+    list_remove(&shared->node);
     memory_release(&layer->runtime->memory, shared, sizeof *shared);
 }

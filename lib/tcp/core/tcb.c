@@ -79,40 +79,40 @@ cn_tcp *tcb_create(struct tcp_layer *layer, const struct flow *flow,
 
 cn_tcp *tcb_find(const struct tcp_layer *layer, const struct flow *flow)
 {
-    struct hash_link *link = hash_first(&layer->connections, flow_hash(layer, flow));
-    if (link)
-        prefetch(CONTAINER_OF(link, cn_tcp, in_table), sizeof(cn_tcp));
-    while (link && !flow_same(&CONTAINER_OF(link, cn_tcp, in_table)->flow, flow))
-        link = hash_next(link);
-    return link ? CONTAINER_OF(link, cn_tcp, in_table) : NULL;
+    struct hash_node *node = hash_first(&layer->connections, flow_hash(layer, flow));
+    if (node)
+        prefetch(CONTAINER_OF(node, cn_tcp, in_table), sizeof(cn_tcp));
+    while (node && !flow_same(&CONTAINER_OF(node, cn_tcp, in_table)->flow, flow))
+        node = hash_next(node);
+    return node ? CONTAINER_OF(node, cn_tcp, in_table) : NULL;
 }
 
 void tcb_wake(cn_tcp *tcb)
 {
-    if (!link_in_list(&tcb->in_layer))
+    if (!list_is_linked(&tcb->in_layer))
         list_append(&tcb->layer->awake, &tcb->in_layer);
 }
 
 void tcb_settle_fast_open(cn_tcp *tcb)
 {
-    tcb->layer->unproven_fast_opens -= tcb->awaits_proof;
-    tcb->awaits_proof = false;
+    tcb->layer->unvalidated_fast_opens -= tcb->fast_open_unvalidated;
+    tcb->fast_open_unvalidated = false;
 }
 
-APART void tcb_end(cn_tcp *tcb, enum cn_tcp_state state, enum cn_error error)
+NOINLINE void tcb_end(cn_tcp *tcb, enum cn_tcp_state state, enum cn_error error)
 {
     if (has_ended(tcb))
         return;
     tcb->state = (uint8_t)state;
     tcb->error = (int8_t)error;
-    if (tcb->awaits_proof)
-        fast_open_note_unproven(tcb->layer);
+    if (tcb->fast_open_unvalidated)
+        fast_open_note_unvalidated(tcb->layer);
     tcb_settle_fast_open(tcb);
     hash_remove(&tcb->layer->connections, &tcb->in_table);
     timer_set(&runtime_of(tcb)->timers, &tcb->timer, CN_NEVER);
     queue_consume(&tcb->snd.queue, tcb->snd.queue.length);
     flight_destroy(memory_of(tcb), &tcb->flight);
-    islands_destroy(memory_of(tcb), &tcb->rcv.islands);
+    out_of_order_destroy(memory_of(tcb), &tcb->rcv.out_of_order);
     /* A connection that has something to read stays in line, as it would if already accepted. */
     if (tcb->backlog && !(tcb->ready && (tcb->rcv.queue.length || tcb->rcv.closed))) {
         backlog_remove(tcb);
@@ -126,19 +126,19 @@ APART void tcb_end(cn_tcp *tcb, enum cn_tcp_state state, enum cn_error error)
 
 void tcb_report(cn_tcp *tcb, enum cn_error error)
 {
-    if (!opted(tcb, CN_TCP_NO_REPORTS))
+    if (!tcb_has_flag(tcb, CN_TCP_NO_REPORTS))
         event_post_error(runtime_of(tcb), &tcb->events, CN_EVENT_TROUBLE, error);
 }
 
-APART void tcb_destroy(cn_tcp *tcb)
+NOINLINE void tcb_destroy(cn_tcp *tcb)
 {
     struct memory *memory = memory_of(tcb);
-    link_remove(&tcb->in_layer);
+    list_remove(&tcb->in_layer);
     backlog_remove(tcb);
     event_detach(&tcb->events);
     queue_consume(&tcb->rcv.queue, tcb->rcv.queue.length);
     cn_buffer_release(tcb->snd.reserved);
-    memory_release(memory, tcb->extras, sizeof *tcb->extras);
+    memory_release(memory, tcb->ip_options, sizeof *tcb->ip_options);
     release_algorithm_state(tcb);
     options_unshare(tcb->layer, tcb->options);
     memory_release(memory, tcb, sizeof *tcb);
@@ -147,7 +147,7 @@ APART void tcb_destroy(cn_tcp *tcb)
 void backlog_add(struct backlog *backlog, cn_tcp *tcb)
 {
     tcb->backlog = backlog;
-    list_append(&backlog->handshaking, &tcb->events.link);
+    list_append(&backlog->handshaking, &tcb->events.node);
     backlog->handshakes++;
 }
 
@@ -156,9 +156,9 @@ void backlog_make_ready(cn_tcp *tcb)
     struct backlog *backlog = tcb->backlog;
     if (!backlog || tcb->ready)
         return;
-    link_remove(&tcb->events.link);
+    list_remove(&tcb->events.node);
     backlog->handshakes--;
-    list_append(&backlog->ready, &tcb->events.link);
+    list_append(&backlog->ready, &tcb->events.node);
     backlog->ready_count++;
     tcb->ready = true;
     event_post(runtime_of(tcb), backlog->events, CN_EVENT_INCOMING);
@@ -168,7 +168,7 @@ void backlog_remove(cn_tcp *tcb)
 {
     if (!tcb->backlog)
         return;
-    link_remove(&tcb->events.link);
+    list_remove(&tcb->events.node);
     (*(tcb->ready ? &tcb->backlog->ready_count : &tcb->backlog->handshakes))--;
     tcb->backlog = NULL;
 }

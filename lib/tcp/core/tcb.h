@@ -16,39 +16,39 @@
 /* Nothing tells us when the caller's allocator has memory again, so we ask. */
 #define MEMORY_RETRY_INTERVAL (100 * CN_MILLISECOND)
 
-/* The send sequence space: send_queue.c fills it, sender.c sends it, ack.c empties it. */
+/* The send sequence space: user/send.c fills it, next_data.c sends it, ack.c empties it. */
 struct send_space {
     struct byte_queue queue; /* from SND.UNA, or the SYN's successor; a FIN follows its end */
     struct cn_buffer *reserved;
     uint32_t iss, una, nxt;
     uint32_t wnd, max_wnd, wl1, wl2;
     uint32_t up;        /* never behind SND.UNA, where it means no urgent data */
-    uint32_t push;      /* the end of the last pushed data; likewise */
-    uint32_t small_end; /* the end of the last short segment; likewise */
+    uint32_t push;      /* the end of the last pushed data, or SND.UNA */
+    uint32_t small_end; /* the end of the last short segment, or SND.UNA */
     uint16_t mss;       /* Eff.snd.MSS, less the options that every segment has */
     uint16_t peer_mss;
     uint8_t scale;
-    uint8_t counted_in;  /* share.c: the low bits of a second */
+    uint8_t counted_in;  /* buffer_share.c: the low bits of a second */
     bool closed : 1;     /* the user has closed */
     bool wants_room : 1; /* the user is waiting for CN_EVENT_WRITABLE */
-    bool starved : 1;    /* and it is memory that was short */
+    bool starved : 1;    /* the user waits because memory was short */
     bool override : 1;   /* send now, however little */
 };
 
-/* The receive sequence space: receive.c and window.c. */
+/* The receive sequence space: receive/text.c and window.c. */
 struct receive_space {
     struct byte_queue queue;
-    struct islands *islands; /* data beyond a hole, if there is any */
+    struct out_of_order_queue *out_of_order; /* data beyond a hole, if there is any */
     uint64_t total;
     uint32_t irs, nxt;
     uint32_t edge;   /* the furthest RCV.NXT + RCV.WND that was ever offered */
     uint32_t buffer; /* RCV.BUFF */
     uint32_t up;     /* never behind the reader, where it means no urgent data */
-    uint32_t push;   /* likewise */
+    uint32_t push;   /* the end of the last pushed data; never behind the reader */
     uint16_t mss;    /* as we offered it */
     uint8_t scale;
     uint8_t tos;
-    uint8_t counted_in; /* share.c */
+    uint8_t counted_in; /* buffer_share.c */
     bool closed;        /* the peer's FIN has been reached */
 };
 
@@ -71,7 +71,7 @@ struct acks {
     uint32_t last_sent;                /* Last.ACK.sent of RFC 7323 4.3 */
     uint32_t duplicate, duplicate_end; /* the D-SACK to report, if they differ */
     uint16_t peer_segment;             /* what a full-sized segment from the peer seems to be */
-    uint8_t out_of_order;              /* ACKs owed for segments beyond a hole */
+    uint8_t duplicates_owed;           /* ACKs owed for segments beyond a hole */
     uint8_t quick;                     /* how many more times not to delay */
     struct ack_budget budget;
 };
@@ -122,8 +122,9 @@ struct mtu_search {
     bool fragments; /* the path is too narrow for discovery, so gateways must fragment */
 };
 
-/* timeouts.c. These never overlap, so one timer serves them all (RFC 8985 8). */
-enum timer_purpose { FOR_RETRANSMISSION, FOR_WINDOW_PROBE, FOR_SWS_OVERRIDE };
+/* timeouts.c: the retransmission timer, the persist timer (zero-window probes) and the override of
+ * silly window avoidance. They never overlap, so one timer serves them all (RFC 8985 8). */
+enum timer_purpose { FOR_RETRANSMISSION, FOR_ZERO_WINDOW_PROBE, FOR_SWS_OVERRIDE };
 
 struct clocks {
     cn_time retransmit_at; /* or whatever else `purpose` says */
@@ -138,31 +139,31 @@ struct clocks {
 };
 
 struct cn_tcp {
-    struct hash_link in_table;
+    struct hash_node in_table;
     struct flow flow;
     struct tcp_layer *layer;
-    struct link in_layer;       /* in the layer's `awake` or `ended`, or in neither */
+    struct list_node in_layer;  /* in the layer's `awake` or `ended`, or in neither */
     struct backlog *backlog;    /* until it is accepted */
-    struct event_source events; /* and until then, this has its place in the backlog's lists */
+    struct event_source events; /* until it is accepted, its node is in the backlog */
     struct timer timer;
     struct ip_path path;
     const struct cn_tcp_options *options; /* shared */
-    struct ip_extras *extras;             /* IPv4 options, if there are any */
+    struct ip_options *ip_options;        /* IPv4 options, if there are any */
 
     uint8_t state;    /* enum cn_tcp_state */
     uint8_t features; /* enum cn_tcp_feature: on offer, until the handshake has settled them */
     int8_t error, soft_error;
     uint8_t tos;      /* from the options, but the peer may raise its precedence */
-    bool passive : 1; /* MUST-11 */
+    bool passive : 1; /* it came from a listener (RFC 9293 MUST-11) */
     bool orphan : 1;  /* the handle has been released */
     bool syn_due : 1, syn_resent : 1;
-    bool reopens : 1;      /* its predecessor is still in TIME-WAIT */
-    bool awaits_proof : 1; /* it counts in the layer's `unproven_fast_opens` */
+    bool reopens : 1;               /* its predecessor is still in TIME-WAIT */
+    bool fast_open_unvalidated : 1; /* it counts in the layer's `unvalidated_fast_opens` */
     bool probe_due : 1;
     bool offer_cookie : 1;                 /* our SYN or SYN-ACK has a Fast Open option */
     bool echo_congestion : 1, cwr_due : 1; /* RFC 3168 6.1 */
     bool dsack_seen : 1;
-    bool path_duplicates : 1; /* so D-SACKs prove nothing (RFC 3708 3, A.4) */
+    bool path_duplicates : 1; /* the network copies packets (RFC 3708 3, A.4) */
     bool ready : 1;           /* which of the backlog's lists it is in */
 
     struct send_space snd;
@@ -209,19 +210,19 @@ static inline uint32_t second_of(const cn_tcp *tcb)
     return (uint32_t)(now_of(tcb) / CN_SECOND);
 }
 
-static inline bool uses(const cn_tcp *tcb, enum cn_tcp_feature feature)
+static inline bool tcb_uses(const cn_tcp *tcb, enum cn_tcp_feature feature)
 {
     return tcb->features & feature & TCP_FEATURES;
 }
 
-static inline bool opted(const cn_tcp *tcb, enum cn_tcp_flag flag)
+static inline bool tcb_has_flag(const cn_tcp *tcb, enum cn_tcp_flag flag)
 {
     return tcb->options->flags & flag & TCP_FLAGS;
 }
 
 static inline bool has_ip_options(const cn_tcp *tcb)
 {
-    return HAS_IP_OPTIONS && tcb->extras;
+    return HAS_IP_OPTIONS && tcb->ip_options;
 }
 
 /* TIME-WAIT is kept by time_wait.c, so for the TCB it is as final as CLOSED. */

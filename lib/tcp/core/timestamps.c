@@ -24,7 +24,7 @@ uint32_t timestamp_at(const cn_tcp *tcb, cn_time time)
 
 static bool present(const cn_tcp *tcb, const struct segment *seg)
 {
-    return uses(tcb, CN_FEATURE_TIMESTAMPS) && seg->header.has_timestamps;
+    return tcb_uses(tcb, CN_FEATURE_TIMESTAMPS) && seg->header.has_timestamps;
 }
 
 /* RFC 7323 5.3 notes that a retransmission which fills a hole makes any original that it overtook
@@ -33,21 +33,21 @@ static bool present(const cn_tcp *tcb, const struct segment *seg)
  * old, which still rules out a wrap. */
 static uint32_t oldest_allowed(const cn_tcp *tcb, const struct segment *seg)
 {
-    const struct islands *islands = tcb->rcv.islands;
+    const struct out_of_order_queue *ooo = tcb->rcv.out_of_order;
     bool for_hole =
-        islands && islands->has_floor && seg->text.length && seq_ge(seg->header.seq, tcb->rcv.nxt);
-    return for_hole ? islands->floor : tcb->ts.recent;
+        ooo && ooo->has_floor && seg->text.length && seq_ge(seg->header.seq, tcb->rcv.nxt);
+    return for_hole ? ooo->floor : tcb->ts.recent;
 }
 
 /* Whatever lies beyond today's window will be sent after what we have seen today. */
-static void raise_floor(const cn_tcp *tcb, struct islands *islands)
+static void raise_floor(const cn_tcp *tcb, struct out_of_order_queue *ooo)
 {
-    if (islands->has_floor && seq_lt(tcb->rcv.nxt, islands->next_floor_from))
+    if (ooo->has_floor && seq_lt(tcb->rcv.nxt, ooo->next_floor_from))
         return;
-    islands->floor = islands->has_floor ? islands->next_floor : tcb->ts.recent;
-    islands->has_floor = true;
-    islands->next_floor = tcb->ts.recent;
-    islands->next_floor_from = tcb->rcv.edge;
+    ooo->floor = ooo->has_floor ? ooo->next_floor : tcb->ts.recent;
+    ooo->has_floor = true;
+    ooo->next_floor = tcb->ts.recent;
+    ooo->next_floor_from = tcb->rcv.edge;
 }
 
 /* A segment without the option is let in, though 3.2 advises otherwise: some middleboxes strip it,
@@ -62,8 +62,8 @@ void timestamp_record(cn_tcp *tcb, const struct segment *seg)
 {
     if (!present(tcb, seg))
         return;
-    if (tcb->rcv.islands) {
-        raise_floor(tcb, tcb->rcv.islands);
+    if (tcb->rcv.out_of_order) {
+        raise_floor(tcb, tcb->rcv.out_of_order);
         if (seq_lt(seg->header.ts_value, tcb->ts.recent))
             return;
     }

@@ -51,7 +51,7 @@ static bool worth_opening(const cn_tcp *tcb, uint32_t window)
     if (tcb->rcv.queue.length == 0) /* there is no more to wait for */
         useful = min32(useful, window / 2);
     /* Without SACK, an ACK that changes the window would not count as a duplicate (RFC 5681 2). */
-    if (tcb->rcv.islands && !uses(tcb, CN_FEATURE_SACK) && visible_window(tcb))
+    if (tcb->rcv.out_of_order && !tcb_uses(tcb, CN_FEATURE_SACK) && visible_window(tcb))
         return false;
     return excess(window, visible_window(tcb)) >= max32(useful, 1);
 }

@@ -19,10 +19,11 @@ static uint16_t default_mss(const cn_tcp *tcb)
 
 static uint8_t features_to_offer(const cn_tcp *tcb)
 {
-    bool ecn = !opted(tcb, CN_TCP_NO_ECN) && (tcb->passive || opted(tcb, CN_TCP_ASK_ECN));
-    return (opted(tcb, CN_TCP_NO_WINDOW_SCALE) ? 0 : CN_FEATURE_WINDOW_SCALE) |
-           (opted(tcb, CN_TCP_NO_TIMESTAMPS) ? 0 : CN_FEATURE_TIMESTAMPS) |
-           (opted(tcb, CN_TCP_NO_SACK) ? 0 : CN_FEATURE_SACK) | (ecn ? CN_FEATURE_ECN : 0);
+    bool ecn =
+        !tcb_has_flag(tcb, CN_TCP_NO_ECN) && (tcb->passive || tcb_has_flag(tcb, CN_TCP_ASK_ECN));
+    return (tcb_has_flag(tcb, CN_TCP_NO_WINDOW_SCALE) ? 0 : CN_FEATURE_WINDOW_SCALE) |
+           (tcb_has_flag(tcb, CN_TCP_NO_TIMESTAMPS) ? 0 : CN_FEATURE_TIMESTAMPS) |
+           (tcb_has_flag(tcb, CN_TCP_NO_SACK) ? 0 : CN_FEATURE_SACK) | (ecn ? CN_FEATURE_ECN : 0);
 }
 
 void handshake_set_iss(cn_tcp *tcb, uint32_t iss)
@@ -34,7 +35,7 @@ void handshake_set_iss(cn_tcp *tcb, uint32_t iss)
 
 enum cn_error handshake_prepare(cn_tcp *tcb)
 {
-    enum cn_error error = emit_find_path(tcb);
+    enum cn_error error = send_find_path(tcb);
     if (error)
         return error;
     /* RFC 9293 3.4.1: a 4-microsecond clock, plus a keyed function of the two ends. Timestamps get
@@ -47,7 +48,7 @@ enum cn_error handshake_prepare(cn_tcp *tcb)
 
     tcb->features = features_to_offer(tcb) & TCP_FEATURES;
     window_configure(tcb);
-    tcb->rcv.scale = uses(tcb, CN_FEATURE_WINDOW_SCALE) ? window_scale_needed(tcb) : 0;
+    tcb->rcv.scale = tcb_uses(tcb, CN_FEATURE_WINDOW_SCALE) ? window_scale_needed(tcb) : 0;
     tcb->snd.peer_mss = default_mss(tcb);
     mtu_start(tcb);
     mtu_update_mss(tcb);
@@ -57,7 +58,7 @@ enum cn_error handshake_prepare(cn_tcp *tcb)
 /* RFC 3168 6.1.1: a SYN asks with both flags, and a SYN-ACK agrees with one. */
 static bool peer_wants_ecn(const struct segment *seg)
 {
-    return has(seg, TCP_ECE) && has(seg, TCP_CWR) != has(seg, TCP_ACK);
+    return segment_has(seg, TCP_ECE) && segment_has(seg, TCP_CWR) != segment_has(seg, TCP_ACK);
 }
 
 void handshake_take_syn(cn_tcp *tcb, const struct segment *seg)
@@ -74,7 +75,7 @@ void handshake_take_syn(cn_tcp *tcb, const struct segment *seg)
                      (header->has_timestamps ? CN_FEATURE_TIMESTAMPS : 0) |
                      (header->sack_permitted ? CN_FEATURE_SACK : 0) |
                      (peer_wants_ecn(seg) ? CN_FEATURE_ECN : 0);
-    if (uses(tcb, CN_FEATURE_WINDOW_SCALE))
+    if (tcb_uses(tcb, CN_FEATURE_WINDOW_SCALE))
         tcb->snd.scale = (uint8_t)min32(header->window_scale, MOST_WINDOW_SCALE);
     else
         rcv->scale = 0;
@@ -85,12 +86,12 @@ void handshake_take_syn(cn_tcp *tcb, const struct segment *seg)
     ack_policy_start(tcb);
 }
 
-APART void handshake_follow_route(cn_tcp *tcb, const struct segment *seg)
+NOINLINE void handshake_follow_route(cn_tcp *tcb, const struct segment *seg)
 {
     const struct ipv4_options *options = seg->datagram->options;
     if (!tcb->passive || !options || !options->has_route ||
-        !extras_reverse_route(memory_of(tcb), &tcb->extras, &options->route,
-                              &tcb->flow.remote.address))
+        !ip_options_reverse_route(memory_of(tcb), &tcb->ip_options, &options->route,
+                                  &tcb->flow.remote.address))
         return;
     tcb->path = (struct ip_path){0};
     if (tcb->snd.mss)
@@ -98,19 +99,19 @@ APART void handshake_follow_route(cn_tcp *tcb, const struct segment *seg)
 }
 
 /* RFC 7413 4.2.2: only the first SYN or SYN-ACK has anything to do with Fast Open. */
-APART void handshake_send_syn(cn_tcp *tcb)
+NOINLINE void handshake_send_syn(cn_tcp *tcb)
 {
     struct fast_open_cookie cookie;
     uint32_t length = 0;
     bool first = tcb->snd.nxt == tcb->snd.iss;
     if (first && tcb->state == CN_TCP_SYN_SENT)
-        tcb->offer_cookie = opted(tcb, CN_TCP_FAST_OPEN) && emit_find_path(tcb) == CN_OK &&
+        tcb->offer_cookie = tcb_has_flag(tcb, CN_TCP_FAST_OPEN) && send_find_path(tcb) == CN_OK &&
                             fast_open_plan(tcb, &cookie, &length);
     else if (first && tcb->offer_cookie)
         cookie = fast_open_make_cookie(tcb);
     else if (tcb->offer_cookie && tcb->state == CN_TCP_SYN_SENT)
         fast_open_failed(tcb);
-    length = emit_syn(tcb, first && tcb->offer_cookie ? &cookie : NULL, length);
+    length = send_syn(tcb, first && tcb->offer_cookie ? &cookie : NULL, length);
     if (first)
         tcb->snd.nxt += 1 + length;
     tcb->syn_due = false;
@@ -130,7 +131,7 @@ static void measure_handshake(cn_tcp *tcb, const struct segment *seg)
         rtt_assume_slow_path(tcb);
 }
 
-APART void handshake_complete(cn_tcp *tcb, const struct segment *seg)
+NOINLINE void handshake_complete(cn_tcp *tcb, const struct segment *seg)
 {
     measure_handshake(tcb, seg);
     tcb->clocks.sent_at = tcb->tuning.since = now_of(tcb);

@@ -71,7 +71,7 @@ static void note_arrival(cn_tcp *tcb, const struct arrived *arrived, bool select
                             timing->valid ? max64(timing->latest, stamp->time) : stamp->time, true};
     else if (!selective)
         ack->advanced_resent += length;
-    if (uses(tcb, CN_FEATURE_SACK))
+    if (tcb_uses(tcb, CN_FEATURE_SACK))
         rack_note_arrival(tcb, arrived, selective, ack);
 }
 
@@ -101,7 +101,7 @@ static bool starts_with_dsack(const cn_tcp *tcb, const struct tcp_header *header
 static void take_sack_blocks(cn_tcp *tcb, struct ack_info *ack, struct timing *timing)
 {
     const struct tcp_header *header = &ack->seg->header;
-    if (!uses(tcb, CN_FEATURE_SACK) || header->sack_count == 0)
+    if (!tcb_uses(tcb, CN_FEATURE_SACK) || header->sack_count == 0)
         return;
     ack->has_dsack = starts_with_dsack(tcb, header);
     ack->dsack = header->sack[0];
@@ -148,7 +148,7 @@ static void take_for_flight(cn_tcp *tcb, struct ack_info *ack)
     if (ack->advanced && flight_size(tcb))
         tcb->clocks.retransmit_at = now_of(tcb) + rtt_timeout(tcb);
     if (ack->delivery.acked)
-        tail_probe_schedule(tcb);
+        tlp_schedule(tcb);
 }
 
 void ack_process(cn_tcp *tcb, const struct segment *seg)

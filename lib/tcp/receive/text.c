@@ -11,7 +11,7 @@
 void take_urgent(cn_tcp *tcb, const struct segment *seg)
 {
     uint32_t pointer = seg->header.seq + seg->header.urgent;
-    if (!has(seg, TCP_URG) || seg->header.urgent == 0 || tcb->rcv.closed ||
+    if (!segment_has(seg, TCP_URG) || seg->header.urgent == 0 || tcb->rcv.closed ||
         !seq_gt(pointer, tcb->rcv.up))
         return;
     tcb->rcv.up = pointer;
@@ -21,7 +21,7 @@ void take_urgent(cn_tcp *tcb, const struct segment *seg)
 /* RFC 3168 6.1.3. The sender should hear of a mark at once. */
 static void take_ecn(cn_tcp *tcb, const struct segment *seg)
 {
-    if (has(seg, TCP_CWR))
+    if (segment_has(seg, TCP_CWR))
         tcb->echo_congestion = false;
     if ((seg->datagram->header.tos & ECN_MASK) == ECN_CE && !tcb->echo_congestion) {
         tcb->echo_congestion = true;
@@ -29,14 +29,15 @@ static void take_ecn(cn_tcp *tcb, const struct segment *seg)
     }
 }
 
-static APART void take_out_of_order(cn_tcp *tcb, struct segment *seg)
+static NOINLINE void take_out_of_order(cn_tcp *tcb, struct segment *seg)
 {
-    struct landing landing = islands_add(memory_of(tcb), &tcb->rcv.islands, seg->header.seq,
-                                         seg->text, has(seg, TCP_FIN), tcb->rcv.buffer);
-    if (landing.failed)
-        count(runtime_of(tcb), landing.failure);
-    ack_duplicate(tcb, landing.duplicate);
-    ack_out_of_order(tcb, landing.new_island);
+    struct insertion insertion =
+        out_of_order_add(memory_of(tcb), &tcb->rcv.out_of_order, seg->header.seq, seg->text,
+                         segment_has(seg, TCP_FIN), tcb->rcv.buffer);
+    if (insertion.failed)
+        count(runtime_of(tcb), insertion.failure);
+    ack_duplicate(tcb, insertion.duplicate);
+    ack_out_of_order(tcb, insertion.new_block);
     segment_clear(seg, TCP_FIN);
 }
 
@@ -49,13 +50,14 @@ static void take_in_order(cn_tcp *tcb, struct segment *seg)
         segment_clear(seg, TCP_FIN | TCP_PSH);
         ack_now(tcb);
     }
-    if (has(seg, TCP_PSH))
+    if (segment_has(seg, TCP_PSH))
         rcv->push = queue_end(&rcv->queue);
-    if (rcv->islands && !has(seg, TCP_FIN)) { /* RFC 5681 4.2: filling a hole is told at once */
-        ack_duplicate(tcb, islands_overlap(rcv->islands, rcv->nxt, rcv->nxt + taken));
+    if (rcv->out_of_order &&
+        !segment_has(seg, TCP_FIN)) { /* RFC 5681 4.2: filling a hole is told at once */
+        ack_duplicate(tcb, out_of_order_overlap(rcv->out_of_order, rcv->nxt, rcv->nxt + taken));
         ack_now(tcb);
         uint32_t before = rcv->queue.length;
-        if (islands_join(memory_of(tcb), &rcv->islands, &rcv->queue))
+        if (out_of_order_drain(memory_of(tcb), &rcv->out_of_order, &rcv->queue))
             seg->header.flags |= TCP_FIN;
         if (rcv->queue.length !=
             before) /* its flags were not kept, and it has waited long enough */
@@ -79,10 +81,10 @@ void take_text(cn_tcp *tcb, struct segment *seg)
         count(runtime_of(tcb), CN_DROP_TCP_AFTER_CLOSE);
         segment_clear(seg, TCP_FIN);
         if (!tcb->rcv.closed) /* nobody will read it (SHLD-3) */
-            emit_reset_and_end(tcb, CN_ERR_ABORTED);
+            send_reset_and_end(tcb, CN_ERR_ABORTED);
         return;
     }
-    if (uses(tcb, CN_FEATURE_ECN))
+    if (tcb_uses(tcb, CN_FEATURE_ECN))
         take_ecn(tcb, seg);
     if (seg->header.seq != tcb->rcv.nxt)
         take_out_of_order(tcb, seg);
@@ -93,11 +95,11 @@ void take_text(cn_tcp *tcb, struct segment *seg)
 /* Eighth step. */
 void take_fin(cn_tcp *tcb, const struct segment *seg)
 {
-    if (!has(seg, TCP_FIN))
+    if (!segment_has(seg, TCP_FIN))
         return;
     tcb->rcv.closed = true;
     tcb->rcv.push = tcb->rcv.nxt++;
-    islands_destroy(memory_of(tcb), &tcb->rcv.islands);
+    out_of_order_destroy(memory_of(tcb), &tcb->rcv.out_of_order);
     ack_now(tcb);
     tcb_notify(tcb, CN_EVENT_READABLE);
     if (tcb->state == CN_TCP_ESTABLISHED) {
@@ -105,7 +107,7 @@ void take_fin(cn_tcp *tcb, const struct segment *seg)
     } else if (tcb->state == CN_TCP_FIN_WAIT_1) {
         tcb->state = CN_TCP_CLOSING;
     } else {
-        emit_ack(tcb, 0);
+        send_ack(tcb, 0);
         time_wait_enter(tcb);
     }
 }

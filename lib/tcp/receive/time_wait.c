@@ -5,8 +5,8 @@
 #include "tcp/send/transmit.h"
 
 struct time_wait {
-    struct hash_link in_table;
-    struct link by_age;
+    struct hash_node in_table;
+    struct list_node by_age;
     struct flow flow;
     cn_time expires;
     uint32_t snd_nxt, rcv_nxt, window;
@@ -18,8 +18,8 @@ struct time_wait {
 
 static struct time_wait *oldest(const struct tcp_layer *layer)
 {
-    struct link *link = list_first(&layer->time_wait.by_age);
-    return link ? CONTAINER_OF(link, struct time_wait, by_age) : NULL;
+    struct list_node *node = list_first(&layer->time_wait.by_age);
+    return node ? CONTAINER_OF(node, struct time_wait, by_age) : NULL;
 }
 
 static void set_timer(struct tcp_layer *layer)
@@ -31,7 +31,7 @@ static void set_timer(struct tcp_layer *layer)
 static void destroy(struct tcp_layer *layer, struct time_wait *record)
 {
     hash_remove(&layer->time_wait.by_flow, &record->in_table);
-    link_remove(&record->by_age);
+    list_remove(&record->by_age);
     memory_release(&layer->runtime->memory, record, sizeof *record);
     set_timer(layer);
 }
@@ -45,7 +45,7 @@ static void expire(struct timer *timer)
 static void restart(struct tcp_layer *layer, struct time_wait *record)
 {
     record->expires = layer->runtime->now + 2 * layer->settings.msl; /* MUST-13 */
-    link_remove(&record->by_age);
+    list_remove(&record->by_age);
     list_append(&layer->time_wait.by_age, &record->by_age);
     set_timer(layer);
 }
@@ -65,10 +65,10 @@ void time_wait_destroy(struct tcp_layer *layer)
 
 struct time_wait *time_wait_find(const struct tcp_layer *layer, const struct flow *flow)
 {
-    struct hash_link *link = hash_first(&layer->time_wait.by_flow, flow_hash(layer, flow));
-    while (link && !flow_same(&CONTAINER_OF(link, struct time_wait, in_table)->flow, flow))
-        link = hash_next(link);
-    return link ? CONTAINER_OF(link, struct time_wait, in_table) : NULL;
+    struct hash_node *node = hash_first(&layer->time_wait.by_flow, flow_hash(layer, flow));
+    while (node && !flow_same(&CONTAINER_OF(node, struct time_wait, in_table)->flow, flow))
+        node = hash_next(node);
+    return node ? CONTAINER_OF(node, struct time_wait, in_table) : NULL;
 }
 
 bool time_wait_holds(const cn_tcp *tcb)
@@ -99,7 +99,7 @@ static struct time_wait *allocate(struct tcp_layer *layer)
     return memory_allocate(memory, sizeof *record, NEED_SEND);
 }
 
-APART void time_wait_enter(cn_tcp *tcb)
+NOINLINE void time_wait_enter(cn_tcp *tcb)
 {
     struct tcp_layer *layer = tcb->layer;
     tcb_end(tcb, CN_TCP_TIME_WAIT, CN_OK);
@@ -114,7 +114,7 @@ APART void time_wait_enter(cn_tcp *tcb)
         .ts_offset = tcb->ts.offset,
         .ts_recent = tcb->ts.recent,
         .scale = tcb->rcv.scale,
-        .timestamps = uses(tcb, CN_FEATURE_TIMESTAMPS),
+        .timestamps = tcb_uses(tcb, CN_FEATURE_TIMESTAMPS),
     };
     hash_add(&layer->time_wait.by_flow, &record->in_table, flow_hash(layer, &tcb->flow));
     restart(layer, record);
@@ -156,20 +156,22 @@ void time_wait_input(struct tcp_layer *layer, struct time_wait *record, const st
     bool timestamps = record->timestamps && header->has_timestamps;
     bool stale = timestamps && seq_lt(header->ts_value, record->ts_recent);
     bool answer;
-    if (has(seg, TCP_RST)) {
+    if (segment_has(seg, TCP_RST)) {
         if (header->seq == record->rcv_nxt) {
             destroy(layer, record);
             return;
         }
         answer = in_window;
-    } else if (has(seg, TCP_SYN)) {
+    } else if (segment_has(seg, TCP_SYN)) {
         answer = !(timestamps && is_plain_syn(seg)); /* RFC 6191 2 drops those in silence */
-    } else if (has(seg, TCP_FIN) && header->seq + seg->sent_length == record->rcv_nxt && !stale) {
+    } else if (segment_has(seg, TCP_FIN) && header->seq + seg->sent_length == record->rcv_nxt &&
+               !stale) {
         restart(layer, record); /* our last ACK was lost */
         acknowledge(layer, record);
         return;
     } else {
-        answer = !in_window || stale || (has(seg, TCP_ACK) && seq_gt(header->ack, record->snd_nxt));
+        answer = !in_window || stale ||
+                 (segment_has(seg, TCP_ACK) && seq_gt(header->ack, record->snd_nxt));
     }
     count(layer->runtime, CN_DROP_TCP_AFTER_CLOSE);
     if (answer && ack_budget_spend(&record->budget, layer->runtime->now))

@@ -3,7 +3,7 @@
 #include "tcp/cc/congestion.h"
 #include "tcp/recovery/mtu_probe.h"
 
-APART void loss_declare(cn_tcp *tcb, struct sent *sent, struct ack_info *ack)
+NOINLINE void loss_declare(cn_tcp *tcb, struct sent *sent, struct ack_info *ack)
 {
     const struct recovery *recovery = &tcb->flight->recovery;
     board_mark_lost(&tcb->flight->board, sent);

@@ -24,8 +24,8 @@ static void complete_reduction(cn_tcp *tcb)
         tcb->cc.cwnd = max32(tcb->flight->prr.target, tcb->snd.mss);
 }
 
-static APART void begin_phase(cn_tcp *tcb, enum cn_congestion_phase phase,
-                              enum cn_congestion_signal signal)
+static NOINLINE void begin_phase(cn_tcp *tcb, enum cn_congestion_phase phase,
+                                 enum cn_congestion_signal signal)
 {
     struct recovery *recovery = &tcb->flight->recovery;
     complete_reduction(tcb);
@@ -34,10 +34,10 @@ static APART void begin_phase(cn_tcp *tcb, enum cn_congestion_phase phase,
     recovery->has_point = true;
     recovery->point = tcb->snd.nxt;
     recovery->order = tcb->flight->board.next_order;
-    tcb->cwr_due = uses(tcb, CN_FEATURE_ECN); /* RFC 3168 6.1.2: whatever the reason */
+    tcb->cwr_due = tcb_uses(tcb, CN_FEATURE_ECN); /* RFC 3168 6.1.2: whatever the reason */
 }
 
-static APART void end_phase(cn_tcp *tcb)
+static NOINLINE void end_phase(cn_tcp *tcb)
 {
     struct recovery *recovery = &tcb->flight->recovery;
     complete_reduction(tcb);
@@ -47,7 +47,7 @@ static APART void end_phase(cn_tcp *tcb)
     congestion_signal(tcb, CN_SIGNAL_RECOVERED);
 }
 
-static APART void undo_phase(cn_tcp *tcb)
+static NOINLINE void undo_phase(cn_tcp *tcb)
 {
     struct recovery *recovery = &tcb->flight->recovery;
     if (recovery->phase == CN_PHASE_RECOVERY || recovery->phase == CN_PHASE_OPEN)
@@ -66,7 +66,7 @@ static void answer_loss(cn_tcp *tcb, const struct ack_info *ack)
         mtu_probe_lost(tcb, !ack->found_loss);
     if (!ack->found_loss)
         return;
-    tail_probe_cancel(tcb);
+    tlp_cancel(tcb);
     if (ack->found_fresh_loss) {
         undo_prepare(tcb);
         begin_phase(tcb, CN_PHASE_RECOVERY, CN_SIGNAL_LOSS);
@@ -83,7 +83,7 @@ static void answer_loss(cn_tcp *tcb, const struct ack_info *ack)
  */
 static void answer_ecn(cn_tcp *tcb, const struct ack_info *ack)
 {
-    if (!uses(tcb, CN_FEATURE_ECN) || !has(ack->seg, TCP_ECE))
+    if (!tcb_uses(tcb, CN_FEATURE_ECN) || !segment_has(ack->seg, TCP_ECE))
         return;
     tcb->flight->undo.possible = false;
     if (tcb->flight->recovery.has_point || tcb->cwr_due)
@@ -115,7 +115,7 @@ static bool advance_phase(cn_tcp *tcb, const struct ack_info *ack)
         end_phase(tcb);
     if (seq_gt(tcb->snd.una, recovery->point))
         recovery->has_point = false;
-    if (tail_probe_repaired_loss(tcb, ack) && recovery->phase == CN_PHASE_OPEN) {
+    if (tlp_repaired_loss(tcb, ack) && recovery->phase == CN_PHASE_OPEN) {
         answer_repaired_loss(tcb, ack);
         reducing = !congestion_has_model(tcb);
     }
@@ -124,7 +124,7 @@ static bool advance_phase(cn_tcp *tcb, const struct ack_info *ack)
 
 void recovery_on_ack(cn_tcp *tcb, struct ack_info *ack)
 {
-    bool sack = uses(tcb, CN_FEATURE_SACK),
+    bool sack = tcb_uses(tcb, CN_FEATURE_SACK),
          after_timeout = congestion_phase(tcb) == CN_PHASE_TIMEOUT;
     if (!sack)
         newreno_count(tcb, ack);
@@ -158,7 +158,7 @@ static void declare_losses_on_timeout(cn_tcp *tcb)
 {
     struct scoreboard *board = &tcb->flight->board;
     struct ack_info ack = {0};
-    if (uses(tcb, CN_FEATURE_SACK))
+    if (tcb_uses(tcb, CN_FEATURE_SACK))
         rack_on_timeout(tcb, &ack);
     else
         for (struct sent *sent; (sent = board_oldest(board));)
@@ -179,7 +179,7 @@ void recovery_on_timeout(cn_tcp *tcb)
         begin_phase(tcb, CN_PHASE_TIMEOUT, CN_SIGNAL_TIMEOUT);
     }
     recovery->duplicates = recovery->duplicate_bytes = 0;
-    tail_probe_cancel(tcb);
+    tlp_cancel(tcb);
     declare_losses_on_timeout(tcb);
     mtu_on_timeout(tcb);
     tcb->cc.cwnd = flight_in_network(tcb->flight) + tcb->snd.mss;
@@ -208,5 +208,5 @@ bool recovery_is_idle(const cn_tcp *tcb)
     const struct flight *flight = tcb->flight;
     return flight_size(tcb) == 0 && flight->recovery.phase == CN_PHASE_OPEN &&
            !flight->tail.outstanding &&
-           !(flight->undo.possible && flight->undo.unexplained && uses(tcb, CN_FEATURE_SACK));
+           !(flight->undo.possible && flight->undo.unexplained && tcb_uses(tcb, CN_FEATURE_SACK));
 }

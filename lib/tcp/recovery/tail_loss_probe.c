@@ -6,11 +6,11 @@
 #define PROCESSING_ALLOWANCE (2 * CN_MILLISECOND)
 
 /* 7.2 */
-void tail_probe_schedule(cn_tcp *tcb)
+void tlp_schedule(cn_tcp *tcb)
 {
     struct flight *flight = tcb->flight;
     flight->tail.timer_at = CN_NEVER;
-    if (!uses(tcb, CN_FEATURE_SACK) || !is_synchronized(tcb) ||
+    if (!tcb_uses(tcb, CN_FEATURE_SACK) || !is_synchronized(tcb) ||
         flight->recovery.phase >= CN_PHASE_RECOVERY || flight_size(tcb) == 0 ||
         flight->board.flying_bytes != flight_size(tcb) || tcb->snd.wnd == 0)
         return;
@@ -23,7 +23,7 @@ void tail_probe_schedule(cn_tcp *tcb)
         flight->tail.timer_at = min64(now_of(tcb) + timeout, tcb->clocks.retransmit_at);
 }
 
-void tail_probe_on_timer(cn_tcp *tcb)
+void tlp_on_timer(cn_tcp *tcb)
 {
     struct flight *flight = tcb->flight;
     flight->tail.timer_at = CN_NEVER;
@@ -33,12 +33,12 @@ void tail_probe_on_timer(cn_tcp *tcb)
     tcb->clocks.retransmit_at = now_of(tcb) + rtt_timeout(tcb);
 }
 
-bool tail_probe_is_due(const cn_tcp *tcb)
+bool tlp_is_due(const cn_tcp *tcb)
 {
     return tcb->flight && tcb->flight->tail.due;
 }
 
-void tail_probe_sent(cn_tcp *tcb, bool is_retransmission)
+void tlp_sent(cn_tcp *tcb, bool is_retransmission)
 {
     tcb->flight->tail = (struct tail_probe){.timer_at = CN_NEVER,
                                             .end_seq = tcb->snd.nxt,
@@ -48,7 +48,7 @@ void tail_probe_sent(cn_tcp *tcb, bool is_retransmission)
 }
 
 /* 7.4.2 */
-bool tail_probe_repaired_loss(cn_tcp *tcb, const struct ack_info *ack)
+bool tlp_repaired_loss(cn_tcp *tcb, const struct ack_info *ack)
 {
     struct tail_probe *tail = &tcb->flight->tail;
     const struct segment *seg = ack->seg;
@@ -67,7 +67,7 @@ bool tail_probe_repaired_loss(cn_tcp *tcb, const struct ack_info *ack)
 }
 
 /* 7.1 */
-void tail_probe_cancel(cn_tcp *tcb)
+void tlp_cancel(cn_tcp *tcb)
 {
     tcb->flight->tail = (struct tail_probe){.timer_at = CN_NEVER};
 }

@@ -7,15 +7,15 @@
 #include "tcp/recovery/ack_info.h"
 
 /* After new data is sent or acknowledged, and the retransmission timer is set. */
-void tail_probe_schedule(cn_tcp *tcb);
+void tlp_schedule(cn_tcp *tcb);
 
-void tail_probe_on_timer(cn_tcp *tcb);
-bool tail_probe_is_due(const cn_tcp *tcb);
-void tail_probe_sent(cn_tcp *tcb, bool is_retransmission);
+void tlp_on_timer(cn_tcp *tcb);
+bool tlp_is_due(const cn_tcp *tcb);
+void tlp_sent(cn_tcp *tcb, bool is_retransmission);
 
 /* True if the ACK shows that the probe repaired a loss, which congestion control must answer. */
-bool tail_probe_repaired_loss(cn_tcp *tcb, const struct ack_info *ack);
+bool tlp_repaired_loss(cn_tcp *tcb, const struct ack_info *ack);
 
-void tail_probe_cancel(cn_tcp *tcb);
+void tlp_cancel(cn_tcp *tcb);
 
 #endif

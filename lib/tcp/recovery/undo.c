@@ -81,7 +81,7 @@ void undo_note_resent(cn_tcp *tcb, uint32_t seq, uint32_t length)
     undo->resent_end = seq_max(resent_end(tcb), seq + length);
     if (seq - undo->from > LONGEST_STRETCH)
         undo->possible = false;
-    if (undo->possible && uses(tcb, CN_FEATURE_SACK) && !tcb->path_duplicates)
+    if (undo->possible && tcb_uses(tcb, CN_FEATURE_SACK) && !tcb->path_duplicates)
         record(tcb, seq, seq + length);
 }
 

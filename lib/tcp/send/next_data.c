@@ -48,7 +48,7 @@ static uint32_t network_allows(cn_tcp *tcb, uint32_t seq, uint32_t wanted)
 
 static void launch(cn_tcp *tcb, const struct burst *burst)
 {
-    emit_burst(tcb, burst);
+    send_burst(tcb, burst);
     prr_note_sent(tcb, burst->length);
     pacer_note_sent(tcb, burst->length);
     congestion_note_usage(tcb, false);
@@ -78,7 +78,7 @@ static bool resend(cn_tcp *tcb, struct sent *lost, uint32_t length)
 }
 
 /* Only within the window, which may have shrunk (SHLD-16). */
-static APART bool send_lost(cn_tcp *tcb)
+static NOINLINE bool send_lost(cn_tcp *tcb)
 {
     struct sent *lost = board_find(&tcb->flight->board.lost, tcb->snd.una);
     uint32_t seq = lost->range.start;
@@ -117,7 +117,7 @@ static uint32_t worth_sending(const cn_tcp *tcb)
     const struct send_space *snd = &tcb->snd;
     uint32_t queued = seq_ahead(snd->nxt, send_end(tcb)), usable = window_from(tcb, snd->nxt);
     uint32_t length = min32(queued, usable), whole = length / snd->mss * snd->mss;
-    bool nagle_allows = opted(tcb, CN_TCP_NO_DELAY) || snd->small_end == snd->una;
+    bool nagle_allows = tcb_has_flag(tcb, CN_TCP_NO_DELAY) || snd->small_end == snd->una;
     bool is_last = snd->closed && length >= unsent_bytes(tcb);
     bool pushed = queued <= usable && seq_gt(snd->push, snd->nxt + whole);
     bool half_window = queued > usable && whole == 0 && length >= snd->max_wnd / 2;
@@ -137,7 +137,7 @@ static bool begin_flight(cn_tcp *tcb)
     return true;
 }
 
-static APART bool send_mtu_probe(cn_tcp *tcb, uint32_t length)
+static NOINLINE bool send_mtu_probe(cn_tcp *tcb, uint32_t length)
 {
     uint32_t seq = tcb->snd.nxt;
     if (flight_in_network(tcb->flight) + length > tcb->cc.cwnd) { /* RFC 4821 7.4: save up for it */
@@ -160,12 +160,12 @@ static bool send_new(cn_tcp *tcb)
     if (length == 0 ||
         !(probe ? send_mtu_probe(tcb, probe) : send_fresh(tcb, length, tcb->snd.mss)))
         return false;
-    tail_probe_schedule(tcb);
+    tlp_schedule(tcb);
     return true;
 }
 
 /* RFC 8985 7.3: new data if there is any, or else the last segment again; cwnd does not apply. */
-static APART bool send_tail_probe(cn_tcp *tcb)
+static NOINLINE bool send_tail_probe(cn_tcp *tcb)
 {
     struct scoreboard *board = &tcb->flight->board;
     uint32_t nxt = tcb->snd.nxt, mss = tcb->snd.mss;
@@ -174,7 +174,7 @@ static APART bool send_tail_probe(cn_tcp *tcb)
     if (fresh && fresh <= window_from(tcb, nxt)) {
         if (!send_fresh(tcb, fresh, mss))
             return false;
-        tail_probe_sent(tcb, false);
+        tlp_sent(tcb, false);
         return true;
     }
     struct sent *last = board_find(&board->flying, nxt - 1);
@@ -186,17 +186,17 @@ static APART bool send_tail_probe(cn_tcp *tcb)
     if (!last)
         return false;
     board_mark_lost(board, last);
-    tail_probe_sent(tcb, true);
+    tlp_sent(tcb, true);
     return resend(tcb, last, range_length(&last->range));
 }
 
-bool sender_send(cn_tcp *tcb)
+bool send_next_data(cn_tcp *tcb)
 {
     pacer_begin_turn(tcb);
     /* The path decides the size of segments, so it must be known before any are chosen. */
-    if (tcb->snd.queue.length && emit_find_path(tcb) == CN_ERR_NO_MEMORY)
+    if (tcb->snd.queue.length && send_find_path(tcb) == CN_ERR_NO_MEMORY)
         return wait_for_memory(tcb);
-    if (tail_probe_is_due(tcb))
+    if (tlp_is_due(tcb))
         return send_tail_probe(tcb);
     if (tcb->flight && tcb->flight->board.lost_bytes)
         return send_lost(tcb);

@@ -5,6 +5,6 @@
 #include "tcp/core/tcb.h"
 
 /* Sends one burst, of up to 64 KiB. False if nothing may be sent now. */
-bool sender_send(cn_tcp *tcb);
+bool send_next_data(cn_tcp *tcb);
 
 #endif

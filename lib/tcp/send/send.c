@@ -10,11 +10,11 @@
 
 static const struct cn_address *first_hop(const cn_tcp *tcb)
 {
-    return has_ip_options(tcb) && tcb->extras->options.has_route ? &tcb->extras->first_hop
-                                                                 : &tcb->flow.remote.address;
+    return has_ip_options(tcb) && tcb->ip_options->options.has_route ? &tcb->ip_options->first_hop
+                                                                     : &tcb->flow.remote.address;
 }
 
-enum cn_error emit_find_path(cn_tcp *tcb)
+enum cn_error send_find_path(cn_tcp *tcb)
 {
     struct ip_layer *ip = tcb->layer->ip;
     if (ip_path_fresh(ip, &tcb->path))
@@ -30,7 +30,7 @@ enum cn_error emit_find_path(cn_tcp *tcb)
 
 static bool address_envelope(cn_tcp *tcb, struct envelope *envelope)
 {
-    enum cn_error error = emit_find_path(tcb);
+    enum cn_error error = send_find_path(tcb);
     if (error && error != CN_ERR_NO_MEMORY)
         tcb->soft_error = (int8_t)error;
     if (error)
@@ -38,12 +38,12 @@ static bool address_envelope(cn_tcp *tcb, struct envelope *envelope)
     envelope_init(envelope, &tcb->path, &tcb->flow);
     envelope->ip.ttl = (uint8_t)or_default(tcb->options->ttl, IP_DEFAULT_TTL);
     envelope->ip.tos = tcb->tos & (uint8_t)~ECN_MASK;
-    if (opted(tcb, CN_TCP_MAY_FRAGMENT) || tcb->mtu.fragments)
+    if (tcb_has_flag(tcb, CN_TCP_MAY_FRAGMENT) || tcb->mtu.fragments)
         envelope->ip.dont_fragment = is_ipv6(tcb->flow.local.address.family);
     if (has_ip_options(tcb)) {
         envelope->ip.destination = *first_hop(tcb);
-        envelope->ip.options = tcb->extras->bytes;
-        envelope->ip.options_length = tcb->extras->length;
+        envelope->ip.options = tcb->ip_options->bytes;
+        envelope->ip.options_length = tcb->ip_options->length;
     }
     return true;
 }
@@ -53,7 +53,7 @@ static void send_header(cn_tcp *tcb, const struct tcp_header *header,
 {
     struct envelope envelope;
     if (address_envelope(tcb, &envelope))
-        transmit(&envelope, header, text);
+        transmit_segment(&envelope, header, text);
 }
 
 static void begin_header(const cn_tcp *tcb, struct tcp_header *header, uint32_t seq, unsigned flags)
@@ -64,7 +64,7 @@ static void begin_header(const cn_tcp *tcb, struct tcp_header *header, uint32_t 
         .seq = seq,
         .ack = flags & TCP_ACK ? tcb->rcv.nxt : 0,
         .flags = (uint8_t)flags,
-        .has_timestamps = uses(tcb, CN_FEATURE_TIMESTAMPS),
+        .has_timestamps = tcb_uses(tcb, CN_FEATURE_TIMESTAMPS),
         .ts_value = timestamp_now(tcb),
         .ts_echo = tcb->ts.recent,
     };
@@ -90,16 +90,16 @@ static uint32_t option_room(const struct tcp_header *header)
     return TCP_HEADER + TCP_MOST_OPTIONS - tcp_header_length(header);
 }
 
-uint32_t emit_syn(cn_tcp *tcb, const struct fast_open_cookie *cookie, uint32_t length)
+uint32_t send_syn(cn_tcp *tcb, const struct fast_open_cookie *cookie, uint32_t length)
 {
     bool answer = tcb->state != CN_TCP_SYN_SENT;
-    unsigned ecn = !uses(tcb, CN_FEATURE_ECN) ? 0 : answer ? TCP_ECE : TCP_ECE | TCP_CWR;
+    unsigned ecn = !tcb_uses(tcb, CN_FEATURE_ECN) ? 0 : answer ? TCP_ECE : TCP_ECE | TCP_CWR;
     struct tcp_header header;
     begin_header(tcb, &header, tcb->snd.iss, TCP_SYN | (answer ? TCP_ACK : 0) | ecn);
     header.window = window_offer_in_syn(tcb);
     header.mss = tcb->rcv.mss;
-    header.sack_permitted = uses(tcb, CN_FEATURE_SACK);
-    header.has_window_scale = uses(tcb, CN_FEATURE_WINDOW_SCALE);
+    header.sack_permitted = tcb_uses(tcb, CN_FEATURE_SACK);
+    header.has_window_scale = tcb_uses(tcb, CN_FEATURE_WINDOW_SCALE);
     header.window_scale = tcb->rcv.scale;
     header.has_fast_open = cookie != NULL;
     if (cookie)
@@ -145,12 +145,12 @@ static void send_segments(cn_tcp *tcb, const struct burst *burst, struct envelop
         if (header->flags & TCP_CWR)
             tcb->cwr_due = false;
         mark_urgent(tcb, header);
-        transmit(envelope, header, &text);
+        transmit_segment(envelope, header, &text);
         text.position += text.length;
     } while (text.position != end);
 }
 
-void emit_burst(cn_tcp *tcb, const struct burst *burst)
+void send_burst(cn_tcp *tcb, const struct burst *burst)
 {
     struct tcp_header header;
     begin_ack(tcb, &header, burst->seq);
@@ -160,7 +160,7 @@ void emit_burst(cn_tcp *tcb, const struct burst *burst)
     struct envelope envelope;
     if (address_envelope(tcb, &envelope)) {
         /* RFC 3168 6.1.4 and 6.1.5: only new data may be marked. */
-        if (uses(tcb, CN_FEATURE_ECN) && burst->is_new &&
+        if (tcb_uses(tcb, CN_FEATURE_ECN) && burst->is_new &&
             burst->seq != queue_end(&tcb->snd.queue) &&
             !(tcb->options->congestion->flags & CN_CONGESTION_NO_ECN))
             envelope.ip.tos |= ECN_ECT0;
@@ -187,7 +187,7 @@ static void send_bare(cn_tcp *tcb, uint32_t seq, uint32_t older)
     send_header(tcb, &header, NULL);
 }
 
-APART void emit_ack(cn_tcp *tcb, uint32_t older)
+NOINLINE void send_ack(cn_tcp *tcb, uint32_t older)
 {
     send_bare(tcb, acceptable_seq(tcb), older);
     ack_was_sent(tcb, false);
@@ -195,14 +195,14 @@ APART void emit_ack(cn_tcp *tcb, uint32_t older)
 
 /* An old sequence number and no data (SHLD-12): unlike a new byte, it leaves nothing to repair. The
  * peer will drop it, so it does not count as an ACK. */
-APART void emit_probe(cn_tcp *tcb)
+NOINLINE void send_probe(cn_tcp *tcb)
 {
     send_bare(tcb, tcb->snd.una - 1, 0);
 }
 
 /* RFC 9293 3.10.5. In CLOSING and LAST-ACK the RFC sends nothing, as if all had been sent by then;
  * if it has not, the peer would wait for the rest for ever. */
-APART void emit_reset_and_end(cn_tcp *tcb, enum cn_error error)
+NOINLINE void send_reset_and_end(cn_tcp *tcb, enum cn_error error)
 {
     if (!has_ended(tcb) && tcb->state != CN_TCP_SYN_SENT &&
         !(both_have_closed(tcb) && tcb->snd.queue.length == 0 && tcb->snd.nxt == send_end(tcb))) {

@@ -40,7 +40,7 @@ static cn_time give_up_at(const cn_tcp *tcb)
 static cn_time keep_alive_at(const cn_tcp *tcb)
 {
     const struct cn_tcp_options *options = tcb->options;
-    if (!opted(tcb, CN_TCP_KEEP_ALIVE) || !is_synchronized(tcb) || has_work(tcb))
+    if (!tcb_has_flag(tcb, CN_TCP_KEEP_ALIVE) || !is_synchronized(tcb) || has_work(tcb))
         return CN_NEVER;
     if (tcb->clocks.keep_alives)
         return tcb->clocks.heard_at +
@@ -54,7 +54,7 @@ static void keep_alive(cn_tcp *tcb)
 {
     if (tcb->clocks.keep_alives++ >=
         or_default(tcb->options->keep_alive_count, DEFAULT_KEEP_ALIVE_COUNT))
-        emit_reset_and_end(tcb, CN_ERR_TIMED_OUT);
+        send_reset_and_end(tcb, CN_ERR_TIMED_OUT);
     tcb->clocks.heard_at = now_of(tcb);
     tcb->probe_due = true;
 }
@@ -64,7 +64,7 @@ static void give_up(cn_tcp *tcb)
 {
     enum cn_error error = tcb->soft_error ? tcb->soft_error : CN_ERR_TIMED_OUT;
     if (tcb->orphan)
-        emit_reset_and_end(tcb, error);
+        send_reset_and_end(tcb, error);
     else
         tcb_end(tcb, CN_TCP_CLOSED, error);
 }
@@ -85,8 +85,9 @@ static void retransmit(cn_tcp *tcb)
     rtt_back_off(tcb);
 }
 
-/* RFC 9293 3.8.6.1. Whatever was in flight when the window closed has been thrown away. */
-static void probe_window(cn_tcp *tcb)
+/* A zero-window probe (RFC 9293 3.8.6.1). Whatever was in flight when the window closed has been
+ * thrown away. */
+static void probe_zero_window(cn_tcp *tcb)
 {
     if (tcb->flight)
         board_mark_all_lost(&tcb->flight->board);
@@ -101,8 +102,8 @@ static void run_main_timer(cn_tcp *tcb)
     tcb->clocks.retransmit_at = CN_NEVER;
     if (tcb->clocks.purpose == FOR_RETRANSMISSION)
         retransmit(tcb);
-    else if (tcb->clocks.purpose == FOR_WINDOW_PROBE)
-        probe_window(tcb);
+    else if (tcb->clocks.purpose == FOR_ZERO_WINDOW_PROBE)
+        probe_zero_window(tcb);
     else
         tcb->snd.override = true;
 }
@@ -113,17 +114,17 @@ static void choose_main_timer(cn_tcp *tcb)
     struct clocks *clocks = &tcb->clocks;
     enum timer_purpose purpose = FOR_RETRANSMISSION;
     if (is_synchronized(tcb) && tcb->snd.wnd == 0)
-        purpose = FOR_WINDOW_PROBE;
+        purpose = FOR_ZERO_WINDOW_PROBE;
     else if (flight_size(tcb) == 0)
         purpose = FOR_SWS_OVERRIDE;
-    if (purpose != FOR_WINDOW_PROBE)
+    if (purpose != FOR_ZERO_WINDOW_PROBE)
         clocks->probes = 0;
     if (purpose != clocks->purpose || !has_work(tcb))
         clocks->retransmit_at = CN_NEVER;
     clocks->purpose = (uint8_t)purpose;
 }
 
-static APART void run_due(cn_tcp *tcb)
+static NOINLINE void run_due(cn_tcp *tcb)
 {
     cn_time now = now_of(tcb);
     if (give_up_at(tcb) <= now) {
@@ -138,7 +139,7 @@ static APART void run_due(cn_tcp *tcb)
     if (tcb->flight && tcb->flight->rack.timer_at <= now)
         recovery_on_reordering_timer(tcb);
     if (tcb->flight && tcb->flight->tail.timer_at <= now)
-        tail_probe_on_timer(tcb);
+        tlp_on_timer(tcb);
     if (tcb->clocks.retransmit_at <= now)
         run_main_timer(tcb);
     if (keep_alive_at(tcb) <= now)
@@ -167,7 +168,7 @@ void timeouts_arm(cn_tcp *tcb)
         clocks->retransmit_at = now_of(tcb) + main_timeout(tcb);
     if (tcb->orphan || (flight_size(tcb) && clocks->purpose == FOR_RETRANSMISSION))
         clocks->waiting_since = min64(clocks->waiting_since, now_of(tcb));
-    else if (clocks->purpose != FOR_WINDOW_PROBE || !has_work(tcb))
+    else if (clocks->purpose != FOR_ZERO_WINDOW_PROBE || !has_work(tcb))
         clocks->waiting_since = CN_NEVER;
     if (tcb->snd.starved && clocks->retry_at == CN_NEVER)
         clocks->retry_at = now_of(tcb) + MEMORY_RETRY_INTERVAL;

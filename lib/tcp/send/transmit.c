@@ -52,8 +52,8 @@ static void finish(struct envelope *envelope, const struct tcp_header *header, s
     ip_transmit(envelope->path, &envelope->ip, out);
 }
 
-void transmit(struct envelope *envelope, const struct tcp_header *header,
-              const struct text_source *text)
+void transmit_segment(struct envelope *envelope, const struct tcp_header *header,
+                      const struct text_source *text)
 {
     uint32_t length = text ? text->length : 0, slices = text ? text->slices : 0;
     uint32_t room = ip_header_length(&envelope->ip) + tcp_header_length(header);
@@ -90,12 +90,12 @@ void transmit_reply(struct ip_layer *ip, const struct flow *flow, struct tcp_hea
         finish(&envelope, header, out);
 }
 
-APART void transmit_reset_for(const struct segment *seg)
+NOINLINE void transmit_reset_for(const struct segment *seg)
 {
-    if (has(seg, TCP_RST))
+    if (segment_has(seg, TCP_RST))
         return;
     struct tcp_header reset = {.flags = TCP_RST};
-    if (has(seg, TCP_ACK)) {
+    if (segment_has(seg, TCP_ACK)) {
         reset.seq = seg->header.ack;
     } else {
         reset.flags |= TCP_ACK;

@@ -28,8 +28,8 @@ void text_locate(struct text_source *text);
 
 /* `text` is NULL, or has been located. Without memory the segment is lost, as it might be on the
  * wire. */
-void transmit(struct envelope *envelope, const struct tcp_header *header,
-              const struct text_source *text);
+void transmit_segment(struct envelope *envelope, const struct tcp_header *header,
+                      const struct text_source *text);
 
 /* Sends a bare header, whose ports are filled in here. */
 void transmit_reply(struct ip_layer *ip, const struct flow *flow, struct tcp_header *header);

@@ -10,7 +10,7 @@ enum cn_error cn_tcp_close(cn_tcp *tcb)
     /* The RFC gives up a SYN-SENT connection even if it has data; we keep our word to send that. */
     if (tcb->state == CN_TCP_LISTEN ||
         (tcb->state == CN_TCP_SYN_SENT && tcb->snd.queue.length == 0)) {
-        emit_reset_and_end(tcb, CN_ERR_ABORTED);
+        send_reset_and_end(tcb, CN_ERR_ABORTED);
         return CN_OK;
     }
     tcb->snd.closed = true;
@@ -29,7 +29,7 @@ void cn_tcp_abort(cn_tcp *tcb)
 {
     if (tcb->state == CN_TCP_TIME_WAIT && time_wait_holds(tcb))
         time_wait_forget(tcb->layer, &tcb->flow);
-    emit_reset_and_end(tcb, CN_ERR_ABORTED);
+    send_reset_and_end(tcb, CN_ERR_ABORTED);
     queue_consume(&tcb->rcv.queue, tcb->rcv.queue.length);
     tcb->rcv.closed = false;
     if (!tcb->error)
@@ -40,8 +40,9 @@ void cn_tcp_release(cn_tcp *tcb)
 {
     if (!tcb)
         return;
-    if (tcb->rcv.queue.length || (tcb->rcv.islands && tcb->rcv.islands->count)) /* SHLD-3 */
-        emit_reset_and_end(tcb, CN_ERR_ABORTED);
+    if (tcb->rcv.queue.length ||
+        (tcb->rcv.out_of_order && tcb->rcv.out_of_order->count)) /* SHLD-3 */
+        send_reset_and_end(tcb, CN_ERR_ABORTED);
     (void)cn_tcp_close(tcb);
     if (has_ended(tcb)) {
         tcb_destroy(tcb);

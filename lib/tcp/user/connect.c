@@ -22,13 +22,13 @@ static bool port_unsuitable(const void *context, const struct flow *flow)
 
 /* Fills in what the user has left open (MUST-43, MUST-44). */
 static enum cn_error complete_flow(struct tcp_layer *layer, struct flow *flow,
-                                   const struct ip_extras *extras)
+                                   const struct ip_options *ip_options)
 {
     if (!flow->remote.address.family || !flow->remote.port ||
         !ip_is_host(layer->ip, &flow->remote.address))
         return CN_ERR_INVALID; /* MUST-46 */
     const struct cn_address *first_hop =
-        extras->options.has_route ? &extras->first_hop : &flow->remote.address;
+        ip_options->options.has_route ? &ip_options->first_hop : &flow->remote.address;
     enum cn_error error = route_source(layer->ip, NULL, &flow->local.address, first_hop);
     if (error)
         return error;
@@ -43,20 +43,20 @@ enum cn_error tcp_connect(struct tcp_layer *layer, const struct cn_endpoint *loc
 {
     struct flow flow;
     struct cn_tcp_options wanted;
-    struct ip_extras extras;
+    struct ip_options ip_options;
     if (!endpoint_import(&flow.local, local) || !endpoint_import(&flow.remote, remote))
         return CN_ERR_INVALID;
     enum cn_error error = options_import(&wanted, options);
     if (error ||
-        (error = extras_import(&extras, options ? options->ipv4 : NULL, &flow.remote.address,
-                               layer->ip->source_routes)) ||
-        (error = complete_flow(layer, &flow, &extras)))
+        (error = ip_options_import(&ip_options, options ? options->ipv4 : NULL,
+                                   &flow.remote.address, layer->ip->source_routes)) ||
+        (error = complete_flow(layer, &flow, &ip_options)))
         return error;
     cn_tcp *tcb = tcb_create(layer, &flow, &wanted, CN_TCP_SYN_SENT);
     if (!tcb)
         return CN_ERR_NO_MEMORY;
-    error = extras_copy(memory_of(tcb), &tcb->extras, &extras) ? handshake_prepare(tcb)
-                                                               : CN_ERR_NO_MEMORY;
+    error = ip_options_copy(memory_of(tcb), &tcb->ip_options, &ip_options) ? handshake_prepare(tcb)
+                                                                           : CN_ERR_NO_MEMORY;
     if (error) {
         tcb_end(tcb, CN_TCP_CLOSED, error);
         tcb_destroy(tcb);

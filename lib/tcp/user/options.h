@@ -6,8 +6,6 @@
 
 #define TCP_OPTIONS_FIRST_SIZE SIZE_THROUGH(struct cn_tcp_options, reserved)
 
-enum { LARGEST_BUFFER = 1 << 30 }; /* the largest window, RFC 7323 2.3 */
-
 /* `theirs` may be NULL. Afterwards `ours->congestion` is never NULL, and `ours->ipv4`, which is
  * not to be kept, always is. */
 enum cn_error options_import(struct cn_tcp_options *ours, const struct cn_tcp_options *theirs);

@@ -36,7 +36,7 @@ enum cn_error cn_tcp_get_status(const cn_tcp *tcb, struct cn_tcp_status *status)
         .path_mtu = tcb->mtu.current,
         .send_window = tcb->snd.wnd,
         .receive_window = receive_window(tcb),
-        .send_buffer = send_queue_limit(tcb),
+        .send_buffer = send_buffer_limit(tcb),
         .receive_buffer = tcb->rcv.buffer,
         .unsent = unsent_bytes(tcb),
         .unacknowledged = has_ended(tcb) ? 0 : flight_size(tcb),
