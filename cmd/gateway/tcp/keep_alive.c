@@ -8,10 +8,10 @@
 static bool answer_if_heard(struct relay *relay)
 {
     cn_time now = relay->relays->context->loop->now;
-    if (relay->host.fd >= 0 &&
-        !tcp_peer_is_heard(relay->host.fd, relay->probed_at ? now - relay->probed_at : 0))
+    if (relay->host.watch.fd >= 0 &&
+        !tcp_peer_is_heard(relay->host.watch.fd, relay->probed_at ? now - relay->probed_at : 0))
         return false;
-    (void)cn_tcp_answer_keep_alive(relay->guest);
+    (void)cn_tcp_answer_keep_alive(relay->guest.tcp);
     list_remove(&relay->in_probing);
     relay->probed_at = 0;
     return true;
@@ -22,7 +22,7 @@ void keep_alive_pass_on(struct relay *relay)
     struct tcp_relays *relays = relay->relays;
     if (answer_if_heard(relay))
         return;
-    tcp_probe_peer(relay->host.fd);
+    tcp_probe_peer(relay->host.watch.fd);
     relay->probed_at = relays->context->loop->now;
     if (list_empty(&relays->probing))
         relays->check_probes_at = relay->probed_at + CHECK_EVERY;

@@ -12,49 +12,12 @@
 
 enum { BULK = 256 << 10, SLICES_AT_ONCE = 64, HALF_CLOSED_PROBE_MS = 60 * 1000 };
 
-/* The guest's side of the streams, which is the far end of the detour if there is one. */
-static ptrdiff_t peek_upload(struct relay *relay, struct cn_slice slices[SLICES_AT_ONCE])
-{
-    return relay->detour ? detour_peek(relay->detour, slices)
-                         : cn_tcp_peek(relay->guest, slices, SLICES_AT_ONCE);
-}
-
-static void consume_upload(struct relay *relay, size_t length)
-{
-    if (relay->detour)
-        detour_consume(relay->detour, length);
-    else
-        (void)cn_tcp_consume(relay->guest, length);
-}
-
-static ptrdiff_t reserve_download(struct relay *relay, void **space)
-{
-    return relay->detour ? detour_reserve(relay->detour, space)
-                         : cn_tcp_reserve(relay->guest, SIZE_MAX, space);
-}
-
-static void commit_download(struct relay *relay, size_t length)
-{
-    if (relay->detour)
-        detour_commit(relay->detour, length);
-    else
-        (void)cn_tcp_commit(relay->guest, length, 0);
-}
-
-static void end_download(struct relay *relay)
-{
-    relay->host_ended = true;
-    if (relay->detour)
-        detour_end_download(relay->detour);
-    else
-        (void)cn_tcp_close(relay->guest);
-}
-
 void relay_put_off_reset(struct relay *relay)
 {
     const struct context *context = relay->relays->context;
-    relay->reset_at = context->loop->now + context->shaper.longest_silence +
-                      (relay->host_was_cut ? CUT_STREAM_GRACE : WHOLE_STREAM_GRACE);
+    relay->reset_at =
+        context->loop->now + context->shaper.longest_silence +
+        (relay->host.download == HOST_CUT_SHORT ? CUT_STREAM_GRACE : WHOLE_STREAM_GRACE);
 }
 
 /* The kernel reports a failure once, and afterwards the socket reads as if it had ended well. EPIPE
@@ -63,8 +26,9 @@ void relay_host_failed(struct relay *relay, int error)
 {
     if (relay_is_broken(relay))
         return;
-    relay->host_was_cut = error != EPIPE && !relay->host_sent_fin;
-    relay->readable = relay->hung_up = true;
+    if (error != EPIPE && relay->host.download == HOST_SENDING)
+        relay->host.download = HOST_CUT_SHORT;
+    relay->host.readable = relay->host.hung_up = true;
     relay_put_off_reset(relay);
     list_append(&relay->relays->broken, &relay->in_broken);
 }
@@ -82,18 +46,24 @@ static bool probe_when_idle(cn_tcp *guest)
 
 static void pass_on_guest_end(struct relay *relay)
 {
-    relay->guest_ended = true;
-    socket_reset_on_close(relay->host.fd, false);
-    if (relay->host_ended) /* closing it is next */
+    relay->guest.ended = true;
+    socket_reset_on_close(relay->host.watch.fd, false);
+    if (relay->host.ended) /* closing it is next */
         return;
-    (void)shutdown(relay->host.fd, SHUT_WR);
-    relay->guest_failed |= !probe_when_idle(relay->guest); /* or the flow might never end */
+    (void)shutdown(relay->host.watch.fd, SHUT_WR);
+    relay->guest.failed |= !probe_when_idle(relay->guest.tcp); /* or the flow might never end */
+}
+
+static void pass_on_host_end(struct relay *relay)
+{
+    relay->host.ended = true;
+    relay->guest.ops->close(&relay->guest);
 }
 
 uint8_t relay_guest_dscp(const struct relay *relay)
 {
     struct cn_tcp_status status = {.size = sizeof status};
-    (void)cn_tcp_get_status(relay->guest, &status);
+    (void)cn_tcp_get_status(relay->guest.tcp, &status);
     return (uint8_t)(status.received_tos & ~(uint32_t)ECN_MASK);
 }
 
@@ -102,7 +72,8 @@ static void follow_dscp(struct relay *relay)
 {
     uint8_t dscp = relay_guest_dscp(relay);
     if (dscp != relay->dial.tos)
-        socket_set_tos(relay->host.fd, socket_get(relay->host.fd, SOL_SOCKET, SO_DOMAIN), dscp);
+        socket_set_tos(relay->host.watch.fd,
+                       socket_get(relay->host.watch.fd, SOL_SOCKET, SO_DOMAIN), dscp);
     relay->dial.tos = dscp;
 }
 
@@ -115,51 +86,51 @@ static bool write_to_host(struct relay *relay, const struct cn_slice *slices, si
         pieces[i] = (struct iovec){(void *)slices[i].data, slices[i].length};
     follow_dscp(relay);
     ssize_t written =
-        sendmsg(relay->host.fd, &(struct msghdr){.msg_iov = pieces, .msg_iovlen = (uint8_t)count},
-                MSG_NOSIGNAL);
+        sendmsg(relay->host.watch.fd,
+                &(struct msghdr){.msg_iov = pieces, .msg_iovlen = (uint8_t)count}, MSG_NOSIGNAL);
     if (written < 0 && errno != EAGAIN) {
         relay_host_failed(relay, errno);
         return false;
     }
-    upload_window_note(&relay->window, relay->relays->context, relay->guest,
+    upload_window_note(&relay->window, relay->relays->context, relay->guest.tcp,
                        written < 0 ? 0 : (size_t)written, (size_t)written != offered);
     if (written < 0)
         return false;
-    consume_upload(relay, (size_t)written);
+    relay->guest.ops->consume(&relay->guest, (size_t)written);
     if (relay->uploaded < BULK && (relay->uploaded += (size_t)written) >= BULK)
-        socket_stop_pacing_if_local(relay->host.fd);
+        socket_stop_pacing_if_local(relay->host.watch.fd);
     relay->relays->last_upload = relay->relays->context->loop->now;
     return (size_t)written == offered;
 }
 
 void relay_upload(struct relay *relay)
 {
-    while (!relay->guest_ended && !relay_is_broken(relay)) {
+    while (!relay->guest.ended && !relay_is_broken(relay)) {
         struct cn_slice slices[SLICES_AT_ONCE];
-        ptrdiff_t count = peek_upload(relay, slices);
+        ptrdiff_t count = relay->guest.ops->peek(&relay->guest, slices, SLICES_AT_ONCE);
         if (count == CN_ERR_END)
             pass_on_guest_end(relay);
-        if (count < 0 || !relay->writable)
+        if (count < 0 || !relay->host.writable)
             return;
-        relay->writable = write_to_host(relay, slices, (size_t)count);
+        relay->host.writable = write_to_host(relay, slices, (size_t)count);
     }
 }
 
 void relay_download(struct relay *relay)
 {
-    while (relay->readable && !relay->host_ended) {
+    while (relay->host.readable && !relay->host.ended) {
         void *space;
-        ptrdiff_t room = reserve_download(relay, &space);
+        ptrdiff_t room = relay->guest.ops->reserve(&relay->guest, &space);
         if (room < 0)
             return;
-        ssize_t length = recv(relay->host.fd, space, (size_t)room, 0);
+        ssize_t length = recv(relay->host.watch.fd, space, (size_t)room, 0);
         int error = length < 0 ? errno : 0;
-        commit_download(relay, length > 0 ? (size_t)length : 0);
+        relay->guest.ops->commit(&relay->guest, length > 0 ? (size_t)length : 0);
         /* A short read has emptied the socket, unless an end or an urgent mark cut it short. */
-        relay->readable = length == room || (length > 0 && relay->hung_up);
+        relay->host.readable = length == room || (length > 0 && relay->host.hung_up);
         if (error && error != EAGAIN)
             relay_host_failed(relay, error);
-        else if (length == 0 && !relay->host_was_cut)
-            end_download(relay);
+        else if (length == 0 && relay->host.download != HOST_CUT_SHORT)
+            pass_on_host_end(relay);
     }
 }

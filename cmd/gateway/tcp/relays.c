@@ -1,6 +1,7 @@
 #include "gateway/tcp/relays.h"
 
 #include "gateway/tcp/keep_alive.h"
+#include "gateway/tcp/via_stream.h"
 #include "os/log.h"
 
 #include <netinet/tcp.h>
@@ -17,14 +18,14 @@ static void mark_ready(struct relay *relay)
 
 static void close_host(struct relay *relay)
 {
-    loop_drop(relay->relays->context->loop, &relay->host);
+    loop_drop(relay->relays->context->loop, &relay->host.watch);
 }
 
 static void destroy(struct relay *relay)
 {
     close_host(relay);
-    cn_tcp_release(relay->guest);
-    detour_close(relay->detour);
+    cn_tcp_release(relay->guest.tcp);
+    relay->guest.ops->release(&relay->guest);
     list_remove(&relay->in_all);
     list_remove(&relay->in_ready);
     list_remove(&relay->in_broken);
@@ -35,16 +36,16 @@ static void destroy(struct relay *relay)
 
 static void reset_both(struct relay *relay)
 {
-    if (relay->host.fd >= 0)
-        socket_reset_on_close(relay->host.fd, true);
-    cn_tcp_abort(relay->guest);
+    if (relay->host.watch.fd >= 0)
+        socket_reset_on_close(relay->host.watch.fd, true);
+    cn_tcp_abort(relay->guest.tcp);
     destroy(relay);
 }
 
 static void refuse(struct relay *relay, enum cn_error reason)
 {
     /* Linux can miss an ICMP error that comes at once, but never a reset. */
-    (void)cn_tcp_refuse(relay->guest, reason == CN_ERR_PROHIBITED ? CN_ERR_REFUSED : reason);
+    (void)cn_tcp_refuse(relay->guest.tcp, reason == CN_ERR_PROHIBITED ? CN_ERR_REFUSED : reason);
     destroy(relay);
 }
 
@@ -52,7 +53,7 @@ static void refuse(struct relay *relay, enum cn_error reason)
  * killed, the far end is not told of a clean end that the guest never sent. */
 static void prepare_host(struct relay *relay)
 {
-    int fd = relay->host.fd;
+    int fd = relay->host.watch.fd;
     socket_set(fd, IPPROTO_TCP, TCP_NODELAY, 1); /* the guest has decided what may wait */
     socket_set(fd, SOL_SOCKET, SO_OOBINLINE, 1); /* or an urgent byte would be dropped */
     socket_set(fd, SOL_SOCKET, SO_KEEPALIVE, 1); /* even if the guest sends none */
@@ -64,7 +65,7 @@ static void prepare_host(struct relay *relay)
 static bool continue_connecting(struct relay *relay, int socket_error)
 {
     enum cn_error outcome =
-        dial_continue(&relay->dial, relay->relays->context, &relay->host, socket_error);
+        dial_continue(&relay->dial, relay->relays->context, &relay->host.watch, socket_error);
     if (outcome != CN_OK) {
         if (outcome != CN_ERR_AGAIN)
             refuse(relay, outcome);
@@ -72,69 +73,62 @@ static bool continue_connecting(struct relay *relay, int socket_error)
     }
     dial_free(&relay->dial);
     prepare_host(relay);
-    relay->connecting = false;
-    (void)cn_tcp_admit(relay->guest);
+    relay->state = RELAY_OPEN;
+    (void)cn_tcp_admit(relay->guest.tcp);
     return true;
 }
 
 static void host_ready(struct watch *watch, uint32_t events)
 {
-    struct relay *relay = CONTAINER_OF(watch, struct relay, host);
+    struct relay *relay = CONTAINER_OF(watch, struct relay, host.watch);
     int error = events & EPOLLERR ? socket_take_error(watch->fd) : 0;
-    if (relay->connecting && !continue_connecting(relay, error))
+    if (relay->state == RELAY_DIALLING && !continue_connecting(relay, error))
         return;
     if (error)
         relay_host_failed(relay, error);
-    relay->host_sent_fin |= (events & (EPOLLRDHUP | EPOLLERR)) == EPOLLRDHUP;
-    relay->readable |= (events & EPOLLIN) != 0;
-    relay->writable |= (events & EPOLLOUT) != 0;
-    relay->hung_up |= (events & (EPOLLRDHUP | EPOLLHUP | EPOLLPRI)) != 0;
+    if ((events & (EPOLLRDHUP | EPOLLERR)) == EPOLLRDHUP && relay->host.download == HOST_SENDING)
+        relay->host.download = HOST_SENT_FIN;
+    relay->host.readable |= (events & EPOLLIN) != 0;
+    relay->host.writable |= (events & EPOLLOUT) != 0;
+    relay->host.hung_up |= (events & (EPOLLRDHUP | EPOLLHUP | EPOLLPRI)) != 0;
     mark_ready(relay);
 }
 
-/* The guest's SYN is held until the host's connect has an outcome, which the guest then shares. */
-static void dial_out(struct relay *relay)
+/* The guest's SYN is held until the host's connect has an outcome, which the guest then shares.
+ * Returns whether that was begun, and then the relay may be gone. */
+static bool dial_out_if_ready(struct relay *relay)
 {
+    if (relay->guest.failed || !relay->guest.ops->is_ready(&relay->guest))
+        return false;
+    relay->state = RELAY_DIALLING;
     struct context *context = relay->relays->context;
     struct cn_tcp_status status = {.size = sizeof status};
     struct exit exit;
-    (void)cn_tcp_get_status(relay->guest, &status);
+    (void)cn_tcp_get_status(relay->guest.tcp, &status);
     relay->dial.tos = relay_guest_dscp(relay);
     enum cn_error error = context_route(context, "TCP", &status.local, &exit);
-    if (error || (error = dial_start(&relay->dial, context, &relay->host, &exit)))
+    if (error || (error = dial_start(&relay->dial, context, &relay->host.watch, &exit)))
         refuse(relay, error);
-}
-
-/* Returns whether the relay's own work can go on. */
-static bool pump_detour(struct relay *relay)
-{
-    if (relay->awaiting_detour && !relay->guest_failed && detour_is_connected(relay->detour)) {
-        relay->awaiting_detour = false;
-        dial_out(relay);
-        return false;
-    }
-    if (!relay->connecting && !relay->awaiting_guest)
-        detour_pump(relay->detour, relay->guest);
-    relay->guest_failed |= detour_has_failed(relay->detour);
     return true;
 }
 
 /* The guest's connection is kept until it has closed, however slowly the guest reads. */
 static void pump(struct relay *relay)
 {
-    if (relay->detour && !pump_detour(relay))
+    if (relay->state == RELAY_AWAITING_STREAM && dial_out_if_ready(relay))
         return;
-    if (!relay->connecting)
+    relay->guest.ops->pump(&relay->guest, relay->state == RELAY_OPEN);
+    if (relay->state == RELAY_OPEN || relay->state == RELAY_AWAITING_GUEST)
         relay_upload(relay);
-    if (relay->guest_failed) {
+    if (relay->guest.failed) {
         reset_both(relay);
         return;
     }
-    if (!relay->awaiting_guest)
+    if (relay->state != RELAY_AWAITING_GUEST)
         relay_download(relay);
-    if (relay->host_ended && relay->guest_ended) {
+    if (relay->host.ended && relay->guest.ended) {
         close_host(relay);
-        if (relay->guest_closed)
+        if (relay->guest.closed)
             destroy(relay);
     }
 }
@@ -151,7 +145,7 @@ static struct cn_tcp_options options_for(const struct context *context)
 static void hint_closed_port(const struct relay *relay)
 {
     struct cn_tcp_status status = {.size = sizeof status};
-    (void)cn_tcp_get_status(relay->guest, &status);
+    (void)cn_tcp_get_status(relay->guest.tcp, &status);
     context_hint_closed_port(relay->relays->context, &status.remote);
 }
 
@@ -161,63 +155,59 @@ static void guest_ready(struct handler *handler, const struct cn_event *event)
     mark_ready(relay);
     if (event->early)
         return;
-    if (event->flags & CN_EVENT_CONNECTED && relay->awaiting_guest) {
+    if (event->flags & CN_EVENT_CONNECTED && relay->state == RELAY_AWAITING_GUEST) {
         struct cn_tcp_options patient = options_for(relay->relays->context);
-        relay->guest_failed |= cn_tcp_set_options(relay->guest, &patient) != CN_OK;
-        relay->awaiting_guest = false;
+        relay->guest.failed |= cn_tcp_set_options(relay->guest.tcp, &patient) != CN_OK;
+        relay->state = RELAY_OPEN;
     }
     if (event->flags & CN_EVENT_KEEP_ALIVE)
         keep_alive_pass_on(relay);
     if (event->flags & CN_EVENT_CLOSED) {
-        if (relay->awaiting_guest && event->error == CN_ERR_REFUSED)
+        if (relay->state == RELAY_AWAITING_GUEST && event->error == CN_ERR_REFUSED)
             hint_closed_port(relay);
-        relay->guest_closed = true;
-        relay->guest_failed |= event->error != CN_OK;
+        relay->guest.closed = true;
+        relay->guest.failed |= event->error != CN_OK;
     }
 }
 
 /* NULL if we are at a limit. */
-static struct relay *create(struct tcp_relays *relays, int fd)
+static struct relay *create(struct tcp_relays *relays, enum relay_state state, int fd)
 {
     struct relay *relay = context_begin_flow(relays->context, sizeof *relay);
     if (!relay)
         return NULL;
-    *relay = (struct relay){.host = {fd, host_ready}, .handler = {guest_ready}, .relays = relays};
+    *relay = (struct relay){.state = state,
+                            .guest.ops = &direct_stream_ops,
+                            .host.watch = {fd, host_ready},
+                            .handler = {guest_ready},
+                            .relays = relays};
     list_append(&relays->all, &relay->in_all);
     return relay;
 }
 
-/* False if one is wanted, and cannot be had. */
-static bool open_detour(struct relay *relay, enum way way)
+/* False if the guest's stream is to be of another kind, which cannot be had. */
+static bool choose_stream(struct relay *relay, enum way way)
 {
     struct via *via = &relay->relays->context->via;
-    struct cn_tcp_status status = {.size = sizeof status};
-    if (!via_is_on(via))
-        return true;
-    (void)cn_tcp_get_status(relay->guest, &status);
-    relay->detour =
-        detour_open(via, way, way == UP ? status.local.port : status.remote.port, &relay->handler);
-    return relay->detour != NULL;
+    return !via_is_on(via) || via_stream_open(&relay->guest, via, way, &relay->handler);
 }
 
 static void start(struct tcp_relays *relays, cn_tcp *guest)
 {
-    struct relay *relay =
-        context_is_own_connection(relays->context, guest) ? NULL : create(relays, -1);
+    struct relay *relay = context_is_own_connection(relays->context, guest)
+                              ? NULL
+                              : create(relays, RELAY_AWAITING_STREAM, -1);
     if (!relay) {
         (void)cn_tcp_refuse(guest, CN_ERR_REFUSED);
         cn_tcp_release(guest);
         return;
     }
-    relay->guest = guest;
-    relay->connecting = true;
+    relay->guest.tcp = guest;
     cn_tcp_set_context(guest, &relay->handler);
-    if (!open_detour(relay, UP))
-        refuse(relay, CN_ERR_REFUSED);
-    else if (relay->detour)
-        relay->awaiting_detour = true;
+    if (choose_stream(relay, UP))
+        (void)dial_out_if_ready(relay);
     else
-        dial_out(relay);
+        refuse(relay, CN_ERR_REFUSED);
 }
 
 static void listener_ready(struct handler *handler, const struct cn_event *event)
@@ -231,24 +221,25 @@ void tcp_relays_adopt(struct tcp_relays *relays, int fd, const struct cn_endpoin
                       const struct cn_endpoint *guest)
 {
     struct context *context = relays->context;
-    struct relay *relay = create(relays, fd);
+    struct relay *relay = create(relays, RELAY_AWAITING_GUEST, fd);
     if (!relay) {
         socket_reset_on_close(fd, true);
         close(fd);
         return;
     }
-    relay->awaiting_guest = true;
     prepare_host(relay);
     struct cn_tcp_options options = options_for(context);
     options.user_timeout_ms = GUEST_ANSWER_MS;
-    enum cn_error error = cn_tcp_connect(context->stack, client, guest, &options, &relay->guest);
+    enum cn_error error =
+        cn_tcp_connect(context->stack, client, guest, &options, &relay->guest.tcp);
     if (error == CN_ERR_IN_USE)
         error = cn_tcp_connect(context->stack, &(struct cn_endpoint){.address = client->address},
-                               guest, &options, &relay->guest);
-    if (error || !loop_watch(context->loop, &relay->host, DIAL_EVENTS) || !open_detour(relay, DOWN))
+                               guest, &options, &relay->guest.tcp);
+    if (error || !loop_watch(context->loop, &relay->host.watch, DIAL_EVENTS) ||
+        !choose_stream(relay, DOWN))
         destroy(relay);
     else
-        cn_tcp_set_context(relay->guest, &relay->handler);
+        cn_tcp_set_context(relay->guest.tcp, &relay->handler);
 }
 
 void tcp_relays_pump(struct tcp_relays *relays)
@@ -263,12 +254,12 @@ void tcp_relays_reset_broken(struct tcp_relays *relays)
     LIST_EACH (node, &relays->broken) {
         struct relay *relay = CONTAINER_OF(node, struct relay, in_broken);
         struct cn_tcp_status status = {.size = sizeof status};
-        (void)cn_tcp_get_status(relay->guest, &status);
+        (void)cn_tcp_get_status(relay->guest.tcp, &status);
         /* On a shaped path the reset could overtake data, or outlive it. */
         bool in_doubt = (shaper_is_on(&relays->context->shaper) && status.unacknowledged) ||
-                        (relay->detour && !detour_is_drained(relay->detour));
+                        !relay->guest.ops->is_drained(&relay->guest);
         bool all_sent = status.state != CN_TCP_SYN_RECEIVED && status.unsent == 0 && !in_doubt &&
-                        (!relay->readable || relay->host_ended);
+                        (!relay->host.readable || relay->host.ended);
         if (status.delivered != relay->delivered)
             relay_put_off_reset(relay);
         relay->delivered = status.delivered;
@@ -290,11 +281,10 @@ struct uploads tcp_relays_uploads(const struct tcp_relays *relays)
     struct uploads uploads = {0};
     LIST_EACH (node, &relays->all) {
         const struct relay *relay = CONTAINER_OF(node, struct relay, in_all);
-        if (relay->connecting || relay->awaiting_guest || relay->guest_ended ||
-            relay_is_broken(relay))
+        if (relay->state != RELAY_OPEN || relay->guest.ended || relay_is_broken(relay))
             continue;
         uploads.open++;
-        uploads.blocked += !relay->writable;
+        uploads.blocked += !relay->host.writable;
     }
     return uploads;
 }
@@ -302,7 +292,7 @@ struct uploads tcp_relays_uploads(const struct tcp_relays *relays)
 void tcp_relays_visit(const struct tcp_relays *relays, flow_visitor *visit, void *context)
 {
     LIST_EACH (node, &relays->all) {
-        const cn_tcp *tcp = CONTAINER_OF(node, struct relay, in_all)->guest;
+        const cn_tcp *tcp = CONTAINER_OF(node, struct relay, in_all)->guest.tcp;
         struct cn_tcp_status status = {.size = sizeof status};
         (void)cn_tcp_get_status(tcp, &status);
         visit(context, &(struct flow_view){"tcp", status.remote, status.local, tcp});
@@ -319,7 +309,7 @@ void tcp_relays_record(struct tcp_relays *relays)
     relays->record_at = context->loop->now;
     LIST_EACH (node, &relays->all) {
         recorder_note_sender(context->recorder, context->loop->now,
-                             CONTAINER_OF(node, struct relay, in_all)->guest);
+                             CONTAINER_OF(node, struct relay, in_all)->guest.tcp);
         relays->record_at += interval_for_each;
     }
 }
@@ -358,7 +348,7 @@ void tcp_relays_close(struct tcp_relays *relays)
         return;
     LIST_EACH (node, &relays->all) {
         struct relay *relay = CONTAINER_OF(node, struct relay, in_all);
-        cn_tcp_abort(relay->guest);
+        cn_tcp_abort(relay->guest.tcp);
         destroy(relay);
     }
     cn_listener_release(relays->listener);

@@ -7,7 +7,7 @@ struct stage {
     uint8_t bytes[16 << 10];
 };
 
-struct detour {
+struct early_connection {
     cn_early_tcp *ends[WAYS];  /* the near end sends up */
     struct stage staged[WAYS]; /* at the far end */
     uint64_t committed, given; /* on the way down */
@@ -15,164 +15,187 @@ struct detour {
     bool is_whole[WAYS];
 };
 
-struct detour *detour_open(struct via *via, enum way way, uint16_t port, void *context)
-{
-    struct detour *detour = calloc(1, sizeof *detour);
-    if (!detour || via_connect(via, way, port, detour->ends) != CN_OK) {
-        free(detour);
-        return NULL;
-    }
-    for (enum way end = 0; end < WAYS; end++)
-        cn_early_set_context(detour->ends[end], context);
-    return detour;
-}
-
-void detour_close(struct detour *detour)
-{
-    for (enum way way = 0; detour && way < WAYS; way++) {
-        if (!detour->is_whole[UP] || !detour->is_whole[DOWN])
-            cn_early_abort(detour->ends[way]);
-        cn_early_release(detour->ends[way]);
-    }
-    free(detour);
-}
-
-static struct cn_early_status status_at(const struct detour *detour, enum way end)
+static struct cn_early_status status_at(const struct early_connection *early, enum way end)
 {
     struct cn_early_status status = {.size = sizeof status};
-    (void)cn_early_get_status(detour->ends[end], &status);
+    (void)cn_early_get_status(early->ends[end], &status);
     return status;
 }
 
-static bool has_ended_well(const struct detour *detour, enum way end)
+static bool has_ended_well(const struct early_connection *early, enum way end)
 {
-    struct cn_early_status status = status_at(detour, end);
+    struct cn_early_status status = status_at(early, end);
     return !status.error && (status.state == CN_EARLY_CLOSED || status.state == CN_EARLY_TIME_WAIT);
 }
 
 /* The loss of the very last packet can end one side in an error. If the other has ended well, all
  * the data has arrived. */
-static bool has_failed_at(const struct detour *detour, enum way end)
+static bool has_failed_at(const struct early_connection *early, enum way end)
 {
-    return status_at(detour, end).error && !has_ended_well(detour, way_back(end));
-}
-
-bool detour_has_failed(const struct detour *detour)
-{
-    return has_failed_at(detour, UP) || has_failed_at(detour, DOWN);
-}
-
-bool detour_is_connected(const struct detour *detour)
-{
-    return status_at(detour, UP).state >= CN_EARLY_ESTABLISHED &&
-           status_at(detour, DOWN).state >= CN_EARLY_ESTABLISHED;
-}
-
-bool detour_is_drained(const struct detour *detour)
-{
-    return detour->given == detour->committed;
+    return status_at(early, end).error && !has_ended_well(early, way_back(end));
 }
 
 /* Of the stream that goes that way. */
-static ptrdiff_t receive(struct detour *detour, enum way way, void *buffer, size_t size)
+static ptrdiff_t receive(struct early_connection *early, enum way way, void *buffer, size_t size)
 {
-    ptrdiff_t length = cn_early_receive(detour->ends[way_back(way)], buffer, size, NULL);
-    if (length < CN_ERR_AGAIN && has_ended_well(detour, way))
+    ptrdiff_t length = cn_early_receive(early->ends[way_back(way)], buffer, size, NULL);
+    if (length < CN_ERR_AGAIN && has_ended_well(early, way))
         length = CN_ERR_END;
-    detour->is_whole[way] |= length == CN_ERR_END;
+    early->is_whole[way] |= length == CN_ERR_END;
     return length;
 }
 
 /* A close before the handshake has ended would abort it. */
-static bool may_send(const struct detour *detour, enum way way)
+static bool may_send(const struct early_connection *early, enum way way)
 {
-    return status_at(detour, way).state >= CN_EARLY_ESTABLISHED;
+    return status_at(early, way).state >= CN_EARLY_ESTABLISHED;
 }
 
-static void take_from_guest(struct detour *detour, cn_tcp *guest)
+static void take_from_guest(struct early_connection *early, cn_tcp *guest)
 {
     struct cn_slice slice;
     ptrdiff_t result;
     while ((result = cn_tcp_peek(guest, &slice, 1)) > 0 &&
-           (result = cn_early_send(detour->ends[UP], slice.data, slice.length, 0)) > 0)
+           (result = cn_early_send(early->ends[UP], slice.data, slice.length, 0)) > 0)
         (void)cn_tcp_consume(guest, (size_t)result);
     if (result == CN_ERR_END)
-        (void)cn_early_close(detour->ends[UP]);
+        (void)cn_early_close(early->ends[UP]);
 }
 
-static void give_to_guest(struct detour *detour, cn_tcp *guest)
+static void give_to_guest(struct early_connection *early, cn_tcp *guest)
 {
     void *space;
-    for (ptrdiff_t room;
-         (room = cn_tcp_reserve(guest, sizeof detour->staged->bytes, &space)) > 0;) {
-        ptrdiff_t length = receive(detour, DOWN, space, (size_t)room);
+    for (ptrdiff_t room; (room = cn_tcp_reserve(guest, sizeof early->staged->bytes, &space)) > 0;) {
+        ptrdiff_t length = receive(early, DOWN, space, (size_t)room);
         (void)cn_tcp_commit(guest, length > 0 ? (size_t)length : 0, 0);
         if (length == CN_ERR_END)
             (void)cn_tcp_close(guest);
         if (length < 0)
             return;
-        detour->given += (uint64_t)length;
+        early->given += (uint64_t)length;
     }
 }
 
-static void send_down(struct detour *detour)
+static void send_down(struct early_connection *early)
 {
-    struct stage *stage = &detour->staged[DOWN];
-    if (!may_send(detour, DOWN))
+    struct stage *stage = &early->staged[DOWN];
+    if (!may_send(early, DOWN))
         return;
     ptrdiff_t taken = stage->start < stage->end
-                          ? cn_early_send(detour->ends[DOWN], stage->bytes + stage->start,
+                          ? cn_early_send(early->ends[DOWN], stage->bytes + stage->start,
                                           stage->end - stage->start, 0)
                           : 0;
     stage->start += taken > 0 ? (size_t)taken : 0;
-    if (detour->download_ended && stage->start == stage->end)
-        (void)cn_early_close(detour->ends[DOWN]);
+    if (early->download_ended && stage->start == stage->end)
+        (void)cn_early_close(early->ends[DOWN]);
 }
 
-void detour_pump(struct detour *detour, cn_tcp *guest)
+static void via_pump(struct guest_stream *stream, bool is_open)
 {
-    if (may_send(detour, UP))
-        take_from_guest(detour, guest);
-    give_to_guest(detour, guest);
-    send_down(detour);
+    struct early_connection *early = stream->state;
+    if (is_open) {
+        if (may_send(early, UP))
+            take_from_guest(early, stream->tcp);
+        give_to_guest(early, stream->tcp);
+        send_down(early);
+    }
+    stream->failed |= has_failed_at(early, UP) || has_failed_at(early, DOWN);
 }
 
-ptrdiff_t detour_peek(struct detour *detour, struct cn_slice *slice)
+static bool via_is_ready(const struct guest_stream *stream)
 {
-    struct stage *stage = &detour->staged[UP];
+    return may_send(stream->state, UP) && may_send(stream->state, DOWN);
+}
+
+static bool via_is_drained(const struct guest_stream *stream)
+{
+    const struct early_connection *early = stream->state;
+    return early->given == early->committed;
+}
+
+static ptrdiff_t via_peek(struct guest_stream *stream, struct cn_slice *slices, size_t max)
+{
+    (void)max;
+    struct early_connection *early = stream->state;
+    struct stage *stage = &early->staged[UP];
     if (stage->start == stage->end) {
-        ptrdiff_t length = receive(detour, UP, stage->bytes, sizeof stage->bytes);
+        ptrdiff_t length = receive(early, UP, stage->bytes, sizeof stage->bytes);
         if (length < 0)
             return length;
         stage->start = 0;
         stage->end = (size_t)length;
     }
-    *slice = (struct cn_slice){stage->bytes + stage->start, stage->end - stage->start};
+    slices[0] = (struct cn_slice){stage->bytes + stage->start, stage->end - stage->start};
     return 1;
 }
 
-void detour_consume(struct detour *detour, size_t length)
+static void via_consume(struct guest_stream *stream, size_t length)
 {
-    detour->staged[UP].start += length;
+    struct early_connection *early = stream->state;
+    early->staged[UP].start += length;
 }
 
-ptrdiff_t detour_reserve(struct detour *detour, void **space)
+static ptrdiff_t via_reserve(struct guest_stream *stream, void **space)
 {
-    struct stage *stage = &detour->staged[DOWN];
+    struct early_connection *early = stream->state;
+    struct stage *stage = &early->staged[DOWN];
     *space = stage->bytes;
     return stage->start == stage->end ? (ptrdiff_t)sizeof stage->bytes : CN_ERR_AGAIN;
 }
 
-void detour_commit(struct detour *detour, size_t length)
+static void via_commit(struct guest_stream *stream, size_t length)
 {
-    detour->staged[DOWN].start = 0;
-    detour->staged[DOWN].end = length;
-    detour->committed += length;
-    send_down(detour);
+    struct early_connection *early = stream->state;
+    early->staged[DOWN].start = 0;
+    early->staged[DOWN].end = length;
+    early->committed += length;
+    send_down(early);
 }
 
-void detour_end_download(struct detour *detour)
+static void via_end_download(struct guest_stream *stream)
 {
-    detour->download_ended = true;
-    send_down(detour);
+    struct early_connection *early = stream->state;
+    early->download_ended = true;
+    send_down(early);
+}
+
+/* The early connection is aborted unless both of its streams are whole. */
+static void via_release(struct guest_stream *stream)
+{
+    struct early_connection *early = stream->state;
+    for (enum way way = 0; way < WAYS; way++) {
+        if (!early->is_whole[UP] || !early->is_whole[DOWN])
+            cn_early_abort(early->ends[way]);
+        cn_early_release(early->ends[way]);
+    }
+    free(early);
+}
+
+static const struct guest_stream_ops via_stream_ops = {
+    .peek = via_peek,
+    .consume = via_consume,
+    .reserve = via_reserve,
+    .commit = via_commit,
+    .close = via_end_download,
+    .is_ready = via_is_ready,
+    .is_drained = via_is_drained,
+    .pump = via_pump,
+    .release = via_release,
+};
+
+bool via_stream_open(struct guest_stream *stream, struct via *via, enum way way, void *context)
+{
+    struct cn_tcp_status status = {.size = sizeof status};
+    (void)cn_tcp_get_status(stream->tcp, &status);
+    uint16_t server_port = way == UP ? status.local.port : status.remote.port;
+    struct early_connection *early = calloc(1, sizeof *early);
+    if (!early || via_connect(via, way, server_port, early->ends) != CN_OK) {
+        free(early);
+        return false;
+    }
+    for (enum way end = 0; end < WAYS; end++)
+        cn_early_set_context(early->ends[end], context);
+    stream->ops = &via_stream_ops;
+    stream->state = early;
+    return true;
 }
