@@ -9,7 +9,7 @@ FUZZ_LIMIT ?= -runs=3000
 LINT_NODES ?= 20000
 SOURCES = $(shell find include lib cmd examples tests bench fuzz -name '*.[ch]')
 
-.PHONY: all demo package static test test-static test-systems test-sid test-sanitized test-cross fuzz coverage lint format bench clean
+.PHONY: all demo package static single-file test test-static test-systems test-sid test-sanitized test-cross fuzz coverage lint format bench clean
 
 # $(call build,DIRECTORY,FLAGS[,TARGET])
 build = cmake -S . -B $(1) --log-level=WARNING $(2) $(CMAKE_FLAGS) && \
@@ -35,6 +35,10 @@ package: all
 static:
 	@scripts/install-packages build static
 	@JOBS=$(JOBS) CMAKE_FLAGS="$(CMAKE_FLAGS)" scripts/build-static
+
+single-file:
+	@scripts/install-packages build
+	cmake -DOUTPUT=build/single -P cmake/single-file.cmake
 
 # Installed, these would take over the machine's own look-ups.
 name_services = scripts/debian unpack name-services nscd systemd-resolved libnss-resolve \

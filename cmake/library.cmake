@@ -1,22 +1,23 @@
 # libcatenet, static and, where the target has such things, shared.
 
-file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS lib/*.c)
-file(GLOB stand_in_sources CONFIGURE_DEPENDS lib/small/*.c)
-list(REMOVE_ITEM library_sources ${stand_in_sources})
+include(${CMAKE_CURRENT_LIST_DIR}/sources.cmake)
 set_source_files_properties(${stand_in_sources} PROPERTIES COMPILE_OPTIONS -Wno-unused-parameter)
 
-if(CATENET_SMALL)
-  foreach(left_out
-          early/.* sim/.* base/address_text stack/names stack/spread
-          ip/account ip/forward ip/reassembly ip/record_route wire/ip_rewrite wire/offload
-          tcp/cc/bbr.* tcp/cc/cubic tcp/cc/hystart
-          tcp/cc/pacer tcp/cc/delivery_rate tcp/core/ip_options tcp/core/fast_open
-          tcp/recovery/mtu_probe tcp/recovery/tail_loss_probe tcp/recovery/undo)
-    list(FILTER library_sources EXCLUDE REGEX "/lib/${left_out}\\.c$")
-  endforeach()
-  list(APPEND library_sources ${stand_in_sources})
-else() # so that the linters see them
-  add_library(catenet_stand_ins OBJECT EXCLUDE_FROM_ALL ${stand_in_sources})
+set(single_directory ${PROJECT_BINARY_DIR}/single)
+file(GLOB_RECURSE single_inputs CONFIGURE_DEPENDS lib/*.[ch] include/*.h)
+add_custom_command(OUTPUT ${single_directory}/catenet.c ${single_directory}/catenet.h
+  COMMAND ${CMAKE_COMMAND} -DOUTPUT=${single_directory} -P ${CMAKE_CURRENT_LIST_DIR}/single-file.cmake
+  DEPENDS ${single_inputs} cmake/single-file.cmake cmake/sources.cmake VERBATIM)
+add_custom_target(catenet_single_file DEPENDS ${single_directory}/catenet.c)
+
+# Only ELF lets join.cmake hide the internal names. Elsewhere the single file does that.
+if(NOT CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
+  set(library_sources ${single_directory}/catenet.c)
+elseif(CATENET_SMALL)
+  set(library_sources ${common_sources} ${stand_in_sources})
+else()
+  set(library_sources ${common_sources} ${full_sources})
+  add_library(catenet_stand_ins OBJECT EXCLUDE_FROM_ALL ${stand_in_sources}) # for the linters
   target_include_directories(catenet_stand_ins PRIVATE include lib)
 endif()
 
@@ -40,6 +41,7 @@ if(CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
   include(${CMAKE_CURRENT_LIST_DIR}/join.cmake)
 else()
   add_custom_target(catenet_joined)
+  add_dependencies(catenet_objects catenet_single_file)
   set(joined $<TARGET_OBJECTS:catenet_objects>)
 endif()
 

@@ -8,9 +8,9 @@
  * it is and zeroes the fields that it does not know. One that it points you at has a `size`
  * of zero, so that your copy of it is safe to pass back.
  *
- * cn_event, cn_packet, cn_sender, cn_delivery, cn_loss and cn_early_message come from the library,
- * and may also grow at the end. Every other struct is fixed. Any enum may gain values. One that
- * ends in _MAX_ENUM is never used: it fixes the type's width, and in C++ its range.
+ * cn_event, cn_packet, cn_sender, cn_delivery, cn_loss, cn_trace and cn_early_message come from the
+ * library, and may also grow at the end. Every other struct is fixed. Any enum may gain values. One
+ * that ends in _MAX_ENUM is never used: it fixes the type's width, and in C++ its range.
  *
  * Pointers must not be NULL unless a contract says so. The library keeps no pointer to an argument
  * unless a contract says so. A call that fails gives no handle. A `context` is yours: the library
@@ -34,7 +34,7 @@
 
 #if defined(CN_WHOLE_PROGRAM) && !defined(__clang__) /* set by the library's own build */
 #define CN_API CN_LINKAGE __attribute__((visibility("default"), externally_visible))
-#elif defined(__GNUC__)
+#elif defined(__GNUC__) && !defined(_WIN32)
 #define CN_API CN_LINKAGE __attribute__((visibility("default")))
 #else
 #define CN_API CN_LINKAGE

@@ -5,7 +5,16 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#if __STDC_HOSTED__
+/* A compiler may call itself hosted and yet have no headers for its target, as on wasm32. */
+#if __STDC_HOSTED__ && defined(__has_include)
+#if __has_include(<string.h>)
+#define HAS_STRING_H
+#endif
+#elif __STDC_HOSTED__
+#define HAS_STRING_H
+#endif
+
+#ifdef HAS_STRING_H
 #include <string.h>
 #else
 void *memcpy(void *restrict destination, const void *restrict source, size_t length);

@@ -1,7 +1,7 @@
 /* The checksum in AVX2 and in NEON. */
 #include "base/checksum.h"
 
-#if defined(__x86_64__) && defined(__SSE2__)
+#if defined(__GNUC__) && defined(__x86_64__) && defined(__SSE2__)
 
 #include <cpuid.h>
 #include <immintrin.h>

@@ -52,7 +52,7 @@ static void set_timer(cn_early *stack)
               oldest ? fragment_of(oldest)->expires : CN_NEVER);
 }
 
-static void expire(struct timer *timer)
+static void expire_fragments(struct timer *timer)
 {
     cn_early *stack = CONTAINER_OF(timer, cn_early, fragments.timer);
     LIST_EACH (node, &stack->fragments.by_age)
@@ -66,7 +66,7 @@ static void expire(struct timer *timer)
 void fragments_init(cn_early *stack)
 {
     list_init(&stack->fragments.by_age);
-    stack->fragments.timer.expire = expire;
+    stack->fragments.timer.expire = expire_fragments;
 }
 
 void fragments_destroy(cn_early *stack)

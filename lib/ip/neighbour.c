@@ -80,7 +80,7 @@ static NOINLINE void solicit(struct neighbour *neighbour)
     discovery_solicit(neighbour->iface, &neighbour->address, known ? &neighbour->mac : NULL);
 }
 
-static void expire(struct timer *timer)
+static void expire_neighbour(struct timer *timer)
 {
     struct neighbour *neighbour = CONTAINER_OF(timer, struct neighbour, timer);
     struct ip_layer *ip = neighbour->iface->ip;
@@ -126,7 +126,8 @@ static struct neighbour *create(cn_interface *iface, const struct cn_address *ad
         memory_allocate(&ip->runtime->memory, sizeof *neighbour, NEED_VITAL);
     if (!neighbour)
         return NULL;
-    *neighbour = (struct neighbour){.timer.expire = expire, .iface = iface, .address = *address};
+    *neighbour =
+        (struct neighbour){.timer.expire = expire_neighbour, .iface = iface, .address = *address};
     list_init(&neighbour->pending);
     hash_add(&cache->table, &neighbour->in_table, hash_of(ip, address));
     list_append(&cache->by_use, &neighbour->by_use);

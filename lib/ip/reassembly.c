@@ -76,7 +76,7 @@ static void destroy(struct partial *partial, enum cn_counter reason)
     set_timer(ip);
 }
 
-static void expire(struct timer *timer)
+static void expire_datagrams(struct timer *timer)
 {
     struct partial *partial = oldest(CONTAINER_OF(timer, struct ip_layer, reassembly.timer));
     struct piece *piece = piece_from(partial, 0);
@@ -99,7 +99,7 @@ void reassembly_init(struct ip_layer *ip)
 {
     hash_init(&ip->reassembly.table, &ip->runtime->memory);
     list_init(&ip->reassembly.by_age);
-    ip->reassembly.timer.expire = expire;
+    ip->reassembly.timer.expire = expire_datagrams;
 }
 
 /* The checks of RFC 8200 4.5, which suit IPv4 too, though only IPv6 reports them. That for a whole

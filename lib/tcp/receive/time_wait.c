@@ -36,7 +36,7 @@ static void destroy(struct tcp_layer *layer, struct time_wait *record)
     set_timer(layer);
 }
 
-static void expire(struct timer *timer)
+static void expire_time_wait(struct timer *timer)
 {
     struct tcp_layer *layer = CONTAINER_OF(timer, struct tcp_layer, time_wait.timer);
     destroy(layer, oldest(layer));
@@ -54,7 +54,7 @@ void time_wait_init(struct tcp_layer *layer)
 {
     hash_init(&layer->time_wait.by_flow, &layer->runtime->memory);
     list_init(&layer->time_wait.by_age);
-    layer->time_wait.timer.expire = expire;
+    layer->time_wait.timer.expire = expire_time_wait;
 }
 
 void time_wait_destroy(struct tcp_layer *layer)
