@@ -23,7 +23,10 @@ endif()
 
 add_library(catenet_objects OBJECT ${library_sources})
 target_include_directories(catenet_objects PUBLIC include lib)
-target_compile_definitions(catenet_objects PRIVATE $<$<BOOL:${CATENET_SMALL}>:CATENET_SMALL>)
+target_compile_definitions(catenet_objects PRIVATE $<$<BOOL:${CATENET_SMALL}>:CATENET_SMALL>
+  $<$<OR:$<BOOL:${CATENET_ASSERT}>,$<BOOL:${CATENET_SANITIZE}>,$<CONFIG:Debug>>:CATENET_ASSERT>
+  $<$<BOOL:${CATENET_ASSERT_HOOK}>:CATENET_ASSERT_HOOK=${CATENET_ASSERT_HOOK}>
+  PUBLIC $<$<BOOL:${CATENET_TRACE}>:CATENET_TRACE>)
 # Toolchains that harden by default would make the library import their helpers.
 target_compile_options(catenet_objects PRIVATE -Wpedantic -ffreestanding -fbuiltin
                        -fno-stack-protector -U_FORTIFY_SOURCE -ffunction-sections -fdata-sections)

@@ -56,7 +56,7 @@ function(append_header folder path)
     list_names("${text}" names)
     set_property(GLOBAL APPEND PROPERTY taken ${names})
     string(REGEX REPLACE "\n(${type}${name}\\(|sum_function )" "\nstatic \\1" text "${text}")
-    string(REGEX REPLACE "\nstatic (static |typedef |(void \\*|int )mem(cpy|move|set|cmp)\\()" "\n\\1"
+    string(REGEX REPLACE "\nstatic (static |typedef |extern |(void \\*|int )mem(cpy|move|set|cmp)\\()" "\n\\1"
            text "${text}")
     string(REPLACE "\nextern const " "\nstatic const " text "${text}")
   endif()
@@ -107,6 +107,7 @@ append_line([[
 
 /* Some functions are for other profiles, or for the catenet command. */
 #if defined(__GNUC__) || defined(__clang__)
+#pragma GCC diagnostic ignored "-Wunused-const-variable"
 #pragma GCC diagnostic ignored "-Wunused-function"
 #pragma GCC diagnostic ignored "-Wunused-parameter"
 #endif]])

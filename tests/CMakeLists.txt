@@ -9,8 +9,10 @@ endif()
 
 # drill is of use beyond our own tests, so it is built with the command.
 file(GLOB drill_sources CONFIGURE_DEPENDS drill/*.c)
-add_executable(drill ${drill_sources})
-target_link_libraries(drill PRIVATE test_support catenet_static)
+add_library(drill_objects OBJECT ${drill_sources})
+target_link_libraries(drill_objects PUBLIC test_support)
+add_executable(drill $<TARGET_OBJECTS:drill_objects>)
+target_link_libraries(drill PRIVATE test_support)
 set_target_properties(drill PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 if(CATENET_COMMAND) # tests/systems builds it where there is no cmocka
@@ -22,13 +24,35 @@ if(NOT CATENET_TESTS)
   return()
 endif()
 
+# Each test of the API runs on the plain library, and as single_NAME on the single file with its
+# assertions and trace points. That object comes first, so the linker takes nothing from the archive.
+set_source_files_properties(${single_directory}/catenet.c PROPERTIES GENERATED TRUE)
+add_library(single_file OBJECT EXCLUDE_FROM_ALL ${single_directory}/catenet.c tools/assertion_hook.c)
+add_dependencies(single_file catenet_single_file)
+target_compile_definitions(single_file PRIVATE CATENET_ASSERT CATENET_ASSERT_HOOK=assertion_failed
+                           CATENET_TRACE)
+target_compile_options(single_file PRIVATE -Os -Wpedantic) # the quickest to compile
+
+function(add_single_test name objects)
+  if(NOT CATENET_SANITIZE) # that build's own library has the assertions
+    add_executable(single_${name} $<TARGET_OBJECTS:${objects}>)
+    target_link_libraries(single_${name} PRIVATE single_file test_rig)
+    add_test(NAME single_${name} COMMAND single_${name} ${ARGN})
+    set_tests_properties(single_${name} PROPERTIES TIMEOUT 300)
+  endif()
+endfunction()
+
 file(GLOB simulation_sources CONFIGURE_DEPENDS simulation/*.c)
-add_executable(simulation ${simulation_sources})
-target_link_libraries(simulation PRIVATE test_support catenet_static)
+add_library(simulation_objects OBJECT ${simulation_sources})
+target_link_libraries(simulation_objects PUBLIC test_support)
+add_executable(simulation $<TARGET_OBJECTS:simulation_objects>)
+target_link_libraries(simulation PRIVATE test_support)
 add_test(NAME simulation COMMAND simulation)
+add_single_test(simulation simulation_objects)
 
 file(GLOB_RECURSE scripts CONFIGURE_DEPENDS scripts/*.pkt)
 add_test(NAME scripts COMMAND drill ${scripts})
+add_single_test(scripts drill_objects ${scripts})
 
 # Tests of lib/base reach inside the library; all the others use it as an embedder does.
 add_library(test_rig STATIC unit/rig.c unit/early_rig.c)
@@ -41,14 +65,18 @@ else()
   target_link_libraries(test_rig PUBLIC PkgConfig::CMOCKA)
 endif()
 file(GLOB units CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/unit unit/*.c)
-list(REMOVE_ITEM units rig.c early_rig.c)
+list(REMOVE_ITEM units rig.c early_rig.c trace.c)
 foreach(source ${units})
   get_filename_component(unit ${source} NAME_WE)
-  add_executable(${unit} unit/${source})
+  add_library(${unit}_objects OBJECT unit/${source})
+  target_link_libraries(${unit}_objects PUBLIC test_rig)
+  add_executable(${unit} $<TARGET_OBJECTS:${unit}_objects>)
   if(unit MATCHES "^base_")
+    target_link_libraries(${unit}_objects PRIVATE catenet_objects)
     target_link_libraries(${unit} PRIVATE test_rig catenet_objects -fno-lto)
   else()
-    target_link_libraries(${unit} PRIVATE test_rig catenet_static)
+    target_link_libraries(${unit} PRIVATE test_rig)
+    add_single_test(${unit} ${unit}_objects)
   endif()
   add_test(NAME ${unit} COMMAND ${unit})
   set_tests_properties(${unit} PROPERTIES TIMEOUT 300)
@@ -57,6 +85,10 @@ endforeach()
 set_tests_properties(tcp_paths PROPERTIES DISABLED ${CATENET_SANITIZE})
 target_link_options(base_allocation_failures PRIVATE
                     -Wl,--wrap=memory_allocate,--wrap=memory_allocate_zeroed)
+
+add_library(trace_objects OBJECT unit/trace.c)
+target_link_libraries(trace_objects PUBLIC test_rig)
+add_single_test(trace trace_objects)
 
 add_executable(checksum_check tools/checksum_check.c)
 target_link_libraries(checksum_check PRIVATE catenet_objects -fno-lto)

@@ -16,6 +16,7 @@
 #include <catenet/spread.h>
 #include <catenet/stack.h>
 #include <catenet/tcp.h>
+#include <catenet/trace.h>
 #include <catenet/udp.h>
 
 #endif

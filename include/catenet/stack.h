@@ -9,7 +9,8 @@
  *             put the packets on their links;
  *     }
  *
- * The stack never calls back, except to allocate memory and to a congestion control of your own. */
+ * The stack never calls back, except to allocate memory, to a congestion control of your own, and
+ * at the trace points of trace.h. */
 #ifndef CATENET_STACK_H
 #define CATENET_STACK_H
 

@@ -12,6 +12,7 @@ struct cn_buffer *buffer_new(struct memory *memory, uint32_t capacity, enum need
 
 void buffer_drop(struct cn_buffer *buffer)
 {
+    ASSERT(buffer->references > 0);
     if (--buffer->references == 0)
         memory_release(buffer->memory, buffer, sizeof *buffer + buffer->capacity);
 }

@@ -13,6 +13,7 @@ enum {
 static void link_buffer(struct byte_queue *queue, struct cn_buffer *buffer, uint32_t offset,
                         uint32_t length)
 {
+    ASSERT(!buffer->queued && offset + length <= buffer->capacity);
     buffer->next = NULL;
     buffer->position = queue_end(queue);
     buffer->offset = offset;
@@ -122,6 +123,7 @@ static void copy_scraps(struct byte_queue *queue, struct byte_queue *other)
 
 void queue_splice(struct byte_queue *queue, struct byte_queue *other)
 {
+    ASSERT(other->start == queue_end(queue));
     copy_scraps(queue, other);
     if (!other->first)
         return;
@@ -141,6 +143,7 @@ static struct cn_buffer *unlink_buffer(struct cn_buffer *buffer)
 
 void queue_consume(struct byte_queue *queue, uint32_t count)
 {
+    ASSERT(count <= queue->length);
     queue->start += count;
     queue->length -= count;
     while (queue->first && count >= queue->first->length) {
@@ -158,6 +161,7 @@ void queue_consume(struct byte_queue *queue, uint32_t count)
 
 void queue_truncate(struct byte_queue *queue, uint32_t length)
 {
+    ASSERT(length <= queue->length);
     struct cn_buffer **rest = &queue->first;
     queue->length = length;
     queue->last = NULL;
@@ -173,6 +177,7 @@ void queue_truncate(struct byte_queue *queue, uint32_t length)
 struct cn_buffer *queue_seek(const struct byte_queue *queue, struct queue_cursor *cursor,
                              uint32_t position)
 {
+    ASSERT(position - queue->start < queue->length);
     bool usable = cursor->buffer && seq_between(queue->start, cursor->position, position);
     struct cn_buffer *buffer = usable ? cursor->buffer : queue->first;
     while (position - buffer->position >= buffer->length)

@@ -103,6 +103,7 @@ static NOINLINE void *allocate_afresh(struct memory *memory, size_t size, enum n
     if (!block)
         return NULL;
     memory->used += cost;
+    ASSERT(memory->used <= memory->limit);
     if (!memory->heap)
         ASAN_POISON_MEMORY_REGION((char *)block + size, cost - size);
     return block;
@@ -131,6 +132,7 @@ void *memory_allocate_zeroed(struct memory *memory, size_t size, enum need need)
 static NOINLINE void release_for_good(struct memory *memory, void *block, size_t size)
 {
     size_t cost = cost_of(memory, size);
+    ASSERT(cost <= memory->used);
     memory->used -= cost;
     if (memory->heap)
         heap_release(memory->heap, block);

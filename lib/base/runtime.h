@@ -8,8 +8,15 @@
 #include "base/timer.h"
 
 #include <catenet/counters.h>
+#include <catenet/trace.h>
 
 enum { COUNTERS = CN_DROP_TCP_QUIET_TIME + 1 };
+
+struct tracer {
+    cn_trace_function *function;
+    void *context;
+    const struct cn_frame *frame; /* while cn_input works on it */
+};
 
 struct runtime {
     cn_time now;
@@ -20,6 +27,9 @@ struct runtime {
     struct memory memory;
     uint64_t counters[COUNTERS];
     struct timer_wheel timers;
+#ifdef CATENET_TRACE
+    struct tracer tracer;
+#endif
 };
 
 enum handle_kind { HANDLE_NONE, HANDLE_TCP, HANDLE_LISTENER, HANDLE_UDP, HANDLE_EARLY };
@@ -59,9 +69,47 @@ static inline uint64_t counter_value(const struct runtime *runtime, enum cn_coun
     return (size_t)counter < COUNTERS ? runtime->counters[counter] : 0;
 }
 
+/* NULL in a build without trace points, so that the compiler drops all that is done for them. */
+static inline struct tracer *tracer_of(struct runtime *runtime)
+{
+#ifdef CATENET_TRACE
+    return &runtime->tracer;
+#else
+    (void)runtime;
+    return NULL;
+#endif
+}
+
+static inline bool is_tracing(struct runtime *runtime)
+{
+    return tracer_of(runtime) && tracer_of(runtime)->function;
+}
+
+/* Only if is_tracing. Fills in the time and the frame. */
+static inline void trace_emit(struct runtime *runtime, struct cn_trace *trace)
+{
+    const struct tracer *tracer = tracer_of(runtime);
+    trace->time = runtime->now;
+    trace->frame = tracer->frame;
+    tracer->function(tracer->context, trace);
+}
+
+static inline void trace_set_frame(struct runtime *runtime, const struct cn_frame *frame)
+{
+    if (tracer_of(runtime))
+        tracer_of(runtime)->frame = frame;
+}
+
+static inline bool counter_is_drop(enum cn_counter counter)
+{
+    return counter >= CN_DROP_NO_MEMORY && counter <= CN_DROP_TCP_QUIET_TIME;
+}
+
 static inline void count(struct runtime *runtime, enum cn_counter counter)
 {
     runtime->counters[counter]++;
+    if (is_tracing(runtime) && counter_is_drop(counter))
+        trace_emit(runtime, &(struct cn_trace){.kind = CN_TRACE_DROP, .drop = counter});
 }
 
 /* Counts a drop. Returns false, for steps that say whether a packet goes on. */

@@ -2,6 +2,7 @@
 #ifndef BASE_UTIL_H
 #define BASE_UTIL_H
 
+#include "base/assert.h"
 #include "base/compiler.h"
 
 #include <stdbool.h>

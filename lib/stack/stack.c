@@ -113,11 +113,13 @@ HOT void cn_input(cn_interface *iface, cn_time now, const struct cn_frame *frame
     for (const struct cn_frame *frame = frames; count > 0; frame++, count--) {
         stack->runtime.counters[CN_COUNT_PACKETS_IN]++;
         stack->runtime.counters[CN_COUNT_BYTES_IN] += frame->length;
+        trace_set_frame(&stack->runtime, frame);
         struct datagram datagram;
         if (ip_input(iface, frame, &datagram))
             deliver(stack, &datagram);
         ip_input_done(&datagram);
     }
+    trace_set_frame(&stack->runtime, NULL);
 }
 
 /* TCP has a turn when no packet waits. So that a stream of others cannot starve it, it also has one
@@ -179,6 +181,15 @@ size_t cn_memory_used(const cn_stack *stack)
 uint64_t cn_counter_value(const cn_stack *stack, enum cn_counter counter)
 {
     return counter_value(&stack->runtime, counter);
+}
+
+enum cn_error cn_stack_set_trace(cn_stack *stack, cn_trace_function *function, void *context)
+{
+    struct tracer *tracer = tracer_of(&stack->runtime);
+    if (!tracer)
+        return CN_ERR_UNSUPPORTED;
+    *tracer = (struct tracer){.function = function, .context = context};
+    return CN_OK;
 }
 
 HOT cn_buffer *cn_buffer_new(cn_stack *stack, size_t size)

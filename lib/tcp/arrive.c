@@ -3,8 +3,10 @@
 #include "tcp/core/ack_policy.h"
 #include "tcp/core/fast_open.h"
 #include "tcp/core/flight.h"
+#include "tcp/core/invariants.h"
 #include "tcp/core/security.h"
 #include "tcp/core/timestamps.h"
+#include "tcp/core/trace.h"
 #include "tcp/open/handshake.h"
 #include "tcp/receive/ack.h"
 #include "tcp/receive/text.h"
@@ -173,7 +175,7 @@ static void take_ack_of_fin(cn_tcp *tcb)
 {
     tcb_notify(tcb, CN_EVENT_DELIVERED);
     if (tcb->state == CN_TCP_FIN_WAIT_1) {
-        tcb->state = CN_TCP_FIN_WAIT_2;
+        tcb_set_state(tcb, CN_TCP_FIN_WAIT_2);
     } else if (tcb->state == CN_TCP_CLOSING) {
         if (ack_is_due(tcb)) /* the peer's FIN was in this batch, and there is no later turn */
             send_ack(tcb, 0);
@@ -253,7 +255,7 @@ static NOINLINE void arrive_in_syn_sent(cn_tcp *tcb, struct segment *seg)
     if (!segment_has(seg,
                      TCP_ACK)) { /* a simultaneous open (MUST-10); any text will be sent again */
         security_raise_precedence(tcb, seg);
-        tcb->state = CN_TCP_SYN_RECEIVED;
+        tcb_set_state(tcb, CN_TCP_SYN_RECEIVED);
         tcb->syn_due = true;
         tcb->offer_cookie = false;
         return;
@@ -279,4 +281,5 @@ void segment_arrives(cn_tcp *tcb, struct segment *seg)
         arrive_in_syn_sent(tcb, seg);
     else
         arrive_in_other_states(tcb, seg);
+    assert_invariants(tcb);
 }

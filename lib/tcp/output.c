@@ -2,6 +2,7 @@
  * a time, so that a bulk transfer cannot hold up the others. */
 #include "tcp/core/ack_policy.h"
 #include "tcp/core/flight.h"
+#include "tcp/core/invariants.h"
 #include "tcp/open/handshake.h"
 #include "tcp/recovery/recovery.h"
 #include "tcp/send/next_data.h"
@@ -47,6 +48,8 @@ static void take_turn(cn_tcp *tcb)
         flight_destroy(memory_of(tcb), &tcb->flight);
     send_buffer_offer_room(tcb);
     timeouts_arm(tcb);
+    assert_invariants(tcb);
+    ASSERT(flight_size(tcb) == 0 || tcb->timer.deadline != CN_NEVER); /* or it could stall */
     if (more)
         tcb_wake(tcb);
 }

@@ -5,6 +5,7 @@
 #include "tcp/core/ip_options.h"
 #include "tcp/core/out_of_order.h"
 #include "tcp/core/shared_options.h"
+#include "tcp/core/trace.h"
 
 static void wake_on_timer(struct timer *timer)
 {
@@ -71,7 +72,7 @@ cn_tcp *tcb_create(struct tcp_layer *layer, const struct flow *flow,
         memory_release(memory_of(tcb), tcb, sizeof *tcb);
         return NULL;
     }
-    tcb->state = (uint8_t)state;
+    tcb_set_state(tcb, state);
     hash_add(&layer->connections, &tcb->in_table, flow_hash(layer, flow));
     tcb_wake(tcb);
     return tcb;
@@ -103,8 +104,8 @@ NOINLINE void tcb_end(cn_tcp *tcb, enum cn_tcp_state state, enum cn_error error)
 {
     if (has_ended(tcb))
         return;
-    tcb->state = (uint8_t)state;
     tcb->error = (int8_t)error;
+    tcb_set_state(tcb, state);
     if (tcb->fast_open_unvalidated)
         fast_open_note_unvalidated(tcb->layer);
     tcb_settle_fast_open(tcb);

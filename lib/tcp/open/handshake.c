@@ -7,6 +7,7 @@
 #include "tcp/core/mtu.h"
 #include "tcp/core/rtt.h"
 #include "tcp/core/timestamps.h"
+#include "tcp/core/trace.h"
 #include "tcp/core/window.h"
 #include "tcp/receive/ack.h"
 #include "tcp/receive/time_wait.h"
@@ -114,6 +115,8 @@ NOINLINE void handshake_send_syn(cn_tcp *tcb)
     length = send_syn(tcb, first && tcb->offer_cookie ? &cookie : NULL, length);
     if (first)
         tcb->snd.nxt += 1 + length;
+    else
+        trace_retransmit(tcb, CN_RETRANSMIT_SYN, tcb->snd.iss, 1);
     tcb->syn_due = false;
     tcb->syn_resent = !first;
     tcb->clocks.sent_at = now_of(tcb);
@@ -146,7 +149,7 @@ NOINLINE void handshake_complete(cn_tcp *tcb, const struct segment *seg)
     ack_advance(tcb, tcb->flight ? tcb->snd.iss + 1 : seg->header.ack);
     ack_set_window(tcb, seg);
 
-    tcb->state = tcb->snd.closed ? CN_TCP_FIN_WAIT_1 : CN_TCP_ESTABLISHED;
+    tcb_set_state(tcb, tcb->snd.closed ? CN_TCP_FIN_WAIT_1 : CN_TCP_ESTABLISHED);
     tcb->syn_due = false;
     tcb_settle_fast_open(tcb);
     if (tcb->reopens)

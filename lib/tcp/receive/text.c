@@ -3,6 +3,7 @@
 #include "tcp/core/ack_policy.h"
 #include "tcp/core/buffer_share.h"
 #include "tcp/core/out_of_order.h"
+#include "tcp/core/trace.h"
 #include "tcp/core/window.h"
 #include "tcp/receive/time_wait.h"
 #include "tcp/send/send.h"
@@ -103,9 +104,9 @@ void take_fin(cn_tcp *tcb, const struct segment *seg)
     ack_now(tcb);
     tcb_notify(tcb, CN_EVENT_READABLE);
     if (tcb->state == CN_TCP_ESTABLISHED) {
-        tcb->state = CN_TCP_CLOSE_WAIT;
+        tcb_set_state(tcb, CN_TCP_CLOSE_WAIT);
     } else if (tcb->state == CN_TCP_FIN_WAIT_1) {
-        tcb->state = CN_TCP_CLOSING;
+        tcb_set_state(tcb, CN_TCP_CLOSING);
     } else {
         send_ack(tcb, 0);
         time_wait_enter(tcb);

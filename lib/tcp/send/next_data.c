@@ -5,6 +5,7 @@
 #include "tcp/cc/pacer.h"
 #include "tcp/core/mtu.h"
 #include "tcp/core/rtt.h"
+#include "tcp/core/trace.h"
 #include "tcp/recovery/mtu_probe.h"
 #include "tcp/recovery/prr.h"
 #include "tcp/recovery/recovery.h"
@@ -60,7 +61,8 @@ static void launch(cn_tcp *tcb, const struct burst *burst)
     tcb->clocks.purpose = FOR_RETRANSMISSION;
 }
 
-static bool resend(cn_tcp *tcb, struct sent *lost, uint32_t length)
+static bool resend(cn_tcp *tcb, struct sent *lost, uint32_t length,
+                   enum cn_retransmit_reason reason)
 {
     uint32_t seq = lost->range.start;
     struct stamp stamp = rate_stamp(tcb, seq);
@@ -71,10 +73,20 @@ static bool resend(cn_tcp *tcb, struct sent *lost, uint32_t length)
         return wait_for_memory(tcb);
     struct queue_cursor cursor = sent->cursor;
     launch(tcb, &(struct burst){&cursor, seq, length, tcb->snd.mss, false});
+    trace_retransmit(tcb, reason, seq, length);
     undo_note_resent(tcb, seq, length);
     tcb->retransmitted += length;
     runtime_of(tcb)->counters[CN_COUNT_TCP_RETRANSMITS] += divide_up(length, tcb->snd.mss);
     return true;
+}
+
+/* Data that did not fit is marked lost without a phase of recovery, as it shows no congestion. */
+static enum cn_retransmit_reason why_lost(const cn_tcp *tcb)
+{
+    enum cn_congestion_phase phase = tcb->flight->recovery.phase;
+    if (phase == CN_PHASE_TIMEOUT)
+        return CN_RETRANSMIT_TIMEOUT;
+    return phase == CN_PHASE_RECOVERY ? CN_RETRANSMIT_FAST : CN_RETRANSMIT_DID_NOT_FIT;
 }
 
 /* Only within the window, which may have shrunk (SHLD-16). */
@@ -84,7 +96,7 @@ static NOINLINE bool send_lost(cn_tcp *tcb)
     uint32_t seq = lost->range.start;
     uint32_t wanted = min32(range_length(&lost->range), window_from(tcb, seq));
     uint32_t length = wanted ? network_allows(tcb, seq, wanted) : 0;
-    return length && resend(tcb, lost, length);
+    return length && resend(tcb, lost, length, why_lost(tcb));
 }
 
 static bool send_fresh(cn_tcp *tcb, uint32_t length, uint32_t segment_size)
@@ -187,7 +199,7 @@ static NOINLINE bool send_tail_probe(cn_tcp *tcb)
         return false;
     board_mark_lost(board, last);
     tlp_sent(tcb, true);
-    return resend(tcb, last, range_length(&last->range));
+    return resend(tcb, last, range_length(&last->range), CN_RETRANSMIT_TAIL_LOSS_PROBE);
 }
 
 bool send_next_data(cn_tcp *tcb)

@@ -1,5 +1,6 @@
 /* The user's ways of ending a connection (RFC 9293 3.10.4 and 3.10.5). */
 #include "tcp/core/out_of_order.h"
+#include "tcp/core/trace.h"
 #include "tcp/receive/time_wait.h"
 #include "tcp/send/send.h"
 
@@ -18,9 +19,9 @@ enum cn_error cn_tcp_close(cn_tcp *tcb)
     if (tcb->snd.queue.length) /* "Close also implies push" */
         tcb->snd.push = queue_end(&tcb->snd.queue);
     if (tcb->state == CN_TCP_ESTABLISHED)
-        tcb->state = CN_TCP_FIN_WAIT_1;
+        tcb_set_state(tcb, CN_TCP_FIN_WAIT_1);
     else if (tcb->state == CN_TCP_CLOSE_WAIT)
-        tcb->state = CN_TCP_LAST_ACK;
+        tcb_set_state(tcb, CN_TCP_LAST_ACK);
     tcb_wake(tcb);
     return CN_OK;
 }

@@ -2,6 +2,7 @@
 #include "base/sized.h"
 #include "ip/icmp_output.h"
 #include "tcp/core/ip_options.h"
+#include "tcp/core/trace.h"
 #include "tcp/listener.h"
 #include "tcp/send/send.h"
 #include "tcp/tcp.h"
@@ -106,7 +107,7 @@ enum cn_error cn_tcp_admit(cn_tcp *tcb)
 {
     if (tcb->state != CN_TCP_LISTEN)
         return CN_ERR_STATE;
-    tcb->state = CN_TCP_SYN_RECEIVED;
+    tcb_set_state(tcb, CN_TCP_SYN_RECEIVED);
     tcb->syn_due = true;
     tcb_wake(tcb);
     return CN_OK;
