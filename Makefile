@@ -9,7 +9,7 @@ FUZZ_LIMIT ?= -runs=3000
 LINT_NODES ?= 20000
 SOURCES = $(shell find include lib cmd examples tests bench fuzz -name '*.[ch]')
 
-.PHONY: all demo package static single-file test test-static test-systems test-sid test-sanitized test-cross fuzz coverage lint format bench clean
+.PHONY: all demo package static single-file test test-static test-systems test-sid test-sanitized test-clang test-cross fuzz coverage lint format bench clean
 
 # $(call build,DIRECTORY,FLAGS[,TARGET])
 build = cmake -S . -B $(1) --log-level=WARNING $(2) $(CMAKE_FLAGS) && \
@@ -74,6 +74,11 @@ test-systems test-sid: static
 	@$(name_services)
 	@$(call build,build,-DCATENET_TESTS=ON)
 	CATENET_SUITES="$(SUITES)" $(PYTHON) -m pytest -q -p no:cacheprovider tests/systems $(SELECTION)
+
+test-clang:
+	@scripts/install-packages build headers fuzz
+	@$(call build,build-clang,-DCMAKE_C_COMPILER=clang -DCATENET_COMMAND=OFF -DCATENET_TESTS=ON)
+	$(call unit_tests,build-clang)
 
 test-cross: test-on-powerpc test-on-aarch64
 

@@ -77,6 +77,7 @@
     <elf-symbol name='cn_sim_wire_early' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_stack_create' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_stack_destroy' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
+    <elf-symbol name='cn_stack_set_trace' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_tcp_abort' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_tcp_accept' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_tcp_admit' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
@@ -238,6 +239,15 @@
       <enumerator name='CN_LINK_ETHERNET' value='1'/>
       <enumerator name='CN_LINK_MAX_ENUM' value='2147483647'/>
     </enum-decl>
+    <enum-decl name='cn_retransmit_reason' id='a14c52a0'>
+      <underlying-type type-id='9cac1fee'/>
+      <enumerator name='CN_RETRANSMIT_SYN' value='0'/>
+      <enumerator name='CN_RETRANSMIT_TIMEOUT' value='1'/>
+      <enumerator name='CN_RETRANSMIT_FAST' value='2'/>
+      <enumerator name='CN_RETRANSMIT_TAIL_LOSS_PROBE' value='3'/>
+      <enumerator name='CN_RETRANSMIT_DID_NOT_FIT' value='4'/>
+      <enumerator name='CN_RETRANSMIT_REASON_MAX_ENUM' value='2147483647'/>
+    </enum-decl>
     <enum-decl name='cn_sim_moment' id='6b0d9662'>
       <underlying-type type-id='9cac1fee'/>
       <enumerator name='CN_SIM_LEAVING' value='0'/>
@@ -258,6 +268,13 @@
       <enumerator name='CN_TCP_LAST_ACK' value='9'/>
       <enumerator name='CN_TCP_TIME_WAIT' value='10'/>
       <enumerator name='CN_TCP_STATE_MAX_ENUM' value='2147483647'/>
+    </enum-decl>
+    <enum-decl name='cn_trace_kind' id='8af82966'>
+      <underlying-type type-id='9cac1fee'/>
+      <enumerator name='CN_TRACE_STATE' value='0'/>
+      <enumerator name='CN_TRACE_DROP' value='1'/>
+      <enumerator name='CN_TRACE_RETRANSMIT' value='2'/>
+      <enumerator name='CN_TRACE_KIND_MAX_ENUM' value='2147483647'/>
     </enum-decl>
     <type-decl name='int' size-in-bits='32' id='95e97e5e'/>
     <type-decl name='long int' size-in-bits='64' id='95e97e5f'/>
@@ -1042,6 +1059,47 @@
         <var-decl name='received_tos' type-id='8f92235e' visibility='default'/>
       </data-member>
     </class-decl>
+    <class-decl name='cn_trace' size-in-bits='832' is-struct='yes' visibility='default' id='19a3f10a'>
+      <data-member access='public' layout-offset-in-bits='0'>
+        <var-decl name='kind' type-id='8af82966' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='64'>
+        <var-decl name='time' type-id='de0769a3' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='128'>
+        <var-decl name='frame' type-id='4cf01b0b' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='192'>
+        <var-decl name='local' type-id='65a97d80' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='352'>
+        <var-decl name='remote' type-id='65a97d80' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='512'>
+        <var-decl name='context' type-id='eaa32e2f' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='576'>
+        <var-decl name='from' type-id='f0df6043' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='608'>
+        <var-decl name='to' type-id='f0df6043' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='640'>
+        <var-decl name='error' type-id='c7fdafc8' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='672'>
+        <var-decl name='drop' type-id='05906c4e' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='704'>
+        <var-decl name='reason' type-id='a14c52a0' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='736'>
+        <var-decl name='seq' type-id='8f92235e' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='768'>
+        <var-decl name='length' type-id='8f92235e' visibility='default'/>
+      </data-member>
+    </class-decl>
     <class-decl name='cn_udp_options' size-in-bits='128' is-struct='yes' visibility='default' id='acdbf6fd'>
       <data-member access='public' layout-offset-in-bits='0'>
         <var-decl name='size' type-id='b59d7dce' visibility='default'/>
@@ -1065,6 +1123,7 @@
     <typedef-decl name='cn_stack' type-id='fefd2de3' id='f91b7392'/>
     <typedef-decl name='cn_tcp' type-id='78e17ff4' id='6dc685b9'/>
     <typedef-decl name='cn_time' type-id='9c313c2d' id='de0769a3'/>
+    <typedef-decl name='cn_trace_function' type-id='9253338e' id='4bc7a1e8'/>
     <typedef-decl name='cn_udp' type-id='f49783a0' id='daa6c5a9'/>
     <typedef-decl name='int32_t' type-id='95e97e5e' id='3ff5601b'/>
     <typedef-decl name='ptrdiff_t' type-id='95e97e5f' id='fc84bffe'/>
@@ -1136,6 +1195,7 @@
     <pointer-type-def type-id='b22952d2' size-in-bits='64' id='6f0d9c68'/>
     <pointer-type-def type-id='54303349' size-in-bits='64' id='3e453041'/>
     <pointer-type-def type-id='19e350d3' size-in-bits='64' id='60f97f73'/>
+    <pointer-type-def type-id='4bc7a1e8' size-in-bits='64' id='ece6aa97'/>
     <pointer-type-def type-id='daa6c5a9' size-in-bits='64' id='23166076'/>
     <pointer-type-def type-id='23166076' size-in-bits='64' id='9839b0d4'/>
     <qualified-type-def type-id='a84c031d' const='yes' id='9b45d938'/>
@@ -1203,6 +1263,8 @@
     <pointer-type-def type-id='201a9269' size-in-bits='64' id='ccd43f79'/>
     <qualified-type-def type-id='54303349' const='yes' id='6018988c'/>
     <pointer-type-def type-id='6018988c' size-in-bits='64' id='ecb84d52'/>
+    <qualified-type-def type-id='19a3f10a' const='yes' id='330cedaf'/>
+    <pointer-type-def type-id='330cedaf' size-in-bits='64' id='e259e85f'/>
     <qualified-type-def type-id='daa6c5a9' const='yes' id='8c5b6e99'/>
     <pointer-type-def type-id='8c5b6e99' size-in-bits='64' id='a6ef43c9'/>
     <qualified-type-def type-id='acdbf6fd' const='yes' id='b186b9bc'/>
@@ -1219,24 +1281,24 @@
     <pointer-type-def type-id='eaa32e2f' size-in-bits='64' id='63e171df'/>
     <class-decl name='cn_buffer' is-struct='yes' visibility='default' is-declaration-only='yes' id='a2de7600'/>
     <class-decl name='cn_early' is-struct='yes' visibility='default' is-declaration-only='yes' id='11c28109'/>
+    <class-decl name='cn_early_net' is-struct='yes' visibility='default' is-declaration-only='yes' id='b88cc9c8'/>
     <class-decl name='cn_early_net' is-struct='yes' visibility='default' is-declaration-only='yes' id='b88cc9c9'/>
     <class-decl name='cn_early_net' is-struct='yes' visibility='default' is-declaration-only='yes' id='b88cc9ca'/>
     <class-decl name='cn_early_net' is-struct='yes' visibility='default' is-declaration-only='yes' id='b88cc9cb'/>
-    <class-decl name='cn_early_net' is-struct='yes' visibility='default' is-declaration-only='yes' id='b88cc9cc'/>
+    <class-decl name='cn_early_tcp' is-struct='yes' visibility='default' is-declaration-only='yes' id='950fee60'/>
     <class-decl name='cn_early_tcp' is-struct='yes' visibility='default' is-declaration-only='yes' id='950fee61'/>
-    <class-decl name='cn_early_tcp' is-struct='yes' visibility='default' is-declaration-only='yes' id='950fee62'/>
-    <class-decl name='cn_interface' is-struct='yes' visibility='default' is-declaration-only='yes' id='8c90d084'/>
     <class-decl name='cn_interface' is-struct='yes' visibility='default' is-declaration-only='yes' id='8c90d085'/>
     <class-decl name='cn_interface' is-struct='yes' visibility='default' is-declaration-only='yes' id='8c90d086'/>
-    <class-decl name='cn_listener' is-struct='yes' visibility='default' is-declaration-only='yes' id='8c141e2d'/>
+    <class-decl name='cn_interface' is-struct='yes' visibility='default' is-declaration-only='yes' id='8c90d087'/>
     <class-decl name='cn_listener' is-struct='yes' visibility='default' is-declaration-only='yes' id='8c141e2e'/>
+    <class-decl name='cn_listener' is-struct='yes' visibility='default' is-declaration-only='yes' id='8c141e2f'/>
     <class-decl name='cn_path' is-struct='yes' visibility='default' is-declaration-only='yes' id='6a532512'/>
     <class-decl name='cn_path' is-struct='yes' visibility='default' is-declaration-only='yes' id='6a532513'/>
     <class-decl name='cn_sim' is-struct='yes' visibility='default' is-declaration-only='yes' id='18609c78'/>
     <class-decl name='cn_sim' is-struct='yes' visibility='default' is-declaration-only='yes' id='18609c79'/>
     <class-decl name='cn_stack' is-struct='yes' visibility='default' is-declaration-only='yes' id='fefd2de4'/>
-    <class-decl name='cn_tcp' is-struct='yes' visibility='default' is-declaration-only='yes' id='78e17ff4'/>
     <class-decl name='cn_tcp' is-struct='yes' visibility='default' is-declaration-only='yes' id='78e17ff5'/>
+    <class-decl name='cn_tcp' is-struct='yes' visibility='default' is-declaration-only='yes' id='78e17ff6'/>
     <class-decl name='cn_udp' is-struct='yes' visibility='default' is-declaration-only='yes' id='f49783a0'/>
     <class-decl name='cn_udp' is-struct='yes' visibility='default' is-declaration-only='yes' id='f49783a1'/>
     <class-decl name='cn_udp' is-struct='yes' visibility='default' is-declaration-only='yes' id='f49783a2'/>
@@ -1344,7 +1406,6 @@
       <parameter type-id='b96825af' name='network'/>
       <return type-id='48b5725f'/>
     </function-decl>
-    <class-decl name='cn_early_net' is-struct='yes' visibility='default' is-declaration-only='yes' id='b88cc9c8'/>
     <class-decl name='cn_early' is-struct='yes' visibility='default' is-declaration-only='yes' id='11c28108'/>
     <function-decl name='cn_early_connect' mangled-name='cn_early_connect' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_early_connect'>
       <parameter type-id='d2aad87e' name='stack'/>
@@ -1404,7 +1465,6 @@
       <parameter type-id='55533ea1' name='stack'/>
       <return type-id='b59d7dce'/>
     </function-decl>
-    <class-decl name='cn_early_tcp' is-struct='yes' visibility='default' is-declaration-only='yes' id='950fee60'/>
     <function-decl name='cn_interface_account' mangled-name='cn_interface_account' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_interface_account'>
       <parameter type-id='1fa8fcf9' name='from'/>
       <parameter type-id='1fa8fcf9' name='to'/>
@@ -1416,6 +1476,7 @@
       <parameter type-id='8f92235e' name='flags'/>
       <return type-id='c7fdafc8'/>
     </function-decl>
+    <class-decl name='cn_interface' is-struct='yes' visibility='default' is-declaration-only='yes' id='8c90d084'/>
     <function-decl name='cn_packet_copy' mangled-name='cn_packet_copy' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_packet_copy'>
       <parameter type-id='cdb08700' name='packet'/>
       <parameter type-id='eaa32e2f' name='destination'/>
@@ -1611,6 +1672,12 @@
       <parameter type-id='05906c4e' name='counter'/>
       <return type-id='9c313c2d'/>
     </function-decl>
+    <function-decl name='cn_stack_set_trace' mangled-name='cn_stack_set_trace' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_stack_set_trace'>
+      <parameter type-id='e102da73' name='stack'/>
+      <parameter type-id='ece6aa97' name='function'/>
+      <parameter type-id='eaa32e2f' name='context'/>
+      <return type-id='c7fdafc8'/>
+    </function-decl>
     <function-decl name='cn_buffer_new' mangled-name='cn_buffer_new' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_buffer_new'>
       <parameter type-id='e102da73' name='stack'/>
       <parameter type-id='b59d7dce' name='size'/>
@@ -1657,6 +1724,8 @@
     <function-decl name='cn_congestion_reno' mangled-name='cn_congestion_reno' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_congestion_reno'>
       <return type-id='423ce4ed'/>
     </function-decl>
+    <class-decl name='cn_tcp' is-struct='yes' visibility='default' is-declaration-only='yes' id='78e17ff4'/>
+    <class-decl name='cn_listener' is-struct='yes' visibility='default' is-declaration-only='yes' id='8c141e2d'/>
     <function-decl name='cn_tcp_close' mangled-name='cn_tcp_close' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_tcp_close'>
       <parameter type-id='b22952d2' name='tcb'/>
       <return type-id='c7fdafc8'/>
@@ -1668,15 +1737,6 @@
     <function-decl name='cn_tcp_release' mangled-name='cn_tcp_release' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_tcp_release'>
       <parameter type-id='b22952d2' name='tcb'/>
       <return type-id='48b5725f'/>
-    </function-decl>
-    <function-decl name='cn_tcp_admit' mangled-name='cn_tcp_admit' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_tcp_admit'>
-      <parameter type-id='b22952d2' name='tcb'/>
-      <return type-id='c7fdafc8'/>
-    </function-decl>
-    <function-decl name='cn_tcp_refuse' mangled-name='cn_tcp_refuse' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_tcp_refuse'>
-      <parameter type-id='b22952d2' name='tcb'/>
-      <parameter type-id='c7fdafc8' name='reason'/>
-      <return type-id='c7fdafc8'/>
     </function-decl>
     <function-decl name='cn_listener_release' mangled-name='cn_listener_release' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_listener_release'>
       <parameter type-id='9767fdbd' name='listener'/>
@@ -1699,6 +1759,15 @@
     <function-decl name='cn_tcp_accept' mangled-name='cn_tcp_accept' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_tcp_accept'>
       <parameter type-id='9767fdbd' name='listener'/>
       <parameter type-id='6f0d9c68' name='tcp'/>
+      <return type-id='c7fdafc8'/>
+    </function-decl>
+    <function-decl name='cn_tcp_admit' mangled-name='cn_tcp_admit' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_tcp_admit'>
+      <parameter type-id='b22952d2' name='tcb'/>
+      <return type-id='c7fdafc8'/>
+    </function-decl>
+    <function-decl name='cn_tcp_refuse' mangled-name='cn_tcp_refuse' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_tcp_refuse'>
+      <parameter type-id='b22952d2' name='tcb'/>
+      <parameter type-id='c7fdafc8' name='reason'/>
       <return type-id='c7fdafc8'/>
     </function-decl>
     <function-decl name='cn_tcp_set_context' mangled-name='cn_tcp_set_context' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_tcp_set_context'>
@@ -1807,6 +1876,11 @@
     <function-type size-in-bits='64' id='f3e08be8'>
       <parameter type-id='42f68f7e'/>
       <parameter type-id='d94e04b2'/>
+      <return type-id='48b5725f'/>
+    </function-type>
+    <function-type size-in-bits='64' id='9253338e'>
+      <parameter type-id='eaa32e2f'/>
+      <parameter type-id='e259e85f'/>
       <return type-id='48b5725f'/>
     </function-type>
     <function-type size-in-bits='64' id='3549f3c4'>

@@ -10,11 +10,10 @@ add_custom_command(OUTPUT ${single_directory}/catenet.c ${single_directory}/cate
   DEPENDS ${single_inputs} cmake/single-file.cmake cmake/sources.cmake VERBATIM)
 add_custom_target(catenet_single_file DEPENDS ${single_directory}/catenet.c)
 
-# Only ELF lets join.cmake hide the internal names. Elsewhere the single file does that.
-if(NOT CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
+# Only ELF lets join.cmake hide the internal names; elsewhere the single file does that. It is also
+# smaller, since it has one copy of each inline function.
+if(CATENET_SMALL OR NOT CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
   set(library_sources ${single_directory}/catenet.c)
-elseif(CATENET_SMALL)
-  set(library_sources ${common_sources} ${stand_in_sources})
 else()
   set(library_sources ${common_sources} ${full_sources})
   add_library(catenet_stand_ins OBJECT EXCLUDE_FROM_ALL ${stand_in_sources}) # for the linters
@@ -22,6 +21,9 @@ else()
 endif()
 
 add_library(catenet_objects OBJECT ${library_sources})
+if(library_sources MATCHES "/single/")
+  add_dependencies(catenet_objects catenet_single_file)
+endif()
 target_include_directories(catenet_objects PUBLIC include lib)
 target_compile_definitions(catenet_objects PRIVATE $<$<BOOL:${CATENET_SMALL}>:CATENET_SMALL>
   $<$<OR:$<BOOL:${CATENET_ASSERT}>,$<BOOL:${CATENET_SANITIZE}>,$<CONFIG:Debug>>:CATENET_ASSERT>
@@ -44,7 +46,6 @@ if(CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
   include(${CMAKE_CURRENT_LIST_DIR}/join.cmake)
 else()
   add_custom_target(catenet_joined)
-  add_dependencies(catenet_objects catenet_single_file)
   set(joined $<TARGET_OBJECTS:catenet_objects>)
 endif()
 

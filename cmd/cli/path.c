@@ -3,6 +3,7 @@
 #include "cli/tables.h"
 #include "control/api_client.h"
 #include "control/json_text.h"
+#include "control/path_json.h"
 #include "flags/flags.h"
 #include "os/log.h"
 
@@ -26,12 +27,10 @@ static json_t *arguments_of(const struct settings *settings)
 {
     json_t *arguments = json_object();
     for (size_t i = 0; i < settings->path_keys.count; i++) {
-        const char *key = settings->path_keys.values[i];
-        if (strcmp(key, "cut") == 0 || strcmp(key, "restore") == 0)
-            json_object_set_new(arguments, "cut", json_boolean(settings->path.cut));
-        else
-            json_object_set_new(arguments, strcmp(key, "loss-burst") == 0 ? "loss_burst" : key,
-                                json_string(settings->path_values.values[i]));
+        const char *key = path_key_to_json(settings->path_keys.values[i]);
+        put(arguments, key,
+            strcmp(key, "cut") == 0 ? json_boolean(settings->path.cut)
+                                    : json_string(settings->path_values.values[i]));
     }
     return arguments;
 }

@@ -22,11 +22,6 @@ static const char *outcome_of(const struct transfer *transfer)
     }
 }
 
-static json_t *real_or_null(bool known, double value)
-{
-    return known ? json_real(value) : json_null();
-}
-
 static json_t *fairness_json(const struct scenario *scenario, enum way way)
 {
     double fairness = scenario_fairness(scenario, way);

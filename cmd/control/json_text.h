@@ -38,6 +38,11 @@ static inline void json_list_add(struct json_list *list, json_t *item)
     (void)write_json(list->out, item);
 }
 
+static inline json_t *real_or_null(bool known, double value)
+{
+    return known ? json_real(value) : json_null();
+}
+
 /* Takes over `value`. */
 static inline void put(json_t *object, const char *key, json_t *value)
 {

@@ -8,14 +8,15 @@
 #include <sys/timerfd.h>
 #include <unistd.h>
 
-static bool apply(struct live_path *path, const struct path_settings *settings)
+static bool apply(struct live_path *path, const struct path_settings *change)
 {
     struct cn_path_options ways[WAYS];
-    path_resolve(settings, path->network->mtu, path_round_trip(settings), ways);
+    struct path_settings changed = path->settings;
+    path_apply_change(&changed, change);
+    path_resolve(&changed, path->network->mtu, path_round_trip(&changed), ways);
     if (!gateway_shape(path->gateway, ways))
         return false;
-    path->settings = *settings;
-    path_begin_change(&path->settings);
+    path->settings = changed;
     return true;
 }
 
@@ -29,20 +30,11 @@ static void set_timer(struct live_path *path)
     timerfd_settime(path->timer.fd, TFD_TIMER_ABSTIME, &when, NULL);
 }
 
-/* Any warning was given when the list was checked. */
 static void follow_schedule(struct live_path *path)
 {
-    char ignored[LOG_LONGEST];
-    for (; path->next_change < path->schedule.count; path->next_change++) {
-        const struct change *change = &path->schedule.changes[path->next_change];
-        if (path->started_at + change->at > path->loop->now)
-            break;
-        struct path_settings changed = path->settings;
-        log_divert(ignored);
-        (void)parse_list("--at", change->list, path_read, &changed);
-        log_divert(NULL);
-        (void)apply(path, &changed);
-    }
+    while (path->next_change < path->schedule.count &&
+           path->started_at + path->schedule.changes[path->next_change].at <= path->loop->now)
+        (void)apply(path, &path->changes[path->next_change++]);
     set_timer(path);
 }
 
@@ -59,15 +51,13 @@ bool live_path_prepare(struct live_path *path, const struct settings *settings)
                                .seed = settings->seed,
                                .network = &settings->gateway.network,
                                .shaped_from_start = settings->path_keys.count > 0};
-    path_begin_change(&path->settings);
     path_warn_of_idle_queue(&path->settings);
     path_warn_of_idle_bursts(&path->settings);
     if (!settings->has_seed && getrandom(&path->seed, sizeof path->seed, 0) != sizeof path->seed)
         return complain("cannot get random bytes: %m");
     bool good = schedule_parse(&path->schedule, &settings->changes);
     for (size_t i = 0; good && i < path->schedule.count; i++)
-        good = parse_list("--at", path->schedule.changes[i].list, path_read,
-                          &(struct path_settings){0});
+        good = parse_list("--at", path->schedule.changes[i].list, path_read, &path->changes[i]);
     return good;
 }
 
@@ -99,23 +89,20 @@ static bool read_argument(struct path_settings *settings, const char *key, const
         return json_is_boolean(value)
                    ? path_set(settings, key, json_is_true(value) ? "cut" : "restore", "")
                    : complain("cut must be true or false");
-    const char *flag = strcmp(key, "loss_burst") == 0 ? "loss-burst" : key;
+    const char *flag = path_key_from_json(key);
+    if (!flag)
+        return complain("set_path has no key '%s'", key);
     return json_is_string(value) ? path_set(settings, key, flag, json_string_value(value))
                                  : complain("%s must be a string, as in \"delay\": \"20ms\"", key);
 }
 
 json_t *live_path_change(struct live_path *path, json_t *arguments)
 {
-    static const char *const keys[] = {"delay",   "jitter",     "rate",    "queue",
-                                       "loss",    "loss_burst", "reorder", "duplicate",
-                                       "corrupt", "profile",    "cut",     NULL};
-    if (!has_only(arguments, "set_path", keys))
-        return NULL;
-    struct path_settings changed = path->settings;
+    struct path_settings change = {0};
     for (void *at = json_object_iter(arguments); at; at = json_object_iter_next(arguments, at))
-        if (!read_argument(&changed, json_object_iter_key(at), json_object_iter_value(at)))
+        if (!read_argument(&change, json_object_iter_key(at), json_object_iter_value(at)))
             return NULL;
-    return !json_object_size(arguments) || apply(path, &changed) ? live_path_json(path) : NULL;
+    return !json_object_size(arguments) || apply(path, &change) ? live_path_json(path) : NULL;
 }
 
 json_t *live_path_json(const struct live_path *path)

@@ -10,6 +10,7 @@
 struct live_path {
     struct path_settings settings;
     struct schedule schedule;
+    struct path_settings changes[MOST_REPEATS]; /* the schedule's lists, as they were read */
     size_t next_change;
     struct watch timer;
     struct gateway *gateway;

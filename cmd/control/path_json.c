@@ -1,5 +1,24 @@
 #include "control/path_json.h"
 
+#include "flags/path_settings.h"
+
+#include <string.h>
+
+const char *path_key_to_json(const char *key)
+{
+    if (strcmp(key, "restore") == 0)
+        return "cut";
+    return strcmp(key, "loss-burst") == 0 ? "loss_burst" : key;
+}
+
+const char *path_key_from_json(const char *name)
+{
+    const char *const *key = path_key_names;
+    while (*key && strcmp(path_key_to_json(*key), name) != 0)
+        key++;
+    return *key;
+}
+
 static json_t *way_json(const struct cn_path_options *way, const struct cn_path_status *status)
 {
     const double percent = CN_CERTAIN / 100.0;

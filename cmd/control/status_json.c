@@ -19,8 +19,8 @@ static void add_tcp(json_t *flow, const cn_tcp *tcp)
     put(flow, "features", used);
     put_count(flow, "receive_queue_bytes", status.unread);
     put_count(flow, "send_queue_bytes", (uint64_t)status.unsent + status.unacknowledged);
-    put(flow, "rtt_ms", status.srtt_us ? json_real(status.srtt_us / 1e3) : json_null());
-    put(flow, "rttvar_ms", status.srtt_us ? json_real(status.rttvar_us / 1e3) : json_null());
+    put(flow, "rtt_ms", real_or_null(status.srtt_us, status.srtt_us / 1e3));
+    put(flow, "rttvar_ms", real_or_null(status.srtt_us, status.rttvar_us / 1e3));
     put(flow, "rto_ms", json_real(status.rto_us / 1e3));
     put_count(flow, "mss", status.send_mss);
     put_count(flow, "cwnd_bytes", status.cwnd);

@@ -347,3 +347,10 @@ const struct flag flags[] = {
 };
 
 _Static_assert(COUNT_OF(flags) <= MOST_FLAGS, "MOST_FLAGS is too small");
+
+bool flags_agree(const struct settings *settings)
+{
+    return !settings->capture_path || !settings->report_path ||
+           strcmp(settings->capture_path, settings->report_path) != 0 ||
+           complain("--pcap and --report need a file each");
+}

@@ -30,4 +30,7 @@ struct flag {
 /* The last has no name. */
 extern const struct flag flags[];
 
+/* Checks what can be judged only when all the flags have been taken. Complains on failure. */
+bool flags_agree(const struct settings *settings);
+
 #endif

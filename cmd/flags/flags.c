@@ -110,8 +110,9 @@ enum parse_result flags_parse(const struct usage *usage, int argc, char **argv,
     for (int code, long_one = -1;
          (code = getopt_long(argc, argv, letters, options, &long_one)) != -1; long_one = -1) {
         const struct flag *flag = flag_with(usage, code);
-        if (flag && long_one >= 0 && abbreviation(flag, argv)) {
-            deny_word(usage, abbreviation(flag, argv));
+        const char *abbreviated = flag && long_one >= 0 ? abbreviation(flag, argv) : NULL;
+        if (abbreviated) {
+            deny_word(usage, abbreviated);
             return PARSE_FAILED;
         }
         if (code == 'h') {
@@ -124,11 +125,8 @@ enum parse_result flags_parse(const struct usage *usage, int argc, char **argv,
             return PARSE_FAILED;
     }
     *operands = argv + optind;
-    if (settings->capture_path && settings->report_path &&
-        strcmp(settings->capture_path, settings->report_path) == 0) {
-        complain("--pcap and --report need a file each");
+    if (!flags_agree(settings))
         return PARSE_FAILED;
-    }
     if (usage->one_operand && argc - optind != 1) {
         complain("%s needs %s", usage->name, usage->one_operand);
         return PARSE_FAILED;

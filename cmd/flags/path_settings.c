@@ -21,9 +21,9 @@ enum key {
     RESTORE
 };
 
-static const char *const keys[] = {"delay",      "jitter",  "rate",      "queue",   "loss",
-                                   "loss-burst", "reorder", "duplicate", "corrupt", "profile",
-                                   "cut",        "restore", NULL};
+const char *const path_key_names[] = {"delay",      "jitter",  "rate",      "queue",   "loss",
+                                      "loss-burst", "reorder", "duplicate", "corrupt", "profile",
+                                      "cut",        "restore", NULL};
 
 static const char *const profile_names[] = {"3g", "lte", "satellite", "bad-wifi", NULL};
 static const char *const profiles[] = {
@@ -98,7 +98,7 @@ static bool set_ways(struct path_settings *path, const char *what, enum key key,
 static bool read_profile_key(void *profile, const char *what, const char *key, const char *value)
 {
     size_t chosen = 0;
-    return parse_choice(what, key, keys, &chosen) &&
+    return parse_choice(what, key, path_key_names, &chosen) &&
            set_ways(profile, what, (enum key)chosen, value);
 }
 
@@ -109,6 +109,7 @@ static bool set_profile(struct path_settings *path, const char *what, const char
     if (!parse_choice(what, name, profile_names, &chosen) ||
         !parse_list(what, profiles[chosen], read_profile_key, &profile))
         return false;
+    path->profile_given = true;
     for (enum way way = 0; way < WAYS; way++)
         for (enum key key = 0; key < PROFILE; key++)
             if (!(path->ways[way].given & 1U << key))
@@ -119,13 +120,14 @@ static bool set_profile(struct path_settings *path, const char *what, const char
 bool path_set(struct path_settings *path, const char *what, const char *key, const char *value)
 {
     size_t chosen = 0;
-    if (!parse_choice(what, key, keys, &chosen))
+    if (!parse_choice(what, key, path_key_names, &chosen))
         return false;
     if (chosen < PROFILE)
         return set_ways(path, what, (enum key)chosen, value);
     if (chosen == PROFILE)
         return set_profile(path, what, value);
     path->cut = chosen == CUT;
+    path->cut_given = true;
     return is_word(value, "") || complain("%s takes no value", what);
 }
 
@@ -150,7 +152,7 @@ void path_warn_of_idle_bursts(const struct path_settings *path)
 
 bool path_has_key(const char *key)
 {
-    for (const char *const *each = keys; *each; each++)
+    for (const char *const *each = path_key_names; *each; each++)
         if (is_word(key, *each))
             return true;
     return false;
@@ -159,6 +161,16 @@ bool path_has_key(const char *key)
 void path_begin_change(struct path_settings *path)
 {
     path->ways[UP].given = path->ways[DOWN].given = 0;
+}
+
+void path_apply_change(struct path_settings *path, const struct path_settings *change)
+{
+    for (enum way way = 0; way < WAYS; way++)
+        for (enum key key = 0; key < PROFILE; key++)
+            if (change->profile_given || change->ways[way].given & 1U << key)
+                copy_key(&path->ways[way], &change->ways[way], key);
+    if (change->cut_given)
+        path->cut = change->cut;
 }
 
 /* The floor leaves room for a first window, and for the bursts of a sender that woke up late. */

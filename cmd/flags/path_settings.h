@@ -19,7 +19,11 @@ struct way_settings {
 struct path_settings {
     struct way_settings ways[WAYS];
     bool cut;
+    bool cut_given, profile_given;
 };
+
+/* The keys that path_set takes, and then NULL. */
+extern const char *const path_key_names[];
 
 /* `key` is the name of a path flag, "cut" or "restore". A value is for both ways, or is UP:DOWN,
  * where an empty side is left as it is. Complains on failure. */
@@ -34,6 +38,9 @@ void path_warn_of_idle_bursts(const struct path_settings *path);
 
 /* What is set from now on is a change, in which a profile overrides what went before. */
 void path_begin_change(struct path_settings *path);
+
+/* Takes over all that has been set in `change` since it was zeroed. */
+void path_apply_change(struct path_settings *path, const struct path_settings *change);
 
 static inline cn_time path_round_trip(const struct path_settings *path)
 {

@@ -14,9 +14,9 @@
 #include <unistd.h>
 
 /* The socket's own queue is bounded by net.core.rmem_max, which on most machines is room for a few
- * super-segments or 200 small packets. So frames come by a ring (PACKET_RX_RING), which has no such
- * bound and needs no system call. One that is too long for a slot waits in the socket's queue, and
- * its slot only keeps its place in the order. */
+ * super-segments (GSO) or 200 small packets. So frames come by a ring (PACKET_RX_RING), which has
+ * no such bound and needs no system call. One that is too long for a slot waits in the socket's
+ * queue, and its slot only keeps its place in the order. */
 enum { SLOT_SIZE = 2048, SLOTS = 2048, BLOCK_SIZE = 64 << 10, RING_SIZE = SLOTS * SLOT_SIZE };
 
 struct veth_device {

@@ -16,7 +16,7 @@ enum cn_link {
 enum cn_interface_flag {
     /* The link completes TCP and UDP checksums: packets may leave as CN_CHECKSUM_PARTIAL. */
     CN_INTERFACE_CHECKSUM_OFFLOAD = 1 << 0,
-    /* The link cuts TCP super-segments of up to 64 KiB. Implies checksum offload. */
+    /* The link cuts TCP super-segments (GSO) of up to 64 KiB. Implies checksum offload. */
     CN_INTERFACE_SEGMENT_OFFLOAD = 1 << 1,
     /* Take TCP and UDP for any unicast address as our own, and send from any, as a gateway that
      * terminates connections must. ARP, neighbour discovery and ping are still answered only for

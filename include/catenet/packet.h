@@ -24,7 +24,7 @@ enum cn_checksum {
  * know, or with anything in `reserved`. */
 struct cn_offload {
     uint8_t checksum;         /* enum cn_checksum */
-    uint8_t family;           /* enum cn_family, for a super-segment */
+    uint8_t family;           /* enum cn_family, for a super-segment (GSO) */
     uint16_t segment_size;    /* payload in each segment of a TCP super-segment; otherwise 0 */
     uint16_t header_length;   /* of a super-segment: the bytes to repeat in front of each segment */
     uint16_t checksum_start;  /* if partial: sum from here to the end of the packet... */

@@ -1,6 +1,7 @@
 #include "ip/forward.h"
 
 #include "ip/account.h"
+#include "ip/fragment.h"
 #include "ip/icmp_output.h"
 #include "ip/output.h"
 #include "ip/own_address.h"
@@ -140,30 +141,25 @@ static void pass_on(const struct transit *transit, struct outgoing *out)
     ip_send_on(&transit->path, &transit->datagram->header.destination, out);
 }
 
-/* RFC 791 3.2. All the pieces are made before any is sent: some would be no use. */
+/* Only IPv4 gets here: an IPv6 packet counts as one that must not be fragmented. */
 static bool pass_on_in_fragments(const struct transit *transit, const struct outgoing *whole)
 {
-    uint16_t mtu = transit->path.iface->mtu;
-    struct list pieces;
-    list_init(&pieces);
-    for (uint32_t at = 0; at < ipv4_payload_length(whole->front);) {
-        struct outgoing *piece = outgoing_new(transit->ip, mtu, 0, NEED_BULK);
-        if (!piece) {
-            outgoing_free_all(transit->ip, &pieces);
-            return false;
-        }
-        uint32_t length = ipv4_fragment_length(whole->front, at, mtu);
-        at += ipv4_cut_fragment(outgoing_prepend(piece, length), whole->front, at, length);
-        list_append(&pieces, &piece->node);
+    struct ip_header header;
+    struct list fragments;
+    if (!ip_parse(whole->front, whole->packet.length, &header) ||
+        !ip_fragment(transit->ip, &header, whole->front + ip_header_length(&header),
+                     transit->path.iface->mtu, &fragments))
+        return false;
+    for (struct list_node *node; (node = list_pop(&fragments));) {
+        struct outgoing *fragment = CONTAINER_OF(node, struct outgoing, node);
+        ipv4_copy_reserved_flag(fragment->front, whole->front);
+        pass_on(transit, fragment);
     }
-    for (struct list_node *node; (node = list_pop(&pieces));)
-        pass_on(transit, CONTAINER_OF(node, struct outgoing, node));
     transit->account->fragmented++;
-    count(transit->ip->runtime, CN_COUNT_FRAGMENTED);
     return true;
 }
 
-static void stamp(const struct transit *transit, uint8_t *packet)
+static void record_our_hop(const struct transit *transit, uint8_t *packet)
 {
     const struct ip_header *header = &transit->datagram->header;
     if (!came_by_ipv4(transit->datagram) || !header->options_length)
@@ -181,7 +177,7 @@ static bool forward_piece(const struct transit *transit, uint32_t index)
     if (!out)
         return false;
     offloaded_emit(&transit->work, index, outgoing_prepend(out, length), transit->ip->runtime->sum);
-    stamp(transit, out->front);
+    record_our_hop(transit, out->front);
     ip_count_hop(out->front);
     if (length <= transit->path.iface->mtu) {
         pass_on(transit, out);

@@ -1,5 +1,6 @@
 #include "ip/output.h"
 
+#include "ip/fragment.h"
 #include "ip/own_address.h"
 #include "ip/path_mtu.h"
 #include "ip/route.h"
@@ -81,31 +82,15 @@ NOINLINE uint32_t ip_take_ids(struct ip_layer *ip, const struct ip_header *heade
     return (uint16_t)(secret + first);
 }
 
-/* RFC 791 3.2, RFC 8200 4.5. All the pieces are made before any is sent: some would be no use. */
 static enum cn_error send_fragments(const struct ip_path *path, struct ip_header *header,
                                     const struct cn_slice *message, uint32_t mtu)
 {
-    struct ip_layer *ip = path->iface->ip;
-    header->fragment = true;
-    uint32_t header_length = ip_header_length(header), step = (mtu - header_length) & ~7U;
-    struct list pieces;
-    list_init(&pieces);
-    for (uint32_t at = 0; at < message->length; at += step) {
-        uint32_t length = min32(step, (uint32_t)message->length - at);
-        struct outgoing *piece = outgoing_new(ip, header_length + length, 0, NEED_BULK);
-        if (!piece) {
-            outgoing_free_all(ip, &pieces);
-            return CN_ERR_NO_MEMORY;
-        }
-        memcpy(outgoing_prepend(piece, length), (const uint8_t *)message->data + at, length);
-        list_append(&pieces, &piece->node);
-    }
-    for (struct list_node *node; (node = list_pop(&pieces));
-         header->fragment_offset += (uint16_t)step) {
-        header->more_fragments = !list_empty(&pieces);
-        ip_transmit(path, header, CONTAINER_OF(node, struct outgoing, node));
-    }
-    count(ip->runtime, CN_COUNT_FRAGMENTED);
+    struct list fragments;
+    header->payload_length = (uint32_t)message->length;
+    if (!ip_fragment(path->iface->ip, header, message->data, mtu, &fragments))
+        return CN_ERR_NO_MEMORY;
+    for (struct list_node *node; (node = list_pop(&fragments));)
+        ip_send_on(path, &header->destination, CONTAINER_OF(node, struct outgoing, node));
     return CN_OK;
 }
 

@@ -90,25 +90,34 @@ static void send_cookie(cn_listener *listener, const struct segment *syn)
 
 /* The peer believes that it is connected, and will not try again unless it has data. So a burst is
  * let in even if the backlog has filled since, but only so far. */
-static void redeem_cookie(cn_listener *listener, struct segment *ack)
+static void open_from_cookie(cn_listener *listener, const struct segment *syn, struct segment *ack)
 {
-    struct segment syn;
-    if (!cookie_redeem(listener->layer, ack, &syn)) {
-        /* No reset: it is a later segment of a client whose first was lost. */
-        count(listener->layer->runtime, CN_DROP_TCP_ACK);
-        return;
-    }
     if (excess(listener->backlog.ready_count, listener->limit) >= COOKIES_BEYOND_BACKLOG) {
         count(listener->layer->runtime, CN_DROP_TCP_BACKLOG);
         return;
     }
-    cn_tcp *tcb = spawn(listener, &syn, CN_TCP_SYN_RECEIVED);
+    cn_tcp *tcb = spawn(listener, syn, CN_TCP_SYN_RECEIVED);
     if (!tcb)
         return;
     handshake_set_iss(tcb, ack->header.ack - 1);
     tcb->snd.nxt++;
     (void)window_offer_in_syn(tcb);
     segment_arrives(tcb, ack);
+}
+
+/* False if the segment has nothing to do with a cookie of ours. */
+static bool take_cookie(cn_listener *listener, struct segment *ack)
+{
+    struct runtime *runtime = listener->layer->runtime;
+    struct segment syn;
+    if (segment_has(ack, TCP_SYN) || runtime->now >= listener->cookies_until)
+        return false;
+    enum cookie_verdict verdict = cookie_check(listener->layer, ack, &syn);
+    if (verdict == COOKIE_VALID)
+        open_from_cookie(listener, &syn, ack);
+    else if (verdict == COOKIE_OF_LATER_SEGMENT) /* no reset: the client's first was lost */
+        count(runtime, CN_DROP_TCP_ACK);
+    return verdict != COOKIE_NONE;
 }
 
 /* RFC 7413 4.2.2. */
@@ -166,10 +175,7 @@ void listener_input(cn_listener *listener, struct segment *seg, const uint32_t *
         transmit_reset_for(seg);
     } else if (!segment_has(seg, TCP_ACK)) {
         take_syn(listener, seg, old_end);
-    } else if (!segment_has(seg, TCP_SYN) && runtime->now < listener->cookies_until &&
-               cookie_is_for_flow(listener->layer, seg)) {
-        redeem_cookie(listener, seg);
-    } else {
+    } else if (!take_cookie(listener, seg)) {
         count(runtime, CN_DROP_TCP_NO_CONNECTION);
         transmit_reset_for(seg);
     }

@@ -4,7 +4,7 @@
 #include "tcp/listener.h"
 #include "tcp/receive/time_wait.h"
 
-enum { DEFAULT_MAX_BUFFER = 32 << 20, INITIAL_BUFFER = 128 << 10 /* two super-segments */ };
+enum { DEFAULT_MAX_BUFFER = 32 << 20, INITIAL_BUFFER = 128 << 10 /* two super-segments (GSO) */ };
 
 static struct tcp_settings settings_from(const struct cn_stack_options *options,
                                          size_t memory_limit)

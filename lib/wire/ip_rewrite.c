@@ -3,7 +3,6 @@
 #include "base/checksum.h"
 #include "base/util.h"
 #include "wire/ip.h"
-#include "wire/ipv4_options.h"
 
 enum {
     IPV4_LENGTH_AT = 2,
@@ -55,38 +54,9 @@ void ip_make_nth_segment(uint8_t *packet, uint32_t length, uint32_t index)
     renew_checksum(packet);
 }
 
-uint32_t ipv4_payload_length(const uint8_t *packet)
+void ipv4_copy_reserved_flag(uint8_t *fragment, const uint8_t *whole)
 {
-    return load16(packet + IPV4_LENGTH_AT) - ipv4_header_length(packet);
-}
-
-/* Returns its length. Only the first fragment has all the options (RFC 791 3.2). */
-static uint32_t copy_header(uint8_t *out, const uint8_t *packet, uint32_t at)
-{
-    uint32_t length = ipv4_header_length(packet);
-    memcpy(out, packet, at == 0 ? length : IPV4_HEADER);
-    return at == 0
-               ? length
-               : IPV4_HEADER + ipv4_options_for_fragment(out + IPV4_HEADER, packet + IPV4_HEADER,
-                                                         length - IPV4_HEADER);
-}
-
-uint32_t ipv4_fragment_length(const uint8_t *packet, uint32_t at, uint32_t mtu)
-{
-    uint8_t header[IPV4_HEADER + IPV4_MOST_OPTIONS];
-    uint32_t header_length = copy_header(header, packet, at),
-             left = ipv4_payload_length(packet) - at;
-    return header_length + (header_length + left <= mtu ? left : (mtu - header_length) & ~7U);
-}
-
-uint32_t ipv4_cut_fragment(uint8_t *out, const uint8_t *packet, uint32_t at, uint32_t length)
-{
-    uint32_t header_length = copy_header(out, packet, at), taken = length - header_length;
-    uint32_t more = at + taken < ipv4_payload_length(packet) ? IPV4_MORE_FRAGMENTS : 0;
-    memcpy(out + header_length, packet + ipv4_header_length(packet) + at, taken);
-    out[0] = (uint8_t)(4 << 4 | header_length / 4);
-    store16(out + IPV4_LENGTH_AT, (uint16_t)length);
-    store16(out + IPV4_FRAGMENT_AT, (uint16_t)((load16(out + IPV4_FRAGMENT_AT) + at / 8) | more));
-    renew_checksum(out);
-    return taken;
+    enum { RESERVED = 0x80 };
+    fragment[IPV4_FRAGMENT_AT] |= whole[IPV4_FRAGMENT_AT] & RESERVED;
+    renew_checksum(fragment);
 }

@@ -15,8 +15,8 @@ from harness import CLONE_NEWNET, CLONE_NEWNS, CLONE_NEWUSER, HOST4, HOST6, sh, 
 IS_REAL_ROOT = os.geteuid() == 0
 NOBODY, USER = 65534, 4321
 PR_SET_CHILD_SUBREAPER = 36
-WITHOUT_THE_COMMAND = {f"test_{name}"
-                       for name in ("drill", "library", "linux", "package", "states", "targets")}
+WITHOUT_THE_COMMAND = {f"test_{name}" for name in (
+    "drill", "layout", "library", "linux", "package", "single_file", "states", "targets")}
 
 
 def pytest_configure(config):

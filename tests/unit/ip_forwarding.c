@@ -171,6 +171,26 @@ TEST(martians_and_source_routes_are_not_forwarded)
 }
 
 /* Record Route (7) stays in the first piece; Stream ID (136) goes in all. */
+TEST(the_reserved_flag_passes_in_every_fragment)
+{
+    enum { FLAGS_AT = 6, CHECKSUM_AT = 10, HEADER = 20, RESERVED = 0x80 };
+    static uint8_t bytes[PACKET_ROOM];
+    struct rig *rig = open_gateway(false, (struct cn_interface_options){.mtu = 576});
+    struct test_packet packet = rig_fill(rig, to_far_host(1200));
+    size_t length = packet_build(&packet, CN_LINK_IP, bytes), fragments = 0;
+    bytes[FLAGS_AT] |= RESERVED;
+    put_number(bytes + CHECKSUM_AT, 2, 0);
+    put_number(bytes + CHECKSUM_AT, 2, (uint16_t)~plain_sum(0, bytes, HEADER));
+    rig_inject_bytes(rig, bytes, length);
+    for (const struct cn_packet *sent; cn_output(rig->stack, rig->now, &sent, 1); fragments++) {
+        (void)cn_packet_copy(sent, bytes, sizeof bytes);
+        assert_true(bytes[FLAGS_AT] & RESERVED);
+        assert_int_equal(plain_sum(0, bytes, HEADER), 0xffff);
+    }
+    assert_int_equal(fragments, 3);
+    rig_close(rig);
+}
+
 TEST(a_fragment_is_cut_further_and_never_reassembled)
 {
     static const uint8_t options[] = {7, 7, 8, 0, 0, 0, 0, 1, 136, 4, 1, 2};
@@ -257,5 +277,6 @@ MAIN(RUN(record_route_and_timestamp_are_filled_in),
      RUN(a_next_hop_that_never_answers_is_reported),
      RUN(no_error_answers_an_error_or_a_later_fragment),
      RUN(martians_and_source_routes_are_not_forwarded),
+     RUN(the_reserved_flag_passes_in_every_fragment),
      RUN(a_fragment_is_cut_further_and_never_reassembled),
      RUN(a_super_segment_leaves_as_segments_with_their_checksums))

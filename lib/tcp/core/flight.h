@@ -25,7 +25,7 @@ struct stamp {
 };
 
 /* Consecutive bytes that were sent at one time. Records are split only when their parts fare
- * differently, so a super-segment needs one. */
+ * differently, so a super-segment (GSO) needs one. */
 struct sent {
     struct range range;
     struct list_node by_order;  /* while it is flying */

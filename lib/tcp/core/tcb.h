@@ -2,7 +2,7 @@
  *
  * Input, user calls and timers change a TCB and wake it. What it sends and when its timer next runs
  * are decided in output.c; only the last segment of a connection that ends is made on the spot.
- * Times that are not set are CN_NEVER. Each part below names the file that owns it. */
+ * Times that are not set are CN_NEVER. Each part below names the files that mainly write it. */
 #ifndef TCP_CORE_TCB_H
 #define TCP_CORE_TCB_H
 

@@ -1,4 +1,4 @@
-/* TCP's trace points (<catenet/trace.h>). Every change of state goes through here. */
+/* TCP's trace points (<catenet/trace.h>). A connection's state changes only here. */
 #ifndef TCP_CORE_TRACE_H
 #define TCP_CORE_TRACE_H
 

@@ -45,13 +45,8 @@ uint32_t cookie_make(const struct tcp_layer *layer, const struct segment *syn)
                 0);
 }
 
-bool cookie_is_for_flow(const struct tcp_layer *layer, const struct segment *ack)
-{
-    uint32_t mark = (ack->header.ack - 1) >> MARK_SHIFT;
-    return mark == flow_mark(layer, &ack->flow, 0) || mark == flow_mark(layer, &ack->flow, 1);
-}
-
-bool cookie_redeem(const struct tcp_layer *layer, const struct segment *ack, struct segment *syn)
+enum cookie_verdict cookie_check(const struct tcp_layer *layer, const struct segment *ack,
+                                 struct segment *syn)
 {
     uint32_t cookie = ack->header.ack - 1;
     uint8_t options = cookie & OPTION_MASK, scale = options >> SCALE_SHIFT & NO_SCALE;
@@ -67,5 +62,13 @@ bool cookie_redeem(const struct tcp_layer *layer, const struct segment *ack, str
         .has_timestamps = ack->header.has_timestamps,
         .ts_value = ack->header.ts_value,
     };
-    return seal(layer, syn, options, 0) == cookie || seal(layer, syn, options, 1) == cookie;
+    enum cookie_verdict verdict = COOKIE_NONE;
+    for (uint32_t age = 0; age < 2; age++) {
+        uint32_t expected = seal(layer, syn, options, age);
+        if (expected == cookie)
+            return COOKIE_VALID;
+        if (expected >> MARK_SHIFT == cookie >> MARK_SHIFT)
+            verdict = COOKIE_OF_LATER_SEGMENT;
+    }
+    return verdict;
 }

@@ -11,11 +11,15 @@
 
 uint32_t cookie_make(const struct tcp_layer *layer, const struct segment *syn);
 
-/* Whether the segment seems to acknowledge a cookie, whatever its own sequence number. One stray
- * segment in 128 does. */
-bool cookie_is_for_flow(const struct tcp_layer *layer, const struct segment *ack);
+enum cookie_verdict {
+    COOKIE_NONE,
+    /* It seems to acknowledge one, but has another sequence number. So does one stray in 128. */
+    COOKIE_OF_LATER_SEGMENT,
+    COOKIE_VALID
+};
 
-/* If the segment acknowledges a cookie, rebuilds the SYN that it was made for. */
-bool cookie_redeem(const struct tcp_layer *layer, const struct segment *ack, struct segment *syn);
+/* Whether the segment acknowledges a cookie. If so, `syn` is the SYN that it was made for. */
+enum cookie_verdict cookie_check(const struct tcp_layer *layer, const struct segment *ack,
+                                 struct segment *syn);
 
 #endif
