@@ -92,6 +92,10 @@ add_library(trace_objects OBJECT unit/trace.c)
 target_link_libraries(trace_objects PUBLIC test_rig)
 add_single_test(trace trace_objects)
 
+if(NOT CATENET_SANITIZE)
+  include(small.cmake)
+endif()
+
 add_executable(checksum_check tools/checksum_check.c)
 target_link_libraries(checksum_check PRIVATE catenet_objects -fno-lto)
 add_test(NAME checksum COMMAND checksum_check)

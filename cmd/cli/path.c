@@ -28,9 +28,9 @@ static json_t *arguments_of(const struct settings *settings)
     json_t *arguments = json_object();
     for (size_t i = 0; i < settings->path_keys.count; i++) {
         const char *key = path_key_to_json(settings->path_keys.values[i]);
-        put(arguments, key,
-            strcmp(key, "cut") == 0 ? json_boolean(settings->path.cut)
-                                    : json_string(settings->path_values.values[i]));
+        put_value(arguments, key,
+                  strcmp(key, "cut") == 0 ? json_boolean(settings->path.cut)
+                                          : json_string(settings->path_values.values[i]));
     }
     return arguments;
 }

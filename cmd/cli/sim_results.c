@@ -35,20 +35,20 @@ static json_t *flow_json(const struct scenario *scenario, const struct transfer 
     double sent = (double)max64(status.delivered + status.unacknowledged + status.retransmitted, 1);
     double mean_rtt = (double)transfer->round_trip_sum / (double)max64(transfer->round_trips, 1);
     json_t *flow = json_object();
-    put(flow, "cc", plan->congestion ? json_string(plan->congestion->name) : json_null());
-    put(flow, "way", json_string(way_name(plan->way)));
-    put(flow, "start_seconds", json_real((double)plan->start / 1e6));
-    put(flow, "end_seconds",
-        real_or_null(transfer_has_ended(transfer), (double)transfer->ended_at / 1e6));
-    put(flow, "outcome", json_string(outcome_of(transfer)));
-    put(flow, "intact", json_boolean(!transfer->damaged));
+    put_value(flow, "cc", plan->congestion ? json_string(plan->congestion->name) : json_null());
+    put_value(flow, "way", json_string(way_name(plan->way)));
+    put_value(flow, "start_seconds", json_real((double)plan->start / 1e6));
+    put_value(flow, "end_seconds",
+              real_or_null(transfer_has_ended(transfer), (double)transfer->ended_at / 1e6));
+    put_value(flow, "outcome", json_string(outcome_of(transfer)));
+    put_value(flow, "intact", json_boolean(!transfer->damaged));
     put_count(flow, "received_bytes", transfer->received);
-    put(flow, "goodput_bits_per_second", json_real(scenario_goodput(scenario, transfer)));
-    put(flow, "rtt_ms", real_or_null(transfer->round_trips, mean_rtt / 1e3));
-    put(flow, "min_rtt_ms", real_or_null(transfer->round_trips, status.min_rtt_us / 1e3));
+    put_value(flow, "goodput_bits_per_second", json_real(scenario_goodput(scenario, transfer)));
+    put_value(flow, "rtt_ms", real_or_null(transfer->round_trips, mean_rtt / 1e3));
+    put_value(flow, "min_rtt_ms", real_or_null(transfer->round_trips, status.min_rtt_us / 1e3));
     put_count(flow, "retransmitted_bytes", status.retransmitted);
-    put(flow, "retransmitted_percent", json_real(100 * (double)status.retransmitted / sent));
-    put(flow, "path_mtu", status.path_mtu ? json_integer(status.path_mtu) : json_null());
+    put_value(flow, "retransmitted_percent", json_real(100 * (double)status.retransmitted / sent));
+    put_value(flow, "path_mtu", status.path_mtu ? json_integer(status.path_mtu) : json_null());
     return flow;
 }
 

@@ -44,14 +44,14 @@ static inline json_t *real_or_null(bool known, double value)
 }
 
 /* Takes over `value`. */
-static inline void put(json_t *object, const char *key, json_t *value)
+static inline void put_value(json_t *object, const char *key, json_t *value)
 {
     (void)json_object_set_new(object, key, value);
 }
 
 static inline void put_count(json_t *object, const char *key, uint64_t count)
 {
-    put(object, key, json_integer((json_int_t)count));
+    put_value(object, key, json_integer((json_int_t)count));
 }
 
 /* A mistyped key must not pass for a default. `known` ends with NULL. Complains on failure. */

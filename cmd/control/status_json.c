@@ -14,14 +14,14 @@ static void add_tcp(json_t *flow, const cn_tcp *tcp)
     for (size_t i = 0; i < COUNT_OF(features); i++)
         if (status.features & 1U << i)
             json_array_append_new(used, json_string(features[i]));
-    put(flow, "state", json_string(cn_tcp_state_name(status.state)));
-    put(flow, "cc", json_string(status.congestion->name));
-    put(flow, "features", used);
+    put_value(flow, "state", json_string(cn_tcp_state_name(status.state)));
+    put_value(flow, "cc", json_string(status.congestion->name));
+    put_value(flow, "features", used);
     put_count(flow, "receive_queue_bytes", status.unread);
     put_count(flow, "send_queue_bytes", (uint64_t)status.unsent + status.unacknowledged);
-    put(flow, "rtt_ms", real_or_null(status.srtt_us, status.srtt_us / 1e3));
-    put(flow, "rttvar_ms", real_or_null(status.srtt_us, status.rttvar_us / 1e3));
-    put(flow, "rto_ms", json_real(status.rto_us / 1e3));
+    put_value(flow, "rtt_ms", real_or_null(status.srtt_us, status.srtt_us / 1e3));
+    put_value(flow, "rttvar_ms", real_or_null(status.srtt_us, status.rttvar_us / 1e3));
+    put_value(flow, "rto_ms", json_real(status.rto_us / 1e3));
     put_count(flow, "mss", status.send_mss);
     put_count(flow, "cwnd_bytes", status.cwnd);
     put_count(flow, "send_window_bytes", status.send_window);
@@ -37,10 +37,10 @@ static void add_flow(void *context, const struct flow_view *view)
     if (flows->count == MOST_LISTED)
         return;
     json_t *flow = json_object();
-    put(flow, "proto", json_string(view->protocol));
-    put(flow, "guest_addr", json_string(cn_address_format(&view->guest.address, text)));
+    put_value(flow, "proto", json_string(view->protocol));
+    put_value(flow, "guest_addr", json_string(cn_address_format(&view->guest.address, text)));
     put_count(flow, "guest_port", view->guest.port);
-    put(flow, "peer_addr", json_string(cn_address_format(&view->far_end.address, text)));
+    put_value(flow, "peer_addr", json_string(cn_address_format(&view->far_end.address, text)));
     put_count(flow, "peer_port", view->far_end.port);
     if (view->tcp)
         add_tcp(flow, view->tcp);

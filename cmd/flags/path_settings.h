@@ -29,7 +29,7 @@ extern const char *const path_key_names[];
  * where an empty side is left as it is. Complains on failure. */
 bool path_set(struct path_settings *path, const char *what, const char *key, const char *value);
 
-/* The same, as a list_reader. */
+/* path_set, as a list_reader. */
 list_reader path_read;
 
 bool path_has_key(const char *key);

@@ -129,8 +129,8 @@ static bool open_via(struct gateway *gateway)
     struct context *context = &gateway->context;
     if (!context->options->via)
         return true;
-    context->via.observer =
-        (struct observer){.capture = gateway->extras.capture, .recorder = gateway->extras.recorder};
+    context->via.observer = (struct chain_observer){.capture = gateway->extras.capture,
+                                                    .recorder = gateway->extras.recorder};
     enum cn_error error =
         via_open(&context->via, context->options->via, context->options->max_memory,
                  gateway->extras.seed, context->loop->now);

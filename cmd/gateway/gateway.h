@@ -11,7 +11,7 @@ struct gateway;
 /* With --via, the capture and the report are of its networks, and not of the guest's link. */
 struct gateway_extras {
     struct capture *capture;   /* may be NULL */
-    struct recorder *recorder; /* likewise */
+    struct recorder *recorder; /* may be NULL */
     uint64_t seed;             /* for paths */
 };
 

@@ -14,7 +14,7 @@ struct link_io {
     struct capture *capture;             /* may be NULL */
     bool blocked;                        /* the device takes no more for now */
     bool gone;                           /* it has been deleted, or closed */
-    bool broken;                         /* by a fault */
+    bool broken;                         /* it has failed, and we have complained */
     char spare[DEVICE_BUFFER_SIZE];      /* to read into when the stack is short of memory */
     uint8_t segment[DEVICE_BUFFER_SIZE]; /* one that is cut for a shaped path */
 };

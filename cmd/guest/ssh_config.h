@@ -9,7 +9,7 @@ struct ssh_copy;
 /* Before the namespaces are made, while owners can still be told apart. NULL if none is needed. */
 struct ssh_copy *ssh_config_collect(void);
 
-/* Inside them. Frees the copies. */
+/* Inside the namespaces: covers the files with the copies, and frees those. */
 void ssh_config_provide(struct ssh_copy *copies);
 
 #endif

@@ -11,8 +11,8 @@ void guest_view_open_network(void);
  * Complains on failure. */
 bool guest_view_cover_file(const char *path, const char *text);
 
-/* The same for a file that `directory` lacks. The directory becomes read-only, and keeps the
- * entries that it has now. */
+/* As guest_view_cover_file, for a file that `directory` lacks. The directory becomes read-only, and
+ * keeps the entries that it has now. */
 bool guest_view_add_file(const char *directory, const char *name, const char *text);
 
 /* Has /sys show this network namespace's devices. Silent where that is refused. */

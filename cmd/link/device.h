@@ -36,11 +36,11 @@ struct device {
     bool listening; /* its one client is yet to come */
 };
 
-/* For the kinds: `size` zeroed bytes that begin with a copy of `device`. On failure it closes the
- * descriptor, complains, and returns NULL. */
+/* For a kind of link to call: `size` zeroed bytes that begin with a copy of `device`. On failure it
+ * closes the descriptor, complains, and returns NULL. */
 void *device_new(size_t size, const struct device *device);
 
-/* For the kinds: what it means that a read has failed with that errno. */
+/* For a kind of link to call: what it means that a read has failed with that errno. */
 enum device_result device_result_of(int error);
 
 /* NULL is ignored. */

@@ -1,4 +1,4 @@
-/* Messages for the user, on standard error. */
+/* Messages for the user, on standard error. To "complain" is to write one. */
 #ifndef OS_LOG_H
 #define OS_LOG_H
 

@@ -32,7 +32,7 @@ struct recorder {
     void *by_ends;      /* a tsearch tree of connections */
     struct connection *connections[MOST_CONNECTIONS];
     size_t count;  /* when there are too many, the smallest are forgotten */
-    uint64_t seen; /* those too */
+    uint64_t seen; /* the forgotten ones included */
     struct names names;
 };
 

@@ -1,5 +1,6 @@
-/* One face for all four protocols, as far as the command needs them alike. Addresses are written as
- * IPv4's; an early protocol's network is the first byte, and 1974 and 1978 leave out the second. */
+/* One interface for all four protocols, as far as the command needs them alike. Addresses are
+ * written as IPv4's; an early protocol's network is the first byte, and 1974 and 1978 leave out the
+ * second. */
 #ifndef SCENARIO_ANY_H
 #define SCENARIO_ANY_H
 

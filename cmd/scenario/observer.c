@@ -5,7 +5,7 @@
 void observer_note(void *context, cn_time now, enum cn_sim_moment moment,
                    const struct cn_packet *packet)
 {
-    const struct observer *observer = context;
+    const struct chain_observer *observer = context;
     const struct chain *chain = observer->chain;
     if (observer->capture && moment == CN_SIM_LEAVING)
         capture_on_network(observer->capture, observer->capture_start + now,

@@ -6,15 +6,15 @@
 #include "report/recorder.h"
 #include "scenario/chain.h"
 
-struct observer {
+struct chain_observer {
     const struct chain *chain;
     struct capture *capture;   /* may be NULL */
-    struct recorder *recorder; /* likewise */
+    struct recorder *recorder; /* may be NULL */
     cn_time capture_start;     /* what the capture's clock read when the chain's read 0 */
     cn_time recorder_start;
 };
 
-/* Its context is a struct observer. */
+/* Its context is a struct chain_observer. */
 cn_sim_observer observer_note;
 
 #endif

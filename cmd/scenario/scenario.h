@@ -8,7 +8,7 @@
 /* Fill in the plan, and the observer's capture and recorder if there are any. Zero the rest. */
 struct scenario {
     const struct plan *plan;
-    struct observer observer;
+    struct chain_observer observer;
 
     struct chain chain;
     struct transfer transfers[MOST_FLOWS];

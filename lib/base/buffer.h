@@ -1,5 +1,5 @@
-/* Counted buffers of payload. One can be in a byte queue, in packets on their way out and in the
- * caller's hands, all at once. */
+/* Reference-counted buffers of payload. One can be in a byte queue, in packets on their way out and
+ * in the caller's hands, all at once. */
 #ifndef BASE_BUFFER_H
 #define BASE_BUFFER_H
 
@@ -21,7 +21,7 @@ struct cn_buffer {
     _Alignas(8) uint8_t bytes[];
 };
 
-/* Comes with one reference. */
+/* A new buffer with one reference, or NULL without memory. */
 struct cn_buffer *buffer_new(struct memory *memory, uint32_t capacity, enum need need);
 
 static inline void buffer_hold(struct cn_buffer *buffer)

@@ -41,8 +41,8 @@ static inline void payload_skip(struct payload *payload, uint32_t count)
     payload->length -= count;
 }
 
-/* A buffer for the queue, not yet in it; a smaller one, or NULL, if memory is short. `need` is the
- * most that an empty queue may plead. */
+/* A buffer for the queue, not yet in it; a smaller one, or NULL, if memory is short. Only an empty
+ * queue may allocate with `need`; any other counts as NEED_BULK. */
 struct cn_buffer *queue_new_buffer(const struct byte_queue *queue, struct memory *memory,
                                    uint32_t capacity, enum need need);
 

@@ -36,7 +36,7 @@ void hash_key_init(struct hash_key *key, struct random *random);
 /* `length` is a multiple of 4, up to HASH_MOST_BYTES. */
 uint32_t hash_bytes(const struct hash_key *key, const void *data, size_t length);
 
-/* An empty table holds no memory, so there is nothing to undo. */
+/* An empty table holds no memory, so it needs no destroying. */
 void hash_init(struct hash_table *table, struct memory *memory);
 
 void hash_add(struct hash_table *table, struct hash_node *node, uint32_t hash);

@@ -35,10 +35,10 @@ void *memory_allocate_zeroed(struct memory *memory, size_t size, enum need need)
 /* `size` is what was asked for. NULL is ignored. */
 void memory_release(struct memory *memory, void *block, size_t size);
 
-/* The last release of all: that of the block in which `memory` itself lies. */
+/* Releases the block in which `memory` itself lies. Nothing may be used afterwards. */
 void memory_release_owner(const struct memory *memory, void *owner, size_t size);
 
-/* What may still be had for this need. */
+/* How many bytes may still be allocated for this need. */
 static inline size_t memory_left(const struct memory *memory, enum need need)
 {
     size_t allowed = memory->limit / NEED_VITAL * need;

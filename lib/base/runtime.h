@@ -43,7 +43,7 @@ struct event_source {
     uint8_t kind; /* enum handle_kind: HANDLE_NONE while the application does not hold it */
 };
 
-/* Takes over `memory`. */
+/* Copies `memory`; only the copy may be used from then on. */
 void runtime_init(struct runtime *runtime, const struct memory *memory,
                   const uint8_t seed[CN_SEED_SIZE]);
 
@@ -51,7 +51,7 @@ void event_post(struct runtime *runtime, struct event_source *source, unsigned f
 void event_post_error(struct runtime *runtime, struct event_source *source, unsigned flags,
                       enum cn_error error);
 
-/* The application takes the handle, and hears of what it has missed. */
+/* Marks the handle as the application's, and posts the events that it has collected so far. */
 void event_attach(struct runtime *runtime, struct event_source *source, enum handle_kind kind);
 void event_detach(struct event_source *source);
 
@@ -85,7 +85,7 @@ static inline bool is_tracing(struct runtime *runtime)
     return tracer_of(runtime) && tracer_of(runtime)->function;
 }
 
-/* Only if is_tracing. Fills in the time and the frame. */
+/* Fills in the time and the frame, and calls the embedder's function. Only if is_tracing. */
 static inline void trace_emit(struct runtime *runtime, struct cn_trace *trace)
 {
     const struct tracer *tracer = tracer_of(runtime);

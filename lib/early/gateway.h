@@ -8,7 +8,7 @@
 /* Where a packet for someone else goes on; NULL, after counting why, if it does not. */
 cn_early_net *gateway_way_on(const cn_early_net *in, const struct cn_early_address *destination);
 
-/* False if it is too long, and cannot be split. */
+/* Sends the packet on, in pieces if need be. False if it is too long, and cannot be split. */
 bool gateway_pass(cn_early_net *in, cn_early_net *out, const struct parcel *parcel);
 
 /* The whole internet layer of 1974 and 1978, which have no time to live and no header checksum. */

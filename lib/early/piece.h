@@ -42,17 +42,18 @@ static inline struct piece *pieces_last(const struct piece_list *list)
     return piece_of(list_last(&list->pieces));
 }
 
-/* An empty one, or NULL. */
+/* An empty piece, or NULL without memory. */
 struct piece *piece_new(struct memory *memory, uint32_t capacity, enum need need);
 void piece_free(struct memory *memory, struct piece *piece);
 
-/* These two are for a piece that is in the list. It must have room, or so much text. */
+/* These two add text to, and take text from, a piece that is in the list. It must have the room, or
+ * that much text. */
 void pieces_extend(struct piece_list *list, struct piece *piece, const void *text, uint32_t length);
 void pieces_shorten(struct piece_list *list, struct piece *piece, uint32_t length);
 
 void pieces_init(struct piece_list *list);
 
-/* `before` is a member's link, or that of the list's ends for the front. */
+/* `before` is a member's node, or that of the list's ends for the front. */
 void pieces_insert(struct piece_list *list, struct list_node *before, struct piece *piece);
 void pieces_append(struct piece_list *list, struct piece *piece);
 

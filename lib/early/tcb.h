@@ -77,7 +77,7 @@ struct cn_early_tcp {
     uint8_t state; /* enum cn_early_state */
     int8_t error;
     bool passive, orphan;
-    uint8_t answers; /* 1974: given while it lingers */
+    uint8_t answers; /* 1974: how many it has given since it ended */
     uint32_t name;
     struct early_sender snd;
     struct early_receiver rcv;
@@ -143,7 +143,8 @@ void early_tcb_destroy(cn_early_tcp *tcb);
 
 cn_early_tcp *early_tcb_find(const cn_early *stack, const struct early_ends *ends);
 
-/* That, or else the passive open that names most of the peer (1978 2.2). */
+/* The connection between those ends, or else the passive open that names most of the peer
+ * (1978 2.2). */
 cn_early_tcp *early_tcb_match(const cn_early *stack, const struct early_ends *ends);
 
 /* Leaves LISTEN for `state`, and chooses an initial sequence number. */

@@ -4,7 +4,7 @@
 
 #include "early/tcb.h"
 
-/* It may free the connection. */
+/* The connection may have been freed when this returns. */
 void early_take_turn(cn_early_tcp *tcb);
 
 /* ABORT, as the documents have it for each state. */

@@ -6,7 +6,8 @@
 
 #include <catenet/forwarding.h>
 
-/* Opens it if need be. NULL if memory is short. */
+/* The account of the traffic from one interface to another, which is opened if need be. NULL if
+ * memory is short. */
 struct cn_account *account_between(cn_interface *from, const cn_interface *to);
 
 void account_forget_interface(const cn_interface *iface);

@@ -25,14 +25,14 @@ struct datagram {
     struct ipv4_options option_storage;
 };
 
-/* News that a packet of ours was not delivered. */
+/* An ICMP error, or a failure of ARP: a packet of ours was not delivered. */
 struct ip_report {
     struct flow flow;
     uint8_t protocol;
     uint32_t seq;        /* bytes 4 to 7 of its transport header: for TCP, the sequence number */
     enum cn_error error; /* CN_OK for a Source Quench */
     uint16_t mtu;        /* with CN_ERR_TOO_BIG */
-    bool narrower;       /* the message named a smaller one than we are willing to believe */
+    bool narrower;       /* the message named an MTU below the least that we believe */
 };
 
 static inline void datagram_find_payload(struct datagram *datagram)

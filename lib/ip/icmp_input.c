@@ -78,7 +78,7 @@ NOINLINE enum icmp_outcome icmp_input(const struct datagram *datagram, struct ip
 {
     struct runtime *runtime = datagram->iface->ip->runtime;
     bool ipv6 = is_ipv6(datagram->header.source.family);
-    struct icmp_header icmp;
+    struct icmp_header icmp = {0};
     if (!icmp_parse(datagram->payload.data, datagram->payload.length, &icmp))
         count(runtime, CN_DROP_ICMP_MALFORMED);
     else if (!checksum_good(datagram))

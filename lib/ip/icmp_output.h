@@ -8,7 +8,7 @@
 /* Answers a datagram with an error, where the rules and the rate limit allow. */
 void icmp_send_error(const struct datagram *cause, const struct icmp_header *error);
 
-/* The same, for one of the errors that icmp_for_error knows. */
+/* As icmp_send_error, with the message that icmp_for_error has for `error`. */
 void icmp_reject(const struct datagram *cause, enum cn_error error);
 
 /* For a packet that the application turns down, when all that is left of it is its flow and bytes 4

@@ -133,6 +133,8 @@ static bool take_options(struct datagram *datagram)
 /* If the fragment completes a datagram, that takes its place. */
 static NOINLINE bool take_fragment(struct datagram *datagram)
 {
+    if (!HAS_REASSEMBLY)
+        return drop(datagram->iface->ip->runtime, CN_DROP_FRAGMENT_EVICTED);
     struct cn_buffer *whole = reassembly_add(datagram);
     if (!whole)
         return false;

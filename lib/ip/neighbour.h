@@ -1,4 +1,5 @@
-/* The neighbour cache. One state machine, that of RFC 4861 7.3, serves both ARP and IPv6. */
+/* The neighbour cache (ARP cache). One state machine, that of RFC 4861 7.3, serves both ARP and
+ * IPv6. */
 #ifndef IP_NEIGHBOUR_H
 #define IP_NEIGHBOUR_H
 
@@ -6,7 +7,7 @@
 
 struct neighbour;
 
-/* What a message says about a neighbour. */
+/* What an ARP or neighbour discovery message says about a neighbour. */
 struct neighbour_news {
     const struct mac *mac; /* may be NULL */
     bool create;           /* it asked for us, so we are about to need it */
@@ -22,7 +23,7 @@ struct neighbour *neighbour_get(cn_interface *iface, const struct cn_address *ad
 /* Posts the packet, or keeps it until the neighbour's address is known. */
 void neighbour_send(struct neighbour *neighbour, struct outgoing *out);
 
-/* False if the news is about nobody that we know. */
+/* Updates the cache. False if the neighbour has no entry, and is to have none. */
 bool neighbour_learn(cn_interface *iface, const struct cn_address *address,
                      struct neighbour_news news);
 

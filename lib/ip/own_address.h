@@ -6,7 +6,7 @@
 
 bool interface_has(const cn_interface *iface, const struct cn_address *address);
 
-/* On any interface: the weak host model of RFC 1122 3.3.4.2. */
+/* Whether the address is ours, on any interface: the weak host model of RFC 1122 3.3.4.2. */
 bool ip_has(const struct ip_layer *ip, const struct cn_address *address);
 
 /* Whether a socket may take this as its local address. */

@@ -1,4 +1,4 @@
-/* Putting fragments together (RFC 791 3.2, RFC 8200 4.5). */
+/* Reassembly of IP fragments (RFC 791 3.2, RFC 8200 4.5). */
 #ifndef IP_REASSEMBLY_H
 #define IP_REASSEMBLY_H
 

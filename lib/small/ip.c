@@ -17,7 +17,7 @@ void account_forget_interface(const cn_interface *iface)
 {
 }
 
-/* reassembly.c: fragments are dropped. */
+/* reassembly.c: ip/input.c drops fragments. */
 
 void reassembly_init(struct ip_layer *ip)
 {
@@ -25,7 +25,6 @@ void reassembly_init(struct ip_layer *ip)
 
 struct cn_buffer *reassembly_add(const struct datagram *fragment)
 {
-    count(fragment->iface->ip->runtime, CN_DROP_FRAGMENT_EVICTED);
     return NULL;
 }
 

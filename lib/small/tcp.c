@@ -157,14 +157,12 @@ void undo_restore(cn_tcp *tcb)
 
 /* delivery_rate.c: there are no samples of the delivery rate. */
 
-struct stamp rate_stamp(cn_tcp *tcb, uint32_t start)
+void rate_stamp(cn_tcp *tcb, uint32_t start, struct stamp *stamp)
 {
-    return (struct stamp){.time = now_of(tcb)};
 }
 
 void rate_sample(cn_tcp *tcb, const struct arrived *latest, struct cn_delivery *delivery)
 {
-    tcb->cc.delivered += delivery->acked;
 }
 
 void rate_mark_app_limited(cn_tcp *tcb)

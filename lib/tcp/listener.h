@@ -12,7 +12,7 @@ struct cn_listener {
     struct backlog backlog;
     struct cn_tcp_options options;
     struct ip_options *ip_options;
-    cn_time cookies_until; /* one of ours may be out there until then */
+    cn_time cookies_until; /* a SYN cookie of ours may be valid until then */
     uint32_t limit;
     bool holds_syns;
 };
@@ -22,7 +22,8 @@ cn_listener *listener_of_event(struct event_source *source);
 
 bool listener_offers_timestamps(const cn_listener *listener);
 
-/* `old_end` is NULL, or where a predecessor in TIME-WAIT stopped sending. */
+/* A segment arrives in LISTEN. `old_end` is NULL, or the last SND.NXT of an earlier connection
+ * between the same ends that is in TIME-WAIT. */
 void listener_input(cn_listener *listener, struct segment *seg, const uint32_t *old_end);
 
 /* Each frees what no connection refers to any longer. */

@@ -22,7 +22,7 @@ struct ip_header {
     struct cn_address source, destination;
     uint8_t protocol, ttl, tos;
     bool dont_fragment;
-    bool fragment; /* this is a piece of a datagram, placed by the next three */
+    bool fragment; /* this is a piece of a datagram, placed by the next three fields */
     bool more_fragments;
     uint16_t fragment_offset; /* in bytes */
     uint32_t id;
@@ -71,7 +71,7 @@ bool ip_parse(const uint8_t *data, size_t length, struct ip_header *header);
 bool ipv6_parse_extensions(const uint8_t *data, size_t length, struct ip_header *header,
                            struct ipv6_problem *problem);
 
-/* Both steps, for a reader who will not answer a problem. */
+/* ip_parse and ipv6_parse_extensions, for a caller that sends no Parameter Problem. */
 static inline bool ip_parse_with_extensions(const uint8_t *data, size_t length,
                                             struct ip_header *header)
 {

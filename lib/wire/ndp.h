@@ -14,13 +14,13 @@ struct ndp_message {
     struct cn_address target;
 };
 
-/* From the ICMPv6 type onwards. */
+/* `data` begins at the ICMPv6 type. */
 bool ndp_parse(const uint8_t *data, size_t length, struct ndp_message *message);
 
 /* Writes NDP_LENGTH bytes, always with the MAC, and leaves the checksum zero. */
 void ndp_emit(uint8_t *out, const struct ndp_message *message);
 
-/* RFC 4291 2.7.1. */
+/* The solicited-node multicast address (RFC 4291 2.7.1). */
 struct cn_address ndp_solicited_node(const struct cn_address *address);
 
 #define IPV6_ALL_NODES ((struct cn_address){CN_IPV6, {0xff, 0x02, [15] = 1}})

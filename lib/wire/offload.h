@@ -17,7 +17,7 @@ struct offloaded_packet {
     uint16_t pseudo_sum; /* without the length */
 };
 
-/* To begin with it is one piece, which needs nothing done. */
+/* Describes the packet as one piece that needs nothing done, until offloaded_plan says more. */
 void offloaded_init(struct offloaded_packet *packet, const uint8_t *bytes, uint32_t length);
 
 /* `segment_size` is 0 if only the checksum is wanting. False if the packet is not whole TCP or UDP.

@@ -25,7 +25,7 @@ struct sack_block {
 };
 
 struct fast_open_cookie {
-    uint8_t length; /* 0 asks for one */
+    uint8_t length; /* 0 in a request for a cookie */
     uint8_t bytes[TCP_LONGEST_COOKIE];
 };
 

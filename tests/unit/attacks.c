@@ -59,6 +59,6 @@ TEST(blind_resets_and_data)
                 10);
 }
 
-MAIN(RUN(a_million_syns), RUN(tiny_segments_out_of_order), RUN(endless_fragments),
-     RUN(peers_that_never_read), RUN(hostile_sack_blocks), RUN(a_tiny_mss),
-     RUN(a_flood_of_neighbours), RUN(blind_resets_and_data))
+MAIN(RUN(a_million_syns), RUN(tiny_segments_out_of_order), RUN(peers_that_never_read),
+     RUN(hostile_sack_blocks), RUN(a_tiny_mss), RUN(a_flood_of_neighbours),
+     FULL_PROFILE_ONLY(RUN(endless_fragments), RUN(blind_resets_and_data)))

@@ -13,6 +13,16 @@
 #define TEST(name) static void name(__attribute__((unused)) void **state)
 #define RUN(name) cmocka_unit_test(name)
 
+/* The same tests are compiled for the small profile, which has only IPv4. FULL_PROFILE_ONLY goes
+ * last in MAIN, around the tests of what that profile leaves out. */
+#ifdef CATENET_SMALL
+enum { IS_FULL_PROFILE = 0, FAMILIES = 1 };
+#define FULL_PROFILE_ONLY(...)
+#else
+enum { IS_FULL_PROFILE = 1, FAMILIES = 2 };
+#define FULL_PROFILE_ONLY(...) __VA_ARGS__
+#endif
+
 #define MAIN(...)                                                                                  \
     int main(void)                                                                                 \
     {                                                                                              \

@@ -26,7 +26,7 @@ static void expect_icmp(struct rig *rig, uint8_t type, uint8_t code, uint32_t va
 
 TEST(a_ping_is_answered_but_never_for_another_host)
 {
-    for (int ipv6 = 0; ipv6 < 2; ipv6++) {
+    for (int ipv6 = 0; ipv6 < FAMILIES; ipv6++) {
         struct rig *rig =
             rig_open((struct rig_plan){.ipv6 = ipv6, .interface_flags = CN_INTERFACE_ANY_ADDRESS});
         struct test_packet request = ping(rig, 333);
@@ -52,7 +52,7 @@ TEST(impossible_addresses_are_dropped)
         {"0.0.0.0", "127.9.9.9", "239.1.1.1", "0.1.2.3"},
         {"::", "::1", "ff05::2", "::ffff:127.0.0.1"},
     };
-    for (int ipv6 = 0; ipv6 < 2; ipv6++) {
+    for (int ipv6 = 0; ipv6 < FAMILIES; ipv6++) {
         struct rig *rig =
             rig_open((struct rig_plan){.ipv6 = ipv6, .interface_flags = CN_INTERFACE_ANY_ADDRESS});
         rig_listen(rig, (struct cn_listen_options){0});
@@ -71,7 +71,7 @@ TEST(impossible_addresses_are_dropped)
 
 TEST(an_unknown_protocol_is_reported_at_a_limited_rate)
 {
-    for (int ipv6 = 0; ipv6 < 2; ipv6++) {
+    for (int ipv6 = 0; ipv6 < FAMILIES; ipv6++) {
         struct rig *rig = rig_open((struct rig_plan){.ipv6 = ipv6});
         for (int i = 0; i < 200; i++)
             rig_inject(rig, (struct test_packet){.protocol = 253, .payload_length = 1400});
@@ -169,9 +169,9 @@ static size_t build_sample(const struct rig *rig, int which, uint8_t *bytes)
 
 TEST(every_truncation_is_counted_and_dropped)
 {
-    for (int variant = 0; variant < 4; variant++) {
+    for (int variant = 0; variant < 2 * FAMILIES; variant++) {
         struct rig *rig =
-            rig_open((struct rig_plan){.ipv6 = variant & 1, .link = (enum cn_link)(variant / 2)});
+            rig_open((struct rig_plan){.ipv6 = variant / 2, .link = (enum cn_link)(variant & 1)});
         uint64_t injected = 0;
         for (int sample = 0; sample < 4; sample++) {
             uint8_t bytes[200];
@@ -188,7 +188,7 @@ TEST(every_checksum_is_checked)
 {
     static const enum cn_counter counters[] = {CN_DROP_ICMP_CHECKSUM, CN_DROP_TCP_CHECKSUM,
                                                CN_DROP_TCP_CHECKSUM, CN_DROP_UDP_CHECKSUM};
-    for (int ipv6 = 0; ipv6 < 2; ipv6++) {
+    for (int ipv6 = 0; ipv6 < FAMILIES; ipv6++) {
         struct rig *rig = rig_open((struct rig_plan){.ipv6 = ipv6});
         for (int sample = 0; sample < 4; sample++) {
             uint8_t bytes[200];
@@ -210,7 +210,7 @@ TEST(every_checksum_is_checked)
 TEST(damaged_packets_harm_nothing)
 {
     struct dice dice = {1};
-    for (int ipv6 = 0; ipv6 < 2; ipv6++) {
+    for (int ipv6 = 0; ipv6 < FAMILIES; ipv6++) {
         struct rig *rig = rig_open((struct rig_plan){.ipv6 = ipv6, .memory_limit = 1 << 20});
         cn_tcp *bystander = rig_accept(rig, (struct cn_tcp_options){0});
         rig->remote.port = 0x5555;
@@ -254,6 +254,6 @@ MAIN(RUN(a_ping_is_answered_but_never_for_another_host), RUN(impossible_addresse
      RUN(an_unknown_protocol_is_reported_at_a_limited_rate),
      RUN(no_error_answers_a_broadcast_or_an_error),
      RUN(unknown_ipv4_options_are_ignored_and_broken_ones_reported),
-     RUN(ipv6_extension_headers_follow_rfc_8200), RUN(every_truncation_is_counted_and_dropped),
-     RUN(every_checksum_is_checked), RUN(damaged_packets_harm_nothing),
-     RUN(replies_that_pile_up_leave_room_for_a_connection))
+     RUN(every_truncation_is_counted_and_dropped), RUN(every_checksum_is_checked),
+     RUN(damaged_packets_harm_nothing), RUN(replies_that_pile_up_leave_room_for_a_connection),
+     FULL_PROFILE_ONLY(RUN(ipv6_extension_headers_follow_rfc_8200)))

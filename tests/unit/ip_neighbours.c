@@ -218,6 +218,6 @@ MAIN(RUN(arp_answers_for_our_address_only_and_learns_the_asker),
      RUN(a_dead_neighbour_does_not_hold_up_a_live_one),
      RUN(a_stale_neighbour_is_used_and_then_checked),
      RUN(tcp_vouches_for_its_neighbour_and_doubts_it_at_r1),
-     RUN(solicitations_are_checked_and_answered),
-     RUN(advertisements_change_an_entry_only_if_they_override),
-     RUN(the_longest_prefix_picks_the_interface_and_that_the_source))
+     RUN(the_longest_prefix_picks_the_interface_and_that_the_source),
+     FULL_PROFILE_ONLY(RUN(solicitations_are_checked_and_answered),
+                       RUN(advertisements_change_an_entry_only_if_they_override)))

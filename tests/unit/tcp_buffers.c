@@ -45,7 +45,7 @@ TEST(a_batch_with_holes_gets_enough_acks_to_tell_of_them)
 
 TEST(a_link_with_offloads_gets_one_packet_that_points_into_the_queue)
 {
-    for (int ipv6 = 0; ipv6 < 2; ipv6++) {
+    for (int ipv6 = 0; ipv6 < FAMILIES; ipv6++) {
         struct rig *rig = rig_open(
             (struct rig_plan){.ipv6 = ipv6, .interface_flags = CN_INTERFACE_SEGMENT_OFFLOAD});
         cn_tcp *tcp = rig_accept(rig, (struct cn_tcp_options){0});
@@ -121,6 +121,7 @@ TEST(time_wait_costs_little_and_then_nothing)
     rig_close(rig);
 }
 
+/* Its deadline takes timestamps: see "Small targets" in docs/embedding.md. */
 TEST(at_the_limit_new_connections_are_refused_and_old_ones_go_on)
 {
     static uint8_t data[200000];
@@ -261,13 +262,13 @@ TEST(the_pacer_makes_up_for_a_caller_that_is_late_but_only_so_far)
     assert_true(sent_when_run_every(40000, 40000) < sent_when_run_every(100, 40000));
 }
 
-MAIN(RUN(the_pacer_makes_up_for_a_caller_that_is_late_but_only_so_far),
-     RUN(busy_connections_share_the_budget_and_do_not_overrun_it), RUN(one_ack_answers_a_batch),
-     RUN(a_batch_with_holes_gets_enough_acks_to_tell_of_them),
+MAIN(RUN(one_ack_answers_a_batch), RUN(a_batch_with_holes_gets_enough_acks_to_tell_of_them),
      RUN(a_link_with_offloads_gets_one_packet_that_points_into_the_queue),
      RUN(a_large_payload_is_kept_in_place_and_a_small_one_copied),
      RUN(time_wait_costs_little_and_then_nothing),
-     RUN(at_the_limit_new_connections_are_refused_and_old_ones_go_on),
      RUN(tiny_segments_beyond_a_hole_cannot_take_much_memory),
      RUN(data_pays_for_holes_only_while_it_waits), RUN(tiny_sack_blocks_cannot_take_much_memory),
-     RUN(a_fin_is_acknowledged_though_its_batch_ends_in_time_wait))
+     RUN(a_fin_is_acknowledged_though_its_batch_ends_in_time_wait),
+     FULL_PROFILE_ONLY(RUN(the_pacer_makes_up_for_a_caller_that_is_late_but_only_so_far),
+                       RUN(busy_connections_share_the_budget_and_do_not_overrun_it),
+                       RUN(at_the_limit_new_connections_are_refused_and_old_ones_go_on)))

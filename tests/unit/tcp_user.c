@@ -185,7 +185,7 @@ TEST(icmp_errors_reach_the_user_and_hard_ones_abort_if_trusted)
 
 TEST(ttl_and_tos_are_the_users_and_can_change)
 {
-    for (int ipv6 = 0; ipv6 < 2; ipv6++) {
+    for (int ipv6 = 0; ipv6 < FAMILIES; ipv6++) {
         struct rig *rig = rig_open((struct rig_plan){.ipv6 = ipv6});
         cn_tcp *tcp = rig_accept(rig, (struct cn_tcp_options){.ttl = 7, .tos = 0xb8});
         assert_true(rig->taken.ttl == 7 && rig->taken.tos == 0xb8);
@@ -230,7 +230,7 @@ TEST(an_embedder_can_supply_the_congestion_control)
             tcp, &(struct cn_tcp_options){.congestion = &(struct cn_congestion){.name = "none"}}),
         CN_ERR_INVALID);
     assert_ok(cn_tcp_set_options(tcp, NULL));
-    assert_string_equal(status_of(tcp).congestion->name, "cubic");
+    assert_string_equal(status_of(tcp).congestion->name, IS_FULL_PROFILE ? "cubic" : "reno");
     rig_close(rig);
 }
 
@@ -263,7 +263,8 @@ TEST(segments_shrink_when_the_route_moves_to_a_narrower_link)
         assert_ok(
             cn_interface_add(rig->stack, &(struct cn_interface_options){.mtu = 576}, &narrow));
         assert_ok(cn_route_add(narrow, &rig->remote.address, 32, NULL));
-        assert_int_equal(rig_await(rig)->payload_length, already_sent ? 3000 % 536 : 536);
+        bool is_tail_loss_probe = already_sent && IS_FULL_PROFILE;
+        assert_int_equal(rig_await(rig)->payload_length, is_tail_loss_probe ? 3000 % 536 : 536);
         assert_int_equal(status_of(tcp).send_mss, 536);
         for (int i = 0; i < 8; i++) {
             assert_true(rig_await(rig)->payload_length > 0);
@@ -302,9 +303,10 @@ MAIN(RUN(the_user_learns_of_urgent_data_and_how_much_is_left),
      RUN(the_user_is_warned_at_r1_unless_reports_are_off),
      RUN(an_unanswered_syn_is_reported_at_r1_too),
      RUN(icmp_errors_reach_the_user_and_hard_ones_abort_if_trusted),
-     RUN(a_keep_alive_can_be_held_for_the_user_to_answer), RUN(a_zero_window_probe_is_never_held),
      RUN(ttl_and_tos_are_the_users_and_can_change),
      RUN(an_embedder_can_supply_the_congestion_control),
      RUN(a_reset_is_never_an_end_of_stream_and_an_end_stays_one),
      RUN(segments_shrink_when_the_route_moves_to_a_narrower_link),
-     RUN(an_abort_is_in_sequence_when_the_numbers_have_come_full_circle))
+     RUN(an_abort_is_in_sequence_when_the_numbers_have_come_full_circle),
+     FULL_PROFILE_ONLY(RUN(a_keep_alive_can_be_held_for_the_user_to_answer),
+                       RUN(a_zero_window_probe_is_never_held)))

@@ -13,7 +13,7 @@ TEST(datagrams_of_every_size_cross_whole)
 {
     static uint8_t data[65536];
     pattern_fill(data, 0, sizeof data);
-    for (int ipv6 = 0; ipv6 < 2; ipv6++) {
+    for (int ipv6 = 0; ipv6 < FAMILIES; ipv6++) {
         struct pair_plan plan = {.ipv6 = ipv6, .link = CN_LINK_ETHERNET};
         const size_t largest = ipv6 ? 65527 : 65507,
                      sizes[] = {largest, 0, 1, 1452, 1453, 1472, 1473};
@@ -65,7 +65,7 @@ TEST(the_closest_socket_gets_the_datagram)
 
 TEST(only_ipv4_may_leave_the_checksum_out)
 {
-    for (int ipv6 = 0; ipv6 < 2; ipv6++) {
+    for (int ipv6 = 0; ipv6 < FAMILIES; ipv6++) {
         struct rig *rig = rig_open((struct rig_plan){.ipv6 = ipv6});
         cn_udp *udp = open_at(rig, rig->local, (struct cn_udp_options){0});
         struct test_packet packet = rig_fill(rig, (struct test_packet){.protocol = TEST_UDP});
@@ -98,7 +98,7 @@ TEST(a_full_queue_drops_and_counts)
 
 TEST(a_datagram_tells_whether_it_may_be_fragmented)
 {
-    for (int ipv6 = 0; ipv6 < 2; ipv6++) {
+    for (int ipv6 = 0; ipv6 < FAMILIES; ipv6++) {
         struct rig *rig = rig_open((struct rig_plan){.ipv6 = ipv6});
         cn_udp *udp = open_at(rig, rig->local, (struct cn_udp_options){0});
         struct test_packet packet = {.protocol = TEST_UDP, .payload_length = 24};
@@ -186,7 +186,7 @@ TEST(nothing_keeps_a_pointer_to_a_removed_interface)
 
 TEST(an_icmp_socket_gets_what_the_stack_does_not_answer)
 {
-    for (int ipv6 = 0; ipv6 < 2; ipv6++) {
+    for (int ipv6 = 0; ipv6 < FAMILIES; ipv6++) {
         struct rig *rig =
             rig_open((struct rig_plan){.ipv6 = ipv6, .interface_flags = CN_INTERFACE_ANY_ADDRESS});
         struct cn_udp_options options = {.flags = CN_UDP_ICMP};
@@ -229,7 +229,7 @@ TEST(an_interface_of_another_stack_is_no_way_out)
 
 TEST(an_icmp_socket_hears_of_errors)
 {
-    for (int ipv6 = 0; ipv6 < 2; ipv6++) {
+    for (int ipv6 = 0; ipv6 < FAMILIES; ipv6++) {
         struct rig *rig = rig_open((struct rig_plan){.ipv6 = ipv6});
         cn_udp *icmp =
             open_at(rig, (struct cn_endpoint){0}, (struct cn_udp_options){.flags = CN_UDP_ICMP});
@@ -314,11 +314,12 @@ TEST(nothing_leaves_from_an_address_that_does_not_belong_there)
 MAIN(RUN(a_datagram_tells_whether_it_may_be_fragmented),
      RUN(an_icmp_socket_gets_what_the_stack_does_not_answer),
      RUN(a_sender_that_outruns_the_link_is_told_to_wait),
-     RUN(nothing_keeps_a_pointer_to_a_removed_interface), RUN(datagrams_of_every_size_cross_whole),
-     RUN(the_closest_socket_gets_the_datagram), RUN(only_ipv4_may_leave_the_checksum_out),
-     RUN(a_full_queue_drops_and_counts), RUN(too_big_is_reported_and_remembered_for_ten_minutes),
+     RUN(nothing_keeps_a_pointer_to_a_removed_interface), RUN(the_closest_socket_gets_the_datagram),
+     RUN(only_ipv4_may_leave_the_checksum_out), RUN(a_full_queue_drops_and_counts),
      RUN(a_host_without_an_address_can_broadcast_and_be_answered),
      RUN(an_interface_of_another_stack_is_no_way_out), RUN(an_icmp_socket_hears_of_errors),
      RUN(datagrams_that_fill_the_link_share_it_with_tcp),
      RUN(tcp_does_not_believe_what_is_said_of_a_datagram),
-     RUN(nothing_leaves_from_an_address_that_does_not_belong_there))
+     RUN(nothing_leaves_from_an_address_that_does_not_belong_there),
+     FULL_PROFILE_ONLY(RUN(datagrams_of_every_size_cross_whole),
+                       RUN(too_big_is_reported_and_remembered_for_ten_minutes)))

@@ -54,11 +54,11 @@ struct exit {
 };
 
 /* Whether a flow to `wanted`, whose port is 0 for ping, may leave, and how. A refusal by the policy
- * is CN_ERR_PROHIBITED, and is logged. Not for the resolver. */
+ * is CN_ERR_PROHIBITED, and is logged. Flows to the DNS forwarder do not come here. */
 enum cn_error context_route(struct context *context, const char *protocol,
                             const struct cn_endpoint *wanted, struct exit *exit);
 
-/* As whom the guest sees a datagram's sender. False if it must not hear from it. */
+/* The address under which the guest sees a datagram's sender. False if it must not hear from it. */
 bool context_admits(struct context *context, const union socket_address *sender,
                     struct cn_endpoint *seen);
 

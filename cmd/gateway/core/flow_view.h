@@ -1,4 +1,4 @@
-/* A flow, for showing. */
+/* A flow, as `catenet status` lists it. */
 #ifndef GATEWAY_CORE_FLOW_VIEW_H
 #define GATEWAY_CORE_FLOW_VIEW_H
 

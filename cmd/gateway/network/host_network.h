@@ -1,4 +1,4 @@
-/* Holding the guest's network against the host's routes, as they are at the start. */
+/* Checking the guest's network against the host's routes, as they are at the start. */
 #ifndef GATEWAY_NETWORK_HOST_NETWORK_H
 #define GATEWAY_NETWORK_HOST_NETWORK_H
 

@@ -57,11 +57,12 @@ struct interface_setup network_guest_setup(const struct network *network, const 
 bool network_is_gateway(const struct network *network, const struct cn_address *address);
 bool network_is_resolver(const struct network *network, const struct cn_endpoint *endpoint);
 
-/* Where on the host a flow to `wanted` goes; or why it may not. Not for the resolver. */
+/* Where on the host a flow to `wanted` goes; or why it may not. Flows to the DNS forwarder do not
+ * come here. */
 enum cn_error network_to_host(const struct network *network, const struct cn_endpoint *wanted,
                               union socket_address *target);
 
-/* As whom the guest should see a sender. False if it must not hear from it. */
+/* The address under which the guest should see a sender. False if it must not hear from it. */
 bool network_from_host(const struct network *network, const union socket_address *sender,
                        struct cn_endpoint *seen);
 

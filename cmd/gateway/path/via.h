@@ -8,7 +8,7 @@
 /* Zeroed, there is none. */
 struct via {
     struct chain chain;
-    struct observer observer; /* its owner sets the capture and the recorder */
+    struct chain_observer observer; /* its owner sets the capture and the recorder */
     cn_time started_at;
     uint16_t last_port;
 };

@@ -85,11 +85,11 @@ static size_t emit_http_request(char *out, size_t size, const struct proxy *prox
                             *encoded ? "\r\n" : "");
 }
 
-void handshake_begin(struct handshake *handshake, const struct proxy *proxy,
-                     const struct far_end *far_end)
+void proxy_handshake_begin(struct proxy_handshake *handshake, const struct proxy *proxy,
+                           const struct far_end *far_end)
 {
-    *handshake = (struct handshake){.proxy = proxy,
-                                    .request = {SOCKS_VERSION, far_end ? CONNECT : UDP_ASSOCIATE}};
+    *handshake = (struct proxy_handshake){
+        .proxy = proxy, .request = {SOCKS_VERSION, far_end ? CONNECT : UDP_ASSOCIATE}};
     const struct far_end anywhere = {.endpoint.address.family = CN_IPV4};
     handshake->request_length =
         proxy->kind == HTTP && far_end
@@ -99,15 +99,15 @@ void handshake_begin(struct handshake *handshake, const struct proxy *proxy,
                                                   far_end ? far_end : &anywhere);
 }
 
-static enum cn_error fail(struct handshake *handshake, const char *fault)
+static enum cn_error fail(struct proxy_handshake *handshake, const char *fault)
 {
     handshake->fault = fault;
     return CN_ERR_NET_UNREACHABLE;
 }
 
 /* Each message is small, and the first in its socket's buffer. */
-static enum cn_error say(struct handshake *handshake, int fd, const void *message, size_t length,
-                         unsigned next_state)
+static enum cn_error say(struct proxy_handshake *handshake, int fd, const void *message,
+                         size_t length, unsigned next_state)
 {
     handshake->state = next_state;
     handshake->received = 0;
@@ -116,12 +116,12 @@ static enum cn_error say(struct handshake *handshake, int fd, const void *messag
                : fail(handshake, "closed the connection");
 }
 
-static enum cn_error no_bytes(struct handshake *handshake, ssize_t result)
+static enum cn_error no_bytes(struct proxy_handshake *handshake, ssize_t result)
 {
     return result < 0 && errno == EAGAIN ? CN_ERR_AGAIN : fail(handshake, "closed the connection");
 }
 
-static enum cn_error await(struct handshake *handshake, int fd, size_t length)
+static enum cn_error await(struct proxy_handshake *handshake, int fd, size_t length)
 {
     while (handshake->received < length) {
         ssize_t got =
@@ -133,7 +133,7 @@ static enum cn_error await(struct handshake *handshake, int fd, size_t length)
     return CN_OK;
 }
 
-static enum cn_error log_in(struct handshake *handshake, int fd)
+static enum cn_error log_in(struct proxy_handshake *handshake, int fd)
 {
     uint8_t message[1 + 2 * CREDENTIAL_SIZE] = {LOGIN_VERSION};
     size_t length = 1 + put_counted(message + 1, handshake->proxy->user);
@@ -141,7 +141,7 @@ static enum cn_error log_in(struct handshake *handshake, int fd)
     return say(handshake, fd, message, length, AWAITING_LOGIN);
 }
 
-static enum cn_error negotiate(struct handshake *handshake, int fd)
+static enum cn_error negotiate(struct proxy_handshake *handshake, int fd)
 {
     bool has_user = *handshake->proxy->user;
     if (handshake->state == STARTING)
@@ -163,7 +163,7 @@ static enum cn_error negotiate(struct handshake *handshake, int fd)
 }
 
 /* RFC 1928 6. */
-static enum cn_error socks_continue(struct handshake *handshake, int fd)
+static enum cn_error socks_continue(struct proxy_handshake *handshake, int fd)
 {
     static const enum cn_error meanings[] = {CN_OK,
                                              CN_ERR_REFUSED,
@@ -200,7 +200,7 @@ static long http_status(const char *reply)
     return strncmp(reply, "HTTP/1.", 7) == 0 ? strtol(reply + strlen("HTTP/1.1"), NULL, 10) : 0;
 }
 
-static enum cn_error http_outcome(struct handshake *handshake)
+static enum cn_error http_outcome(struct proxy_handshake *handshake)
 {
     long status = http_status(handshake->reply);
     if (status == 0 || status == 401 || status == 407)
@@ -213,7 +213,7 @@ static enum cn_error http_outcome(struct handshake *handshake)
 }
 
 /* Returns whether the final reply has ended. Interim ones are passed over (RFC 9110 15.2). */
-static bool take_http_byte(struct handshake *handshake, uint8_t byte)
+static bool take_http_byte(struct proxy_handshake *handshake, uint8_t byte)
 {
     size_t at = handshake->received++ - handshake->interim_length;
     if (at + 1 < sizeof handshake->reply)
@@ -231,7 +231,7 @@ static bool take_http_byte(struct handshake *handshake, uint8_t byte)
 }
 
 /* The far end's first bytes may follow the empty line, so we look before we take. */
-static enum cn_error http_continue(struct handshake *handshake, int fd)
+static enum cn_error http_continue(struct proxy_handshake *handshake, int fd)
 {
     enum cn_error error =
         handshake->state == STARTING
@@ -250,7 +250,7 @@ static enum cn_error http_continue(struct handshake *handshake, int fd)
     return error ? error : http_outcome(handshake);
 }
 
-enum cn_error handshake_continue(struct handshake *handshake, int fd)
+enum cn_error proxy_handshake_continue(struct proxy_handshake *handshake, int fd)
 {
     return handshake->proxy->kind == HTTP ? http_continue(handshake, fd)
                                           : socks_continue(handshake, fd);

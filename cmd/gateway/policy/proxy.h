@@ -20,7 +20,7 @@ struct far_end {
     const char *name;
 };
 
-struct handshake {
+struct proxy_handshake {
     const struct proxy *proxy;
     enum { STARTING, AWAITING_METHOD, AWAITING_LOGIN, AWAITING_REPLY } state;
     const char *fault;        /* after a failure that was the proxy's or ours, not the far end's */
@@ -33,12 +33,12 @@ struct handshake {
 };
 
 /* With a NULL `far_end`, it asks for a UDP association. */
-void handshake_begin(struct handshake *handshake, const struct proxy *proxy,
-                     const struct far_end *far_end);
+void proxy_handshake_begin(struct proxy_handshake *handshake, const struct proxy *proxy,
+                           const struct far_end *far_end);
 
 /* Call it once the socket has connected, and whenever it is readable. Returns CN_ERR_AGAIN, or the
  * outcome. It reads nothing beyond the proxy's reply. */
-enum cn_error handshake_continue(struct handshake *handshake, int fd);
+enum cn_error proxy_handshake_continue(struct proxy_handshake *handshake, int fd);
 
 /* Returns the length, at most SOCKS_LONGEST_ADDRESS. */
 size_t socks_emit_address(uint8_t *out, const struct far_end *far_end);

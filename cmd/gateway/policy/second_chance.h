@@ -1,5 +1,5 @@
-/* Which place of a fixed table a new entry takes: the next in turn that has not been used again
- * since the hand last passed it. */
+/* Second-chance (clock) replacement. Which place of a fixed table a new entry takes: the next in
+ * turn that has not been used again since the hand last passed it. */
 #ifndef GATEWAY_POLICY_SECOND_CHANCE_H
 #define GATEWAY_POLICY_SECOND_CHANCE_H
 

@@ -50,7 +50,7 @@ enum cn_error dial_start(struct dial *dial, struct context *context, struct watc
     }
     if (!(dial->handshake = malloc(sizeof *dial->handshake)))
         return CN_ERR_REFUSED;
-    handshake_begin(dial->handshake, &context->options->proxy, exit ? &exit->far_end : NULL);
+    proxy_handshake_begin(dial->handshake, &context->options->proxy, exit ? &exit->far_end : NULL);
     return try_next_address(dial, context, watch, 0);
 }
 
@@ -65,7 +65,7 @@ enum cn_error dial_continue(struct dial *dial, struct context *context, struct w
         enum cn_error error = try_next_address(dial, context, watch, socket_error);
         return error ? error : CN_ERR_AGAIN;
     }
-    enum cn_error outcome = handshake_continue(dial->handshake, watch->fd);
+    enum cn_error outcome = proxy_handshake_continue(dial->handshake, watch->fd);
     if (dial->handshake->fault)
         context_log(context, "the proxy at %s %s", proxy_text(dial).chars, dial->handshake->fault);
     return outcome;

@@ -8,7 +8,7 @@
 
 /* Zeroed, it is direct. */
 struct dial {
-    struct handshake *handshake;
+    struct proxy_handshake *handshake;
     size_t attempt;
     uint8_t tos; /* for the socket; set it first */
 };

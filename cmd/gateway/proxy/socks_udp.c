@@ -119,7 +119,7 @@ static bool may_be_relay(const struct context *context, const union socket_addre
 /* Where the proxy names no address, or one that is not believed, it is its own. */
 static union socket_address find_relay(const struct socks_udp *association)
 {
-    const struct handshake *handshake = association->dial.handshake;
+    const struct proxy_handshake *handshake = association->dial.handshake;
     union socket_address relay = handshake->proxy->addresses[association->dial.attempt - 1];
     if (may_be_relay(association->context, &relay, &handshake->bound))
         return socket_address_of(&handshake->bound);

@@ -1,5 +1,5 @@
-/* UDP and ping: each of the guest's sockets gets one socket on the host, whoever it talks to (RFC
- * 4787). */
+/* NAT mappings for UDP and ping: each of the guest's sockets gets one socket on the host, whoever
+ * it talks to (RFC 4787). */
 #ifndef GATEWAY_UDP_MAPPINGS_H
 #define GATEWAY_UDP_MAPPINGS_H
 

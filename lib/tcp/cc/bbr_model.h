@@ -17,31 +17,31 @@ struct bbr_short_term {
 };
 
 struct bbr_model {
-    /* 5.5.1 */
+    /* Round trips, counted by packets (5.5.1). */
     uint64_t next_round_delivered;
     uint32_t round_count;
     bool round_start;
 
-    /* 5.5.2 to 5.5.6: the best of this ProbeBW cycle, and of the one before */
+    /* 5.5.2 to 5.5.6: the highest bandwidth of this ProbeBW cycle, and of the one before */
     uint64_t max_bw_filter[2];
 
-    /* 5.5.7 and 5.3.4.3 */
+    /* The minimum RTT, and when to probe for it (5.5.7, 5.3.4.3). */
     uint32_t min_rtt, probe_rtt_min_delay;
     cn_time min_rtt_stamp, probe_rtt_min_stamp;
     bool probe_rtt_expired;
 
-    /* 5.5.9: the most in each half of the filter's window */
+    /* 5.5.9: the most ACK aggregation in each half of the filter's window */
     cn_time extra_acked_interval_start;
     uint64_t extra_acked_delivered;
     uint32_t extra_acked_filter[2], extra_acked_round;
 
-    /* 5.5.10 */
+    /* The bounds that follow from loss (5.5.10). */
     struct bbr_short_term shortterm, latest;
     uint32_t inflight_longterm;
     uint64_t loss_round_delivered;
     bool loss_round_start, is_loss_in_round;
 
-    /* 5.3.1.2 */
+    /* Whether Startup has filled the pipe (5.3.1.2). */
     uint64_t full_bw;
     uint8_t full_bw_count;
     bool full_bw_now, full_bw_reached;

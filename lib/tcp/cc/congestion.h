@@ -17,10 +17,10 @@ static inline enum cn_congestion_phase congestion_phase(const cn_tcp *tcb)
     return tcb->flight ? tcb->flight->recovery.phase : CN_PHASE_OPEN;
 }
 
-/* Once the MSS is known. */
+/* Sets the initial window, and starts the algorithm. The MSS must be known. */
 void congestion_start(cn_tcp *tcb);
 
-/* After the options have changed the algorithm. */
+/* Starts the algorithm that the options have just changed to. */
 void congestion_hand_over(cn_tcp *tcb);
 
 void congestion_signal(cn_tcp *tcb, enum cn_congestion_signal signal);
@@ -30,10 +30,10 @@ void congestion_on_loss(cn_tcp *tcb, const struct sent *sent);
 /* Whether nothing has been sent for longer than the retransmission timeout. */
 bool congestion_was_idle(const cn_tcp *tcb);
 
-/* Before sending with nothing in flight. */
+/* The restart after idleness (RFC 5681 4.1). Call it before sending with nothing in flight. */
 void congestion_restart(cn_tcp *tcb);
 
-/* After sending, or finding that cwnd is in the way. */
+/* Notes how much of cwnd is in use: after sending, or finding that cwnd is in the way. */
 void congestion_note_usage(cn_tcp *tcb, bool blocked);
 
 #endif

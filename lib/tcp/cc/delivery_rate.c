@@ -1,26 +1,22 @@
 #include "tcp/cc/delivery_rate.h"
 
-struct stamp rate_stamp(cn_tcp *tcb, uint32_t start)
+void rate_stamp(cn_tcp *tcb, uint32_t start, struct stamp *stamp)
 {
     struct flight *flight = tcb->flight;
     uint32_t in_network = flight_in_network(flight);
     if (in_network == 0)
         flight->first_send_time = flight->delivered_time = now_of(tcb);
-    return (struct stamp){
-        .time = now_of(tcb),
-        .app_limited = tcb->cc.app_limited_left > 0,
-        .in_flight_base = in_network - start,
-        .lost = tcb->cc.lost,
-        .delivered = tcb->cc.delivered,
-        .delivered_time = flight->delivered_time,
-        .first_send_time = flight->first_send_time,
-    };
+    stamp->app_limited = tcb->cc.app_limited_left > 0;
+    stamp->in_flight_base = in_network - start;
+    stamp->lost = tcb->cc.lost;
+    stamp->delivered = tcb->cc.delivered;
+    stamp->delivered_time = flight->delivered_time;
+    stamp->first_send_time = flight->first_send_time;
 }
 
 void rate_sample(cn_tcp *tcb, const struct arrived *latest, struct cn_delivery *delivery)
 {
     const struct stamp *stamp = &latest->stamp;
-    tcb->cc.delivered += delivery->acked;
     tcb->cc.app_limited_left = excess(tcb->cc.app_limited_left, delivery->acked);
     tcb->flight->delivered_time = now_of(tcb);
     tcb->flight->first_send_time = max64(tcb->flight->first_send_time, stamp->time);

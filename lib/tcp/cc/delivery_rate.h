@@ -5,8 +5,8 @@
 #include "tcp/core/flight.h"
 #include "tcp/core/tcb.h"
 
-/* The stamp for data from `start`, which is about to be sent. */
-struct stamp rate_stamp(cn_tcp *tcb, uint32_t start);
+/* Notes in `stamp` what a later sample needs, for data from `start` that is about to be sent. */
+void rate_stamp(cn_tcp *tcb, uint32_t start, struct stamp *stamp);
 
 /* Completes `delivery`, whose `acked` is set, from the latest-sent part that the ACK covers. */
 void rate_sample(cn_tcp *tcb, const struct arrived *latest, struct cn_delivery *delivery);

@@ -6,10 +6,10 @@
 
 #include <catenet/congestion.h>
 
-/* CUBIC, in a build that has it. */
+/* The default algorithm: CUBIC, or Reno in the small profile. */
 const struct cn_congestion *congestion_default(void);
 
-/* In the other two phases the stack is bringing the window down. */
+/* Whether cwnd may grow: not while the stack is bringing it down, in recovery or for ECN. */
 static inline bool may_grow(const struct cn_sender *sender)
 {
     return sender->cwnd_limited &&

@@ -1,5 +1,6 @@
-/* When to acknowledge (RFC 9293 3.8.6.3, RFC 5681 4.2), and what SACK blocks to give (RFC 2018,
- * RFC 2883). "Now" is the next cn_output, so a batch of segments gets one ACK (MUST-58, MUST-59).
+/* Delayed ACKs: when to acknowledge (RFC 9293 3.8.6.3, RFC 5681 4.2), and what SACK blocks to give
+ * (RFC 2018, RFC 2883). "Now" is the next cn_output, so a batch of segments gets one ACK (MUST-58,
+ * MUST-59).
  */
 #ifndef TCP_CORE_ACK_POLICY_H
 #define TCP_CORE_ACK_POLICY_H
@@ -21,7 +22,8 @@ static inline bool ack_is_due(const cn_tcp *tcb)
 
 bool ack_budget_spend(struct ack_budget *budget, cn_time now);
 
-/* For a segment that may be forged, or part of a loop of ACKs. */
+/* Sends a challenge ACK (RFC 5961), within a rate limit: the segment may be forged, or part of a
+ * loop of ACKs. */
 void ack_challenge(cn_tcp *tcb);
 
 void ack_in_order(cn_tcp *tcb, const struct segment *seg);

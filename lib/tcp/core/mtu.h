@@ -1,4 +1,5 @@
-/* The segment size (RFC 9293 3.7): from the peer's MSS, and from ICMP (RFC 1191, RFC 8201). */
+/* The MSS and the path MTU (RFC 9293 3.7): from the peer's MSS, and from ICMP (RFC 1191, RFC 8201).
+ */
 #ifndef TCP_CORE_MTU_H
 #define TCP_CORE_MTU_H
 
@@ -31,7 +32,8 @@ uint32_t mtu_text_within(const cn_tcp *tcb, uint32_t mtu);
 /* The largest packet that the link, the peer and the user allow. */
 uint32_t mtu_ceiling(const cn_tcp *tcb);
 
-/* After the bounds of the search have changed. Once they are close, the wait is a long one. */
+/* Sets the time of the next MTU probe, after the bounds of the search have changed. Once they are
+ * close, the wait is a long one. */
 void mtu_search_again_in(cn_tcp *tcb, uint32_t seconds);
 
 #endif

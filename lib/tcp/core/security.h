@@ -13,7 +13,7 @@ bool security_label_matches(const struct cn_tcp_options *options,
 /* For a SYN that acknowledges nothing: the higher precedence wins. */
 void security_raise_precedence(cn_tcp *tcb, const struct segment *seg);
 
-/* Once our SYN has been acknowledged, both must match exactly. */
+/* Once our SYN has been acknowledged, precedence and security must both match exactly. */
 bool security_matches(const cn_tcp *tcb, const struct segment *seg);
 
 #endif

@@ -11,7 +11,7 @@ struct segment {
     struct payload text;
     struct flow flow;
     const struct datagram *datagram;
-    bool was_syn;         /* and so its window is not scaled */
+    bool was_syn;         /* it had a SYN, so its window is not scaled */
     uint32_t sent_length; /* SEG.LEN, as it was before any trimming */
 };
 

@@ -1,4 +1,5 @@
-/* The Timestamps option, and protection against wrapped sequence numbers (RFC 7323 3 to 5). */
+/* The Timestamps option, and protection against wrapped sequence numbers, PAWS (RFC 7323 3 to 5).
+ */
 #ifndef TCP_CORE_TIMESTAMPS_H
 #define TCP_CORE_TIMESTAMPS_H
 
@@ -12,7 +13,7 @@ static inline uint32_t timestamp_now(const cn_tcp *tcb)
     return timestamp_clock(tcb->layer, tcb->ts.offset);
 }
 
-/* R1 of 5.3: whether the segment is older than one seen before. */
+/* The PAWS test (R1 of RFC 7323 5.3): whether the segment is older than one seen before. */
 bool timestamp_is_stale(const cn_tcp *tcb, const struct segment *seg);
 
 void timestamp_record(cn_tcp *tcb, const struct segment *seg);

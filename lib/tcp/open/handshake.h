@@ -20,7 +20,7 @@ void handshake_follow_route(cn_tcp *tcb, const struct segment *seg);
 
 void handshake_send_syn(cn_tcp *tcb);
 
-/* The segment acknowledges our SYN. */
+/* Enters ESTABLISHED, for a segment that acknowledges our SYN. */
 void handshake_complete(cn_tcp *tcb, const struct segment *seg);
 
 #endif

@@ -140,6 +140,7 @@ static void take_for_flight(cn_tcp *tcb, struct ack_info *ack)
     take_sack_blocks(tcb, ack, &timing);
     take_rtt(tcb, ack, &timing);
     ack->delivered = ack->delivery.acked;
+    tcb->cc.delivered += ack->delivery.acked;
     if (ack->delivery.acked)
         rate_sample(tcb, &ack->latest, &ack->delivery);
     mtu_on_ack(tcb);

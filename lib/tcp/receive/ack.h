@@ -5,7 +5,7 @@
 #include "tcp/core/segment.h"
 #include "tcp/core/tcb.h"
 
-/* For SEG.ACK =< SND.NXT, in a synchronized state. */
+/* Acts on an acceptable ACK: one with SEG.ACK =< SND.NXT, in a synchronized state. */
 void ack_process(cn_tcp *tcb, const struct segment *seg);
 
 /* Moves SND.UNA forward, and frees the data that it passes. */

@@ -1,4 +1,5 @@
-/* The last three steps of RFC 9293 3.10.7.4, for a segment that has been trimmed to the window. */
+/* The urgent pointer, the data and the FIN: the last three steps of RFC 9293 3.10.7.4, for a
+ * segment that has been trimmed to the window. */
 #ifndef TCP_RECEIVE_TEXT_H
 #define TCP_RECEIVE_TEXT_H
 

@@ -1,11 +1,12 @@
-/* Finding the path's MTU where ICMP does not get through (RFC 4821). */
+/* Packetization layer path MTU discovery (PLPMTUD, RFC 4821), for where ICMP does not get through.
+ */
 #ifndef TCP_RECOVERY_MTU_PROBE_H
 #define TCP_RECOVERY_MTU_PROBE_H
 
 #include "tcp/core/flight.h"
 #include "tcp/core/tcb.h"
 
-/* After each retransmission timeout: is it a black hole? */
+/* After each retransmission timeout: lowers the MTU if the path seems to be a black hole. */
 void mtu_on_timeout(cn_tcp *tcb);
 
 /* The length of text to send as one oversized segment now, or 0. */

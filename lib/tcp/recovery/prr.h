@@ -8,7 +8,7 @@
 
 void prr_begin(cn_tcp *tcb, const struct ack_info *ack, uint32_t target);
 
-/* Sets cwnd. */
+/* Sets cwnd for what this ACK lets us send (RFC 9937 6.2). */
 void prr_on_ack(cn_tcp *tcb, const struct ack_info *ack);
 
 static inline void prr_note_sent(cn_tcp *tcb, uint32_t length)

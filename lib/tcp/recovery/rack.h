@@ -6,16 +6,17 @@
 #include "tcp/core/tcb.h"
 #include "tcp/recovery/ack_info.h"
 
-/* Steps 2 and 3, for each part that an ACK newly covers. */
+/* Steps 2 and 3 of 6.2, which follow the latest delivery and any reordering: for each part that an
+ * ACK newly covers. */
 void rack_note_arrival(cn_tcp *tcb, const struct arrived *arrived, bool selective,
                        const struct ack_info *ack);
 
-/* Steps 4 and 5, after an ACK or when the reordering timer expires. */
+/* Steps 4 and 5 of 6.2, which mark data lost: after an ACK or when the reordering timer expires. */
 void rack_detect_loss(cn_tcp *tcb, struct ack_info *ack);
 
 void rack_on_recovered(cn_tcp *tcb);
 
-/* 6.3 */
+/* Marks what is lost when the retransmission timer expires (RFC 8985 6.3). */
 void rack_on_timeout(cn_tcp *tcb, struct ack_info *ack);
 
 #endif

@@ -5,13 +5,13 @@
 #include "tcp/core/tcb.h"
 #include "tcp/recovery/ack_info.h"
 
-/* After the scoreboard has been brought up to date. */
+/* Finds and answers losses and ECN marks, once the ACK has updated the scoreboard. */
 void recovery_on_ack(cn_tcp *tcb, struct ack_info *ack);
 
 void recovery_on_reordering_timer(cn_tcp *tcb);
 void recovery_on_timeout(cn_tcp *tcb);
 
-/* Before sending with nothing in flight. */
+/* Ends a reduction that idleness has left open. Call it before sending with nothing in flight. */
 void recovery_on_restart(cn_tcp *tcb);
 
 /* RFC 1122 4.2.3.9: a slow start, though nothing is lost. */

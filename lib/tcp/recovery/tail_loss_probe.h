@@ -6,7 +6,8 @@
 #include "tcp/core/tcb.h"
 #include "tcp/recovery/ack_info.h"
 
-/* After new data is sent or acknowledged, and the retransmission timer is set. */
+/* Sets the probe timeout (PTO), after new data is sent or acknowledged and the retransmission timer
+ * is set. */
 void tlp_schedule(cn_tcp *tcb);
 
 void tlp_on_timer(cn_tcp *tcb);

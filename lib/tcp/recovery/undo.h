@@ -1,4 +1,4 @@
-/* Noticing that a retransmission was needless, from timestamps (RFC 3522) or from D-SACKs
+/* Noticing that a retransmission was spurious, from timestamps (RFC 3522) or from D-SACKs
  * (RFC 3708), and taking back the reduction that came with it. */
 #ifndef TCP_RECOVERY_UNDO_H
 #define TCP_RECOVERY_UNDO_H
@@ -6,7 +6,7 @@
 #include "tcp/core/tcb.h"
 #include "tcp/recovery/ack_info.h"
 
-/* Before the window is reduced for a loss. */
+/* Remembers cwnd and ssthresh, before they are reduced for a loss. */
 void undo_prepare(cn_tcp *tcb);
 
 void undo_note_resent(cn_tcp *tcb, uint32_t seq, uint32_t length);

@@ -65,7 +65,8 @@ static bool resend(cn_tcp *tcb, struct sent *lost, uint32_t length,
                    enum cn_retransmit_reason reason)
 {
     uint32_t seq = lost->range.start;
-    struct stamp stamp = rate_stamp(tcb, seq);
+    struct stamp stamp = {.time = now_of(tcb)};
+    rate_stamp(tcb, seq, &stamp);
     if (seq != queue_end(&tcb->snd.queue)) /* so that what stays lost need not search from afar */
         (void)queue_seek(&tcb->snd.queue, &lost->cursor, seq);
     struct sent *sent = board_resend(&tcb->flight->board, memory_of(tcb), lost, length, &stamp);
@@ -103,7 +104,8 @@ static bool send_fresh(cn_tcp *tcb, uint32_t length, uint32_t segment_size)
 {
     struct send_space *snd = &tcb->snd;
     uint32_t seq = snd->nxt, text = min32(length, unsent_bytes(tcb));
-    struct stamp stamp = rate_stamp(tcb, seq);
+    struct stamp stamp = {.time = now_of(tcb)};
+    rate_stamp(tcb, seq, &stamp);
     bool may_join = segment_size == snd->mss && !tcb->flight->probe_length;
     struct sent *sent =
         board_add(&tcb->flight->board, memory_of(tcb), seq, seq + length, &stamp, may_join);

@@ -1,4 +1,5 @@
-/* Which data to send next, and how much (RFC 9293 3.8.6.2.1, 3.7.4). */
+/* Which data to send next, and how much: Nagle's algorithm and silly window avoidance (RFC
+ * 9293 3.8.6.2.1, 3.7.4). */
 #ifndef TCP_SEND_NEXT_DATA_H
 #define TCP_SEND_NEXT_DATA_H
 

@@ -6,8 +6,8 @@
 
 #define TCP_OPTIONS_FIRST_SIZE SIZE_THROUGH(struct cn_tcp_options, reserved)
 
-/* `theirs` may be NULL. Afterwards `ours->congestion` is never NULL, and `ours->ipv4`, which is
- * not to be kept, always is. */
+/* Checks and copies the caller's options; `theirs` may be NULL. Afterwards `ours->congestion` is
+ * never NULL, and `ours->ipv4`, which is not to be kept, always is. */
 enum cn_error options_import(struct cn_tcp_options *ours, const struct cn_tcp_options *theirs);
 
 #endif
