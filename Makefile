@@ -105,7 +105,8 @@ coverage:
 
 lint:
 	@scripts/install-packages build headers lint
-	@cmake -S . -B build-lint --log-level=WARNING -DCATENET_TESTS=ON $(CMAKE_FLAGS)
+	@cmake -S . -B build-lint --log-level=WARNING -DCATENET_TESTS=ON -DCATENET_ASSERT=ON \
+	    -DCATENET_TRACE=ON $(CMAKE_FLAGS)
 	@clang-format --dry-run --Werror $(SOURCES)
 	@printf '%s\n' $(filter %.c,$(SOURCES)) | xargs -P $(JOBS) -n 1 clang-tidy -p build-lint --quiet \
 	    --extra-arg=-fno-caret-diagnostics --extra-arg=-Wno-ignored-optimization-argument \

@@ -18,16 +18,16 @@ static void check_address(void *context, const char *name, const struct cn_addre
 static void read_query(struct stretch query, struct question *question)
 {
     struct own_reply reply;
-    struct stand_ins stand_ins = {0};
+    struct fake_ips fake_ips = {0};
     struct cn_address address;
     if (!dns_read_query(query.data, query.length, question))
         return;
     dns_begin_reply(&reply, query.data, question, ns_r_noerror);
-    if (fake_ip_for(&stand_ins, question->name, &address) ||
+    if (fake_ip_for(&fake_ips, question->name, &address) ||
         dns_name_to_address(question->name, &address))
         dns_add_answer(&reply, ns_t_a, address.bytes, NS_INADDRSZ);
     REQUIRE(dns_is_reply_to(reply.bytes, reply.length, query.data));
-    fake_ips_free(&stand_ins);
+    fake_ips_free(&fake_ips);
 }
 
 /* The frame of each record is made here, so that the input is spent on what is in it. */

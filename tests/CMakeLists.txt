@@ -96,6 +96,9 @@ if(NOT CATENET_SANITIZE)
   include(small.cmake)
 endif()
 
+add_library(wasm_connection OBJECT EXCLUDE_FROM_ALL tools/wasm_connection.c) # for the linters
+target_include_directories(wasm_connection PRIVATE ../include)
+
 add_executable(checksum_check tools/checksum_check.c)
 target_link_libraries(checksum_check PRIVATE catenet_objects -fno-lto)
 add_test(NAME checksum COMMAND checksum_check)
