@@ -100,6 +100,8 @@ static inline void trace_set_frame(struct runtime *runtime, const struct cn_fram
         tracer_of(runtime)->frame = frame;
 }
 
+_Static_assert(COUNTERS == CN_DROP_TCP_QUIET_TIME + 1, "counter_is_drop must know a new counter");
+
 static inline bool counter_is_drop(enum cn_counter counter)
 {
     return counter >= CN_DROP_NO_MEMORY && counter <= CN_DROP_TCP_QUIET_TIME;

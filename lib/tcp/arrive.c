@@ -6,7 +6,6 @@
 #include "tcp/core/invariants.h"
 #include "tcp/core/security.h"
 #include "tcp/core/timestamps.h"
-#include "tcp/core/trace.h"
 #include "tcp/open/handshake.h"
 #include "tcp/receive/ack.h"
 #include "tcp/receive/text.h"

@@ -71,6 +71,18 @@ TEST(each_change_of_state_is_told)
     rig_close(rig);
 }
 
+TEST(a_released_handle_has_no_context)
+{
+    struct rig *rig = open_traced();
+    cn_tcp *tcp = rig_accept(rig, (struct cn_tcp_options){0});
+    cn_tcp_set_context(tcp, rig);
+    cn_tcp_release(tcp);
+    record.taken = record.count;
+    rig_inject(rig, rig_segment(rig, TEST_RST, 1, 0, 0));
+    assert_null(expect_state(CN_TCP_FIN_WAIT_1, CN_TCP_CLOSED)->context);
+    rig_close(rig);
+}
+
 TEST(a_drop_is_told_with_its_reason_until_tracing_stops)
 {
     struct rig *rig = open_traced();
@@ -137,7 +149,8 @@ TEST(a_segment_that_was_too_big_is_told_apart_from_a_loss)
     rig_close(rig);
 }
 
-MAIN(RUN(each_change_of_state_is_told), RUN(a_drop_is_told_with_its_reason_until_tracing_stops),
-     RUN(a_syn_that_is_sent_again_is_told), RUN(a_silent_peer_draws_a_probe_and_then_a_timeout),
+MAIN(RUN(a_released_handle_has_no_context), RUN(each_change_of_state_is_told),
+     RUN(a_drop_is_told_with_its_reason_until_tracing_stops), RUN(a_syn_that_is_sent_again_is_told),
+     RUN(a_silent_peer_draws_a_probe_and_then_a_timeout),
      RUN(a_hole_in_the_sacks_draws_a_fast_retransmit),
      RUN(a_segment_that_was_too_big_is_told_apart_from_a_loss))

@@ -27,7 +27,7 @@ struct host_stream {
     bool ended; /* its FIN has been passed on to the guest */
 };
 
-/* The stack's queues are the only buffers. When one is full its source is not read, and so
+/* A relay has no buffers of its own. When a stream is full its source is not read, and so
  * back-pressure reaches the sender. */
 struct relay {
     enum relay_state state;

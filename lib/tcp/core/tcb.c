@@ -5,7 +5,6 @@
 #include "tcp/core/ip_options.h"
 #include "tcp/core/out_of_order.h"
 #include "tcp/core/shared_options.h"
-#include "tcp/core/trace.h"
 
 static void wake_on_timer(struct timer *timer)
 {

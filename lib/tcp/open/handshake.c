@@ -7,7 +7,6 @@
 #include "tcp/core/mtu.h"
 #include "tcp/core/rtt.h"
 #include "tcp/core/timestamps.h"
-#include "tcp/core/trace.h"
 #include "tcp/core/window.h"
 #include "tcp/receive/ack.h"
 #include "tcp/receive/time_wait.h"

@@ -3,7 +3,6 @@
 #include "tcp/core/ack_policy.h"
 #include "tcp/core/buffer_share.h"
 #include "tcp/core/out_of_order.h"
-#include "tcp/core/trace.h"
 #include "tcp/core/window.h"
 #include "tcp/receive/time_wait.h"
 #include "tcp/send/send.h"

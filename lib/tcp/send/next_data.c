@@ -5,7 +5,6 @@
 #include "tcp/cc/pacer.h"
 #include "tcp/core/mtu.h"
 #include "tcp/core/rtt.h"
-#include "tcp/core/trace.h"
 #include "tcp/recovery/mtu_probe.h"
 #include "tcp/recovery/prr.h"
 #include "tcp/recovery/recovery.h"

@@ -1,6 +1,5 @@
 /* The user's ways of ending a connection (RFC 9293 3.10.4 and 3.10.5). */
 #include "tcp/core/out_of_order.h"
-#include "tcp/core/trace.h"
 #include "tcp/receive/time_wait.h"
 #include "tcp/send/send.h"
 

@@ -2,7 +2,6 @@
 #include "base/sized.h"
 #include "ip/icmp_output.h"
 #include "tcp/core/ip_options.h"
-#include "tcp/core/trace.h"
 #include "tcp/listener.h"
 #include "tcp/send/send.h"
 #include "tcp/tcp.h"
