@@ -123,7 +123,7 @@ static void copy_scraps(struct byte_queue *queue, struct byte_queue *other)
 
 void queue_splice(struct byte_queue *queue, struct byte_queue *other)
 {
-    ASSERT(other->start == queue_end(queue));
+    ASSERT(other->length == 0 || other->start == queue_end(queue));
     copy_scraps(queue, other);
     if (!other->first)
         return;

@@ -54,7 +54,7 @@ uint32_t queue_append(struct byte_queue *queue, struct memory *memory, struct pa
 /* Appends the first `length` bytes of a buffer that is in no queue. Cannot fail. */
 void queue_append_buffer(struct byte_queue *queue, struct cn_buffer *buffer, uint32_t length);
 
-/* Moves all of `other`, which must start where `queue` ends. Cannot fail. */
+/* Moves all of `other`, which must be empty or start where `queue` ends. Cannot fail. */
 void queue_splice(struct byte_queue *queue, struct byte_queue *other);
 
 void queue_consume(struct byte_queue *queue, uint32_t count);
