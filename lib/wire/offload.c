@@ -6,7 +6,7 @@
 #include "wire/udp.h"
 
 enum { TCP_SEQ_AT = 4, TCP_FLAGS_AT = 13 };
-enum { LEAST_SEGMENT = 32 }; /* or one packet could become tens of thousands */
+enum { LEAST_SEGMENT = 32 }; /* or one GSO packet could become tens of thousands */
 
 void offloaded_init(struct offloaded_packet *packet, const uint8_t *bytes, uint32_t length)
 {

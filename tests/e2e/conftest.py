@@ -84,7 +84,7 @@ def world():
 @pytest.fixture
 def real_root():
     if not IS_REAL_ROOT:
-        harness.cannot_run("only root can become another user")
+        harness.cannot_run("this takes real root")
 
 
 def become(world, user):

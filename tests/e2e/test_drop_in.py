@@ -56,7 +56,7 @@ def test_rootlesskit(world, slirp4netns, far_site, driver):
 
 
 @pytest.mark.parametrize("handler", ["slirp4netns", "rootlesskit"])
-def test_podman(world, slirp4netns, far_site, handler):
+def test_podman(world, real_root, slirp4netns, far_site, handler):
     root = world.directory / "rootfs"
     sh(f"""mkdir -p {root}/bin {root}/tmp; cp /bin/busybox {root}/bin; ln -s busybox {root}/bin/sh
            for each in /run /var/lib /var/cache /dev/shm; do mount -t tmpfs test $each; done

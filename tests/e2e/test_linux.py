@@ -5,7 +5,7 @@ import socket
 
 import pytest
 
-from harness import BUILD, Background, family_of, read_all, sh, tshark
+from harness import BUILD, Background, family_of, need_tun_device, read_all, sh, tshark
 
 ADDRESSES = {4: ("192.0.2.1", "192.0.2.2"), 6: ("2001:db8:1::1", "2001:db8:1::2")}
 LINUX, OURS = ADDRESSES[4]
@@ -40,6 +40,7 @@ def ask_for_echo(address, size, fast_open=False, urgent=0):
 
 def exchange(world, role, size, version=4, connections=1, serve=echo, **settings):
     """Has `size` bytes echoed. Returns catenet's account of each connection, and its capture."""
+    need_tun_device()
     linux, ours = ADDRESSES[version]
     capture = world.directory / "tun.pcap"
     settings.update(bytes=size, connections=connections, pcap=capture)

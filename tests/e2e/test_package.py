@@ -12,7 +12,7 @@ GREETING = "server received: hello, catenet\nclient closed: success\n"
 
 
 @pytest.fixture
-def installed(world, monkeypatch):
+def installed(world, monkeypatch, real_root):
     """The package, really installed by dpkg, but under overlays that end with the test."""
     monkeypatch.chdir(world.directory)
     package = max(ROOT.glob("build/catenet_*.deb"), key=os.path.getmtime)

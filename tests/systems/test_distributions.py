@@ -42,7 +42,7 @@ def test_the_readme_builds_and_installs_on_trixie(tmp_path):
 
 @pytest.mark.parametrize("command", ON_THE_HOST)
 def test_the_rest_of_the_readme_works_here(tmp_path, command):
-    """On a copy of the checkout and its builds, at the same path. Of the tests, it runs some."""
+    """On a copy of the checkout and its builds, at the same path."""
     assert command in readme_commands()
     cache = output_of(ROOT / "scripts/debian", "cache").strip()
     said = isolated("sh", "-ec", f"""
@@ -58,7 +58,7 @@ def test_the_rest_of_the_readme_works_here(tmp_path, command):
             set -- $each; mkdir -p $2; mount --no-canonicalize --bind $1 $2
         done
         cd {ROOT}; exec setpriv --reuid=4321 --regid=4321 --clear-groups {command}""",
-                    env={"PATH": "/usr/local/bin:/usr/bin:/bin", "ONLY": "udp",
+                    env={"PATH": "/usr/local/bin:/usr/bin:/bin", "PYTEST_ADDOPTS": "--tb=line",
                          "CATENET_CACHE": cache, "CMAKE_FLAGS": os.environ.get("CMAKE_FLAGS", "")})
     print(said)
     assert " passed" in said if command == "make test" else "Built target catenet" in said

@@ -64,11 +64,11 @@ enum cookie_verdict cookie_check(const struct tcp_layer *layer, const struct seg
     };
     enum cookie_verdict verdict = COOKIE_NONE;
     for (uint32_t age = 0; age < 2; age++) {
-        uint32_t expected = seal(layer, syn, options, age);
-        if (expected == cookie)
+        if (flow_mark(layer, &syn->flow, age) != cookie >> MARK_SHIFT)
+            continue;
+        if (seal(layer, syn, options, age) == cookie)
             return COOKIE_VALID;
-        if (expected >> MARK_SHIFT == cookie >> MARK_SHIFT)
-            verdict = COOKIE_OF_LATER_SEGMENT;
+        verdict = COOKIE_OF_LATER_SEGMENT;
     }
     return verdict;
 }
