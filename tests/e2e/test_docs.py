@@ -44,8 +44,10 @@ def test_every_link_leads_somewhere():
 
 @pytest.mark.parametrize("page", ["command", "containers", "sandboxes", "tunnels", "paths",
                                   "early-protocols"])
-def test_the_commands_on_a_page_work(world, page):
+def test_the_commands_on_a_page_work(request, world, page):
     """Here example.org is a server of our own."""
+    if page in ("containers", "tunnels"):
+        request.getfixturevalue("real_root")
     certificate = world.certificate("example.org")
     world.name_server(f"--address=/example.org/{HOST4}")
     world.web_server(b"the page\n", 443, certificate)

@@ -42,7 +42,7 @@ def test_its_help_names_every_flag_that_callers_look_for(slirp4netns):
 
 
 @pytest.mark.parametrize("driver", ["slirp4netns", "builtin"])
-def test_rootlesskit(world, slirp4netns, far_site, driver):
+def test_rootlesskit(world, real_root, slirp4netns, far_site, driver):
     world.delegate_ids()
     kit = world.start("rootlesskit", "--net=slirp4netns", "--slirp4netns-binary", slirp4netns,
                       "--slirp4netns-sandbox=true", "--slirp4netns-seccomp=true", "--mtu=65520",

@@ -140,7 +140,7 @@ def test_it_works_though_tuning_is_refused(world, link, fault, refused):
 def test_it_works_on_a_host_whose_new_namespaces_cannot_be_tuned(world):
     """As in a container, where /proc/sys is read-only."""
     world.web_server(b"the page")
-    sh("mount --bind -o ro /proc/sys /proc/sys")
+    sh("mount --bind -o ro,nosuid,nodev,noexec /proc/sys /proc/sys")
     world.cleanup.callback(sh, "umount /proc/sys")
     for link in ([], ["--link=veth"]):
         assert output_of(CATENET, "run", *link, "curl", "-sS",

@@ -95,7 +95,7 @@ def test_the_capture_opens_in_tshark_and_shows_super_segments(world):
                                " || ip.checksum.status != 1")
 
 
-def test_git_over_ssh_out_and_in_again_by_a_published_port(world):
+def test_git_over_ssh_out_and_in_again_by_a_published_port(world, real_root):
     home = world.directory
     world.name_server(f"--address=/git.test/{HOST4}")
     sh(f"""cd {home}; ssh-keygen -q -t ed25519 -N '' -f key; dropbearkey -t ed25519 -f host

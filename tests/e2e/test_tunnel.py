@@ -10,7 +10,8 @@ from pathlib import Path
 
 import pytest
 
-from harness import ARP_REQUEST, CATENET, HOST4, TIMEOUT, Background, execute, sh, tshark
+from harness import (ARP_REQUEST, CATENET, HOST4, TIMEOUT, Background, execute, need_tun_device, sh,
+                     tshark)
 from machines import (IFF_NO_PI, IFF_TAP, IFF_TUN, IFF_VNET_HDR, check_traffic, new_machine,
                       open_device, route_into, start_tunnel)
 
@@ -196,6 +197,8 @@ def test_its_socket_is_kept_from_others_once_the_machine_has_come(world):
 @pytest.mark.parametrize("device, words", [("fd:0", "neither a socket"),
                                            ("lo", "another kind of device")])
 def test_a_wrong_device_is_explained(device, words):
+    if device == "lo":
+        need_tun_device()
     result = execute(CATENET, "tunnel", device, stdin=subprocess.DEVNULL)
     assert result.returncode == 1 and words in result.stderr
 
