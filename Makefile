@@ -118,7 +118,7 @@ format:
 	@clang-format -i $(SOURCES)
 
 bench:
-	@scripts/install-packages build test bench
+	@scripts/install-packages build test bench systems
 	@$(call build,build,-DCATENET_TESTS=ON)
 	bench/gateway.py build
 	build/bench/speed
@@ -127,6 +127,7 @@ bench:
 	build/bench/paths
 	build/bench/ack_work
 	bench/shaped.py build/catenet
+	tests/systems/in-trixie bench/pasta.py iperf3 wrk nginx
 
 clean:
 	rm -rf build build-*

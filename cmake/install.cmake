@@ -24,6 +24,15 @@ if(NOT CATENET_COMMAND)
 endif()
 
 install(TARGETS catenet)
+# Under these names it takes those programs' place. They are not on the PATH, so that it can be
+# installed beside them.
+file(RELATIVE_PATH command_from_links ${CMAKE_INSTALL_PREFIX}/libexec/catenet
+     ${CMAKE_INSTALL_FULL_BINDIR}/catenet)
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/links)
+foreach(name pasta passt slirp4netns)
+  file(CREATE_LINK ${command_from_links} ${PROJECT_BINARY_DIR}/links/${name} SYMBOLIC)
+  install(FILES ${PROJECT_BINARY_DIR}/links/${name} DESTINATION libexec/catenet)
+endforeach()
 install(FILES wireshark/catenet.lua DESTINATION ${CMAKE_INSTALL_DATADIR}/catenet)
 install(FILES packaging/apparmor RENAME catenet DESTINATION ${CMAKE_INSTALL_DATADIR}/catenet/apparmor)
 install(FILES packaging/completion.bash RENAME catenet

@@ -96,13 +96,19 @@ void fuzz(struct input *input)
             ? tun_device_new(ends[0], setup & 4, true)
             : device_adopt(ends[0], (struct socket_device_options){.ethernet = setup & 4});
     REQUIRE(device && loop_open(&loop));
+    if (setup % 4 == 3 && device->ethernet) { /* as for pasta */
+        settings.gateway.network.mirrors_host = true;
+        device_hide_ethernet(device, &(struct proxy_arp){.guest = MAC_BROADCAST,
+                                                         .guest_ipv4 = cn_ipv4(10, 0, 2, 100)});
+    }
     struct gateway_extras extras = {capture_open("/dev/null"), recorder_new(loop.now), 1};
     enum capture_link link = device->ethernet ? CAPTURE_ETHERNET : CAPTURE_IP;
     REQUIRE(capture_begin(extras.capture, settings.gateway.via ? CAPTURE_NETWORKS : link));
     extras.recorder->link = device->ethernet ? CN_LINK_ETHERNET : CN_LINK_IP;
     struct gateway *gateway = gateway_open(&loop, device, &settings.gateway, &extras);
     REQUIRE(gateway != NULL);
-    play(input, gateway, ends[1], framing, extras.recorder->link);
+    play(input, gateway, ends[1], framing,
+         device->hides_ethernet ? CN_LINK_ETHERNET : extras.recorder->link);
     gateway_close(gateway);
     REQUIRE(capture_close(extras.capture));
     recorder_free(extras.recorder);

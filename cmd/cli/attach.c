@@ -1,17 +1,14 @@
 /* catenet attach: a gateway for a namespace that someone else has made. It is also what runs when
  * the program is called slirp4netns. */
 #include "cli/commands.h"
+#include "cli/namespace_link.h"
 #include "cli/service.h"
 #include "flags/flags.h"
 #include "gateway/network/host_network.h"
 #include "link/adopt.h"
-#include "os/channel.h"
 #include "os/log.h"
-#include "os/namespace.h"
 
 #include <stdlib.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 static const struct usage usage = {
     .subcommand = FOR_ATTACH,
@@ -35,46 +32,19 @@ struct target {
     const char *device;
 };
 
-static bool enter(const struct settings *settings, const struct target *target)
-{
-    if (settings->userns_path && !namespace_enter_path(settings->userns_path))
-        return false;
-    return target->path ? namespace_enter_network(target->path)
-                        : namespace_enter((pid_t)target->pid);
-}
-
-static bool make_link_inside(const struct settings *settings, const struct target *target,
-                             int channel)
+static struct device *make_link(const struct settings *settings, const struct target *target)
 {
     struct interface_setup setup = network_guest_setup(&settings->gateway.network, target->device);
     setup.mac = settings->has_mac ? settings->mac : NULL;
-    return enter(settings, target) && guest_link_make(settings->link, target->device, channel) &&
-           (!settings->configure || interface_configure(&setup)) && channel_send(channel, -1);
-}
-
-/* A helper goes in, because there would be no way back out. NULL on failure. */
-static struct device *make_link(const struct settings *settings, const struct target *target)
-{
-    int channel;
-    pid_t helper = channel_fork(&channel);
-    if (helper == 0)
-        _exit(make_link_inside(settings, target, channel) ? EXIT_SUCCESS : EXIT_FAILURE);
-    if (helper < 0)
-        return NULL;
-    struct device *device = guest_link_receive(channel);
-    if (device && !channel_receive(channel, NULL)) {
-        device_close(device);
-        device = NULL;
-    }
-    close(channel);
-    waitpid(helper, NULL, 0);
-    return device;
+    return namespace_link_make(settings, target->path, (pid_t)target->pid, target->device,
+                               settings->configure ? &setup : NULL);
 }
 
 static struct device *open_device(struct service *service, const struct target *target)
 {
     if (service->settings->is_for_bess)
-        return service_listen_for_machine(service, "SOCKET", target->path, SOCK_SEQPACKET);
+        return service_listen_for_machine(service, "SOCKET", target->path, SOCK_SEQPACKET,
+                                          LISTENER_HOLDS_PATH);
     if (service->settings->netns_type == NETNS_BY_TAP_FD)
         return device_adopt(target->fd, (struct socket_device_options){.ethernet = true});
     return make_link(service->settings, target);
@@ -110,11 +80,7 @@ static bool read_target(const struct settings *settings, char *const *operands,
 static void settle_network(struct settings *settings)
 {
     struct network *network = &settings->gateway.network;
-    if (network->has_ipv6 && network->mtu < NETWORK_LEAST_IPV6_MTU) {
-        complain("--mtu: IPv6 needs at least %d, so the guest has only IPv4",
-                 NETWORK_LEAST_IPV6_MTU);
-        network->has_ipv6 = false;
-    }
+    network->has_ipv6 = network->has_ipv6 && mtu_allows_ipv6(network->mtu);
     network->configures_guest = settings->configure;
     settings->gateway.may_loop = settings->netns_type == NETNS_BY_TAP_FD;
     network_fit_to_host(network, 0);

@@ -17,6 +17,8 @@ static const struct command {
     {"run", "run a program in a private network, without root", command_run},
     {"attach", "give an existing network namespace a network", command_attach},
     {"tunnel", "serve a TUN device, a descriptor or a QEMU socket", command_tunnel},
+    {"pasta", "take pasta's place, as under Podman", command_pasta},
+    {"passt", "take passt's place, as under QEMU and libvirt", command_passt},
     {"status", "show the flows and counters of a running catenet", command_status},
     {"path", "show or change the path of a running catenet", command_path},
     {"sim", "simulate hosts, networks and gateways on a virtual clock", command_sim},
@@ -58,6 +60,10 @@ static int dispatch(int argc, char **argv)
 {
     if (argc > 0 && strcmp(program_invocation_short_name, "slirp4netns") == 0)
         return command_attach(argc, argv);
+    if (argc > 0 && strstr(program_invocation_short_name, "pasta"))
+        return command_pasta(argc, argv);
+    if (argc > 0 && strstr(program_invocation_short_name, "passt"))
+        return command_passt(argc, argv);
     if (argc < 2) {
         print_help(stderr);
         return EXIT_USAGE;

@@ -3,10 +3,12 @@
 #include "control/hostfwd.h"
 #include "control/json_text.h"
 #include "control/status_json.h"
-#include "link/socket_device.h"
+#include "link/adopt.h"
+#include "link/vhost_device.h"
 #include "os/log.h"
 #include "os/signals.h"
 #include "os/unix_socket.h"
+#include "os/user.h"
 #include "sandbox/sandbox.h"
 #include "sandbox/small_root.h"
 
@@ -62,9 +64,25 @@ static bool handle_request(void *context, const char *name, json_t *arguments, F
     return true;
 }
 
+static void hide_ethernet(const struct settings *settings, struct device *device)
+{
+    const struct network *network = &settings->gateway.network;
+    struct proxy_arp proxy = {.guest = MAC_BROADCAST,
+                              .guest_ipv4 = network->ipv4.guest,
+                              .guest_ipv6 = network->ipv6.guest,
+                              .gateway_ipv4 = network->ipv4.gateway,
+                              .ignores_ndp = settings->pasta.no_ndp || !network->has_ipv6};
+    memcpy(&proxy.own, settings->pasta.gateway_mac, sizeof proxy.own);
+    if (settings->has_mac)
+        memcpy(&proxy.guest, settings->mac, sizeof proxy.guest);
+    device_hide_ethernet(device, &proxy);
+}
+
 bool service_start(struct service *service, struct device *device)
 {
     const struct settings *settings = service->settings;
+    if (settings->gateway.network.mirrors_host && device->ethernet)
+        hide_ethernet(settings, device);
     if (service->report.recorder)
         service->report.recorder->link = device->ethernet ? CN_LINK_ETHERNET : CN_LINK_IP;
     enum capture_link link = device->ethernet ? CAPTURE_ETHERNET : CAPTURE_IP;
@@ -78,20 +96,64 @@ bool service_start(struct service *service, struct device *device)
     bool started = service->gateway != NULL;
     for (size_t i = 0; started && i < settings->range_count; i++)
         started = hostfwd_publish(gateway_published(service->gateway), &settings->ranges[i]);
-    return started && live_path_start(&service->path, &service->loop, service->gateway) &&
+    return started &&
+           forwards_open_on_host(&service->forwards, &settings->pasta.forwards,
+                                 gateway_published(service->gateway)) &&
+           live_path_start(&service->path, &service->loop, service->gateway) &&
            api_serve(&service->api, &service->loop, handle_request, service);
+}
+
+static struct namespace_thread *thread_inside(const struct service *service)
+{
+    return &gateway_published(service->gateway)->guest_sockets.thread;
+}
+
+bool service_reach_inside(struct service *service, const char *namespace_path)
+{
+    return !service->settings->gateway.network.mirrors_host ||
+           (namespace_thread_start(thread_inside(service), namespace_path) &&
+            forwards_open_in_guest(&service->forwards));
+}
+
+static bool confine_thread(void *needs)
+{
+    return sandbox_enter(needs);
+}
+
+/* A port that is forwarded once its server appears may be a low one. */
+static struct sandbox_needs needs_of(const struct service *service, pid_t child)
+{
+    const struct settings *settings = service->settings;
+    const struct gateway_options *options = &settings->gateway;
+    return (struct sandbox_needs){
+        .child = child,
+        .low_ports =
+            (settings->keeps_low_ports && settings->api_path) || service->forwards.ticker.fd >= 0,
+        .removes_file = settings->api_path || service->link_socket,
+        .truncates_file = settings->pasta.daemon.log_path,
+        .outbound_interface =
+            (options->outbound_ipv4.index ? &options->outbound_ipv4 : &options->outbound_ipv6)
+                ->iface};
 }
 
 bool service_confine(struct service *service, pid_t child)
 {
     const struct settings *settings = service->settings;
-    struct sandbox_needs needs = {child, settings->keeps_low_ports && settings->api_path,
-                                  settings->api_path || service->link_socket,
-                                  settings->gateway.outbound.iface};
+    struct sandbox_needs needs = needs_of(service, child);
+    struct namespace_thread *thread = thread_inside(service);
+    struct user user;
     if (settings->leaves_mounts) /* it may be a link to where we can no longer follow */
         (void)context_hosts(gateway_context(service->gateway));
-    return (!settings->leaves_mounts || small_root_enter()) &&
-           (!settings->sandboxed || sandbox_enter(&needs));
+    if (settings->leaves_mounts && !small_root_enter())
+        return false;
+    if (settings->pasta.user && !(user_find(settings->pasta.user, &user) && user_become(user)))
+        return false;
+    if (!settings->sandboxed)
+        return true;
+    return (!thread->is_running ||
+            namespace_thread_run(thread, confine_thread,
+                                 &(struct sandbox_needs){.outbound_interface = ""})) &&
+           sandbox_enter(&needs);
 }
 
 bool service_close(struct service *service)
@@ -99,6 +161,7 @@ bool service_close(struct service *service)
     if (service->link_socket)
         unix_remove(AT_FDCWD, service->link_socket);
     api_close(&service->api);
+    forwards_close(&service->forwards);
     live_path_close(&service->path);
     gateway_close(service->gateway);
     loop_close(&service->loop);
@@ -107,13 +170,24 @@ bool service_close(struct service *service)
 }
 
 struct device *service_listen_for_machine(struct service *service, const char *what,
-                                          const char *path, int type)
+                                          const char *path, int type, enum listener_use use)
 {
     int fd = unix_listen(what, path, type);
     if (fd < 0)
         return NULL;
     service->link_socket = path;
-    return socket_device_new(fd, (struct socket_device_options){true, .holds_path = true});
+    return service->settings->is_vhost_user
+               ? vhost_device_new(fd, use)
+               : socket_device_new(fd, (struct socket_device_options){true, use});
+}
+
+struct device *service_adopt(const struct service *service, int fd, enum listener_use use)
+{
+    const struct settings *settings = service->settings;
+    return settings->is_vhost_user
+               ? vhost_device_new(fd, use)
+               : device_adopt(fd, (struct socket_device_options){
+                                      settings->gateway.network.mirrors_host, use});
 }
 
 static void stopper_ready(struct watch *watch, uint32_t events)

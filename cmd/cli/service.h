@@ -20,6 +20,7 @@ struct service {
     struct report report;
     struct live_path path;
     struct api api;
+    struct forwards forwards;
     struct stopper signals, exit_fd;
     bool stop;
     const char *link_socket; /* one that we made for a machine, and must remove */
@@ -35,6 +36,10 @@ bool service_open(struct service *service);
 /* Takes over the device. */
 bool service_start(struct service *service, struct device *device);
 
+/* If the network mirrors the host's: gets at the sockets of the guest's namespace, as pasta does.
+ */
+bool service_reach_inside(struct service *service, const char *namespace_path);
+
 /* The last step before serving. `child` is 0 if there is none. */
 bool service_confine(struct service *service, pid_t child);
 
@@ -44,9 +49,12 @@ bool service_close(struct service *service);
 /* The rest are for a gateway with no program of its own, which ends on a signal or by --exit-fd. */
 bool service_watch_for_end(struct service *service);
 
-/* Makes a socket of that type for one machine, and removes it at the end. NULL on failure. */
+/* Makes a socket of that type for a machine, and removes it at the end. NULL on failure. */
 struct device *service_listen_for_machine(struct service *service, const char *what,
-                                          const char *path, int type);
+                                          const char *path, int type, enum listener_use use);
+
+/* Takes over a descriptor that a machine, or whatever else feeds the link, is behind. */
+struct device *service_adopt(const struct service *service, int fd, enum listener_use use);
 
 bool service_serve_until_told(struct service *service);
 

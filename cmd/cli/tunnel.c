@@ -3,7 +3,7 @@
 #include "cli/service.h"
 #include "flags/flags.h"
 #include "gateway/network/host_network.h"
-#include "link/adopt.h"
+#include "os/log.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -12,12 +12,13 @@ static const struct usage usage = {
     .subcommand = FOR_TUNNEL,
     .name = "tunnel",
     .one_operand = "one device, as in 'catenet tunnel tun0'",
-    .synopsis = "Usage: catenet tunnel [FLAGS] DEVICE\n\n"
-                "Carries whatever is sent into DEVICE on over this host's sockets, until "
-                "interrupted. DEVICE is\n"
-                "  NAME       a TUN or TAP device, made as a TUN device if there is none\n"
-                "  fd:N       an open descriptor: a TUN or TAP device, or a socket\n"
-                "  unix:PATH  a socket that catenet makes, for one QEMU's '-netdev stream'\n",
+    .synopsis =
+        "Usage: catenet tunnel [FLAGS] DEVICE\n\n"
+        "Carries whatever is sent into DEVICE on over this host's sockets, until "
+        "interrupted. DEVICE is\n"
+        "  NAME       a TUN or TAP device, made as a TUN device if there is none\n"
+        "  fd:N       an open descriptor: a TUN or TAP device, or a socket\n"
+        "  unix:PATH  a socket that catenet makes, for QEMU's '-netdev stream' or vhost-user\n",
     .examples = "  catenet tunnel --proxy socks5://127.0.0.1:1080 tun0\n"
                 "  catenet tunnel -p 2222:22 unix:vm.sock &\n"
                 "  qemu-system-x86_64 -device virtio-net,netdev=n \\\n"
@@ -38,12 +39,18 @@ static bool read_inherited(const char *name, int *fd)
 
 static struct device *open_device(struct service *service, const char *name, int inherited)
 {
+    const struct settings *settings = service->settings;
+    bool serves_again = settings->is_vhost_user && !settings->is_one_off;
     if (after(name, "unix:"))
-        return service_listen_for_machine(service, "DEVICE", after(name, "unix:"), SOCK_STREAM);
+        return service_listen_for_machine(service, "DEVICE", after(name, "unix:"), SOCK_STREAM,
+                                          serves_again ? LISTENER_SERVES_AGAIN
+                                                       : LISTENER_HOLDS_PATH);
     int fd = inherited >= 0
                  ? inherited
                  : tap_open(&(struct tap_options){name, .offloads = true, .or_other_kind = true});
-    return fd < 0 ? NULL : device_adopt(fd, (struct socket_device_options){0});
+    return fd < 0
+               ? NULL
+               : service_adopt(service, fd, serves_again ? LISTENER_SERVES_AGAIN : LISTENER_CLOSED);
 }
 
 static bool tunnel(struct service *service, struct settings *settings, const char *name,
@@ -73,6 +80,10 @@ int command_tunnel(int argc, char **argv)
     struct service service;
     if (!read_inherited(operands[0], &inherited) || !service_prepare(&service, &settings))
         return EXIT_USAGE;
+    if (settings.is_vhost_user && inherited < 0 && !after(operands[0], "unix:")) {
+        complain("--vhost-user needs a socket, as in 'catenet tunnel --vhost-user unix:vm.sock'");
+        return EXIT_USAGE;
+    }
     bool served = service_open(&service) && tunnel(&service, &settings, operands[0], inherited);
     return service_close(&service) && served ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -3,31 +3,8 @@
 #include "control/json_text.h"
 #include "flags/values.h"
 #include "os/log.h"
-#include "report/units.h"
 
 #include <errno.h>
-#include <unistd.h>
-
-static bool cannot_publish(const struct publication *publication)
-{
-    const char *advice = "";
-    if (errno == EACCES && geteuid() != 0)
-        advice =
-            ". Only root may use a low port: take a higher one on the host, as in '-p 8080:80', "
-            "or lower net.ipv4.ip_unprivileged_port_start with sysctl";
-    else if (errno == EACCES)
-        advice = ". A low port needs CAP_NET_BIND_SERVICE, which 'run' and 'tunnel' drop once they "
-                 "have started, unless --no-sandbox is given";
-    return complain("cannot publish %s/%s: %m%s", text_of_endpoint(&publication->host).chars,
-                    publication->udp ? "udp" : "tcp", advice);
-}
-
-/* IPv6 goes on as IPv6 if the guest has it, so that the client's address can be shown. */
-static struct cn_address guest_for(const struct published *all, const struct cn_address *host)
-{
-    bool ipv6 = host->family == CN_IPV6 && all->context->network->has_ipv6;
-    return (struct cn_address){.family = ipv6 ? CN_IPV6 : CN_IPV4};
-}
 
 /* With no address, both loopbacks lead to the guest's IPv4, so that "localhost" works whichever is
  * tried. */
@@ -37,14 +14,14 @@ bool hostfwd_publish(struct published *all, const struct port_range *range)
         struct publication publication = {
             {range->address.family ? range->address : cn_ipv4(127, 0, 0, 1),
              (uint16_t)(range->host + i)},
-            {guest_for(all, &range->address), (uint16_t)(range->guest + i)},
-            range->udp};
+            {published_guest_for(all, &range->address), (uint16_t)(range->guest + i)},
+            .udp = range->udp};
         if (!published_add(all, &publication))
-            return cannot_publish(&publication);
+            return published_complain(&publication);
         publication.host.address = (struct cn_address){CN_IPV6, {[15] = 1}};
         if (!range->address.family && !published_add(all, &publication) && errno != EADDRNOTAVAIL &&
             errno != EAFNOSUPPORT)
-            return cannot_publish(&publication);
+            return published_complain(&publication);
     }
     return true;
 }
@@ -85,14 +62,14 @@ json_t *hostfwd_add(struct published *all, json_t *arguments)
         return NULL;
     if (!publication.guest.address.family ||
         cn_address_equal(&publication.guest.address, &(struct cn_address){.family = CN_IPV4}))
-        publication.guest.address = guest_for(all, &publication.host.address);
+        publication.guest.address = published_guest_for(all, &publication.host.address);
     if (publication.guest.address.family == CN_IPV6 && !network->has_ipv6) {
         complain("bad arguments.guest_addr: the guest has no IPv6");
         return NULL;
     }
     uint32_t id = published_add(all, &publication);
     if (!id)
-        cannot_publish(&publication);
+        published_complain(&publication);
     return id ? json_pack("{sI}", "id", (json_int_t)id) : NULL;
 }
 
@@ -112,6 +89,8 @@ void hostfwd_write_entries(const struct published *all, FILE *out)
     LIST_EACH (node, &all->ports) {
         const struct published_port *port = CONTAINER_OF(node, struct published_port, node);
         const struct publication *each = &port->publication;
+        if (each->from_guest)
+            continue;
         struct cn_endpoint target = published_port_target(port);
         char host[CN_ADDRESS_TEXT_SIZE], guest[CN_ADDRESS_TEXT_SIZE];
         json_list_add(&entries, json_pack("{sI ss ss si ss si}", "id", (json_int_t)port->id,

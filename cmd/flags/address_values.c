@@ -17,7 +17,7 @@ static bool read_number(const char *text, unsigned long most, unsigned long *num
     return isdigit((unsigned char)*text) && !*end && *number <= most;
 }
 
-static bool read_ports(char *text, uint16_t *first, uint16_t *last)
+bool read_ports(char *text, uint16_t *first, uint16_t *last)
 {
     const char *low = strsep(&text, "-");
     unsigned long from, to;
@@ -38,7 +38,7 @@ static char *cut_last(char *text, char mark)
     return at;
 }
 
-static char *without_brackets(char *text)
+char *without_brackets(char *text)
 {
     size_t length = strlen(text);
     if (length < 2 || text[0] != '[' || text[length - 1] != ']')
@@ -146,6 +146,19 @@ bool parse_rule(const char *what, const char *text, struct rule *rule)
                     what, text);
 }
 
+bool parse_address(const char *what, const char *text, struct cn_address *address, int *length)
+{
+    char copy[LONGEST_VALUE];
+    uint8_t given;
+    if (!copy_value(what, text, copy))
+        return false;
+    if (!read_network(trim(copy), address, &given) || (!length && strchr(text, '/')))
+        return complain("%s: '%s' is not an address, such as 192.0.2.2 or 2001:db8::2", what, text);
+    if (length)
+        *length = strchr(text, '/') ? given : -1;
+    return true;
+}
+
 bool parse_ipv4(const char *what, const char *text, struct cn_address *address)
 {
     return (cn_address_parse(text, address) == CN_OK && address->family == CN_IPV4) ||
@@ -219,4 +232,16 @@ bool parse_own_address(const char *what, const char *text, enum cn_family family
     return address->family == family ||
            complain("%s: '%s' is neither an IPv%d address nor an interface that has one", what,
                     text, family == CN_IPV4 ? 4 : 6);
+}
+
+bool parse_outbound_interface(const char *what, const char *text, struct outbound *outbound)
+{
+    char copy[LONGEST_VALUE];
+    if (!copy_value(what, text, copy))
+        return false;
+    const char *name = trim(copy);
+    if (strlen(name) >= sizeof outbound->iface || !(outbound->index = if_nametoindex(name)))
+        return complain("%s: there is no interface '%s'; 'ip link' lists them", what, text);
+    memcpy(outbound->iface, name, strlen(name) + 1);
+    return true;
 }

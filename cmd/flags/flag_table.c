@@ -8,12 +8,11 @@
 #include <string.h>
 
 enum {
-    FOR_GATEWAYS = FOR_RUN | FOR_ATTACH | FOR_TUNNEL,
+    FOR_PRIVATE = FOR_RUN | FOR_ATTACH | FOR_TUNNEL, /* the gateways of a private network */
+    FOR_GATEWAYS = FOR_PRIVATE | FOR_MIRRORS,
     FOR_TRAFFIC = FOR_GATEWAYS | FOR_SIM,
     FOR_PATHS = FOR_TRAFFIC | FOR_PATH
 };
-
-#define SETS(member, to) .switch_at = offsetof(struct settings, member), .switch_to = (to)
 
 static bool take_mtu(struct settings *settings, const char *flag, const char *value)
 {
@@ -131,20 +130,18 @@ static bool take_cidr(struct settings *settings, const char *flag, const char *v
 
 static bool take_outbound_ipv4(struct settings *settings, const char *flag, const char *value)
 {
-    return parse_own_address(flag, value, CN_IPV4, &settings->gateway.outbound.ipv4);
+    return parse_own_address(flag, value, CN_IPV4, &settings->gateway.outbound_ipv4.address);
 }
 
 static bool take_outbound_ipv6(struct settings *settings, const char *flag, const char *value)
 {
-    return parse_own_address(flag, value, CN_IPV6, &settings->gateway.outbound.ipv6);
+    return parse_own_address(flag, value, CN_IPV6, &settings->gateway.outbound_ipv6.address);
 }
 
 static bool take_outbound_interface(struct settings *settings, const char *flag, const char *value)
 {
-    if (!(settings->gateway.outbound.index = if_nametoindex(value)))
-        return complain("%s: there is no interface '%s'; 'ip link' lists them", flag, value);
-    (void)snprintf(settings->gateway.outbound.iface, IFNAMSIZ, "%s", value);
-    return true;
+    return parse_outbound_interface(flag, value, &settings->gateway.outbound_ipv4) &&
+           parse_outbound_interface(flag, value, &settings->gateway.outbound_ipv6);
 }
 
 static bool take_max_memory(struct settings *settings, const char *flag, const char *value)
@@ -245,20 +242,24 @@ const struct flag flags[] = {
      .take = take_mtu},
     {"--via", 0, FOR_GATEWAYS, "YEAR", "carry TCP over the protocol of 1974, 1978 or 1980",
      .take = take_via},
-    {"--cidr", 0, FOR_GATEWAYS, "NET/LEN",
+    {"--cidr", 0, FOR_PRIVATE, "NET/LEN",
      "the guest's network: IPv4 (10.0.2.0/24) or IPv6 (fd00::/64)", .take = take_cidr},
-    {"--link", 0, FOR_RUN | FOR_ATTACH, "KIND", "tap or veth (default: tap, if it can be had)",
-     .take = take_link},
+    {"--link", 0, FOR_RUN | FOR_ATTACH | FOR_PASTA, "KIND",
+     "tap or veth (default: tap, if it can be had)", .take = take_link},
+    {"--vhost-user", 0, FOR_TUNNEL, NULL, "the socket is for QEMU's '-netdev vhost-user'",
+     SETS(is_vhost_user, true)},
+    {"--one-off", 0, FOR_TUNNEL, NULL, "with --vhost-user, end with the first machine",
+     SETS(is_one_off, true)},
     {"--enable-ipv6", '6', FOR_ATTACH, NULL, "serve fd00::/64 as well",
      SETS(gateway.network.has_ipv6, true)},
-    {"--disable-dns", 0, FOR_GATEWAYS, NULL, "do not answer DNS at 10.0.2.3",
+    {"--disable-dns", 0, FOR_PRIVATE, NULL, "do not answer DNS at 10.0.2.3",
      SETS(gateway.network.has_dns, false)},
-    {"--publish", 'p', FOR_GATEWAYS, "PORTS",
+    {"--publish", 'p', FOR_PRIVATE, "PORTS",
      "[ADDR:]HOST:GUEST[/udp]; on loopback unless ADDR is given", .take = take_publish},
-    {"--outbound-addr", 0, FOR_GATEWAYS, "X",
+    {"--outbound-addr", 0, FOR_PRIVATE, "X",
      "send IPv4 from this address, or that of this interface", .take = take_outbound_ipv4},
-    {"--outbound-addr6", 0, FOR_GATEWAYS, "X", "likewise for IPv6", .take = take_outbound_ipv6},
-    {"--outbound-interface", 0, FOR_GATEWAYS, "IF", "send only through this interface",
+    {"--outbound-addr6", 0, FOR_PRIVATE, "X", "likewise for IPv6", .take = take_outbound_ipv6},
+    {"--outbound-interface", 0, FOR_PRIVATE, "IF", "send only through this interface",
      .take = take_outbound_interface},
 
     {"--configure", 'c', FOR_ATTACH, NULL, "raise the device, and give it its addresses and routes",
@@ -322,15 +323,20 @@ const struct flag flags[] = {
     {"--cc", 0, FOR_TRAFFIC, "NAME", "catenet's congestion control: reno, cubic (default) or bbr",
      .take = take_congestion},
 
-    {"--pcap", 0, FOR_TRAFFIC | FOR_CAT, "FILE", "write the packets to FILE, for Wireshark",
-     .take = take_capture, .heading = "Output and control"},
+    {"--pcap", 0, FOR_PRIVATE | FOR_SIM | FOR_CAT, "FILE",
+     "write the packets to FILE, for Wireshark", .take = take_capture,
+     .heading = "Output and control"},
+    {"--pcap", 'p', FOR_MIRRORS, "FILE", "write the packets to FILE, for Wireshark",
+     .take = take_capture},
     {"--report", 0, FOR_TRAFFIC, "FILE", "write a page of HTML with pictures of the connections",
      .take = take_report},
     {"--verbose", 0, FOR_CAT, NULL, "tell of letters, urgent data and the messages of 1978",
      SETS(cat.verbose, true)},
     {"--json", 0, FOR_SIM | FOR_PATH | FOR_STATUS, NULL, "print JSON, not tables",
      SETS(json, true)},
-    {"--api-socket", 'a', FOR_GATEWAYS, "PATH", "take requests at PATH, as from 'catenet status'",
+    {"--api-socket", 'a', FOR_PRIVATE, "PATH", "take requests at PATH, as from 'catenet status'",
+     .take = take_api_socket},
+    {"--api-socket", 0, FOR_MIRRORS, "PATH", "take requests at PATH, as from 'catenet status'",
      .take = take_api_socket},
     {"--ready-fd", 'r', FOR_ATTACH | FOR_TUNNEL, "FD",
      "write \"1\" to FD when the network is ready", .take = take_ready_fd},

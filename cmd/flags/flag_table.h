@@ -1,4 +1,4 @@
-/* Every flag of every subcommand, and what it does to the settings. */
+/* The flags of the subcommands, and what it does to the settings. */
 #ifndef FLAGS_FLAG_TABLE_H
 #define FLAGS_FLAG_TABLE_H
 
@@ -11,7 +11,10 @@ enum subcommand {
     FOR_PATH = 1 << 3,
     FOR_TUNNEL = 1 << 4,
     FOR_STATUS = 1 << 5,
-    FOR_CAT = 1 << 6
+    FOR_CAT = 1 << 6,
+    FOR_PASTA = 1 << 7,
+    FOR_PASST = 1 << 8,
+    FOR_MIRRORS = FOR_PASTA | FOR_PASST
 };
 enum { MOST_FLAGS = 96 };
 
@@ -27,8 +30,10 @@ struct flag {
     const char *heading; /* in the help, of the group that begins here */
 };
 
-/* The last has no name. */
-extern const struct flag flags[];
+#define SETS(member, to) .switch_at = offsetof(struct settings, member), .switch_to = (to)
+
+/* The last of each has no name. The second has those that come from pasta and passt. */
+extern const struct flag flags[], pasta_flags[];
 
 /* Checks what can be judged only when all the flags have been taken. Complains on failure. */
 bool flags_agree(const struct settings *settings);

@@ -1,5 +1,6 @@
 #include "flags/flags.h"
 
+#include "base/util.h"
 #include "os/log.h"
 
 #include <errno.h>
@@ -9,31 +10,50 @@
 
 enum { FIRST_LONG_CODE = 256 };
 
-static int code_of(const struct flag *flag)
+/* Those of one subcommand, in the order of its help. The last is NULL. */
+struct flag_list {
+    const struct flag *each[2 * MOST_FLAGS];
+    const char *headings[2 * MOST_FLAGS]; /* NULL within a group */
+};
+
+static void list_flags(const struct usage *usage, struct flag_list *list)
 {
-    return flag->letter ? flag->letter : FIRST_LONG_CODE + (int)(flag - flags);
+    const struct flag *const tables[] = {pasta_flags, flags};
+    const char *heading = NULL;
+    size_t count = 0;
+    *list = (struct flag_list){0};
+    for (size_t i = 0; i < COUNT_OF(tables); i++)
+        for (const struct flag *flag = tables[i]; flag->name; flag++) {
+            heading = flag->heading ? flag->heading : heading;
+            if (!(flag->subcommands & usage->subcommand))
+                continue;
+            list->headings[count] = heading;
+            list->each[count++] = flag;
+            heading = NULL;
+        }
 }
 
-static const struct flag *flag_with(const struct usage *usage, int code)
+static int code_of(const struct flag_list *list, int index)
 {
-    for (const struct flag *flag = flags; flag->name; flag++)
-        if (flag->subcommands & usage->subcommand && code_of(flag) == code)
-            return flag;
+    return list->each[index]->letter ? list->each[index]->letter : FIRST_LONG_CODE + index;
+}
+
+static const struct flag *flag_with(const struct flag_list *list, int code)
+{
+    for (int i = 0; list->each[i]; i++)
+        if (code_of(list, i) == code)
+            return list->each[i];
     return NULL;
 }
 
-static void print_help(const struct usage *usage)
+static void print_help(const struct usage *usage, const struct flag_list *list)
 {
-    const char *heading = NULL;
     printf("%s", usage->synopsis);
-    for (const struct flag *flag = flags; flag->name; flag++) {
+    for (size_t i = 0; list->each[i]; i++) {
+        const struct flag *flag = list->each[i];
         char name[64];
-        heading = flag->heading ? flag->heading : heading;
-        if (!(flag->subcommands & usage->subcommand))
-            continue;
-        if (heading)
-            printf("\n%s:\n", heading);
-        heading = NULL;
+        if (list->headings[i])
+            printf("\n%s:\n", list->headings[i]);
         (void)snprintf(name, sizeof name, "%s %s", flag->name, flag->value ? flag->value : "");
         if (flag->letter)
             printf("  -%c, %-24s %s\n", flag->letter, name, flag->help);
@@ -45,15 +65,13 @@ static void print_help(const struct usage *usage)
     printf("\nExamples:\n%s", usage->examples);
 }
 
-static void describe_for_getopt(const struct usage *usage, struct option *options, char *letters)
+static void describe_for_getopt(const struct flag_list *list, struct option *options, char *letters)
 {
-    letters = stpcpy(letters, usage->flags_come_first ? "+:" : ":");
-    for (const struct flag *flag = flags; flag->name; flag++) {
-        if (!(flag->subcommands & usage->subcommand))
-            continue;
+    for (int i = 0; list->each[i]; i++) {
+        const struct flag *flag = list->each[i];
         *options++ =
             (struct option){flag->name + strlen("--"),
-                            flag->value ? required_argument : no_argument, NULL, code_of(flag)};
+                            flag->value ? required_argument : no_argument, NULL, code_of(list, i)};
         if (flag->letter)
             *letters++ = flag->letter;
         if (flag->letter && flag->value)
@@ -67,9 +85,10 @@ static void deny_word(const struct usage *usage, const char *word)
              (int)strcspn(word, "="), word, usage->name, usage->name);
 }
 
-static void explain_mistake(const struct usage *usage, int code, const char *word)
+/* `flag` is the one that the mistake is in, if it is known. */
+static void explain_mistake(const struct usage *usage, const struct flag *flag, int code,
+                            const char *word)
 {
-    const struct flag *flag = flag_with(usage, optopt);
     if (flag && code == ':')
         complain("%s needs a value: %s %s", flag->name, flag->name, flag->value);
     else if (flag)
@@ -103,24 +122,26 @@ static bool take(const struct flag *flag, struct settings *settings)
 enum parse_result flags_parse(const struct usage *usage, int argc, char **argv,
                               struct settings *settings, char ***operands)
 {
-    struct option options[MOST_FLAGS + 1] = {0};
-    char letters[2 * MOST_FLAGS + 3] = "";
-    describe_for_getopt(usage, options, letters);
+    struct flag_list list;
+    struct option options[2 * MOST_FLAGS] = {0};
+    char letters[4 * MOST_FLAGS] = "";
+    list_flags(usage, &list);
+    describe_for_getopt(&list, options, stpcpy(letters, usage->flags_come_first ? "+:" : ":"));
     settings->arguments = argv;
     for (int code, long_one = -1;
          (code = getopt_long(argc, argv, letters, options, &long_one)) != -1; long_one = -1) {
-        const struct flag *flag = flag_with(usage, code);
+        const struct flag *flag = flag_with(&list, code);
         const char *abbreviated = flag && long_one >= 0 ? abbreviation(flag, argv) : NULL;
         if (abbreviated) {
             deny_word(usage, abbreviated);
             return PARSE_FAILED;
         }
         if (code == 'h') {
-            print_help(usage);
+            print_help(usage, &list);
             return HELP_GIVEN;
         }
         if (!flag)
-            explain_mistake(usage, code, argv[optind - 1]);
+            explain_mistake(usage, flag_with(&list, optopt), code, argv[optind - 1]);
         if (!flag || !take(flag, settings))
             return PARSE_FAILED;
     }

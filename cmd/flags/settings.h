@@ -4,7 +4,10 @@
 
 #include "flags/address_values.h"
 #include "flags/path_settings.h"
+#include "gateway/network/mirror.h"
+#include "gateway/ports/forwards.h"
 #include "link/guest_link.h"
+#include "os/daemon.h"
 #include "scenario/any.h"
 
 enum { MOST_REPEATS = 256 };
@@ -19,6 +22,20 @@ struct cat_settings {
     const char *device; /* NULL for UDP */
     struct cn_address address;
     bool listens, by_lines, verbose;
+};
+
+/* For `catenet pasta` and `catenet passt`. */
+struct pasta_settings {
+    struct mirror_wishes wishes;
+    struct forward_rules forwards;                                  /* the caller frees `each` */
+    enum { PORTS_BY_DEFAULT, PORTS_NONE, PORTS_GIVEN } ports[2][2]; /* by `from_guest` and `udp` */
+    struct daemon_options daemon;
+    uint8_t gateway_mac[6];
+    bool is_quiet, is_verbose, no_ndp, tells_search_list, outlives_namespace;
+    const char *device, *netns_path, *user;
+    const char *socket_path;
+    int socket_fd; /* -1 for none */
+    bool prints_capabilities;
 };
 
 struct settings {
@@ -39,6 +56,8 @@ struct settings {
     bool configure, has_mac, version;
     uint8_t mac[6];
     int ready_fd, exit_fd; /* -1 for none */
+    bool is_vhost_user, is_one_off;
+    struct pasta_settings pasta;
 
     struct path_settings path;
     struct repeats path_keys, path_values; /* the path flags as they were given */
@@ -65,6 +84,9 @@ static inline struct settings settings_default(void)
         .drain_timeout = 60 * CN_SECOND,
         .ready_fd = -1,
         .exit_fd = -1,
+        .pasta = {.daemon.log_limit = 1 << 20,
+                  .gateway_mac = {0x9a, 0x55, 0x9a, 0x55, 0x9a, 0x55},
+                  .socket_fd = -1},
     };
 }
 

@@ -43,12 +43,15 @@ static enum cn_error take_udp(struct gateway *gateway, const struct cn_datagram 
     enum cn_error error = CN_OK;
     if (context_is_own_flow(context, IPPROTO_UDP, &datagram->remote, &datagram->local))
         return CN_ERR_PROHIBITED;
+    if (dhcp_take(&gateway->dhcp, context, datagram))
+        return CN_OK;
+    if (context->options->no_udp)
+        return CN_ERR_PROHIBITED;
     if (network_is_resolver(context->network, &datagram->local)) {
         dns_forwarder_take_datagram(&gateway->forwarder, datagram);
         return CN_OK;
     }
-    if (!datagram->local.port || dhcp_take(&gateway->dhcp, context, datagram) ||
-        published_udp_send(&gateway->published, datagram, &error))
+    if (!datagram->local.port || published_udp_send(&gateway->published, datagram, &error))
         return error;
     const struct datagram_route *client = published_udp_find_client(&gateway->published, datagram);
     return client ? udp_mappings_send_to_client(&gateway->udp, datagram, client)
@@ -63,7 +66,8 @@ static enum cn_error take_icmp(struct gateway *gateway, const struct cn_datagram
     if (bytes[0] != (message->local.address.family == CN_IPV4 ? ICMP_ECHO : ICMPV6_ECHO))
         return CN_OK;
     struct cn_endpoint sender = {message->remote.address, load16(bytes + ECHO_ID_AT)};
-    return context_is_own_flow(&gateway->context, IPPROTO_ICMP, &sender, &message->local)
+    return gateway->context.options->no_ping ||
+                   context_is_own_flow(&gateway->context, IPPROTO_ICMP, &sender, &message->local)
                ? CN_ERR_PROHIBITED
                : udp_mappings_ping(&gateway->udp, message);
 }
@@ -166,7 +170,10 @@ struct gateway *gateway_open(struct loop *loop, struct device *device,
     gateway->extras = *extras;
     gateway->io.device = device;
     gateway->datagrams.on_event = datagrams_ready;
-    gateway->advertise_at = options->network.has_ipv6 && device->ethernet ? 0 : CN_NEVER;
+    gateway->advertise_at = options->network.has_ipv6 && !options->autoconf.no_advertisements &&
+                                    (device->ethernet || device->hides_ethernet)
+                                ? 0
+                                : CN_NEVER;
     udp_mappings_init(&gateway->udp, context);
     published_init(&gateway->published, context, &gateway->tcp);
     dns_forwarder_init(&gateway->forwarder, context);
@@ -214,7 +221,7 @@ static cn_time next_deadline(const struct gateway *gateway)
                                  via_deadline(&gateway->context.via),
                                  tcp_relays_deadline(&gateway->tcp),
                                  udp_mappings_deadline(&gateway->udp),
-                                 published_udp_deadline(&gateway->published),
+                                 published_deadline(&gateway->published),
                                  dns_forwarder_deadline(&gateway->forwarder),
                                  gateway->advertise_at};
     cn_time next = CN_NEVER;
@@ -227,7 +234,7 @@ static void expire(struct gateway *gateway)
 {
     cn_time now = gateway->context.loop->now;
     udp_mappings_expire(&gateway->udp);
-    published_udp_expire(&gateway->published);
+    published_expire(&gateway->published);
     dns_forwarder_expire(&gateway->forwarder, now);
     if (!list_empty(&gateway->published.ports) && gateway->io.device->ethernet &&
         !gateway->io.device->listening)
@@ -279,11 +286,12 @@ size_t gateway_drain(struct gateway *gateway, cn_time timeout, const bool *stop)
     cn_time start = loop_update_time(loop), wait_until = 0;
     const struct shaper *shaper = &gateway->context.shaper;
     struct uploads uploads;
-    published_close(&gateway->published);
+    published_close_ports(&gateway->published);
     for (bool done = false; !done;) {
         cn_time heard_until = loop->now; /* the turn sees all that came before, even if we stall */
         bool busy = take_turn(gateway, wait_until);
         uploads = tcp_relays_uploads(&gateway->tcp);
+        tcp_splices_count_uploads(&gateway->published.tcp_splices, &uploads);
         bool awaited = uploads.open || gateway->context.datagrams_awaiting_proxy ||
                        shaper_deadline(shaper, UP) != CN_NEVER;
         cn_time silent_at =
@@ -332,5 +340,5 @@ void gateway_visit_flows(const struct gateway *gateway, flow_visitor *visit, voi
 {
     tcp_relays_visit(&gateway->tcp, visit, context);
     udp_mappings_visit(&gateway->udp, visit, context);
-    published_udp_visit(&gateway->published, visit, context);
+    published_visit(&gateway->published, visit, context);
 }

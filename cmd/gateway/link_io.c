@@ -10,7 +10,7 @@
 
 /* One ACK answers a whole turn's reading, so more is cheaper; but what is read should still be in
  * the cache when it is written to the host. */
-enum { FRAMES_PER_TURN = 64, BYTES_PER_TURN = 256 << 10, PACKETS_AT_ONCE = 32 };
+enum { FRAMES_PER_TURN = 64, BYTES_PER_TURN = 256 << 10 };
 
 static void record(const struct context *context, enum cn_sim_moment moment,
                    const struct cn_frame *frame)
@@ -82,6 +82,24 @@ static void take_from_guest(struct link_io *io, struct cn_frame *frame)
     give_to_stack(io, frame);
 }
 
+static void watch_device(struct link_io *io)
+{
+    io->watch.fd = device_watched_fd(io->device);
+    io->blocked = false;
+    io->gone = io->broken = !loop_watch(io->context->loop, &io->watch, EPOLLIN) &&
+                            !complain("cannot watch the network device: %m");
+}
+
+/* The flows are kept, for a machine that comes back with its connections. */
+static void lose_guest(struct link_io *io, bool is_broken)
+{
+    loop_unwatch(io->context->loop, &io->watch);
+    io->gone = true;
+    io->broken = is_broken;
+    if (device_listen_again(io->device))
+        watch_device(io);
+}
+
 /* Returns the frame's length, or -1 if there is none. */
 static ptrdiff_t receive_one(struct link_io *io)
 {
@@ -93,9 +111,7 @@ static ptrdiff_t receive_one(struct link_io *io)
         frame.buffer = buffer;
         take_from_guest(io, &frame);
     } else if (result != DEVICE_EMPTY) {
-        io->gone = true;
-        io->broken = result == DEVICE_BROKEN;
-        loop_unwatch(io->context->loop, &io->watch);
+        lose_guest(io, result == DEVICE_BROKEN);
     }
     cn_buffer_release(buffer);
     return result == DEVICE_PACKET ? (ptrdiff_t)frame.length : -1;
@@ -105,9 +121,10 @@ static ptrdiff_t receive_one(struct link_io *io)
 static void accept_machine(struct link_io *io)
 {
     loop_unwatch(io->context->loop, &io->watch);
-    bool failed = !device_accept(io->device);
-    io->watch.fd = io->device->fd;
-    io->gone = io->broken = failed || !loop_watch(io->context->loop, &io->watch, EPOLLIN);
+    if (device_accept(io->device))
+        watch_device(io);
+    else
+        io->gone = io->broken = true;
 }
 
 static void device_ready(struct watch *watch, uint32_t events)
@@ -138,24 +155,36 @@ void link_io_receive_held(struct link_io *io)
     }
 }
 
-static void give_to_guest(struct link_io *io, const struct cn_packet *packet)
+/* False if the device has no room for it yet. */
+static bool give_to_guest(struct link_io *io, const struct cn_packet *packet)
 {
     struct context *context = io->context;
+    if (!device_write(io->device, packet))
+        return false;
     capture_packet(io->capture, packet);
     if (context->recorder)
         recorder_note_packet(context->recorder, context->loop->now, CN_SIM_ARRIVING, packet);
-    device_write(io->device, packet);
+    return true;
 }
 
-static void take_from_stack(struct link_io *io, const struct cn_packet *packet)
+static bool pass_on(struct link_io *io, const struct cn_packet *packet)
 {
     struct context *context = io->context;
-    if (context->recorder)
-        recorder_note_packet(context->recorder, context->loop->now, CN_SIM_LEAVING, packet);
-    if (shaper_takes(&context->shaper, packet->slices[0].data, packet->slices[0].length))
-        cn_path_send(context->shaper.paths[DOWN], context->loop->now, packet);
-    else
-        give_to_guest(io, packet);
+    if (!shaper_takes(&context->shaper, packet->slices[0].data, packet->slices[0].length))
+        return give_to_guest(io, packet);
+    cn_path_send(context->shaper.paths[DOWN], context->loop->now, packet);
+    return true;
+}
+
+/* False if it has nothing to send. */
+static bool take_from_stack(struct link_io *io)
+{
+    struct context *context = io->context;
+    io->next = 0;
+    io->count = cn_output(context->stack, context->loop->now, io->packets, COUNT_OF(io->packets));
+    for (size_t i = 0; context->recorder && i < io->count; i++)
+        recorder_note_packet(context->recorder, context->loop->now, CN_SIM_LEAVING, io->packets[i]);
+    return io->count;
 }
 
 static void send_shaped(struct link_io *io)
@@ -165,8 +194,9 @@ static void send_shaped(struct link_io *io)
         const struct cn_frame *frame =
             cn_path_receive(context->shaper.paths[DOWN], context->loop->now);
         if (frame)
-            give_to_guest(
-                io, &(struct cn_packet){.slices = &(struct cn_slice){frame->data, frame->length},
+            (void)give_to_guest(/* a path does not wait */
+                                io, &(struct cn_packet){
+                                        .slices = &(struct cn_slice){frame->data, frame->length},
                                         .slice_count = 1,
                                         .length = frame->length,
                                         .offload = frame->offload});
@@ -182,16 +212,26 @@ static bool has_room(struct link_io *io)
     return !blocked;
 }
 
+/* A machine's firmware may take no GSO, though its kernel does. */
+static void follow_offloads(struct link_io *io)
+{
+    bool wanted = io->context->has_gso && io->device->offloads;
+    if (wanted != io->sends_gso)
+        (void)cn_interface_set_flags(io->context->iface,
+                                     CN_INTERFACE_ANY_ADDRESS |
+                                         (wanted ? CN_INTERFACE_SEGMENT_OFFLOAD : 0));
+    io->sends_gso = wanted;
+}
+
 /* TCP makes its segments only when asked, so not asking is back-pressure. */
 void link_io_send(struct link_io *io)
 {
-    struct context *context = io->context;
-    const struct cn_packet *packets[PACKETS_AT_ONCE];
+    follow_offloads(io);
     send_shaped(io);
-    for (size_t count; has_room(io) && (count = cn_output(context->stack, context->loop->now,
-                                                          packets, PACKETS_AT_ONCE));)
-        for (size_t i = 0; i < count; i++)
-            take_from_stack(io, packets[i]);
+    do {
+        while (io->next < io->count && pass_on(io, io->packets[io->next]))
+            io->next++;
+    } while (has_room(io) && io->next == io->count && take_from_stack(io));
 }
 
 cn_time link_io_deadline(const struct link_io *io)
@@ -199,20 +239,19 @@ cn_time link_io_deadline(const struct link_io *io)
     const struct context *context = io->context;
     cn_time path =
         min64(shaper_deadline(&context->shaper, UP), shaper_deadline(&context->shaper, DOWN));
-    return device_has_more(io->device) ? 0
-           : io->blocked               ? path
-                                       : min64(path, cn_deadline(context->stack));
+    return device_has_more(io->device)           ? 0
+           : io->blocked || io->next < io->count ? path
+                                                 : min64(path, cn_deadline(context->stack));
 }
 
 /* From now on the stack does its own segments and checksums. */
 bool link_io_shape(struct link_io *io, const struct cn_path_options ways[WAYS], uint64_t seed)
 {
     io->context->has_gso = false;
-    enum cn_error error = cn_interface_set_flags(io->context->iface, CN_INTERFACE_ANY_ADDRESS);
-    if (error || (error = shaper_set(&io->context->shaper, io->context->loop->now,
-                                     io->device->ethernet, ways, seed)))
-        return complain("cannot shape the path: %s", cn_error_text(error));
-    return true;
+    follow_offloads(io);
+    enum cn_error error =
+        shaper_set(&io->context->shaper, io->context->loop->now, io->device->ethernet, ways, seed);
+    return !error || complain("cannot shape the path: %s", cn_error_text(error));
 }
 
 /* The default route serves a guest that is itself a router, or has given itself other addresses. */
@@ -226,19 +265,30 @@ static enum cn_error join(cn_interface *iface, const struct subnet *subnet)
                                 &subnet->guest);
 }
 
+/* The gateway's address is a real router's, so the stack has none of its own. */
+static enum cn_error route_all_to_guest(cn_interface *iface, const struct network *network)
+{
+    enum cn_error error = cn_route_add(iface, &(struct cn_address){.family = CN_IPV4}, 0, NULL);
+    return error || !network->has_ipv6
+               ? error
+               : cn_route_add(iface, &(struct cn_address){.family = CN_IPV6}, 0, NULL);
+}
+
 static enum cn_error add_interface(struct context *context, const struct device *device)
 {
     const struct network *network = context->network;
     struct cn_interface_options options = {
         .size = sizeof options,
         .link = device->ethernet ? CN_LINK_ETHERNET : CN_LINK_IP,
-        .flags = CN_INTERFACE_ANY_ADDRESS | (device->offloads ? CN_INTERFACE_SEGMENT_OFFLOAD : 0),
+        .flags = CN_INTERFACE_ANY_ADDRESS,
         .mtu = network->mtu,
         .mac = {0x52, 0x55},
     };
     /* Always the same, so that a restart leaves the guest's cache right. */
     memcpy(options.mac + 2, network->ipv4.gateway.bytes, 4);
     enum cn_error error = cn_interface_add(context->stack, &options, &context->iface);
+    if (!error && network->mirrors_host)
+        return route_all_to_guest(context->iface, network);
     if (error || (error = join(context->iface, &network->ipv4)) || !network->has_ipv6 ||
         (error = join(context->iface, &network->ipv6)))
         return error;
@@ -250,13 +300,14 @@ static enum cn_error add_interface(struct context *context, const struct device 
 
 bool link_io_open(struct link_io *io, struct context *context, struct capture *capture)
 {
-    io->watch = (struct watch){io->device->fd, device_ready};
+    io->watch.ready = device_ready;
     io->context = context;
     io->capture = capture;
     context->has_gso = io->device->offloads;
     enum cn_error error = add_interface(context, io->device);
     if (error)
         return complain("cannot set up the gateway's addresses: %s", cn_error_text(error));
-    return loop_watch(context->loop, &io->watch, EPOLLIN) ||
-           complain("cannot watch the network device: %m");
+    follow_offloads(io);
+    watch_device(io);
+    return !io->gone;
 }

@@ -12,6 +12,9 @@ struct link_io {
     struct watch watch;
     struct context *context;
     struct capture *capture;             /* may be NULL */
+    const struct cn_packet *packets[32]; /* from the stack; those from `next` on await room */
+    size_t next, count;
+    bool sends_gso;
     bool blocked;                        /* the device takes no more for now */
     bool gone;                           /* it has been deleted, or closed */
     bool broken;                         /* it has failed, and we have complained */

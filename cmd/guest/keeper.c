@@ -111,8 +111,8 @@ static int open_in_proc(pid_t pid, const char *name)
 struct keeper keeper_start(const struct gateway_options *options, pid_t guest)
 {
     struct keeper keeper = {-1, -1};
-    bool is_strict = guest_lookups_are_strict(options);
-    if (!options->network.has_dns && !is_strict)
+    bool is_strict = options_restrict(options);
+    if (!is_strict && (!options->network.has_dns || options->network.mirrors_host))
         return keeper;
     int fds[DESCRIPTORS] = {[MOUNTS] = open_in_proc(guest, "mounts"),
                             [NEW_FILES] = is_strict ? watch_for_new_files() : -1,

@@ -18,20 +18,19 @@ enum { RESOLV_CONF, NSSWITCH, VENDOR_NSSWITCH, NSCD, PATHS };
 static const char *const paths[PATHS] = {RESOLV_CONF_PATH, NSSWITCH_PATH, NSSWITCH_VENDOR_PATH,
                                          NSCD_DIRECTORY "/."};
 
-bool guest_lookups_are_strict(const struct gateway_options *options)
-{
-    return options->policy.count || options->proxy.kind;
-}
-
 static void provide_resolv_conf(const struct gateway_options *options, bool exists)
 {
+    const struct network *network = &options->network;
     struct resolv_conf host = {0};
     char text[sizeof host.other_lines + 64], resolver[CN_ADDRESS_TEXT_SIZE];
     /* With a proxy every name exists, so a search would never get past its first. */
     if (!options->proxy.kind)
         resolv_conf_refresh(&host);
-    (void)snprintf(text, sizeof text, "nameserver %s\n%s",
-                   cn_address_format(&options->network.ipv4.resolver, resolver), host.other_lines);
+    (void)snprintf(
+        text, sizeof text, "nameserver %s\n%s",
+        cn_address_format(network->has_ipv4 ? &network->ipv4.resolver : &network->ipv6.resolver,
+                          resolver),
+        host.other_lines);
     (void)(exists ? guest_view_cover_file(RESOLV_CONF_PATH, text)
                   : guest_view_add_file("/etc", "resolv.conf", text));
 }
@@ -68,7 +67,7 @@ static void provide_inside(const struct gateway_options *options, int namespace,
         return;
     if (options->network.has_dns && (is_bare[RESOLV_CONF] || is_first))
         provide_resolv_conf(options, is_bare[RESOLV_CONF]);
-    if (!guest_lookups_are_strict(options))
+    if (!options_restrict(options))
         return;
     for (size_t i = NSSWITCH; i <= VENDOR_NSSWITCH; i++)
         if (is_bare[i])

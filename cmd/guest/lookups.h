@@ -6,9 +6,6 @@
 
 #include "gateway/core/options.h"
 
-/* Whether every name must pass our resolver. */
-bool guest_lookups_are_strict(const struct gateway_options *options);
-
 /* Covers what is not yet covered in the guest's mount namespace, of which `namespace` is a
  * descriptor. Returns a new listener for nscd's clients, or -1. */
 int guest_lookups_provide(const struct gateway_options *options, int namespace, bool is_first);

@@ -7,6 +7,7 @@
 
 #include <errno.h>
 #include <stdlib.h>
+#include <sys/socket.h>
 #include <unistd.h>
 
 enum { ETHERNET_LEAST_FRAME = 60 }; /* without its check sequence (RFC 894) */
@@ -16,6 +17,7 @@ void *device_new(size_t size, const struct device *device)
     struct device *made = calloc(1, size);
     if (made) {
         *made = *device;
+        made->listener = -1;
         return made;
     }
     complain("out of memory");
@@ -36,8 +38,47 @@ void device_close(struct device *device)
         return;
     if (device->ops->close)
         device->ops->close(device);
+    if (device->listener >= 0)
+        close(device->listener);
     close(device->fd);
     free(device);
+}
+
+void device_hide_ethernet(struct device *device, const struct proxy_arp *proxy_arp)
+{
+    device->ethernet = false;
+    device->hides_ethernet = true;
+    device->proxy_arp = *proxy_arp;
+}
+
+int device_watched_fd(const struct device *device)
+{
+    return device->ops->watched_fd && !device->listening ? device->ops->watched_fd(device)
+                                                         : device->fd;
+}
+
+/* Some emulated cards drop a frame that is too short for a wire. */
+static bool write_frame(struct device *device, const struct cn_packet *frame)
+{
+    if (frame->length >= ETHERNET_LEAST_FRAME)
+        return device->ops->write(device, frame);
+    uint8_t bytes[ETHERNET_LEAST_FRAME] = {0};
+    (void)cn_packet_copy(frame, bytes, sizeof bytes);
+    return device->ops->write(device,
+                              &(struct cn_packet){.slices = &(struct cn_slice){bytes, sizeof bytes},
+                                                  .slice_count = 1,
+                                                  .length = sizeof bytes,
+                                                  .offload = frame->offload});
+}
+
+/* If there is no room it is lost, and ARP tries again. */
+static void write_neighbour_frame(struct device *device, const struct neighbour_frame *frame)
+{
+    if (frame->length)
+        (void)write_frame(
+            device, &(struct cn_packet){.slices = &(struct cn_slice){frame->bytes, frame->length},
+                                        .slice_count = 1,
+                                        .length = frame->length});
 }
 
 /* The stack trusts a partial checksum, and never completes it. That is right only for the outermost
@@ -58,39 +99,67 @@ static void complete_inner_checksum(const struct device *device, struct cn_frame
 
 enum device_result device_read(struct device *device, void *buffer, struct cn_frame *frame)
 {
+    struct neighbour_frame answer;
     enum device_result result = device->ops->read(device, buffer, frame);
-    if (result == DEVICE_PACKET)
-        complete_inner_checksum(device, frame);
-    return result;
+    if (result != DEVICE_PACKET)
+        return result;
+    if (device->hides_ethernet && !proxy_arp_take(&device->proxy_arp, frame, &answer)) {
+        write_neighbour_frame(device, &answer);
+        return DEVICE_EMPTY; /* any others are announced afresh */
+    }
+    complete_inner_checksum(device, frame);
+    return DEVICE_PACKET;
 }
 
 bool device_has_more(const struct device *device)
 {
-    return device->ops->has_more && device->ops->has_more(device);
+    return device->ops->has_more && !device->listening && device->ops->has_more(device);
 }
 
-/* Some emulated cards drop a frame that is too short for a wire. */
-void device_write(struct device *device, const struct cn_packet *packet)
+bool device_write(struct device *device, const struct cn_packet *packet)
 {
-    if (!device->ethernet || packet->length >= ETHERNET_LEAST_FRAME) {
-        device->ops->write(device, packet);
-        return;
-    }
-    uint8_t bytes[ETHERNET_LEAST_FRAME] = {0};
-    (void)cn_packet_copy(packet, bytes, sizeof bytes);
-    device->ops->write(device,
-                       &(struct cn_packet){.slices = &(struct cn_slice){bytes, sizeof bytes},
-                                           .slice_count = 1,
-                                           .length = sizeof bytes,
-                                           .offload = packet->offload});
+    if (device->listening)
+        return true;
+    if (!device->hides_ethernet)
+        return (device->ethernet ? write_frame : device->ops->write)(device, packet);
+    struct framed_packet framed;
+    struct neighbour_frame question;
+    proxy_arp_frame(&device->proxy_arp, packet, &framed, &question);
+    write_neighbour_frame(device, &question);
+    return write_frame(device, &framed.packet);
 }
 
 bool device_flush(struct device *device)
 {
-    return !device->ops->flush || device->ops->flush(device);
+    return !device->ops->flush || device->listening || device->ops->flush(device);
 }
 
 bool device_accept(struct device *device)
 {
-    return device->ops->accept(device);
+    int fd = accept4(device->fd, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
+    if (fd < 0)
+        return errno == EAGAIN || errno == ECONNABORTED ||
+               complain("cannot accept the machine's connection: %m");
+    if (device->listener_use == LISTENER_HOLDS_PATH)
+        (void)shutdown(device->fd, SHUT_RDWR);
+    if (device->listener_use == LISTENER_CLOSED)
+        close(device->fd);
+    else
+        device->listener = device->fd;
+    device->fd = fd;
+    device->listening = false;
+    return !device->ops->begin_connection || device->ops->begin_connection(device);
+}
+
+bool device_listen_again(struct device *device)
+{
+    if (device->listener_use != LISTENER_SERVES_AGAIN || device->listener < 0)
+        return false;
+    device->ops->end_connection(device);
+    close(device->fd);
+    device->fd = device->listener;
+    device->listener = -1;
+    device->listening = true;
+    device->proxy_arp.guest = MAC_BROADCAST;
+    return true;
 }

@@ -33,6 +33,11 @@ void packet_stream_free(struct packet_stream *stream)
     free(stream);
 }
 
+void packet_stream_empty(struct packet_stream *stream)
+{
+    stream->in = stream->out = (struct span){0};
+}
+
 static void move_to_front(uint8_t *bytes, struct span *span)
 {
     memmove(bytes, bytes + span->start, span->end - span->start);

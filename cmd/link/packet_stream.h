@@ -9,6 +9,7 @@ struct packet_stream;
 /* NULL if memory is short. */
 struct packet_stream *packet_stream_new(void);
 void packet_stream_free(struct packet_stream *stream);
+void packet_stream_empty(struct packet_stream *stream);
 
 /* Reads one packet into CN_MAX_PACKET bytes. False with errno set: EPIPE at the end of the stream,
  * and EPROTO, after a complaint, for a length that cannot be. */

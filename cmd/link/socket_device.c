@@ -12,8 +12,6 @@ struct socket_device {
     struct device device;
     struct packet_stream *stream;
     bool endless; /* a datagram socket, where to read nothing is to read an empty packet */
-    bool holds_path;
-    int listener; /* once the client has come, if it holds the path; otherwise -1 */
 };
 
 static struct packet_stream *stream_of(const struct device *device)
@@ -39,9 +37,10 @@ static enum device_result read_message(struct device *device, void *buffer, stru
     return DEVICE_PACKET;
 }
 
-static void queue_packet(struct device *device, const struct cn_packet *packet)
+static bool queue_packet(struct device *device, const struct cn_packet *packet)
 {
     packet_stream_write(stream_of(device), packet);
+    return true;
 }
 
 static bool has_more(const struct device *device)
@@ -59,36 +58,27 @@ static bool flush_messages(struct device *device)
     return packet_stream_flush_singly(stream_of(device), device->fd);
 }
 
-static bool accept_client(struct device *device)
+static void end_connection(struct device *device)
 {
-    struct socket_device *own = (struct socket_device *)device;
-    int fd = accept4(device->fd, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
-    if (fd < 0)
-        return errno == EAGAIN || errno == ECONNABORTED ||
-               complain("cannot accept the machine's connection: %m");
-    if (own->holds_path) { /* others are refused, but can see that the path is in use */
-        (void)shutdown(device->fd, SHUT_RDWR);
-        own->listener = device->fd;
-    } else {
-        close(device->fd);
-    }
-    device->fd = fd;
-    device->listening = false;
-    return true;
+    packet_stream_empty(stream_of(device));
 }
 
 static void close_socket(struct device *device)
 {
-    struct socket_device *own = (struct socket_device *)device;
-    packet_stream_free(own->stream);
-    if (own->listener >= 0)
-        close(own->listener);
+    packet_stream_free(stream_of(device));
 }
 
-static const struct device_ops stream_ops = {read_stream,  queue_packet,  has_more,
-                                             flush_stream, accept_client, close_socket};
-static const struct device_ops message_ops = {read_message,   queue_packet,  NULL,
-                                              flush_messages, accept_client, close_socket};
+static const struct device_ops stream_ops = {.read = read_stream,
+                                             .write = queue_packet,
+                                             .has_more = has_more,
+                                             .flush = flush_stream,
+                                             .end_connection = end_connection,
+                                             .close = close_socket};
+static const struct device_ops message_ops = {.read = read_message,
+                                              .write = queue_packet,
+                                              .flush = flush_messages,
+                                              .end_connection = end_connection,
+                                              .close = close_socket};
 
 struct device *socket_device_new(int fd, struct socket_device_options options)
 {
@@ -96,12 +86,11 @@ struct device *socket_device_new(int fd, struct socket_device_options options)
     struct socket_device *own = device_new(
         sizeof *own, &(struct device){type == SOCK_STREAM ? &stream_ops : &message_ops, fd,
                                       .ethernet = options.ethernet || type == SOCK_STREAM,
-                                      .listening = socket_get(fd, SOL_SOCKET, SO_ACCEPTCONN) > 0});
+                                      .listening = socket_get(fd, SOL_SOCKET, SO_ACCEPTCONN) > 0,
+                                      .listener_use = options.listener_use});
     if (!own)
         return NULL;
     own->endless = type == SOCK_DGRAM;
-    own->holds_path = options.holds_path;
-    own->listener = -1;
     if ((own->stream = packet_stream_new()))
         return &own->device;
     complain("out of memory");

@@ -5,8 +5,8 @@
 #include "link/device.h"
 
 struct socket_device_options {
-    bool ethernet;   /* a stream is that in any case */
-    bool holds_path; /* a listener is ours alone, and is kept once its client has come */
+    bool ethernet; /* a stream is that in any case */
+    enum listener_use listener_use;
 };
 
 /* Takes over a non-blocking socket, connected or listening, even on failure, when it complains and

@@ -135,7 +135,7 @@ bool tap_read(int tap, void *buffer, struct cn_frame *frame, bool *has_info)
 
 bool write_packet(int fd, const void *prefix, size_t prefix_length, const struct cn_packet *packet)
 {
-    struct iovec pieces[1 + CN_MAX_SLICES];
+    struct iovec pieces[2 + CN_MAX_SLICES]; /* proxy_arp.c adds a slice */
     pieces[0] = (struct iovec){(void *)prefix, prefix_length};
     for (size_t i = 0; i < packet->slice_count; i++)
         pieces[1 + i] = (struct iovec){(void *)packet->slices[i].data, packet->slices[i].length};

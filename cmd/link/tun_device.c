@@ -26,7 +26,7 @@ static enum device_result read_frame(struct device *device, void *buffer, struct
     return DEVICE_PACKET;
 }
 
-static void write_frame(struct device *device, const struct cn_packet *packet)
+static bool write_frame(struct device *device, const struct cn_packet *packet)
 {
     if (((struct tun_device *)device)->packet_info)
         (void)tap_write_with_info(device->fd, device->offloads, packet);
@@ -34,6 +34,7 @@ static void write_frame(struct device *device, const struct cn_packet *packet)
         (void)tap_write(device->fd, packet);
     else
         (void)write_packet(device->fd, NULL, 0, packet);
+    return true;
 }
 
 /* The next user of a persistent device may know nothing of offloads. */

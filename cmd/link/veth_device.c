@@ -84,9 +84,10 @@ static enum device_result read_ring(struct device *device, void *buffer, struct 
     return result;
 }
 
-static void write_frame(struct device *device, const struct cn_packet *packet)
+static bool write_frame(struct device *device, const struct cn_packet *packet)
 {
     (void)tap_write(device->fd, packet);
+    return true;
 }
 
 static void close_veth(struct device *device)

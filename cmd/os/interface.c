@@ -2,9 +2,9 @@
 
 #include "base/bytes.h"
 #include "os/file.h"
+#include "os/interface_copy.h"
 #include "os/log.h"
 #include "os/namespace.h"
-#include "os/netlink.h"
 #include "os/socket_address.h"
 
 #include <errno.h>
@@ -16,8 +16,6 @@
 /* A TAP drops what does not fit, and never slows its senders. At the usual 1,000, a hundred busy
  * flows lose even their retransmissions. Newer kernels refuse more than this. */
 enum { QUEUE_LENGTH = 32767 };
-/* At the usual 1,024 ours would share the traffic with a default route that is there already. */
-enum { IPV6_METRIC = 1 };
 enum { ADDRESS_PATIENCE_MS = 5000 };
 
 bool interface_name_is_valid(const char *name)
@@ -44,15 +42,15 @@ void interface_set_ipv6(const char *name, const char *setting, const char *value
     (void)file_write(path, 0, value);
 }
 
-static bool raise_link(struct netlink *netlink, const char *name, uint16_t mtu, const uint8_t *mac)
+static bool set_link(struct netlink *netlink, const struct interface_setup *setup)
 {
-    struct nlmsghdr *message = netlink_begin_link(netlink, 0, name, true);
-    if (mtu)
-        netlink_put_u32(message, IFLA_MTU, mtu);
-    if (mac)
-        netlink_put(message, IFLA_ADDRESS, 6, mac);
+    struct nlmsghdr *message = netlink_begin_link(netlink, 0, setup->name, !setup->stays_down);
+    if (setup->mtu && !setup->stays_down)
+        netlink_put_u32(message, IFLA_MTU, setup->mtu);
+    if (setup->mac)
+        netlink_put(message, IFLA_ADDRESS, 6, setup->mac);
     return netlink_request(netlink) ||
-           complain("cannot bring %s up: %m%s", name, namespace_advice(errno));
+           complain("cannot bring %s up: %m%s", setup->name, namespace_advice(errno));
 }
 
 static void put_address(struct nlmsghdr *message, uint16_t type, const struct cn_address *address)
@@ -70,14 +68,14 @@ static bool add_address(struct netlink *netlink, unsigned index,
     address->ifa_flags = wanted->address.family == CN_IPV6 ? IFA_F_NODAD : 0;
     address->ifa_index = index;
     put_address(message, IFA_LOCAL, &wanted->address);
-    if (wanted->address.family == CN_IPV4)
+    if (wanted->address.family == CN_IPV4 && wanted->prefix_length < 31) /* RFC 3021 */
         netlink_put_u32(message, IFA_BROADCAST,
                         htonl(load32(wanted->address.bytes) | UINT32_MAX >> wanted->prefix_length));
     return netlink_request(netlink);
 }
 
 static bool add_default_route(struct netlink *netlink, unsigned index,
-                              const struct cn_address *gateway)
+                              const struct cn_address *gateway, uint32_t ipv6_metric)
 {
     struct nlmsghdr *message = netlink_begin(netlink, RTM_NEWROUTE, NLM_F_CREATE);
     struct rtmsg *route = netlink_put_header(message, sizeof *route);
@@ -87,8 +85,8 @@ static bool add_default_route(struct netlink *netlink, unsigned index,
     route->rtm_type = RTN_UNICAST;
     put_address(message, RTA_GATEWAY, gateway);
     netlink_put_u32(message, RTA_OIF, index);
-    if (gateway->family == CN_IPV6)
-        netlink_put_u32(message, RTA_PRIORITY, IPV6_METRIC);
+    if (gateway->family == CN_IPV6 && ipv6_metric)
+        netlink_put_u32(message, RTA_PRIORITY, ipv6_metric);
     return netlink_request(netlink) || errno == EEXIST;
 }
 
@@ -116,39 +114,63 @@ static void await_address(struct netlink *netlink, const struct cn_address *addr
         usleep(1000);
 }
 
-static bool give_address(struct netlink *netlink, const char *name,
+/* False with errno set. */
+static bool give_address(const struct interface_setup *setup, struct interface_copy copy,
                          const struct interface_address *wanted)
 {
-    char text[CN_ADDRESS_TEXT_SIZE];
-    unsigned index = if_nametoindex(name);
-    bool is_ipv6 = wanted->address.family == CN_IPV6;
-    if (add_address(netlink, index, wanted) &&
-        (!wanted->gateway.family || add_default_route(netlink, index, &wanted->gateway))) {
-        if (is_ipv6)
-            await_address(netlink, &wanted->address);
-        return true;
-    }
-    bool kernel_lacks_ipv6 =
-        is_ipv6 && (errno == EOPNOTSUPP || errno == EAFNOSUPPORT || errno == EACCES);
-    return kernel_lacks_ipv6 || complain("cannot give %s the address %s and a default route: %m",
-                                         name, cn_address_format(&wanted->address, text));
+    copy.family = wanted->family == CN_IPV4 ? AF_INET : AF_INET6;
+    copy.from_index = wanted->addresses_from;
+    if (copy.from_index ? !interface_copy_addresses(&copy)
+                        : wanted->address.family && !add_address(copy.to, copy.to_index, wanted))
+        return false;
+    if ((copy.from_index = wanted->routes_from))
+        interface_copy_routes(&copy);
+    else if (wanted->gateway.family &&
+             !add_default_route(copy.to, copy.to_index, &wanted->gateway, setup->ipv6_metric))
+        return false;
+    if (wanted->address.family == CN_IPV6)
+        await_address(copy.to, &wanted->address);
+    return true;
 }
 
-bool interface_configure(const struct interface_setup *setup)
+static bool give_addresses(const struct interface_setup *setup, struct netlink *netlink,
+                           struct netlink *host)
+{
+    struct interface_copy copy = {host, netlink, .to_index = if_nametoindex(setup->name)};
+    for (size_t i = 0; i < setup->address_count; i++) {
+        const struct interface_address *wanted = &setup->addresses[i];
+        char text[CN_ADDRESS_TEXT_SIZE];
+        if (give_address(setup, copy, wanted))
+            continue;
+        bool kernel_lacks_ipv6 = wanted->family == CN_IPV6 &&
+                                 (errno == EOPNOTSUPP || errno == EAFNOSUPPORT || errno == EACCES);
+        if (!kernel_lacks_ipv6)
+            return complain("cannot give %s the address %s and a default route: %m", setup->name,
+                            cn_address_format(&wanted->address, text));
+    }
+    return true;
+}
+
+static void tune(const char *name)
+{
+    /* The link has only us on it, and detection would leave the link-local address unusable for a
+     * second. Where /proc/sys is read-only, that second remains. */
+    interface_set_ipv6(name, "accept_dad", "0");
+    interface_set_ipv6(name, "accept_ra", "0"); /* its address would compete with ours */
+    /* On so short a link BBR lets a send buffer grow to seconds of a slow uplink. */
+    (void)file_write("/proc/sys/net/ipv4/tcp_notsent_lowat", 0, "524288");
+}
+
+bool interface_configure(const struct interface_setup *setup, struct netlink *host)
 {
     struct netlink netlink;
     if (!netlink_open(&netlink))
         return complain("cannot open a netlink socket: %m");
-    /* The link has only us on it, and detection would leave the link-local address unusable for a
-     * second. Where /proc/sys is read-only, that second remains. */
-    interface_set_ipv6(setup->name, "accept_dad", "0");
-    interface_set_ipv6(setup->name, "accept_ra", "0"); /* its address would compete with ours */
-    /* On so short a link BBR lets a send buffer grow to seconds of a slow uplink. */
-    (void)file_write("/proc/sys/net/ipv4/tcp_notsent_lowat", 0, "524288");
-    bool done = raise_link(&netlink, "lo", 0, NULL) &&
-                raise_link(&netlink, setup->name, setup->mtu, setup->mac);
-    for (size_t i = 0; done && i < setup->address_count; i++)
-        done = give_address(&netlink, setup->name, &setup->addresses[i]);
+    if (!setup->stays_down)
+        tune(setup->name);
+    bool done = set_link(&netlink, &(struct interface_setup){.name = "lo"}) &&
+                set_link(&netlink, setup) &&
+                (setup->stays_down || give_addresses(setup, &netlink, host));
     netlink_close(&netlink);
     return done;
 }

@@ -5,12 +5,14 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <linux/capability.h>
 #include <linux/nsfs.h>
 #include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 enum { PROC_PATH_SIZE = 64, ID_MAP_SIZE = 4096, LEAVING_PATIENCE_MS = 2000 };
@@ -80,33 +82,50 @@ static bool map_all_ids(pid_t pid, const char *name)
     return write_proc(pid, name, map);
 }
 
-static bool map_one_id(pid_t pid, const char *name, unsigned id)
+static bool map_one_id(pid_t pid, const char *name, unsigned inside, unsigned outside)
 {
     char map[64];
-    (void)snprintf(map, sizeof map, "%u %u 1\n", id, id);
+    (void)snprintf(map, sizeof map, "%u %u 1\n", inside, outside);
     return write_proc(pid, name, map);
 }
 
-bool namespace_map_ids(pid_t pid)
+bool namespace_map_ids(pid_t pid, bool as_root)
 {
-    bool users = map_all_ids(pid, "uid_map") || map_one_id(pid, "uid_map", geteuid());
-    if (users && (map_all_ids(pid, "gid_map") ||
-                  (write_proc(pid, "setgroups", "deny") && map_one_id(pid, "gid_map", getegid()))))
+    uid_t user = geteuid();
+    gid_t group = getegid();
+    bool users =
+        map_all_ids(pid, "uid_map") || map_one_id(pid, "uid_map", as_root ? 0 : user, user);
+    if (users &&
+        (map_all_ids(pid, "gid_map") || (write_proc(pid, "setgroups", "deny") &&
+                                         map_one_id(pid, "gid_map", as_root ? 0 : group, group))))
         return true;
     return complain(
         "cannot map our user id into the new user namespace: %m. /proc must be mounted%s",
         namespace_advice(errno));
 }
 
+bool namespace_is_administrator(void)
+{
+    struct __user_cap_header_struct header = {.version = _LINUX_CAPABILITY_VERSION_3};
+    struct __user_cap_data_struct sets[_LINUX_CAPABILITY_U32S_3] = {0};
+    return syscall(SYS_capget, &header, sets) == 0 &&
+           sets[0].effective & CAP_TO_MASK(CAP_SYS_ADMIN);
+}
+
+bool namespace_enter_owner(int fd)
+{
+    int owner = ioctl(fd, NS_GET_USERNS);
+    if (owner < 0)
+        return false;
+    bool entered = setns(owner, CLONE_NEWUSER) == 0;
+    close(owner);
+    return entered;
+}
+
 /* Root needs no help; anyone else has the right only inside the owning user namespace. */
 bool namespace_enter_fd(int fd)
 {
-    if (setns(fd, 0) == 0)
-        return true;
-    int owner = ioctl(fd, NS_GET_USERNS);
-    bool entered = owner >= 0 && setns(owner, CLONE_NEWUSER) == 0 && setns(fd, 0) == 0;
-    close(owner);
-    return entered;
+    return setns(fd, 0) == 0 || (namespace_enter_owner(fd) && setns(fd, 0) == 0);
 }
 
 bool namespace_enter_path(const char *path)
@@ -152,7 +171,9 @@ bool namespace_own_mounts(void)
     uid_t user = geteuid();
     gid_t group = getegid();
     return unshare(CLONE_NEWNS) == 0 ||
-           (unshare(CLONE_NEWUSER | CLONE_NEWNS) == 0 && map_one_id(getpid(), "uid_map", user) &&
-            write_proc(getpid(), "setgroups", "deny") && map_one_id(getpid(), "gid_map", group)) ||
+           (unshare(CLONE_NEWUSER | CLONE_NEWNS) == 0 &&
+            map_one_id(getpid(), "uid_map", user, user) &&
+            write_proc(getpid(), "setgroups", "deny") &&
+            map_one_id(getpid(), "gid_map", group, group)) ||
            complain("cannot make a mount namespace: %m%s", namespace_advice(errno));
 }

@@ -16,8 +16,9 @@ bool namespace_is_same(const char *path, const char *other_path);
 /* Moves this process into new user, network and mount namespaces. */
 bool namespace_create(void);
 
-/* From outside: lets the process keep our user and group ids in the namespace that it has made. */
-bool namespace_map_ids(pid_t pid);
+/* From outside: lets the process keep our user and group ids in the namespace that it has made, or
+ * has them appear there as root's. */
+bool namespace_map_ids(pid_t pid, bool as_root);
 
 /* Enters the process's network namespace, by way of the user namespace that owns it. These two
  * refuse our own. */
@@ -26,7 +27,13 @@ bool namespace_enter_network(const char *path);
 
 /* Enters a namespace of any kind. */
 bool namespace_enter_path(const char *path);
-bool namespace_enter_fd(int fd); /* does not complain */
+
+/* These do not complain. The second enters the user namespace that owns the other. */
+bool namespace_enter_fd(int fd);
+bool namespace_enter_owner(int fd);
+
+/* Whether we have CAP_SYS_ADMIN in our own user namespace. */
+bool namespace_is_administrator(void);
 
 /* Moves this process into a new mount namespace, and a new user namespace too if that takes one. */
 bool namespace_own_mounts(void);

@@ -80,18 +80,27 @@ void netlink_end_nest(struct nlmsghdr *message, struct rtattr *nest)
     nest->rta_len = (uint16_t)((char *)message + message->nlmsg_len - (char *)nest);
 }
 
-void netlink_get(const struct nlmsghdr *reply, size_t header_size, uint16_t type, size_t size,
+const struct rtattr *netlink_next(const struct nlmsghdr *reply, size_t header_size,
+                                  const struct rtattr *previous)
+{
+    size_t at = previous ? (size_t)((const char *)previous - (const char *)reply) +
+                               aligned(previous->rta_len)
+                         : sizeof *reply + aligned(header_size);
+    if (at + sizeof(struct rtattr) > reply->nlmsg_len)
+        return NULL;
+    const struct rtattr *next = (const void *)((const char *)reply + at);
+    return next->rta_len >= sizeof *next && next->rta_len <= reply->nlmsg_len - at ? next : NULL;
+}
+
+bool netlink_get(const struct nlmsghdr *reply, size_t header_size, uint16_t type, size_t size,
                  void *value)
 {
-    for (size_t at = sizeof *reply + aligned(header_size);
-         at + sizeof(struct rtattr) <= reply->nlmsg_len;) {
-        const struct rtattr *attribute = (const void *)((const char *)reply + at);
-        if (attribute->rta_len < sizeof *attribute || attribute->rta_len > reply->nlmsg_len - at)
-            return;
-        if (attribute->rta_type == type)
-            memcpy(value, attribute + 1, min_size(size, attribute->rta_len - sizeof *attribute));
-        at += aligned(attribute->rta_len);
-    }
+    for (const struct rtattr *each = NULL; (each = netlink_next(reply, header_size, each));)
+        if (each->rta_type == type) {
+            memcpy(value, each + 1, min_size(size, each->rta_len - sizeof *each));
+            return true;
+        }
+    return false;
 }
 
 /* An acknowledgement and the end of a dump both begin with an errno, negated, or 0. */
@@ -113,4 +122,14 @@ bool netlink_ask(struct netlink *netlink, netlink_reader *on_reply, void *contex
                 on_reply(message, context);
         }
     return false;
+}
+
+/* The header of either kind begins with the family. */
+bool netlink_dump(struct netlink *netlink, uint16_t type, int family, netlink_reader *on_reply,
+                  void *context)
+{
+    size_t size = type == RTM_GETROUTE ? sizeof(struct rtmsg) : sizeof(struct ifaddrmsg);
+    *(uint8_t *)netlink_put_header(netlink_begin(netlink, type, NLM_F_DUMP), size) =
+        (uint8_t)family;
+    return netlink_ask(netlink, on_reply, context);
 }

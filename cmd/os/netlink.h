@@ -35,14 +35,34 @@ void netlink_put_string(struct nlmsghdr *message, uint16_t type, const char *val
 struct rtattr *netlink_begin_nest(struct nlmsghdr *message, uint16_t type);
 void netlink_end_nest(struct nlmsghdr *message, struct rtattr *nest);
 
-/* Copies up to `size` bytes of a reply's attribute, if it has one of that type. */
-void netlink_get(const struct nlmsghdr *reply, size_t header_size, uint16_t type, size_t size,
+/* The attribute of a reply that follows `previous`, or with NULL its first. NULL at the end. */
+const struct rtattr *netlink_next(const struct nlmsghdr *reply, size_t header_size,
+                                  const struct rtattr *previous);
+
+/* Copies up to `size` bytes of a reply's attribute. False if it has none of that type. */
+bool netlink_get(const struct nlmsghdr *reply, size_t header_size, uint16_t type, size_t size,
                  void *value);
 
 /* Sends the request, and reads up to its acknowledgement. `on_reply`, which may be NULL, is given
  * what comes before that. False with errno set. */
 typedef void netlink_reader(const struct nlmsghdr *reply, void *context);
 bool netlink_ask(struct netlink *netlink, netlink_reader *on_reply, void *context);
+
+/* Asks for all routes (RTM_GETROUTE) or addresses (RTM_GETADDR) of a family, or of AF_UNSPEC. */
+bool netlink_dump(struct netlink *netlink, uint16_t type, int family, netlink_reader *on_reply,
+                  void *context);
+
+static inline bool netlink_is_main_route(const struct rtmsg *route)
+{
+    return route->rtm_table == RT_TABLE_MAIN && route->rtm_type == RTN_UNICAST &&
+           !(route->rtm_flags & RTM_F_CLONED);
+}
+
+static inline bool netlink_is_lasting_address(const struct ifaddrmsg *address)
+{
+    return address->ifa_scope != RT_SCOPE_LINK &&
+           !(address->ifa_flags & (IFA_F_DEPRECATED | IFA_F_DADFAILED));
+}
 
 static inline bool netlink_request(struct netlink *netlink)
 {

@@ -63,6 +63,13 @@ struct cn_endpoint socket_local_endpoint(int fd)
     return endpoint_of(&local);
 }
 
+struct cn_endpoint socket_peer_endpoint(int fd)
+{
+    union socket_address peer = {0};
+    (void)getpeername(fd, &peer.any, &(socklen_t){sizeof peer});
+    return endpoint_of(&peer);
+}
+
 /* Binding would succeed for any address under net.ipv4.ip_nonlocal_bind, but no route is then found
  * from it. */
 bool host_has_address(const struct cn_address *address)
@@ -82,11 +89,8 @@ bool host_has_address(const struct cn_address *address)
  * timer for every few segments. Reno has no pacing, and every user may choose it. */
 void socket_stop_pacing_if_local(int fd)
 {
-    union socket_address far = {0};
-    if (getpeername(fd, &far.any, &(socklen_t){sizeof far}))
-        return;
-    struct cn_endpoint ours = socket_local_endpoint(fd), theirs = endpoint_of(&far);
-    if (cn_address_equal(&ours.address, &theirs.address))
+    struct cn_endpoint ours = socket_local_endpoint(fd), theirs = socket_peer_endpoint(fd);
+    if (theirs.address.family && cn_address_equal(&ours.address, &theirs.address))
         (void)setsockopt(fd, IPPROTO_TCP, TCP_CONGESTION, "reno", sizeof "reno");
 }
 

@@ -30,6 +30,7 @@ int socket_give_up(int fd);
 
 /* Zeros on failure. */
 struct cn_endpoint socket_local_endpoint(int fd);
+struct cn_endpoint socket_peer_endpoint(int fd);
 
 /* Whether it is one of this host's own. Nothing is sent. */
 bool host_has_address(const struct cn_address *address);

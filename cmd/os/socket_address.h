@@ -43,6 +43,12 @@ static inline bool address_is_wildcard(const struct cn_address *address)
 union socket_address socket_address_of(const struct cn_endpoint *endpoint);
 struct cn_endpoint endpoint_of(const union socket_address *address);
 
+static inline bool endpoint_is_loopback(const struct cn_endpoint *endpoint)
+{
+    union socket_address address = socket_address_of(endpoint);
+    return endpoint->address.family && socket_address_is_loopback(&address);
+}
+
 /* What the network would have told a sender whose socket failed with this errno; CN_ERR_TIMED_OUT
  * if it would have said nothing. */
 enum cn_error network_error_of(int error);

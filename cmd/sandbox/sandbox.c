@@ -62,14 +62,15 @@ static const int plain_calls[] = {
 
     SCMP_SYS(epoll_wait), SCMP_SYS(epoll_pwait), SCMP_SYS(epoll_ctl), SCMP_SYS(timerfd_settime),
     SCMP_SYS(timerfd_settime64), SCMP_SYS(clock_gettime), SCMP_SYS(clock_gettime64),
-    SCMP_SYS(gettimeofday), SCMP_SYS(getrandom),
+    SCMP_SYS(gettimeofday), SCMP_SYS(time), SCMP_SYS(getrandom),
 
     SCMP_SYS(bind), SCMP_SYS(listen), SCMP_SYS(accept4), SCMP_SYS(connect), SCMP_SYS(shutdown),
     SCMP_SYS(getsockname), SCMP_SYS(getpeername), SCMP_SYS(getsockopt), SCMP_SYS(setsockopt),
     SCMP_SYS(send), SCMP_SYS(sendto), SCMP_SYS(sendmsg), SCMP_SYS(recv), SCMP_SYS(recvfrom),
-    SCMP_SYS(recvmsg),
+    SCMP_SYS(recvmsg), SCMP_SYS(pipe2), SCMP_SYS(splice), SCMP_SYS(dup2), SCMP_SYS(dup3),
 
     SCMP_SYS(brk), SCMP_SYS(munmap), SCMP_SYS(mremap), SCMP_SYS(madvise), SCMP_SYS(futex),
+    SCMP_SYS(futex_time64),
 
     SCMP_SYS(getpid), SCMP_SYS(gettid), SCMP_SYS(getpgid), SCMP_SYS(getsid), SCMP_SYS(wait4),
     SCMP_SYS(waitpid), SCMP_SYS(geteuid), SCMP_SYS(geteuid32),
@@ -101,6 +102,12 @@ static int allow_limited_calls(scmp_filter_ctx filter, const struct sandbox_need
         {SCMP_SYS(socket), 0, all, AF_INET6, true},
         {SCMP_SYS(ioctl), 1, all, TUNSETOFFLOAD, true},
         {SCMP_SYS(ioctl), 1, all, SIOCGIFINDEX, true}, /* for a name server at fe80::1%eth0 */
+        {SCMP_SYS(fcntl), 1, all, F_SETFL, true},
+        {SCMP_SYS(fcntl64), 1, all, F_SETFL, true},
+        {SCMP_SYS(fcntl), 1, all, F_SETPIPE_SZ, true},
+        {SCMP_SYS(fcntl64), 1, all, F_SETPIPE_SZ, true},
+        {SCMP_SYS(ftruncate), 1, all, 0, needs->truncates_file},
+        {SCMP_SYS(ftruncate64), 1, all, 0, needs->truncates_file},
         {SCMP_SYS(openat), 2, writing, 0, true},
         {SCMP_SYS(open), 1, writing, 0, true},
         {SCMP_SYS(mmap), 2, PROT_EXEC, 0, true},

@@ -9,11 +9,12 @@ struct sandbox_needs {
     pid_t child;    /* to send signals to; 0 for none */
     bool low_ports; /* keep CAP_NET_BIND_SERVICE, if we have it */
     bool removes_file;
+    bool truncates_file;            /* one that is open for writing */
     const char *outbound_interface; /* to bind sockets to; may be empty */
 };
 
-/* Drops our capabilities for good, forbids tracing us, and allows only the system calls of a
- * gateway that is running. Complains on failure. */
+/* Drops the calling thread's capabilities for good, forbids tracing us, and allows only the system
+ * calls of a gateway that is running. Complains on failure. */
 bool sandbox_enter(const struct sandbox_needs *needs);
 
 #endif

@@ -59,11 +59,6 @@ bool address_is_unspecified(const struct cn_address *address)
     return zero_up_to(address, 16);
 }
 
-bool address_is_multicast(const struct cn_address *address)
-{
-    return is_ipv4(address->family) ? address->bytes[0] >> 4 == 0xe : address->bytes[0] == 0xff;
-}
-
 bool address_is_loopback(const struct cn_address *address)
 {
     if (is_ipv4(address->family))
@@ -75,11 +70,6 @@ bool address_is_link_local(const struct cn_address *address)
 {
     uint16_t top = load16(address->bytes);
     return is_ipv4(address->family) ? top == 0xa9fe : (top & 0xffc0) == 0xfe80;
-}
-
-bool address_is_limited_broadcast(const struct cn_address *address)
-{
-    return address->family == CN_IPV4 && load32(address->bytes) == UINT32_MAX;
 }
 
 bool address_is_unicast(const struct cn_address *address)

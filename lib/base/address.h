@@ -38,10 +38,18 @@ bool address_import(struct cn_address *ours, const struct cn_address *theirs);
 bool endpoint_import(struct cn_endpoint *ours, const struct cn_endpoint *theirs);
 
 bool address_is_unspecified(const struct cn_address *address);
-bool address_is_multicast(const struct cn_address *address);
 bool address_is_loopback(const struct cn_address *address);
 bool address_is_link_local(const struct cn_address *address);
-bool address_is_limited_broadcast(const struct cn_address *address);
+
+static inline bool address_is_multicast(const struct cn_address *address)
+{
+    return is_ipv4(address->family) ? address->bytes[0] >> 4 == 0xe : address->bytes[0] == 0xff;
+}
+
+static inline bool address_is_limited_broadcast(const struct cn_address *address)
+{
+    return address->family == CN_IPV4 && load32(address->bytes) == UINT32_MAX;
+}
 
 /* Whether it can name one host on a wire, as far as its bits alone tell (RFC 1122 3.2.1.3). */
 bool address_is_unicast(const struct cn_address *address);

@@ -5,7 +5,7 @@ from harness import CATENET, HOST4, execute, output_of, sh
 
 
 @pytest.mark.parametrize("command", [[], ["run"], ["attach"], ["tunnel"], ["sim"], ["path"],
-                                     ["status"]])
+                                     ["status"], ["pasta"], ["passt"]])
 def test_help_has_examples(command):
     assert "Examples:\n  " in output_of(CATENET, *command, "--help")
     assert output_of(CATENET, "help", *command) == output_of(CATENET, *command, "--help")

@@ -44,9 +44,16 @@ def test_the_command_does_its_main_job(world, installed):
                      f"http://{HOST4}:8080/") == "the page\n"
 
 
+@pytest.mark.parametrize("name", ["pasta", "passt", "slirp4netns"])
+def test_its_other_names_are_in_a_folder_of_its_own(installed, name):
+    version = output_of(f"/usr/libexec/catenet/{name}", "--version")
+    assert version.startswith(name) and "catenet" in version
+    assert f"bin/{name}" not in output_of("dpkg", "--listfiles", "catenet")
+
+
 def test_the_manual_and_the_completions_have_every_flag(installed):
     flags = set(re.findall(r'^    \{"(--[a-z0-9-]+)"',
-                           (ROOT / "cmd/flags/flag_table.c").read_text(), re.M))
+                           "".join(path.read_text() for path in ROOT.glob("cmd/flags/*.c")), re.M))
     manual = execute("groff", "-man", "-ww", "-Tascii", "-P-cbou", "/usr/share/man/man1/catenet.1")
     assert manual.stderr == "" and len(flags) > 50
     assert flags <= set(re.findall(r"^ +(?:-., )?(--[a-z0-9-]+)", manual.stdout, re.M))

@@ -10,7 +10,8 @@ enum {
     BOOT_REPLY = 2,
     MAGIC_COOKIE = 0x63825363,
     LEAST_LENGTH = 300 /* RFC 1542 2.1 */,
-    MOST_LENGTH = 548 /* that every client takes (RFC 2131 2) */
+    MOST_LENGTH = 548 /* that every client takes (RFC 2131 2) */,
+    ROOM_FOR_ESSENTIALS = 16 /* a very long client identifier can push them beyond that */
 };
 enum {
     HTYPE_AT = 1,
@@ -28,6 +29,7 @@ enum {
     MASK = 1,
     ROUTER = 3,
     NAME_SERVER = 6,
+    HOST_NAME = 12,
     DOMAIN_NAME = 15,
     MTU = 26,
     WANTED_ADDRESS = 50,
@@ -35,7 +37,9 @@ enum {
     MESSAGE_TYPE = 53,
     SERVER_ID = 54,
     CLIENT_ID = 61,
-    SEARCH_LIST = 119, /* RFC 3397 */
+    FULL_NAME = 81,         /* RFC 4702 */
+    SEARCH_LIST = 119,      /* RFC 3397 */
+    CLASSLESS_ROUTES = 121, /* RFC 3442 */
     END = 255
 }; /* RFC 2132 */
 
@@ -110,12 +114,62 @@ static uint8_t *put_search_list(uint8_t *at, const uint8_t *end, const char *lis
     return length ? put_bytes(at, SEARCH_LIST, names, length) : at;
 }
 
+/* A router outside the subnet is first given a route of its own. */
+static uint8_t *put_routes(uint8_t *at, const struct subnet *subnet)
+{
+    uint8_t routes[] = {32, [9] = 0, [13] = 0};
+    at = put_option(at, MASK, 4, (uint32_t)(UINT64_MAX << (32 - subnet->prefix_length)));
+    at = put_bytes(at, ROUTER, subnet->gateway.bytes, 4);
+    if (cn_address_in_prefix(&subnet->gateway, &subnet->guest, subnet->prefix_length))
+        return at;
+    memcpy(routes + 1, subnet->gateway.bytes, 4);
+    memcpy(routes + 10, subnet->gateway.bytes, 4);
+    return put_bytes(at, CLASSLESS_ROUTES, routes, sizeof routes);
+}
+
+static uint8_t *put_name_servers(uint8_t *at, const struct subnet *subnet)
+{
+    uint8_t servers[4 * MOST_LISTED_SERVERS];
+    size_t count = 0;
+    for (; count < MOST_LISTED_SERVERS && subnet->name_servers[count].family; count++)
+        memcpy(servers + 4 * count, subnet->name_servers[count].bytes, 4);
+    return count ? put_bytes(at, NAME_SERVER, servers, 4 * count) : at;
+}
+
+/* Each if it fits before `end`. The flags say that the name is encoded as in DNS, and that we
+ * update no zone (RFC 4702 2.1). */
+static uint8_t *put_own_names(uint8_t *at, const uint8_t *end, const struct autoconf_options *given)
+{
+    uint8_t full[UINT8_MAX] = {0x0c, 0xff, 0xff};
+    const char *name = given->full_name;
+    size_t length = name ? dns_name_write(full + 3, sizeof full - 3, name, strlen(name)) : 0;
+    if (given->host_name && 2 + strlen(given->host_name) <= (size_t)(end - at))
+        at = put_bytes(at, HOST_NAME, given->host_name, strlen(given->host_name));
+    return length && 5 + length <= (size_t)(end - at) ? put_bytes(at, FULL_NAME, full, 3 + length)
+                                                      : at;
+}
+
+static uint8_t *put_configuration(uint8_t *at, const uint8_t *end, struct context *context)
+{
+    const struct network *network = context->network;
+    const struct autoconf_options *options = &context->options->autoconf;
+    at = put_routes(at, &network->ipv4);
+    if (!options->no_mtu)
+        at = put_option(at, MTU, 2, network->mtu);
+    if (network->has_dns && !options->no_name_servers)
+        at = put_name_servers(at, &network->ipv4);
+    if (at >= end)
+        return at;
+    return put_search_list(put_own_names(at, end, options), end, context_search_list(context));
+}
+
 /* RFC 2131 4.3.1, table 3. A client that has no address yet cannot be found by ARP (4.1). */
 static void reply(struct context *context, const struct request *request, enum type type,
                   uint32_t address)
 {
     const struct subnet *subnet = &context->network->ipv4;
-    uint8_t bytes[MOST_LENGTH] = {BOOT_REPLY, request->bytes[1], request->bytes[2]};
+    uint8_t bytes[MOST_LENGTH + ROOM_FOR_ESSENTIALS] = {BOOT_REPLY, request->bytes[1],
+                                                        request->bytes[2]};
     memcpy(bytes + XID_AT, request->bytes + XID_AT, 4);
     memcpy(bytes + FLAGS_AT, request->bytes + FLAGS_AT, 2);
     store32(bytes + CIADDR_AT, type == ACK ? request->own_address : 0);
@@ -126,17 +180,10 @@ static void reply(struct context *context, const struct request *request, enum t
     at = put_option(at, SERVER_ID, 4, load32(subnet->gateway.bytes));
     if (address)
         at = put_option(at, LEASE_TIME, 4, LEASE_SECONDS);
-    if (type != NAK) {
-        at = put_option(at, MASK, 4, ~(UINT32_MAX >> subnet->prefix_length));
-        at = put_option(at, ROUTER, 4, load32(subnet->gateway.bytes));
-        at = put_option(at, MTU, 2, context->network->mtu);
-    }
-    if (type != NAK && context->network->has_dns)
-        at = put_option(at, NAME_SERVER, 4, load32(subnet->resolver.bytes));
     if (request->has_client_id) /* RFC 6842 3 */
         at = put_bytes(at, CLIENT_ID, request->client.bytes, request->client.length);
     if (type != NAK)
-        at = put_search_list(at, bytes + sizeof bytes - 1, context_search_list(context));
+        at = put_configuration(at, bytes + MOST_LENGTH - 1, context);
     *at++ = END;
     struct cn_datagram datagram = {.size = sizeof datagram,
                                    .data = bytes,
@@ -182,7 +229,9 @@ static void serve(struct dhcp *dhcp, struct context *context, const struct reque
     cn_time now = context->loop->now;
     uint32_t first = load32(network_lease_address(context->network, 0).bytes);
     uint32_t wanted = request->wanted_address ? request->wanted_address : request->own_address;
-    struct lease *lease = choose(dhcp, now, request, wanted - first);
+    struct lease *lease = network_lease_count(context->network) == 1
+                              ? dhcp->leases /* whoever asks is the one guest */
+                              : choose(dhcp, now, request, wanted - first);
     uint32_t address = lease ? first + (uint32_t)(lease - dhcp->leases) : 0;
     if (request->type == DISCOVER && lease) {
         hold(lease, request, now + OFFER_SECONDS * CN_SECOND);
@@ -205,10 +254,11 @@ bool dhcp_take(struct dhcp *dhcp, struct context *context, const struct cn_datag
 {
     const struct cn_address *to = &datagram->local.address;
     if (datagram->local.port != DHCP_SERVER_PORT || to->family != CN_IPV4 ||
-        network_is_outside(context->network, to))
+        (network_is_outside(context->network, to) && !network_is_gateway(context->network, to)))
         return false;
     struct request request;
-    if (parse(datagram->data, datagram->length, &request) &&
+    if (context->network->has_ipv4 && !context->options->autoconf.no_dhcp &&
+        parse(datagram->data, datagram->length, &request) &&
         (!request.server || request.server == load32(context->network->ipv4.gateway.bytes)))
         serve(dhcp, context, &request);
     return true;

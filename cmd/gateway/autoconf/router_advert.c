@@ -46,9 +46,15 @@ static void add_prefix(uint8_t **at, const struct cn_address *address, uint8_t f
 
 static void add_dns(uint8_t **at, struct context *context)
 {
-    uint8_t *server = begin_option(at, OPTION_NAME_SERVER, 24);
-    store32(server + 4, LIFETIME_SECONDS);
-    memcpy(server + 8, context->network->ipv6.resolver.bytes, 16);
+    const struct cn_address *servers = context->network->ipv6.name_servers;
+    size_t count = 0;
+    for (; count < MOST_LISTED_SERVERS && servers[count].family &&
+           !context->options->autoconf.no_name_servers;
+         count++)
+        memcpy(*at + OPTION_UNIT + 16 * count, servers[count].bytes, 16);
+    if (count)
+        store32(begin_option(at, OPTION_NAME_SERVER, OPTION_UNIT + 16 * count) + 4,
+                LIFETIME_SECONDS);
     size_t length =
         dns_name_write_list(*at + OPTION_UNIT, LONGEST_SEARCH_LIST, context_search_list(context));
     if (length)
@@ -62,21 +68,26 @@ cn_time router_advertise(struct context *context)
 {
     enum { HOP_LIMIT = 64 };
     const struct network *network = context->network;
+    bool is_link_local = address_is_ipv6_link_local(&network->ipv6.gateway);
     uint8_t message[ROOM] = {0}, *at = message + ADVERTISEMENT_HEADER;
     icmp_emit(message, &(struct icmp_header){ICMPV6_ROUTER_ADVERTISEMENT, 0,
                                              HOP_LIMIT << 24 | LIFETIME_SECONDS});
-    add_prefix(&at, &network->ipv6.gateway, ON_LINK | AUTONOMOUS);
+    if (network->ipv6.guest.family)
+        add_prefix(&at, &network->ipv6.guest, ON_LINK | AUTONOMOUS);
     if (network->prefers_ipv6)
         add_prefix(&at, &NETWORK_GLOBAL_PREFIX, AUTONOMOUS);
-    store32(begin_option(&at, OPTION_MTU, 8) + 4, network->mtu);
+    if (!context->options->autoconf.no_mtu)
+        store32(begin_option(&at, OPTION_MTU, 8) + 4, network->mtu);
     if (network->has_dns)
         add_dns(&at, context);
-    (void)cn_udp_send(context->icmp, &(struct cn_datagram){.size = sizeof(struct cn_datagram),
-                                                           .data = message,
-                                                           .length = (size_t)(at - message),
-                                                           .iface = context->iface,
-                                                           .local.address = ROUTER_ADDRESS,
-                                                           .remote.address = IPV6_ALL_NODES,
-                                                           .ttl = NDP_HOP_LIMIT});
+    (void)cn_udp_send(context->icmp,
+                      &(struct cn_datagram){.size = sizeof(struct cn_datagram),
+                                            .data = message,
+                                            .length = (size_t)(at - message),
+                                            .iface = context->iface,
+                                            .local.address = is_link_local ? network->ipv6.gateway
+                                                                           : ROUTER_ADDRESS,
+                                            .remote.address = IPV6_ALL_NODES,
+                                            .ttl = NDP_HOP_LIMIT});
     return context->loop->now + LIFETIME_SECONDS / 3 * CN_SECOND;
 }

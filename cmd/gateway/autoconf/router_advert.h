@@ -4,7 +4,7 @@
 
 #include "gateway/core/context.h"
 
-/* They must come from a link-local address. */
+/* They must come from a link-local address: this one, unless the gateway's is such. */
 #define ROUTER_ADDRESS ((struct cn_address){CN_IPV6, {0xfe, 0x80, [15] = NETWORK_GATEWAY}})
 
 #define ADVERTISEMENT_SPACING (3 * CN_SECOND) /* RFC 4861 6.2.6 */

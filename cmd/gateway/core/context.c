@@ -32,22 +32,48 @@ void context_log(struct context *context, const char *format, ...)
 }
 
 /* It has four names, and a server there may well listen under all of them. */
+static bool is_loopback_denied(const struct context *context, uint16_t port)
+{
+    const struct cn_address names[] = {context->network->ipv4.loopback_alias,
+                                       context->network->ipv6.loopback_alias, loopback_of(CN_IPV4),
+                                       loopback_of(CN_IPV6)};
+    for (const struct cn_address *name = names; name < names + COUNT_OF(names); name++)
+        if (name->family && policy_denies(&context->options->policy, &context->learned, name, port))
+            return true;
+    return false;
+}
+
 static bool is_loopback_allowed(const struct context *context, const struct cn_endpoint *wanted)
 {
-    const struct policy *policy = &context->options->policy;
-    const struct cn_address names[] = {context->network->ipv4.gateway,
-                                       context->network->ipv6.gateway,
-                                       cn_ipv4(127, 0, 0, 1),
-                                       {CN_IPV6, {[15] = 1}}};
     static const struct learned none; /* no name admits it */
-    bool granted = false;
-    for (const struct cn_address *name = names; name < names + COUNT_OF(names); name++) {
-        if (policy_denies(policy, &context->learned, name, wanted->port))
-            return false;
-        granted |= name->family == wanted->address.family &&
-                   policy_grants(policy, &none, name, wanted->port);
-    }
-    return granted;
+    const struct policy *policy = &context->options->policy;
+    struct cn_address loopback = loopback_of(wanted->address.family);
+    return !is_loopback_denied(context, wanted->port) &&
+           (policy_grants(policy, &none, &wanted->address, wanted->port) ||
+            policy_grants(policy, &none, &loopback, wanted->port));
+}
+
+static void log_denial(struct context *context, const char *protocol, const char *name,
+                       const struct cn_endpoint *wanted)
+{
+    char address[CN_ADDRESS_TEXT_SIZE];
+    const char *host = name ? name : cn_address_format(&wanted->address, address);
+    context->denied++;
+    if (wanted->port)
+        context_log(context, strchr(host, ':') ? "denied %s to [%s]:%u" : "denied %s to %s:%u",
+                    protocol, host, wanted->port);
+    else
+        context_log(context, "denied %s to %s", protocol, host);
+}
+
+bool context_denies(struct context *context, const char *protocol, const struct cn_endpoint *to)
+{
+    bool denies =
+        policy_denies(&context->options->policy, &context->learned, &to->address, to->port) ||
+        (endpoint_is_loopback(to) && is_loopback_denied(context, to->port));
+    if (denies)
+        log_denial(context, protocol, NULL, to);
+    return denies;
 }
 
 const struct hosts_file *context_hosts(struct context *context)
@@ -58,12 +84,27 @@ const struct hosts_file *context_hosts(struct context *context)
     return &context->hosts;
 }
 
+void context_refresh_resolv_conf(struct context *context)
+{
+    struct resolv_conf *conf = &context->resolv_conf;
+    const struct cn_address *given = context->options->name_servers;
+    resolv_conf_refresh(conf);
+    if (given[0].family || given[1].family)
+        conf->server_count = 0;
+    for (size_t i = 0; i < COUNT_OF(context->options->name_servers); i++)
+        if (given[i].family)
+            conf->servers[conf->server_count++] =
+                socket_address_of(&(struct cn_endpoint){given[i], DNS_PORT});
+}
+
 /* With a proxy every name exists, so a search would never get past its first. */
 const char *context_search_list(struct context *context)
 {
+    if (context->options->autoconf.search_list)
+        return context->options->autoconf.search_list;
     if (!context->network->has_dns || context->options->proxy.kind)
         return "";
-    resolv_conf_refresh(&context->resolv_conf);
+    context_refresh_resolv_conf(context);
     return context->resolv_conf.search_list;
 }
 
@@ -75,18 +116,25 @@ static void learn_from_hosts(struct context *context, const struct cn_address *a
         policy_learn(&context->options->policy, &context->learned, found.first[i].name, address);
 }
 
+/* An address that is mapped has two names, and a rule may use either. */
 static bool is_allowed(struct context *context, const struct cn_endpoint *guests,
                        const struct far_end *hosts)
 {
     const struct policy *policy = &context->options->policy;
+    const struct learned *learned = &context->learned;
+    const struct cn_address *real = &hosts->endpoint.address;
+    if (!policy->count && !hosts->name)
+        return true;
     if (hosts->name)
         return policy_allows_name(policy, hosts->name, guests->port);
-    if (!cn_address_equal(&guests->address, &hosts->endpoint.address))
+    if (endpoint_is_loopback(&hosts->endpoint))
         return is_loopback_allowed(context, guests);
-    if (policy->count)
-        learn_from_hosts(context, &guests->address);
-    return policy_grants(policy, &context->learned, &guests->address, guests->port) &&
-           !policy_denies(policy, &context->learned, &guests->address, guests->port);
+    learn_from_hosts(context, real);
+    bool is_mapped = !cn_address_equal(&guests->address, real);
+    return (policy_grants(policy, learned, real, guests->port) ||
+            (is_mapped && policy_grants(policy, learned, &guests->address, guests->port))) &&
+           !policy_denies(policy, learned, real, guests->port) &&
+           !(is_mapped && policy_denies(policy, learned, &guests->address, guests->port));
 }
 
 enum cn_error context_route(struct context *context, const char *protocol,
@@ -94,7 +142,7 @@ enum cn_error context_route(struct context *context, const char *protocol,
 {
     union socket_address target;
     enum cn_error error = network_to_host(context->network, wanted, &target);
-    if (error == CN_ERR_REFUSED && network_is_gateway(context->network, &wanted->address)) {
+    if (error == CN_ERR_REFUSED && network_is_loopback_alias(context->network, &wanted->address)) {
         context->denied++;
         context_log(context, "denied %s to %s: the host's loopback is closed (see --host-loopback)",
                     protocol, text_of_endpoint(wanted).chars);
@@ -102,23 +150,14 @@ enum cn_error context_route(struct context *context, const char *protocol,
     if (error)
         return error;
     *exit = (struct exit){.far_end.endpoint = endpoint_of(&target)};
-    /* The host's loopback, which alone is translated, is not for a proxy to reach. */
-    exit->proxied = context->options->proxy.kind &&
-                    cn_address_equal(&exit->far_end.endpoint.address, &wanted->address);
+    /* The host's loopback is not for a proxy to reach. */
+    exit->proxied = context->options->proxy.kind && !socket_address_is_loopback(&target);
     if (exit->proxied && is_fake_ip(&wanted->address) &&
         !(exit->far_end.name = fake_ip_name(&context->fake_ips, &wanted->address)))
         return CN_ERR_HOST_UNREACHABLE;
     if (is_allowed(context, wanted, &exit->far_end))
         return CN_OK;
-    char address[CN_ADDRESS_TEXT_SIZE];
-    const char *host =
-        exit->far_end.name ? exit->far_end.name : cn_address_format(&wanted->address, address);
-    context->denied++;
-    if (wanted->port)
-        context_log(context, strchr(host, ':') ? "denied %s to [%s]:%u" : "denied %s to %s:%u",
-                    protocol, host, wanted->port);
-    else
-        context_log(context, "denied %s to %s", protocol, host);
+    log_denial(context, protocol, exit->far_end.name, wanted);
     return CN_ERR_PROHIBITED;
 }
 
@@ -169,7 +208,7 @@ void context_lack_descriptors(struct context *context)
 
 static bool bind_outbound(int fd, const struct outbound *outbound, const union socket_address *to)
 {
-    const struct cn_address *own = to->any.sa_family == AF_INET ? &outbound->ipv4 : &outbound->ipv6;
+    const struct cn_address *own = &outbound->address;
     if (socket_address_is_loopback(to))
         return true;
     if (*outbound->iface && setsockopt(fd, SOL_SOCKET, SO_BINDTODEVICE, outbound->iface,
@@ -186,7 +225,7 @@ int context_socket(struct context *context, const union socket_address *to, int 
     int fd = socket_open(to->any.sa_family, type, protocol);
     if (fd < 0 && (errno == EMFILE || errno == ENFILE))
         context_lack_descriptors(context);
-    if (fd < 0 || bind_outbound(fd, &context->options->outbound, to))
+    if (fd < 0 || bind_outbound(fd, outbound_for(context->options, to->any.sa_family), to))
         return fd;
     int error = errno;
     context_log(context, "cannot send from the outbound address or interface: %s", strerror(error));
@@ -235,11 +274,9 @@ void context_send_datagram(struct context *context, const struct cn_datagram *da
 
 void context_hint_closed_port(struct context *context, const struct cn_endpoint *guest)
 {
-    uint8_t *hinted = &context->hinted_ports[guest->port / 8],
-            bit = (uint8_t)(1U << guest->port % 8);
-    if (*hinted & bit)
+    if (port_set_has(&context->hinted_ports, guest->port))
         return;
-    *hinted |= bit;
+    port_set_add(&context->hinted_ports, guest->port);
     context_log(context,
                 "a published port leads to %s, where nothing listens. A server on 127.0.0.1 or ::1 "
                 "cannot be reached: have it listen on %s",

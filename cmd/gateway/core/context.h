@@ -9,6 +9,7 @@
 #include "gateway/path/shaper.h"
 #include "gateway/path/via.h"
 #include "gateway/policy/fake_ip.h"
+#include "os/listeners.h"
 #include "os/loop.h"
 #include "os/socket.h"
 #include "report/recorder.h"
@@ -34,7 +35,7 @@ struct context {
     cn_time hosts_checked_at;
     struct own_sockets own_sockets;
     struct cn_endpoint last_recipient; /* of a datagram to the guest */
-    uint8_t hinted_ports[(UINT16_MAX + 1) / 8];
+    struct port_set hinted_ports;
     struct learned learned;
     struct fake_ips fake_ips;
     struct shaper shaper;
@@ -57,6 +58,10 @@ struct exit {
  * is CN_ERR_PROHIBITED, and is logged. Flows to the DNS forwarder do not come here. */
 enum cn_error context_route(struct context *context, const char *protocol,
                             const struct cn_endpoint *wanted, struct exit *exit);
+
+/* For a flow that the user has opened a way for, so that it needs no rule that allows it. A denial
+ * is logged. */
+bool context_denies(struct context *context, const char *protocol, const struct cn_endpoint *to);
 
 /* The address under which the guest sees a datagram's sender. False if it must not hear from it. */
 bool context_admits(struct context *context, const union socket_address *sender,
@@ -82,6 +87,10 @@ bool context_is_own_connection(struct context *context, const cn_tcp *tcp);
 
 /* The host's /etc/hosts, as it is in this turn. */
 const struct hosts_file *context_hosts(struct context *context);
+
+/* Reads the host's file if it has changed, and puts any name servers of the options in its place.
+ */
+void context_refresh_resolv_conf(struct context *context);
 
 /* The host's search domains, with blanks between them, if the guest is to have them. */
 const char *context_search_list(struct context *context);

@@ -7,7 +7,7 @@
 struct flow_view {
     const char *protocol;
     struct cn_endpoint guest, far_end; /* for datagrams, the latest far end */
-    const cn_tcp *tcp;                 /* our end of the guest's connection; NULL for datagrams */
+    const cn_tcp *tcp; /* our end of the guest's connection; NULL if our stack has none */
 };
 
 typedef void flow_visitor(void *context, const struct flow_view *flow);

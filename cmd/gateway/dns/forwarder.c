@@ -101,10 +101,9 @@ static void take_query(struct asker *asker, struct cn_slice query)
     struct own_reply reply;
     if (!dns_read_query(query.data, query.length, &question))
         return;
-    bool must_understand = options->policy.count || options->proxy.kind;
     if (query.length > LONGEST_QUERY) {
         send_failure(asker, query.data, &question, ns_r_formerr);
-    } else if (must_understand && !question.is_lookup) {
+    } else if (options_restrict(options) && !question.is_lookup) {
         send_failure(asker, query.data, &question, ns_r_refused);
     } else if (!policy_allows_query(&options->policy, question.name)) {
         context->denied++;
@@ -223,7 +222,11 @@ bool dns_forwarder_listen(struct dns_forwarder *forwarder)
     struct cn_tcp_options tcp = {
         .size = sizeof tcp, .flags = CN_TCP_NO_DELAY, .send_buffer = ROOM_FOR_A_REPLY};
     struct cn_listen_options options = {.size = sizeof options, .tcp = &tcp};
-    for (size_t i = 0; context->network->has_dns && i < 1U + context->network->has_ipv6; i++) {
+    if (!context->network->has_dns || context->options->no_tcp)
+        return true;
+    for (size_t i = 0; i < 1U + context->network->has_ipv6; i++) {
+        if (!subnets[i]->resolver.family)
+            continue;
         enum cn_error error =
             cn_tcp_listen(context->stack, &(struct cn_endpoint){subnets[i]->resolver, DNS_PORT},
                           &options, &forwarder->listeners[i]);

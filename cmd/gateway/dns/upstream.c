@@ -177,7 +177,7 @@ struct lookup *lookup_start(struct upstream *upstream, struct cn_slice query, bo
         context_begin_flow(upstream->context, sizeof *lookup + PREFIX + query.length);
     if (!lookup)
         return NULL;
-    resolv_conf_refresh(&upstream->context->resolv_conf);
+    context_refresh_resolv_conf(upstream->context);
     *lookup = (struct lookup){.upstream = upstream,
                               .done = done,
                               .asker = asker,

@@ -35,7 +35,7 @@ static void note_source(struct guest_address *guest, enum cn_family family, cons
         return;
     address_load(&source, family, bytes);
     const struct subnet *subnet = network_subnet(guest->network, &source);
-    if (cn_address_in_prefix(&source, &subnet->gateway, subnet->prefix_length) &&
+    if (cn_address_in_prefix(&source, &subnet->guest, subnet->prefix_length) &&
         !address_same(&source, &subnet->gateway) && !address_same(&source, &subnet->resolver))
         *known =
             (struct known_address){source, address_same(&source, &subnet->guest) ? CERTAIN : SEEN};

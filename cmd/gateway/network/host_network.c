@@ -71,3 +71,10 @@ void network_fit_to_host(struct network *network, unsigned own_device)
         warn_of(&survey.ipv6.clash, network->ipv6.gateway.bytes[1] ? "fd00::/64" : "fd7c:a7e::/64");
     network->prefers_ipv6 = network->has_ipv6 && survey.ipv6.reach > survey.ipv4.reach;
 }
+
+bool mtu_allows_ipv6(uint16_t mtu)
+{
+    return mtu >= NETWORK_LEAST_IPV6_MTU ||
+           complain("--mtu: IPv6 needs at least %d, so the guest has only IPv4",
+                    NETWORK_LEAST_IPV6_MTU);
+}

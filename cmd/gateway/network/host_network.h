@@ -9,4 +9,7 @@
  * the host's namespace, and otherwise 0. */
 void network_fit_to_host(struct network *network, unsigned own_device);
 
+/* Warns if it does not. */
+bool mtu_allows_ipv6(uint16_t mtu);
+
 #endif

@@ -5,17 +5,28 @@
 #include "dns/resolv_conf.h"
 #include "os/interface.h"
 
+enum { DNS_OVER_TLS_PORT = 853 };
+
+/* An address that there is none of has no family. */
 struct subnet {
-    struct cn_address gateway, resolver, guest;
+    struct cn_address gateway, guest;
     uint8_t prefix_length;
+    struct cn_address resolver;                          /* where the DNS forwarder answers */
+    struct cn_address name_servers[MOST_LISTED_SERVERS]; /* that the guest is told of */
+    struct cn_address loopback_alias;                    /* stands for the host's loopback */
+    struct cn_address host_alias; /* stands for the host's address, which the guest has too */
+    struct cn_address tls_server; /* where DNS_OVER_TLS_PORT of the resolver leads */
 };
 
+/* It is private, as slirp's is; or it mirrors the host's, as pasta's does. Then the subnets and the
+ * gateways are real ones, outside. */
 struct network {
     struct subnet ipv4, ipv6;
     uint16_t mtu;
-    bool has_ipv6;
+    bool mirrors_host;
+    bool has_ipv4, has_ipv6;
     bool has_dns;
-    bool host_loopback;    /* the gateway's address stands for the host's loopback */
+    bool host_loopback;    /* its aliases are open */
     bool configures_guest; /* we give it its addresses, and it need not ask */
     bool prefers_ipv6;     /* the guest also has an address in NETWORK_GLOBAL_PREFIX */
 };
@@ -50,12 +61,25 @@ const struct subnet *network_subnet(const struct network *network,
 /* Whether it names the same other machine to the guest as it does to the host. */
 bool network_is_outside(const struct network *network, const struct cn_address *address);
 
+uint32_t network_lease_count(const struct network *network);
 struct cn_address network_lease_address(const struct network *network, uint32_t index);
 
 struct interface_setup network_guest_setup(const struct network *network, const char *device);
 
 bool network_is_gateway(const struct network *network, const struct cn_address *address);
+bool network_is_loopback_alias(const struct network *network, const struct cn_address *address);
 bool network_is_resolver(const struct network *network, const struct cn_endpoint *endpoint);
+
+/* Whether it can be one host's, beyond its own machine and link. */
+bool address_is_routable(const struct cn_address *address);
+
+static inline bool address_is_ipv6_link_local(const struct cn_address *address)
+{
+    return cn_address_in_prefix(address, &(struct cn_address){CN_IPV6, {0xfe, 0x80}}, 10);
+}
+
+/* 127.0.0.1 or ::1. */
+struct cn_address loopback_of(unsigned family);
 
 /* Where on the host a flow to `wanted` goes; or why it may not. Flows to the DNS forwarder do not
  * come here. */

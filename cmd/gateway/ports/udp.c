@@ -1,5 +1,7 @@
 #include "gateway/ports/udp.h"
 
+#include "gateway/ports/udp_splice.h"
+
 #include <search.h>
 #include <stdlib.h>
 #include <string.h>
@@ -122,6 +124,10 @@ static void take_from_client(struct udp_socket *host, struct cn_datagram *datagr
                              const struct datagram_route *route)
 {
     struct published_port *port = CONTAINER_OF(host, struct published_port, socket);
+    if (published_port_splices(port, &route->peer)) {
+        udp_splice_take(port, datagram, route);
+        return;
+    }
     struct udp_client *client = find_or_add(port, route);
     if (!client)
         return;
@@ -159,11 +165,12 @@ static struct published_port **place_of(const struct published_port *port)
 bool published_udp_open(struct published_port *port)
 {
     struct published *all = port->all;
-    int family = socket_family(&port->publication.host.address);
+    int family = socket_family(&publication_listener(&port->publication)->address);
     if (!all->udp_by_guest_port &&
         !(all->udp_by_guest_port = calloc(UINT16_MAX + 1, sizeof(struct published_port *))))
         return false;
-    *place_of(port) = port;
+    if (!port->publication.from_guest)
+        *place_of(port) = port;
     port->socket.watch.ready = datagrams_ready;
     udp_socket_prepare(&port->socket, family);
     /* A reply must come from the address that was asked. */
@@ -178,6 +185,7 @@ void published_udp_close(struct published_port *port)
         if (client->port == port)
             forget(port->all, client);
     }
+    udp_splices_forget_port(port);
     if (port->all->udp_by_guest_port)
         *place_of(port) = port->same_guest_port;
 }
@@ -206,17 +214,18 @@ bool published_udp_leads_to(const struct published *all, const struct cn_endpoin
     return first_leading_to(all, guest) != NULL;
 }
 
-/* The port's socket is tied to no interface, and its address may rule out the outbound one. */
+/* The port's address may rule out the outbound one. One that is tied to an interface only answers.
+ */
 static bool can_reach(const struct published_port *port, struct datagram_route *route)
 {
     const struct cn_address *own = &port->publication.host.address;
-    const struct outbound *outbound = &port->all->context->options->outbound;
+    const struct outbound *outbound = outbound_for(port->all->context->options, socket_family(own));
     union socket_address bound = socket_address_of(&port->publication.host);
-    if (bound.any.sa_family != route->peer.any.sa_family)
+    if (bound.any.sa_family != route->peer.any.sa_family || *port->publication.iface)
         return false;
     if (socket_address_is_loopback(&route->peer))
         return address_is_wildcard(own) || socket_address_is_loopback(&bound);
-    route->own = own->family == CN_IPV4 ? outbound->ipv4 : outbound->ipv6;
+    route->own = outbound->address;
     route->device = outbound->index;
     return address_is_wildcard(own) || (!socket_address_is_loopback(&bound) &&
                                         (!route->own.family || cn_address_equal(own, &route->own)));
@@ -269,12 +278,12 @@ const struct datagram_route *published_udp_find_client(struct published *all,
         return NULL;
     const struct datagram_route *route = &(*found)->route;
     struct cn_endpoint real = endpoint_of(&route->peer);
-    bool is_restricted = options->policy.count || options->proxy.kind || options->outbound.index ||
-                         options->outbound.ipv4.family || options->outbound.ipv6.family;
+    const struct outbound *outbound = outbound_for(options, route->peer.any.sa_family);
+    bool is_restricted = options_restrict(options) || outbound->index || outbound->address.family;
     if (endpoint_equal(&real, &datagram->local) && !is_restricted)
         return NULL;
     if (options->network.host_loopback && !socket_address_is_loopback(&route->peer) &&
-        network_is_gateway(&options->network, &datagram->local.address))
+        network_is_loopback_alias(&options->network, &datagram->local.address))
         return NULL;
     keep_alive(all, *found);
     return route;

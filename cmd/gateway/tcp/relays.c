@@ -194,9 +194,10 @@ static bool choose_stream(struct relay *relay, enum way way)
 
 static void start(struct tcp_relays *relays, cn_tcp *guest)
 {
-    struct relay *relay = context_is_own_connection(relays->context, guest)
-                              ? NULL
-                              : create(relays, RELAY_AWAITING_STREAM, -1);
+    struct relay *relay =
+        relays->context->options->no_tcp || context_is_own_connection(relays->context, guest)
+            ? NULL
+            : create(relays, RELAY_AWAITING_STREAM, -1);
     if (!relay) {
         (void)cn_tcp_refuse(guest, CN_ERR_REFUSED);
         cn_tcp_release(guest);

@@ -79,20 +79,22 @@ void udp_socket_forward_errors(struct udp_socket *host, struct context *context,
     (void)take_errors(host, context, guest);
 }
 
-/* We are a hop on the way to anywhere but the host's loopback, so traceroute tells the truth. An
- * MTU would mean nothing to a guest of the other family. */
+/* We are a hop on the way to anywhere but the host's loopback, so traceroute tells the truth; but
+ * not if the guest's gateway is a real router, which answers for itself. An MTU would mean nothing
+ * to a guest of the other family. */
 enum cn_error udp_socket_send(struct udp_socket *host, struct context *context,
                               const struct cn_datagram *datagram,
                               const struct datagram_route *route)
 {
     int family = route->peer.any.sa_family;
-    bool is_hop = !socket_address_is_loopback(&route->peer);
+    bool leaves = !socket_address_is_loopback(&route->peer),
+         is_hop = leaves && !context->network->mirrors_host;
     bool whole = datagram->received_flags & CN_DATAGRAM_DONT_FRAGMENT &&
                  family == socket_family(&datagram->local.address);
     if (is_hop && datagram->ttl <= 1)
         return CN_ERR_TIME_EXCEEDED;
     datagram_mark(host->watch.fd, family, &host->marks,
-                  (struct datagram_marks){(uint8_t)(is_hop ? datagram->ttl - 1 : 0),
+                  (struct datagram_marks){(uint8_t)(leaves ? datagram->ttl - is_hop : 0),
                                           (uint8_t)datagram->tos,
                                           whole ? DONT_FRAGMENT : MAY_FRAGMENT});
     if (datagram_send(host->watch.fd, datagram->data, datagram->length, route)) {
