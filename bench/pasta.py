@@ -6,6 +6,7 @@ The contenders take turns, and each figure is a median.
 import argparse
 import json
 import os
+import re
 import shutil
 import statistics
 import subprocess
@@ -27,7 +28,7 @@ for module in failover net_failover virtio_net; do insmod /$module.ko; done
 ip link set eth0 up mtu $MTU; ip address add 192.0.2.1/24 dev eth0
 ip route add default via 192.0.2.254
 echo READY
-while read -r line; do $line > /dev/null && echo DONE || echo FAILED; done
+while read -r line; do $line || echo FAILED; done
 """
 
 
@@ -79,6 +80,7 @@ def make_initramfs(scratch: Path) -> None:
     (tree / "init").write_text(INIT)
     lab.shell(f"""cd {tree}; mkdir bin proc tmp; cp /bin/busybox bin; chmod +x init
         cp --parents /usr/bin/iperf3 $(ldd /usr/bin/iperf3 | grep -o '/[^ ]*') .
+        cp --parents /lib/*/libgcc_s.so.1 .
         mkdir dev; mknod dev/urandom c 1 9; mknod dev/null c 1 3
         find . | cpio --quiet -o -H newc > ../initramfs""")
 
@@ -88,13 +90,15 @@ def processor_seconds(pid: int) -> float:
                for path in Path(f"/proc/{pid}/task").glob("*/schedstat")) / 1e9
 
 
-def await_line(machine: "subprocess.Popen[str]", word: str) -> None:
+def await_line(machine: "subprocess.Popen[str]", word: str) -> str:
+    said = ""
     for line in machine.stdout or ():
+        said += line
         if word in line:
-            return
+            return line
         if "FAILED" in line:
             break
-    raise RuntimeError(f"the machine did not say {word}")
+    raise RuntimeError(f"the machine did not say {word}, but:\n{said}")
 
 
 def machine_costs(folder: str, mtu: int, scratch: Path,
@@ -105,7 +109,7 @@ def machine_costs(folder: str, mtu: int, scratch: Path,
                         path) as pid, lab.background("iperf3", "--server", "--version4"):
         lab.wait_until(path.exists)
         with subprocess.Popen(
-                f"""timeout 300 qemu-system-x86_64 -accel {options.accelerator} -m 512 -nographic
+                f"""timeout 300 qemu-system-x86_64 -m 512 -nographic
                 -object memory-backend-memfd,id=m,size=512M -machine memory-backend=m
                 -chardev socket,id=c,path={path} -netdev vhost-user,id=n,chardev=c
                 -device virtio-net,netdev=n,romfile= -kernel /out/kernel/vmlinuz -no-reboot
@@ -115,12 +119,14 @@ def machine_costs(folder: str, mtu: int, scratch: Path,
             try:
                 await_line(machine, "READY")
                 for reverse in ("", "--reverse"):
-                    spent, start = processor_seconds(pid), time.monotonic()
-                    print(f"/usr/bin/iperf3 -c {lab.HOST} -n {options.megabytes}000000 {reverse}",
-                          file=machine.stdin, flush=True)
-                    await_line(machine, "DONE")
-                    results += [(processor_seconds(pid) - spent) * 1e3 / options.megabytes,
-                                options.megabytes * 8e-3 / (time.monotonic() - start)]
+                    spent = processor_seconds(pid)
+                    print(f"/usr/bin/iperf3 -C cubic -c {lab.HOST} -t {4 * options.seconds} -i0 -fm "
+                          f"{reverse}", file=machine.stdin, flush=True)
+                    seconds, megabits = map(float, re.findall(
+                        r"-(\S+) +sec .* (\S+) Mbits/sec", await_line(machine, "receiver"))[0])
+                    await_line(machine, "Done")
+                    results += [(processor_seconds(pid) - spent) / (seconds * megabits / 8e3),
+                                megabits / 1e3]
             finally:
                 machine.terminate()
     return results
@@ -138,6 +144,10 @@ def machines(options: argparse.Namespace) -> None:
                                 for who in (0, 1)] for i in (at, at + 1))
                 ratio = statistics.median(ours[at] / theirs[at] for theirs, ours in rounds)
                 lab.print_row(name, mtu, *cost, f"{ratio:.2f}", *speed)
+            costs = [[(each[0] + each[2]) / 2 for each in pair] for pair in rounds]
+            lab.print_row("as much each way", mtu,
+                          *(f"{statistics.median(column):.2f}" for column in zip(*costs)),
+                          f"{statistics.median(ours / theirs for theirs, ours in costs):.2f}", "", "")
 
 
 def main() -> None:
@@ -145,9 +155,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--part", nargs="+", choices=parts, default=parts)
     parser.add_argument("--seconds", type=int, default=1)
-    parser.add_argument("--megabytes", type=int, default=500)
     parser.add_argument("--rounds", type=int, default=5)
-    parser.add_argument("--accelerator", default="tcg", help="kvm needs a node for /dev/kvm")
     options = parser.parse_args()
     os.chmod("/dev/net/tun", 0o666)
     lab.enter()

@@ -31,11 +31,12 @@ static const struct usage usage = {
     .flags_come_first = true,
 };
 
-/* With rules or a proxy, the guest gets none of the host's loopback that was not asked for. */
+/* With rules or a proxy, the guest neither reaches nor opens a port that was not asked for. */
 static bool forward_by_default(struct settings *settings)
 {
-    int ways = options_restrict(&settings->gateway) ? 1 : 2;
-    for (int from_guest = 0; from_guest < ways; from_guest++)
+    if (options_restrict(&settings->gateway))
+        return true;
+    for (int from_guest = 0; from_guest < 2; from_guest++)
         for (int udp = 0; udp < 2; udp++)
             if (settings->pasta.ports[from_guest][udp] == PORTS_BY_DEFAULT &&
                 !parse_forwards("", "auto",

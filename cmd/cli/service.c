@@ -130,10 +130,26 @@ static struct sandbox_needs needs_of(const struct service *service, pid_t child)
         .low_ports =
             (settings->keeps_low_ports && settings->api_path) || service->forwards.ticker.fd >= 0,
         .removes_file = settings->api_path || service->link_socket,
+        .splices = thread_inside(service)->is_running,
+        .is_daemon = options->network.mirrors_host,
+        .takes_descriptors = settings->is_vhost_user,
         .truncates_file = settings->pasta.daemon.log_path,
         .outbound_interface =
             (options->outbound_ipv4.index ? &options->outbound_ipv4 : &options->outbound_ipv6)
                 ->iface};
+}
+
+/* The sockets that we have made are open only to their owner. */
+static bool change_user(const struct service *service)
+{
+    const char *sockets[] = {service->link_socket, service->settings->api_path};
+    struct user user;
+    if (!user_find(service->settings->pasta.user, &user))
+        return false;
+    for (size_t i = 0; i < COUNT_OF(sockets); i++)
+        if (sockets[i] && lchown(sockets[i], user.user, user.group))
+            return complain("--runas: cannot give %s to that user: %m", sockets[i]);
+    return user_become(user);
 }
 
 bool service_confine(struct service *service, pid_t child)
@@ -141,12 +157,11 @@ bool service_confine(struct service *service, pid_t child)
     const struct settings *settings = service->settings;
     struct sandbox_needs needs = needs_of(service, child);
     struct namespace_thread *thread = thread_inside(service);
-    struct user user;
     if (settings->leaves_mounts) /* it may be a link to where we can no longer follow */
         (void)context_hosts(gateway_context(service->gateway));
     if (settings->leaves_mounts && !small_root_enter())
         return false;
-    if (settings->pasta.user && !(user_find(settings->pasta.user, &user) && user_become(user)))
+    if (settings->pasta.user && !change_user(service))
         return false;
     if (!settings->sandboxed)
         return true;

@@ -145,7 +145,7 @@ static void device_ready(struct watch *watch, uint32_t events)
 void link_io_receive_held(struct link_io *io)
 {
     struct context *context = io->context;
-    if (!io->gone && device_has_more(io->device))
+    if (!io->gone && device_next_read(io->device) <= context->loop->now)
         device_ready(&io->watch, EPOLLIN);
     while (shaper_deadline(&context->shaper, UP) <= context->loop->now) {
         const struct cn_frame *frame =
@@ -239,9 +239,9 @@ cn_time link_io_deadline(const struct link_io *io)
     const struct context *context = io->context;
     cn_time path =
         min64(shaper_deadline(&context->shaper, UP), shaper_deadline(&context->shaper, DOWN));
-    return device_has_more(io->device)           ? 0
-           : io->blocked || io->next < io->count ? path
-                                                 : min64(path, cn_deadline(context->stack));
+    bool is_full = io->blocked || io->next < io->count;
+    return min64(min64(path, device_next_read(io->device)),
+                 is_full ? CN_NEVER : cn_deadline(context->stack));
 }
 
 /* From now on the stack does its own segments and checksums. */

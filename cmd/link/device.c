@@ -111,9 +111,9 @@ enum device_result device_read(struct device *device, void *buffer, struct cn_fr
     return DEVICE_PACKET;
 }
 
-bool device_has_more(const struct device *device)
+cn_time device_next_read(const struct device *device)
 {
-    return device->ops->has_more && !device->listening && device->ops->has_more(device);
+    return device->ops->next_read && !device->listening ? device->ops->next_read(device) : CN_NEVER;
 }
 
 bool device_write(struct device *device, const struct cn_packet *packet)

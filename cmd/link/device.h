@@ -22,7 +22,7 @@ struct device;
 struct device_ops {
     enum device_result (*read)(struct device *device, void *buffer, struct cn_frame *frame);
     bool (*write)(struct device *device, const struct cn_packet *packet);
-    bool (*has_more)(const struct device *device);
+    cn_time (*next_read)(const struct device *device);
     bool (*flush)(struct device *device);
     int (*watched_fd)(const struct device *device);  /* if that is not `fd` */
     bool (*begin_connection)(struct device *device); /* `fd` is a new client's */
@@ -69,8 +69,9 @@ int device_watched_fd(const struct device *device);
 /* Reads one packet into DEVICE_BUFFER_SIZE bytes. */
 enum device_result device_read(struct device *device, void *buffer, struct cn_frame *frame);
 
-/* Whether a packet has been read ahead, which the descriptor will not announce. */
-bool device_has_more(const struct device *device);
+/* When to read, though the descriptor has announced nothing: 0 if a packet has been read ahead, and
+ * most often CN_NEVER. */
+cn_time device_next_read(const struct device *device);
 
 /* A packet that the device refuses, as it does while it is down, is lost like any other. False if
  * it has no room yet: then offer the packet again when its descriptor has been readable. */

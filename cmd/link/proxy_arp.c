@@ -25,14 +25,13 @@ static void answer_arp(const struct proxy_arp *proxy, const uint8_t *bytes, size
             &(struct arp_message){ARP_REPLY, proxy->own, arp.sender_mac, arp.target, arp.sender});
 }
 
-/* RFC 4861 7.2.4. One from no address detects duplicates, and must go unanswered. A guest drops a
- * default route through a neighbour that denies being a router. */
+/* RFC 4861 7.2.4. A guest drops a default route through a neighbour that denies being a router. */
 static void answer_solicitation(const struct proxy_arp *proxy, const struct ip_header *header,
                                 const uint8_t *body, struct neighbour_frame *answer)
 {
     struct ndp_message asked;
     if (proxy->ignores_ndp || !ndp_parse(body, header->payload_length, &asked) ||
-        address_is_wildcard(&header->source) || address_same(&asked.target, &proxy->guest_ipv6))
+        address_same(&asked.target, &proxy->guest_ipv6))
         return;
     uint8_t *packet = begin_frame(proxy, answer, ETHERTYPE_IPV6, IPV6_HEADER + NDP_LENGTH),
             *message = packet + IPV6_HEADER;
@@ -88,7 +87,8 @@ bool proxy_arp_take(struct proxy_arp *proxy, struct cn_frame *frame, struct neig
     if (ethernet.type != ETHERTYPE_IPV6)
         return ethernet.type == ETHERTYPE_IPV4 &&
                !is_for_ipv4_group(&ethernet, packet, frame->length);
-    if (!is_solicitation(packet, frame->length, &header))
+    /* One from no address detects duplicates. It must go unanswered, but tells of an address. */
+    if (!is_solicitation(packet, frame->length, &header) || address_is_wildcard(&header.source))
         return true;
     answer_solicitation(proxy, &header, packet + IPV6_HEADER, answer);
     return false;

@@ -43,9 +43,9 @@ static bool queue_packet(struct device *device, const struct cn_packet *packet)
     return true;
 }
 
-static bool has_more(const struct device *device)
+static cn_time next_read(const struct device *device)
 {
-    return packet_stream_has_more(stream_of(device));
+    return packet_stream_has_more(stream_of(device)) ? 0 : CN_NEVER;
 }
 
 static bool flush_stream(struct device *device)
@@ -70,7 +70,7 @@ static void close_socket(struct device *device)
 
 static const struct device_ops stream_ops = {.read = read_stream,
                                              .write = queue_packet,
-                                             .has_more = has_more,
+                                             .next_read = next_read,
                                              .flush = flush_stream,
                                              .end_connection = end_connection,
                                              .close = close_socket};

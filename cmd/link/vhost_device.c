@@ -2,8 +2,10 @@
 
 #include "base/util.h"
 #include "link/vhost/back_end.h"
+#include "link/vhost/moderation.h"
 #include "link/virtio_header.h"
 #include "os/log.h"
+#include "os/loop.h"
 #include "os/socket.h"
 
 #include <endian.h>
@@ -23,8 +25,9 @@ struct vhost_device {
     struct vhost_message request;
     struct buffers buffers;  /* of one packet at a time */
     enum device_result fate; /* of the connection; DEVICE_EMPTY while it lasts */
-    bool awaits_kick;        /* of the transmit queue, which was empty */
-    bool is_full;            /* the receive queue had no room, and a kick will tell of more */
+    cn_time look_at;         /* at the transmit queue; CN_NEVER if a kick will tell */
+    struct moderation moderation;
+    bool is_full; /* the receive queue had no room, and a kick will tell of more */
     unsigned frames_since_poll;
 };
 
@@ -107,16 +110,25 @@ static bool take_frame(struct vhost_device *vhost, void *buffer, struct cn_frame
         vhost->fate = DEVICE_BROKEN;
         return false;
     }
-    if (vhost->awaits_kick)
+    if (vhost->look_at == CN_NEVER)
         virtqueue_stop_awaiting(&ring->queue);
-    vhost->awaits_kick = false;
+    vhost->look_at = 0;
+    moderation_note(&vhost->moderation, frame->length, monotonic_now());
     return true;
+}
+
+static cn_time plan_next_look(struct vhost_device *vhost)
+{
+    const struct ring *ring = &vhost->back_end.rings[TRANSMIT_QUEUE];
+    cn_time now = monotonic_now(), delay = moderation_delay(&vhost->moderation, now);
+    if (!ring_is_started(ring))
+        return CN_NEVER;
+    return delay ? now + delay : virtqueue_await(&ring->queue, 0) ? CN_NEVER : 0;
 }
 
 static enum device_result read_frame(struct device *device, void *buffer, struct cn_frame *frame)
 {
     struct vhost_device *vhost = (struct vhost_device *)device;
-    struct ring *ring = &vhost->back_end.rings[TRANSMIT_QUEUE];
     if (++vhost->frames_since_poll < FRAMES_BETWEEN_POLLS && take_frame(vhost, buffer, frame))
         return DEVICE_PACKET;
     poll_front_end(vhost);
@@ -125,14 +137,14 @@ static enum device_result read_frame(struct device *device, void *buffer, struct
         vhost->fate = DEVICE_BROKEN;
     }
     if (vhost->fate == DEVICE_EMPTY)
-        vhost->awaits_kick = !ring_is_started(ring) || virtqueue_await(&ring->queue, 0);
+        vhost->look_at = plan_next_look(vhost);
     return vhost->fate;
 }
 
-static bool has_more(const struct device *device)
+static cn_time next_read(const struct device *device)
 {
     const struct vhost_device *vhost = (const struct vhost_device *)device;
-    return !vhost->awaits_kick || vhost->fate != DEVICE_EMPTY || vhost->back_end.memory.has_shrunk;
+    return vhost->fate != DEVICE_EMPTY || vhost->back_end.memory.has_shrunk ? 0 : vhost->look_at;
 }
 
 static void scatter(struct cursor *cursor, const void *bytes, size_t length)
@@ -185,6 +197,7 @@ static bool write_frame(struct device *device, const struct cn_packet *packet)
             header);
     for (size_t i = 0; i < packet->slice_count; i++)
         scatter(&cursor, packet->slices[i].data, packet->slices[i].length);
+    moderation_note(&vhost->moderation, length, monotonic_now());
     if (!virtqueue_use(&ring->queue, &vhost->buffers, length))
         vhost->fate = DEVICE_BROKEN;
     return true;
@@ -203,7 +216,7 @@ static bool begin_connection(struct device *device)
 {
     struct vhost_device *vhost = (struct vhost_device *)device;
     vhost->fate = DEVICE_EMPTY;
-    vhost->awaits_kick = true;
+    vhost->look_at = CN_NEVER;
     return epoll_ctl(vhost->back_end.epoll, EPOLL_CTL_ADD, device->fd,
                      &(struct epoll_event){EPOLLIN, {.fd = device->fd}}) == 0 ||
            complain("cannot watch the machine's socket: %m");
@@ -241,7 +254,7 @@ struct device *vhost_device_new(int fd, enum listener_use use)
 {
     static const struct device_ops ops = {.read = read_frame,
                                           .write = write_frame,
-                                          .has_more = has_more,
+                                          .next_read = next_read,
                                           .flush = publish,
                                           .watched_fd = epoll_of,
                                           .begin_connection = begin_connection,

@@ -5,16 +5,14 @@
 
 #include "os/loop.h"
 
-#include <sys/stat.h>
-
 struct namespace_watch {
     struct watch watch;
-    const char *path;
-    struct stat namespace;
+    const char *name; /* the last part of the path */
+    int directory;    /* if that has no events, and is looked at each second */
     bool *is_gone;
 };
 
-/* Sets `*is_gone` when it is. Keeps `path`. Complains on failure. */
+/* Sets `*is_gone` when it is. Keeps `path`, which must have a slash. Complains on failure. */
 bool namespace_watch_start(struct namespace_watch *watch, struct loop *loop, const char *path,
                            bool *is_gone);
 

@@ -16,7 +16,7 @@ bool ticker_start(struct loop *loop, struct watch *watch)
 
 void ticker_acknowledge(const struct watch *watch)
 {
-    char unread[4096];
-    while (read(watch->fd, unread, sizeof unread) > 0)
+    uint64_t ticks;
+    while (read(watch->fd, &ticks, sizeof ticks) > 0)
         continue;
 }

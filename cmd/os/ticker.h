@@ -7,7 +7,7 @@
 /* Opens `watch->fd`. Complains on failure. */
 bool ticker_start(struct loop *loop, struct watch *watch);
 
-/* For its `ready` to call. It also does for any other descriptor whose news is of no interest. */
+/* For its `ready` to call. */
 void ticker_acknowledge(const struct watch *watch);
 
 #endif

@@ -9,6 +9,7 @@ struct sandbox_needs {
     pid_t child;    /* to send signals to; 0 for none */
     bool low_ports; /* keep CAP_NET_BIND_SERVICE, if we have it */
     bool removes_file;
+    bool splices, is_daemon, takes_descriptors;
     bool truncates_file;            /* one that is open for writing */
     const char *outbound_interface; /* to bind sockets to; may be empty */
 };

@@ -123,6 +123,25 @@ def test_the_lease_has_what_the_flags_say(world, router, guest, flags, wanted):
     assert lease(world, guest) == wanted
 
 
+@pytest.mark.parametrize("has_ipv6", [True, False])
+def test_a_client_of_ipv6_finds_a_machine_that_has_only_taken_its_addresses(world, router, guest,
+                                                                            has_ipv6):
+    guest.run("sysctl", "net.ipv6.conf.net0.accept_dad=1",
+              f"net.ipv6.conf.net0.autoconf={int(has_ipv6)}", check=True)
+    start_daemon(world, CATENET, "passt", "-s", world.directory / "vm", "-t2222:22")
+    plug_in(world, guest, connect(world, world.directory / "vm"))
+    lease(world, guest)
+    wait_for(lambda: not has_ipv6 or guest.run("ip", "-6", "address", "show", "scope", "global",
+                                               "-tentative").stdout, "an address")
+    ends = join(world, ("::1", 2222), guest.listen(22, "::"))
+    assert ends[1].getsockname()[0].startswith("2001:db8:1:" if has_ipv6 else f"::ffff:{OWN4}")
+
+
+def test_the_user_of_runas_has_the_socket(world, router, real_root):
+    start_daemon(world, CATENET, "passt", "-s", world.directory / "vm", "--runas=4321")
+    assert (world.directory / "vm").stat().st_uid == 4321
+
+
 def test_a_client_finds_a_machine_that_has_never_spoken(world, router, guest):
     guest.run("sh", "-ec", f"""sysctl net.ipv6.conf.net0.disable_ipv6=1
                                ip address add {OWN4}/24 dev net0""", check=True)

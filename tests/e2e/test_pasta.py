@@ -4,6 +4,7 @@ import json
 import os
 import socket
 import subprocess
+import time
 from pathlib import Path
 
 import pytest
@@ -238,6 +239,24 @@ def test_it_ends_when_the_namespaces_file_is_removed(world, router, by_name):
     sh("ip netns delete one")
     first.status = exit_status(first.pid)
     assert first.status == 0 and os.waitpid(second.pid, os.WNOHANG) == (0, 0)
+
+
+def test_it_ends_though_it_may_no_longer_look_at_the_path(world, router, real_root):
+    world.mount_tmpfs("/run")
+    sh("ip netns add one; chmod 700 /run/netns")
+    daemon = start_daemon(world, CATENET, "pasta", "--runas=4321", *NO_PORTS, "--netns=one")
+    sh("ip netns delete one")
+    daemon.status = exit_status(daemon.pid)
+    assert daemon.status == 0
+
+
+@pytest.mark.plain
+def test_it_stays_though_proc_hides_the_process_from_it(world, router, as_user):
+    sh("mount -t proc -o hidepid=2 test /proc")
+    world.cleanup.callback(sh, "umount --lazy /proc")
+    guest = pasta(world, prefix=as_user)
+    time.sleep(2.5)  # it looks each second
+    check_stream(join(guest, (FAR4, 80), router.listen(80)), 1000)
 
 
 def test_in_front_it_stays_and_writes_its_own_pid(world, router):

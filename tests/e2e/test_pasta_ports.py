@@ -12,7 +12,7 @@ import pytest
 from harness import (CATENET, TIMEOUT, Background, abort, ask, execute, output_of, read_all, sh,
                      wait_for)
 from mirrors import (FAR4, OWN4, OWN6, ROUTER4, ROUTER6, check_datagrams, check_stream,
-                     exit_status, join, join_lan, pasta)
+                     exit_status, join, join_lan, pasta, start_daemon)
 
 UDP = socket.SOCK_DGRAM
 
@@ -262,3 +262,29 @@ def test_what_a_program_wrote_to_the_hosts_loopback_is_delivered_after_its_end(w
     assert gateway.stdout.read() == "done\n"
     assert len(Background(read_all, accepted).result()) == 2 << 20
     assert gateway.wait(TIMEOUT) == 0 and gateway.stderr.read() == ""
+
+
+def test_a_tcp_server_on_both_sides_makes_no_loop_of_udp(world):
+    world.listen("127.0.0.1", 5000)
+    holder = world.neighbour(2)
+    holder.run("ip", "link", "set", "lo", "up", check=True)
+    holder.listen(5000), holder.listen(5001)
+    start_daemon(world, CATENET, "pasta", "-4", "-Inet0", "--host-lo-to-ns-lo", holder.pid)
+    assert {port for kind, port in listening() | listening(holder.run) if kind == "udp"} == {
+        "0.0.0.0:5001"}
+
+
+def test_a_client_that_only_writes_hears_of_the_servers_reset(spliced):
+    client, server, _ = spliced
+    for end in (server, client):
+        while select.select([], [end], [], 0.5)[1]:
+            end.send(bytes(1 << 16))
+    server.close()
+    pytest.raises(ConnectionError, client.sendall, bytes(100 << 20))
+
+
+def test_under_rules_the_guest_opens_no_ports_of_the_hosts(world):
+    holder = world.neighbour(2)
+    holder.listen(80)
+    start_daemon(world, CATENET, "pasta", "-Inet0", "--allow=a.test", holder.pid)
+    assert listening() == set()

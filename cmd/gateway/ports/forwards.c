@@ -7,6 +7,7 @@
 #include <string.h>
 
 enum { HOST, GUEST };
+enum { TCP, UDP };
 
 /* Of each side, for TCP and UDP. */
 struct survey {
@@ -77,16 +78,27 @@ static bool open_side(const struct forwards *forwards, bool from_guest)
     return free_opened || !free_asked || published_complain(&tried);
 }
 
-/* Our own ports are no servers, or each side's would keep the other's open. As in pasta, a TCP
- * server stands for a UDP one too, which iperf3 opens only when its test begins. */
+/* Our own ports are no servers, or each side's would keep the other's open. */
 static void find_servers(const struct listeners *listeners, const struct port_set ours[2],
                          struct port_set servers[2])
 {
     for (int udp = 0; udp < 2; udp++) {
         listeners_read(listeners, udp, &servers[udp]);
         for (size_t i = 0; i < sizeof ours->bits; i++)
-            servers[udp].bits[i] =
-                (uint8_t)((servers[udp].bits[i] | servers[0].bits[i]) & ~ours[udp].bits[i]);
+            servers[udp].bits[i] &= (uint8_t)~ours[udp].bits[i];
+    }
+}
+
+/* As in pasta, a TCP server stands for a UDP one too, which iperf3 opens only when its test begins.
+ * But not if the other side has a server there as well: the two ports would lead to each other. */
+static void add_likely_udp_servers(struct survey *survey)
+{
+    struct port_set *host = survey->servers[HOST], *guest = survey->servers[GUEST];
+    for (size_t i = 0; i < sizeof host->bits; i++) {
+        unsigned on_host = host[TCP].bits[i] | host[UDP].bits[i],
+                 in_guest = guest[TCP].bits[i] | guest[UDP].bits[i];
+        host[UDP].bits[i] |= (uint8_t)(on_host & ~in_guest & ~survey->ours[HOST][UDP].bits[i]);
+        guest[UDP].bits[i] |= (uint8_t)(in_guest & ~on_host & ~survey->ours[GUEST][UDP].bits[i]);
     }
 }
 
@@ -100,6 +112,7 @@ static void take_survey(const struct forwards *forwards, struct survey *survey)
     }
     find_servers(&forwards->on_host, survey->ours[HOST], survey->servers[HOST]);
     find_servers(&forwards->in_guest, survey->ours[GUEST], survey->servers[GUEST]);
+    add_likely_udp_servers(survey);
 }
 
 /* A port that cannot be bound is tried again next time. */

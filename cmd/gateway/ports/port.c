@@ -2,11 +2,15 @@
 
 #include <errno.h>
 
+/* A guest that configures itself gets the host's IPv4 address, but makes up its own for IPv6. */
 struct cn_endpoint published_port_target(const struct published_port *port)
 {
+    const struct guest_address *guest = &port->all->context->guest;
     struct cn_endpoint target = port->publication.guest;
+    bool lacks_ipv6 =
+        guest->network->mirrors_host && guest->network->has_ipv4 && guest->ipv6.standing == ASSUMED;
     if (address_is_wildcard(&target.address))
-        target.address = guest_address_of(&port->all->context->guest, target.address.family);
+        target.address = guest_address_of(guest, lacks_ipv6 ? CN_IPV4 : target.address.family);
     return target;
 }
 

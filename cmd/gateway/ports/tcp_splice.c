@@ -174,9 +174,17 @@ static void destroy(struct splice *joint)
     context_end_flow(context_of(joint), joint);
 }
 
+/* A writer whose peer has reset gets what it can take at once. If we waited for it to read more,
+ * and it waited to write, it would never hear of the reset. */
+static bool is_stuck(const struct splice_end *writer, const struct splice_end *peer)
+{
+    return writer->stream == UNWANTED && peer->held;
+}
+
 static void settle(struct splice *joint)
 {
     struct splice_end *guest = &joint->ends[GUEST], *host = &joint->ends[HOST];
+    joint->has_failed |= is_stuck(guest, host) || is_stuck(host, guest);
     if (!joint->has_failed) {
         pass_on_end(guest, host);
         pass_on_end(host, guest);
