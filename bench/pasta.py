@@ -21,7 +21,7 @@ import lab
 from links import Link
 
 PROGRAMS = {"theirs": "/usr/bin", "catenet": "/usr/libexec/catenet"}
-INIT = f"""#!/bin/busybox sh
+INIT = """#!/bin/busybox sh
 /bin/busybox --install -s /bin
 mount -t proc proc /proc
 for module in failover net_failover virtio_net; do insmod /$module.ko; done
@@ -120,8 +120,8 @@ def machine_costs(folder: str, mtu: int, scratch: Path,
                 await_line(machine, "READY")
                 for reverse in ("", "--reverse"):
                     spent = processor_seconds(pid)
-                    print(f"/usr/bin/iperf3 -C cubic -c {lab.HOST} -t {4 * options.seconds} -i0 -fm "
-                          f"{reverse}", file=machine.stdin, flush=True)
+                    print(f"/usr/bin/iperf3 -C cubic -c {lab.HOST} -t {4 * options.seconds} "
+                          f"-i0 -fm {reverse}", file=machine.stdin, flush=True)
                     seconds, megabits = map(float, re.findall(
                         r"-(\S+) +sec .* (\S+) Mbits/sec", await_line(machine, "receiver"))[0])
                     await_line(machine, "Done")
@@ -133,7 +133,8 @@ def machine_costs(folder: str, mtu: int, scratch: Path,
 
 
 def machines(options: argparse.Namespace) -> None:
-    lab.print_heading("Stream", "MTU", "passt, s/GB", "catenet", "Ratio", "passt, Gbit/s", "catenet")
+    lab.print_heading("Stream", "MTU", "passt, s/GB", "catenet", "Ratio",
+                      "passt, Gbit/s", "catenet")
     with tempfile.TemporaryDirectory() as scratch:
         make_initramfs(Path(scratch))
         for mtu in (1500, 65520):
@@ -147,7 +148,8 @@ def machines(options: argparse.Namespace) -> None:
             costs = [[(each[0] + each[2]) / 2 for each in pair] for pair in rounds]
             lab.print_row("as much each way", mtu,
                           *(f"{statistics.median(column):.2f}" for column in zip(*costs)),
-                          f"{statistics.median(ours / theirs for theirs, ours in costs):.2f}", "", "")
+                          f"{statistics.median(ours / theirs for theirs, ours in costs):.2f}",
+                          "", "")
 
 
 def main() -> None:

@@ -77,12 +77,12 @@ static bool take_address(struct settings *settings, const char *flag, const char
 static bool take_netmask(struct settings *settings, const char *flag, const char *value)
 {
     struct family_wishes *wishes = &settings->pasta.wishes.ipv4;
-    struct cn_address mask;
+    struct cn_address mask = {0};
     uint32_t length = 0;
-    if (!strchr(value, '.') ? !parse_number(flag, value, 0, 32, &length)
-                            : !parse_address(flag, value, &mask, NULL))
+    if (strchr(value, '.') ? !parse_address(flag, value, &mask, NULL)
+                           : !parse_number(flag, value, 0, 32, &length))
         return false;
-    for (uint32_t bits = strchr(value, '.') ? load32(mask.bytes) : 0; bits; bits <<= 1, length++)
+    for (uint32_t bits = load32(mask.bytes); bits; bits <<= 1, length++)
         if (!(bits >> 31))
             return complain("%s: '%s' is not a netmask, such as 255.255.255.0 or 24", flag, value);
     wishes->subnet.prefix_length = (uint8_t)length;

@@ -11,7 +11,7 @@ struct visit {
     void *context;
 };
 
-static enum cn_family family_of(unsigned socket_family)
+static uint16_t family_of(unsigned socket_family)
 {
     return socket_family == AF_INET ? CN_IPV4 : socket_family == AF_INET6 ? CN_IPV6 : CN_ANY_FAMILY;
 }

@@ -26,7 +26,7 @@ SIZE, DATA = 64, 0x10000  # the rings' size, and where buffers may begin
 class Ring:
     def __init__(self, machine, index):
         self.machine, self.memory, self.index = machine, machine.memory, index
-        self.descriptors, self.available, self.used = (index * 0x4000 + n * 0x1000 for n in range(3))
+        self.descriptors, self.available, self.used = ((4 * index + n) * 0x1000 for n in range(3))
         self.kick, self.call = (machine.keep_fd(os.eventfd(0, os.EFD_NONBLOCK)) for _ in range(2))
         self.added = self.taken = 0
 

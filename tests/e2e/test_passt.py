@@ -186,7 +186,8 @@ def test_qemus_call_with_a_descriptor(world, router, vhost_user):
 def test_libvirts_call_ends_with_the_machine(world, router):
     path = world.directory / "vm"
     daemon = start_daemon(world, CATENET, "passt", "--vhost-user", "--one-off", "--socket", path,
-                          "--mtu", 1500, "--interface", "to1", "--log-file", world.directory / "log",
+                          "--mtu", 1500, "--interface", "to1",
+                          "--log-file", world.directory / "log",
                           "--address", "10.0.0.9", "--netmask", 24, "--tcp-ports", "2222:22",
                           "--mac-addr", "02:00:00:00:00:09", "--repair-path", "none")
     connect(world, path).close()

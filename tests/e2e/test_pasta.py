@@ -197,7 +197,8 @@ def test_it_serves_a_user_who_is_not_root_from_the_sandbox(world, router, as_use
     check_stream(join(world, ("127.0.0.1", 8080), guest.listen(80)))
     check_stream(join(guest, ("127.0.0.1", 22), world.listen("127.0.0.1", 22)))
     check_stream(join(guest, (FAR4, 80), router.listen(80)))
-    threads = [path.read_text() for path in Path(f"/proc/{guest.gateway.pid}/task").glob("*/status")]
+    tasks = Path(f"/proc/{guest.gateway.pid}/task")
+    threads = [path.read_text() for path in tasks.glob("*/status")]
     assert len(threads) == 2 and all("CapEff:\t" + "0" * 16 in each for each in threads)
     assert output_of(*as_user, "pasta", "id", "-u") == "0\n"
 

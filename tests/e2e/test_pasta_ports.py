@@ -98,7 +98,7 @@ def test_the_guests_loopback_is_reached_only_when_that_is_asked_for(world, route
     check_stream(join(router, (OWN4, 8081), server), 1000)
 
 
-def test_a_port_on_an_interface_is_for_that_alone_and_any_address_can_be_bound_freely(world, router):
+def test_a_port_on_an_interface_is_for_that_alone_and_any_address_can_be_bound(world, router):
     guest = pasta(world, "--freebind", "-t%to1/80", "-t192.0.2.7/81:80", "-t2001:db8:7::1/81:80")
     server = guest.listen(80)
     check_stream(join(router, (OWN4, 80), server), 1000)

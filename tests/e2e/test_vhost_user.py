@@ -140,8 +140,10 @@ def request(number, layout="", *values, flags=1):
     (loop, "loop"), (indirect_loop, "loop"), (nested, "within another"),
     (descriptor(MEMORY, 1), "outside"), (descriptor(MEMORY - 10, 11), "outside"),
     (descriptor(2 ** 64 - 1, 2), "outside"), (descriptor(0, 2 ** 32 - 1), "outside"),
-    (descriptor(MEMORY - 16, 32, INDIRECT), "outside"), (descriptor(DATA, 17, INDIRECT), "malformed"),
-    (descriptor(DATA, 9, NEXT, SIZE), "beyond its table"), (descriptor(DATA, 9, WRITE), "direction"),
+    (descriptor(MEMORY - 16, 32, INDIRECT), "outside"),
+    (descriptor(DATA, 17, INDIRECT), "malformed"),
+    (descriptor(DATA, 9, NEXT, SIZE), "beyond its table"),
+    (descriptor(DATA, 9, WRITE), "direction"),
     (lambda machine: machine.transmit.offer(SIZE), "beyond its table"),
     (receiving(MEMORY - 10, 2000, WRITE), "outside"), (receiving(HALF, 2000), "direction"),
     (receiving(0, 2000, WRITE), "changed"),  # our own writing changes it
@@ -189,7 +191,8 @@ def test_a_message_may_come_a_byte_at_a_time(world, gateway):
     assert machine.socket.recv(99) == struct.pack("IIIII", vu.GET_VRING_BASE, 5, 8, 1, 0)
 
 
-@pytest.mark.parametrize("misdeed, status", [(lambda machine: machine.socket.close(), 0), (loop, 1)])
+@pytest.mark.parametrize("misdeed, status",
+                         [(lambda machine: machine.socket.close(), 0), (loop, 1)])
 def test_with_one_off_it_ends_with_the_machine(world, misdeed, status):
     gateway = start_tunnel(world, "--vhost-user", "--one-off", f"unix:{world.directory}/vm")
     misdeed(Machine(world, world.directory / "vm").start())

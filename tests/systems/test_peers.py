@@ -12,5 +12,6 @@ def test_in_trixie(name, shares):
     result = subprocess.run([HERE / "in-trixie", f"""cp tests/systems/trixie/*.py tests/e2e
         export CI=true CATENET_COMMAND=/usr/bin/catenet
         seq 0 {shares - 1} | xargs -P {shares} -I % env CATENET_SHARE=%/{shares} \\
-            python3 -m pytest -q tests/e2e/{name}.py"""], stdin=subprocess.DEVNULL, timeout=PATIENCE)
+            python3 -m pytest -q tests/e2e/{name}.py"""],
+                            stdin=subprocess.DEVNULL, timeout=PATIENCE)
     assert result.returncode == 0

@@ -14,6 +14,7 @@ struct splice_end {
     struct watch watch; /* level-triggered */
     uint32_t events;    /* that it is watched for; with none, it is not */
     bool is_connected;
+    bool has_sent_bulk;
     enum { FLOWING, AT_END, END_PASSED_ON, UNWANTED } stream;
     struct pipe pipe;
     size_t held;
@@ -126,6 +127,9 @@ static void move_bytes(struct splice_end *from, struct splice_end *to)
             empty_pipe(from, to);
         if (length < BULK)
             return;
+        if (!to->has_sent_bulk)
+            socket_stop_pacing_if_local(to->watch.fd);
+        to->has_sent_bulk = true;
     }
 }
 

@@ -25,7 +25,8 @@ HOSTS = {
                 ip address add 2001:db8:7::1/64 dev to1 nodad preferred_lft 0
                 ip route add 10.9.0.0/16 via {ROUTER4} mtu 1400 metric 7
                 ip route add 10.7.0.0/16 via 172.31.0.1 dev to1 onlink
-                ip route add 10.6.0.0/16 via {ROUTER4} table 9; ip route add blackhole 10.5.0.0/16""",
+                ip route add 10.6.0.0/16 via {ROUTER4} table 9
+                ip route add blackhole 10.5.0.0/16""",
     "ipv4": f"ip -6 route flush default; ip address delete {OWN6}/64 dev to1",
     "no default": "ip -4 route flush default; ip -6 route flush default",
     "no gateway": "ip route replace default dev to1",
@@ -43,7 +44,8 @@ TABLE = [
     ("busy", f"{NONE} --no-copy-routes"), ("usual", f"{NONE} --no-copy-addrs"),
     ("usual", f"{NONE} --map-host-loopback 169.254.1.2 --map-host-loopback fc00::2"),
     ("usual", f"{NONE} --map-host-loopback none --map-guest-addr fc00::2"),
-    ("usual", f"{OUT} -t 80,8080:81 -u 8081:80"), ("usual", f"{OUT} -unone -t 8080-8081,~8081 -t 80"),
+    ("usual", f"{OUT} -t 80,8080:81 -u 8081:80"),
+    ("usual", f"{OUT} -unone -t 8080-8081,~8081 -t 80"),
     ("usual", f"{OUT} -t {OWN4}/80 -t ::1/81 -u %to1/80"), ("usual", f"{OUT} -4 -unone -t ~80"),
     ("usual", f"{OUT} -t80 -u80 --no-splice"), ("usual", "-tnone -unone -T 7000,7001:7000 -U 7000"),
 ]
@@ -112,8 +114,8 @@ def observe(world, router, user, program, flags, host_servers):
         "far": (router.make_socket, [OWN4, OWN6], [80, 81, 8080, 8081]),
         "host": (on_host, ["127.0.0.1", "::1", OWN4], [80, 81, 8080, 8081]),
         "guest": (guest.make_socket, ["127.0.0.1", "::1", ROUTER4, ROUTER6, FAR4, FAR6, OWN4,
-                                      "169.254.1.2", "169.254.2.2", "10.0.2.2", "fd00::1", "fc00::2"],
-                  [7000, 7001])}, {**servers, **host_servers})
+                                      "169.254.1.2", "169.254.2.2", "10.0.2.2", "fd00::1",
+                                      "fc00::2"], [7000, 7001])}, {**servers, **host_servers})
     os.kill(int(pid_file.read_text()), signal.SIGKILL)
     exit_status(int(pid_file.read_text()))
     return seen

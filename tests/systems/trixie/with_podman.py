@@ -19,7 +19,8 @@ SERVER = """
 import select, socket, sys
 servers = []
 for port in sys.argv[1:]:
-    servers += [socket.create_server(("::", int(port)), family=socket.AF_INET6, dualstack_ipv6=True),
+    servers += [socket.create_server(("::", int(port)), family=socket.AF_INET6,
+                                     dualstack_ipv6=True),
                 socket.socket(socket.AF_INET6, socket.SOCK_DGRAM)]
     servers[-1].bind(("::", int(port)))
 print("serving", flush=True)
@@ -97,7 +98,8 @@ def user(world, as_user):
 def podman(world, router, user):
     """Set up as the documents say."""
     setting = re.search(r"```toml\n(.*?)```", PAGE, re.S)[1]
-    output_of(*user, "sh", "-c", "mkdir -p .config/containers; cat > .config/containers/containers.conf",
+    output_of(*user, "sh", "-c",
+              "mkdir -p .config/containers; cat > .config/containers/containers.conf",
               input=setting)
     output_of(*user, "podman", "import", "box.tar", "box")
     yield [*user, "podman"]
@@ -195,7 +197,8 @@ def test_the_documents_commands_and_rules(world, router, user, podman):
         "FROM box\nRUN busybox nc example.org 443 > /page && ! busybox nc other.test 443\n")
     block = re.search(r"```console\n(.*?)```", PAGE, re.S)[1]
     run, build = re.findall(r"^\$ (podman .*?)(?: IMAGE)?$", block, re.M)
-    assert output_of(*user, *run.split(), "box", "busybox", "nc", "example.org", 443) == "the page\n"
+    page = output_of(*user, *run.split(), "box", "busybox", "nc", "example.org", 443)
+    assert page == "the page\n"
     for target in (("example.org", 80), ("other.test", 443), (FAR4, 80), (FAR6, 80)):
         assert execute(*user, *run.split(), "box", "busybox", "nc", *target).returncode == 1
     image = output_of(*user, *build.split()).split()[-1]

@@ -61,9 +61,9 @@ def boot(world):
 
     def run(network, card="", size=5_000_000):
         machine = world.start(
-            "qemu-system-x86_64", "-m", 512, "-nographic", "-no-reboot", *network.split(), "-device",
-            f"virtio-net,netdev=n,romfile={card}", "-kernel", "/out/kernel/vmlinuz", "-initrd",
-            world.directory / "initramfs", "-append",
+            "qemu-system-x86_64", "-m", 512, "-nographic", "-no-reboot", *network.split(),
+            "-device", f"virtio-net,netdev=n,romfile={card}", "-kernel", "/out/kernel/vmlinuz",
+            "-initrd", world.directory / "initramfs", "-append",
             "console=ttyS0 quiet panic=-1 mitigations=off cryptomgr.notests",
             stderr=subprocess.STDOUT, errors="replace")
         console = Background(lambda: [print(line, end="") or line for line in machine.stdout])
@@ -87,8 +87,9 @@ def test_passt_moves_100_mb_each_way_and_then_serves_a_plainer_machine(world, bo
 @pytest.mark.parametrize("flags, network", [(["--vhost-user"], VHOST_USER), ([], STREAM)],
                          ids=["vhost-user", "stream"])
 def test_passt_as_libvirt_calls_it(world, boot, flags, network):
-    daemon = start_daemon(world, CATENET, "passt", *flags, "--one-off", "-s", world.directory / "vm")
-    assert boot(network.format(world.directory / "vm")) == [f"{OWN4} 65520"] * 2
+    path = world.directory / "vm"
+    daemon = start_daemon(world, CATENET, "passt", *flags, "--one-off", "-s", path)
+    assert boot(network.format(path)) == [f"{OWN4} 65520"] * 2
     daemon.status = exit_status(daemon.pid)
     assert daemon.status == 0
 
