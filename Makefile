@@ -4,12 +4,13 @@
 JOBS ?= $(shell nproc)
 PYTHON ?= /usr/bin/python3
 CMAKE_FLAGS ?=
+MUTATE ?= lib/tcp
 FUZZ_LIMIT ?= -runs=3000
 # How far the static analyser follows each function. Clang's own 225000 takes four times as long.
 LINT_NODES ?= 20000
 SOURCES = $(shell find include lib cmd examples tests bench fuzz -name '*.[ch]')
 
-.PHONY: all demo package static single-file test test-static test-systems test-sid test-sanitized test-clang test-cross fuzz coverage lint format bench clean
+.PHONY: all demo package static single-file test test-static test-systems test-sid test-sanitized test-clang test-cross fuzz mutate coverage lint format bench clean
 
 # $(call build,DIRECTORY,FLAGS[,TARGET])
 build = cmake -S . -B $(1) --log-level=WARNING $(2) $(CMAKE_FLAGS) && \
@@ -94,6 +95,14 @@ fuzz:
 	    -DCATENET_FUZZ=ON,fuzzers)
 	scripts/fuzz build-fuzz $(FUZZ_LIMIT)
 
+# It needs the objects of the library, and of the tests that reach it through its API.
+mutate:
+	@scripts/install-packages build headers
+	@$(call build,build-mutate,-DCMAKE_BUILD_TYPE=None -DCMAKE_C_FLAGS=-O1 -DCATENET_ASSERT=ON \
+	    -DCATENET_TRACE=ON -DCATENET_COMMAND=OFF -DCATENET_TESTS=ON,test_objects)
+	@$(PYTHON) tests/e2e/state_scripts.py build-mutate/states
+	$(PYTHON) tests/mutation/mutate.py $(MUTATE)
+
 coverage:
 	@scripts/install-packages build headers coverage
 	@$(call build,build-coverage,-DCMAKE_BUILD_TYPE=Debug '-DCMAKE_C_FLAGS=-Og --coverage' \
@@ -112,7 +121,7 @@ lint:
 	    --extra-arg=-fno-caret-diagnostics --extra-arg=-Wno-ignored-optimization-argument \
 	    $(addprefix --extra-arg=,-Xclang -analyzer-config -Xclang max-nodes=$(LINT_NODES))
 	$(PYTHON) -m flake8
-	$(PYTHON) -m mypy --strict --cache-dir=build-lint/mypy bench
+	$(PYTHON) -m mypy --strict --cache-dir=build-lint/mypy bench tests/mutation
 
 format:
 	@clang-format -i $(SOURCES)
