@@ -53,7 +53,7 @@ enum cn_congestion_signal {
 /* What one ACK delivered. Most of it is about the interval since the latest-sent of that data left,
  * as in section 4.1 of draft-ietf-ccwg-bbr. */
 struct cn_delivery {
-    uint32_t acked;  /* newly, whether cumulatively or selectively */
+    uint32_t acked;  /* newly, by ACK or SACK, unless CN_CONGESTION_CUMULATIVE; never 0 */
     uint32_t rtt_us; /* 0 if there is no sample */
     uint64_t rate;   /* bytes a second; 0 if there is no sample */
     uint64_t delivered_at_send;
@@ -75,12 +75,18 @@ enum cn_congestion_flag {
      * stack then leaves cwnd alone in recovery and after idleness, and always paces. */
     CN_CONGESTION_MODEL = 1 << 0,
     /* It does not respond to ECN marks, so its packets must not invite them. */
-    CN_CONGESTION_NO_ECN = 1 << 1
+    CN_CONGESTION_NO_ECN = 1 << 1,
+    /* cn_delivery.acked counts data when it is acknowledged cumulatively, and not when it is
+     * SACKed. A window that grows by that stays as it is on a duplicate ACK (RFC 5681 3.2). */
+    CN_CONGESTION_CUMULATIVE = 1 << 2
 };
 
 /* An algorithm. It must stay as it is for as long as a listener or a connection uses it; a released
  * connection may do so until the stack is destroyed. Its functions must not call the library, and
- * must ignore signals that they do not know. Only `on_loss` may be NULL. */
+ * must ignore signals that they do not know. Only `on_loss` may be NULL.
+ *
+ * `on_ack` hears of every ACK that acknowledges something, after any signal that it causes. For the
+ * ACK with which the stack has brought cwnd down to ssthresh, `cwnd_limited` is false. */
 struct cn_congestion {
     size_t size;
     const char *name;

@@ -50,6 +50,11 @@ enum cn_tcp_flag {
      * from an earlier connection. A server may be given such data twice. */
     CN_TCP_FAST_OPEN = 1 << 13,
 
+    /* Congestion window validation (RFC 7661), in place of a slow start after idleness: Reno and
+     * CUBIC keep their window through a pause, and cut it harder if that leads to a loss. With this
+     * flag or without it, a window that is less than half used is halved every five minutes. */
+    CN_TCP_VALIDATE_WINDOW = 1 << 14,
+
     /* Rules of RFC 793 and RFC 1122 that RFC 9293 has dropped, or leaves to special systems. */
     CN_TCP_CHECK_PRECEDENCE = 1 << 16, /* the top three bits of `tos` must agree at both ends */
     CN_TCP_CHECK_SECURITY = 1 << 17,   /* and so must cn_ipv4_options.security */
@@ -86,6 +91,15 @@ struct cn_tcp_options {
     uint8_t ttl;                     /* default 64 */
     uint8_t tos;                     /* the two ECN bits are the stack's */
     uint8_t reserved[2];
+
+    /* The rest count only if `size` is set. */
+
+    /* As SO_MAX_PACING_RATE, in bytes of text a second. It holds with CN_TCP_NO_PACING too. */
+    uint64_t max_pacing_rate;
+    /* As TCP_NOTSENT_LOWAT: sending takes only so much that at most this waits unsent, or one
+     * segment if that is more. CN_EVENT_WRITABLE comes when half of it has left. */
+    uint32_t unsent_limit;
+    uint32_t reserved_too;
 };
 
 /* ---- Opening ---- */

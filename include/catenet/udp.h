@@ -17,7 +17,8 @@ enum cn_udp_flag {
 struct cn_udp_options {
     size_t size;
     uint32_t flags; /* enum cn_udp_flag */
-    /* Memory that waiting datagrams may take; one is always let in. Default 256 KiB. */
+    /* Memory that waiting datagrams may take; one is always let in. By default it is 256 KiB, but
+     * no more than all sockets leave free of a quarter of the stack's memory. */
     uint32_t receive_buffer;
 };
 
@@ -62,7 +63,7 @@ CN_API struct cn_endpoint cn_udp_endpoint(const cn_udp *udp);
  * about an echo request.
  * Fails with CN_ERR_INVALID, CN_ERR_UNSUPPORTED, CN_ERR_TOO_BIG, CN_ERR_NO_ROUTE,
  * CN_ERR_NO_ADDRESS, CN_ERR_NO_MEMORY, which cn_output may cure, or CN_ERR_AGAIN while 4096 packets
- * wait for cn_output. No event follows those two. */
+ * wait for cn_output or too many for an answer to ARP. No event follows those two. */
 CN_API enum cn_error cn_udp_send(cn_udp *udp, const struct cn_datagram *datagram);
 
 /* The next datagram, in place, or NULL. It is valid until the next cn_udp_receive on this socket,

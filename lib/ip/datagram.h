@@ -32,6 +32,7 @@ struct ip_report {
     uint32_t seq;        /* bytes 4 to 7 of its transport header: for TCP, the sequence number */
     enum cn_error error; /* CN_OK for a Source Quench */
     uint16_t mtu;        /* with CN_ERR_TOO_BIG */
+    bool is_local;       /* no ICMP message: the next hop did not answer us */
     bool narrower;       /* the message named an MTU below the least that we believe */
 };
 

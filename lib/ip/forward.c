@@ -138,7 +138,7 @@ static void pass_on(const struct transit *transit, struct outgoing *out)
     transit->account->packets_out++;
     transit->account->bytes_out += out->packet.length;
     out->forwarded = true;
-    ip_send_on(&transit->path, &transit->datagram->header.destination, out);
+    (void)ip_send_on(&transit->path, &transit->datagram->header.destination, out);
 }
 
 /* Only IPv4 gets here: an IPv6 packet counts as one that must not be fragmented. */

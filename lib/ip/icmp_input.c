@@ -108,6 +108,7 @@ bool icmp_next_undelivered(struct ip_layer *ip, struct ip_report *report)
         outgoing_free(ip, out);
         if (understood) {
             report->error = CN_ERR_HOST_UNREACHABLE;
+            report->is_local = true;
             return true;
         }
     }

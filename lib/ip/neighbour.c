@@ -8,7 +8,7 @@
 #define RETRANS_TIMER CN_SECOND
 enum { MAX_SOLICIT = 3 };
 
-enum { MOST_NEIGHBOURS = 1024, MOST_PENDING = 64 /* 64 KiB in fragments of 1,280 */ };
+enum { MOST_NEIGHBOURS = 1024, MOST_PENDING_BYTES = 256 << 10 };
 
 /* REACHABLE and STALE are one state here, told apart by the time, so an idle entry needs no timer.
  */
@@ -25,7 +25,7 @@ struct neighbour {
     struct mac mac;
     uint8_t state;
     uint8_t solicitations;
-    uint8_t pending_count;
+    uint32_t pending_bytes;
 };
 
 void neighbour_cache_init(struct ip_layer *ip)
@@ -53,17 +53,18 @@ static struct outgoing *take_pending(struct neighbour *neighbour)
     if (!node)
         return NULL;
     struct outgoing *out = CONTAINER_OF(node, struct outgoing, node);
-    neighbour->pending_count--;
+    neighbour->pending_bytes -= out->allocated;
     neighbour->iface->ip->neighbours.pending_bytes -= out->allocated;
     return out;
 }
 
+/* RFC 4861 7.2.2: the senders of what was waiting are told that the address is unreachable. */
 static void destroy(struct neighbour *neighbour)
 {
     struct ip_layer *ip = neighbour->iface->ip;
     for (struct outgoing *out; (out = take_pending(neighbour));) {
         count(ip->runtime, CN_DROP_NEIGHBOUR_UNRESOLVED);
-        outgoing_free(ip, out);
+        list_append(&ip->neighbours.undelivered, &out->node);
     }
     timer_set(&ip->runtime->timers, &neighbour->timer, CN_NEVER);
     hash_remove(&ip->neighbours.table, &neighbour->in_table);
@@ -83,17 +84,10 @@ static NOINLINE void solicit(struct neighbour *neighbour)
 static void expire_neighbour(struct timer *timer)
 {
     struct neighbour *neighbour = CONTAINER_OF(timer, struct neighbour, timer);
-    struct ip_layer *ip = neighbour->iface->ip;
-    if (neighbour->solicitations < MAX_SOLICIT) {
+    if (neighbour->solicitations < MAX_SOLICIT)
         solicit(neighbour);
-        return;
-    }
-    /* RFC 4861 7.2.2: the senders are told that the address is unreachable. */
-    for (struct outgoing *out; (out = take_pending(neighbour));) {
-        count(ip->runtime, CN_DROP_NEIGHBOUR_UNRESOLVED);
-        list_append(&ip->neighbours.undelivered, &out->node);
-    }
-    destroy(neighbour);
+    else
+        destroy(neighbour);
 }
 
 static uint32_t hash_of(const struct ip_layer *ip, const struct cn_address *address)
@@ -140,18 +134,19 @@ struct neighbour *neighbour_get(cn_interface *iface, const struct cn_address *ad
     return neighbour ? neighbour : create(iface, address);
 }
 
-/* RFC 4861 7.2.2: when the queue is full, the new packet replaces the oldest. */
-static void keep_pending(struct neighbour *neighbour, struct outgoing *out)
+/* The queues share a quarter of the budget. One that is empty takes a datagram of any size. After
+ * that it may hold no more than it leaves free, so an absent host cannot shut out the others. */
+bool neighbour_admit(struct neighbour *neighbour, size_t length)
 {
     struct ip_layer *ip = neighbour->iface->ip;
-    list_append(&neighbour->pending, &out->node);
-    neighbour->pending_count++;
-    ip->neighbours.pending_bytes += out->allocated;
-    if (neighbour->pending_count > MOST_PENDING ||
-        ip->neighbours.pending_bytes > ip->runtime->memory.limit / 8) {
-        count(ip->runtime, CN_DROP_NEIGHBOUR_UNRESOLVED);
-        outgoing_free(ip, take_pending(neighbour));
-    }
+    if (neighbour->state != INCOMPLETE)
+        return true;
+    if (!timer_running(&neighbour->timer))
+        solicit(neighbour);
+    size_t wanted = neighbour->pending_bytes ? neighbour->pending_bytes + length : 0;
+    return (wanted <= MOST_PENDING_BYTES &&
+            ip->neighbours.pending_bytes + wanted <= ip->runtime->memory.limit / 4) ||
+           drop(ip->runtime, CN_DROP_NEIGHBOUR_UNRESOLVED);
 }
 
 void neighbour_send(struct neighbour *neighbour, struct outgoing *out)
@@ -160,9 +155,9 @@ void neighbour_send(struct neighbour *neighbour, struct outgoing *out)
     list_remove(&neighbour->by_use);
     list_append(&ip->neighbours.by_use, &neighbour->by_use);
     if (neighbour->state == INCOMPLETE) {
-        keep_pending(neighbour, out);
-        if (!timer_running(&neighbour->timer))
-            solicit(neighbour);
+        list_append(&neighbour->pending, &out->node);
+        neighbour->pending_bytes += out->allocated;
+        ip->neighbours.pending_bytes += out->allocated;
         return;
     }
     if (neighbour->state == KNOWN && neighbour->reachable_until <= ip->runtime->now)
@@ -221,4 +216,5 @@ void neighbour_forget_interface(const cn_interface *iface)
         if (neighbour->iface == iface)
             destroy(neighbour);
     }
+    outgoing_free_all(iface->ip, &iface->ip->neighbours.undelivered);
 }

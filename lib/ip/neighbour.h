@@ -20,7 +20,11 @@ void neighbour_cache_init(struct ip_layer *ip);
 /* Finds or makes the entry; NULL without memory. It stays valid while `ip->generation` does. */
 struct neighbour *neighbour_get(cn_interface *iface, const struct cn_address *address);
 
-/* Posts the packet, or keeps it until the neighbour's address is known. */
+/* Whether a datagram can be sent, or can wait. It asks for the neighbour's address if need be, and
+ * counts a drop if the answer is no. */
+bool neighbour_admit(struct neighbour *neighbour, size_t length);
+
+/* Posts a packet that has been admitted, or keeps it until the neighbour's address is known. */
 void neighbour_send(struct neighbour *neighbour, struct outgoing *out);
 
 /* Updates the cache. False if the neighbour has no entry, and is to have none. */

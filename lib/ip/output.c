@@ -48,8 +48,13 @@ void ip_put_checksum(const struct ip_path *path, struct outgoing *out, uint16_t 
     store16(out->front + checksum_at, (uint16_t)~sum_fold(sum));
 }
 
-void ip_send_on(const struct ip_path *path, const struct cn_address *destination,
-                struct outgoing *out)
+static bool admit(const struct ip_path *path, size_t length)
+{
+    return !path->neighbour || neighbour_admit(path->neighbour, length);
+}
+
+static void send_admitted(const struct ip_path *path, const struct cn_address *destination,
+                          struct outgoing *out)
 {
     if (path->neighbour) {
         neighbour_send(path->neighbour, out);
@@ -60,11 +65,23 @@ void ip_send_on(const struct ip_path *path, const struct cn_address *destination
                 &group);
 }
 
-void ip_transmit(const struct ip_path *path, struct ip_header *header, struct outgoing *out)
+enum cn_error ip_send_on(const struct ip_path *path, const struct cn_address *destination,
+                         struct outgoing *out)
+{
+    if (!admit(path, out->packet.length)) {
+        outgoing_free(path->iface->ip, out);
+        return CN_ERR_AGAIN;
+    }
+    send_admitted(path, destination, out);
+    return CN_OK;
+}
+
+enum cn_error ip_transmit(const struct ip_path *path, struct ip_header *header,
+                          struct outgoing *out)
 {
     header->payload_length = (uint32_t)out->packet.length;
     ip_emit(outgoing_prepend(out, ip_header_length(header)), header);
-    ip_send_on(path, &header->destination, out);
+    return ip_send_on(path, &header->destination, out);
 }
 
 /* IPv4's 16 bits must not repeat soon, so they count up, from a secret start for each pair of hosts
@@ -87,10 +104,12 @@ static enum cn_error send_fragments(const struct ip_path *path, struct ip_header
 {
     struct list fragments;
     header->payload_length = (uint32_t)message->length;
+    if (!admit(path, message->length))
+        return CN_ERR_AGAIN;
     if (!ip_fragment(path->iface->ip, header, message->data, mtu, &fragments))
         return CN_ERR_NO_MEMORY;
     for (struct list_node *node; (node = list_pop(&fragments));)
-        ip_send_on(path, &header->destination, CONTAINER_OF(node, struct outgoing, node));
+        send_admitted(path, &header->destination, CONTAINER_OF(node, struct outgoing, node));
     return CN_OK;
 }
 
@@ -118,10 +137,8 @@ enum cn_error ip_send_message(struct ip_layer *ip, cn_interface *only, struct ip
         put_message_checksum(&path, header, out, checksum_at, whole);
         if (!whole || is_ipv4(header->source.family))
             header->id = ip_take_ids(ip, header, 1);
-        if (whole) {
-            ip_transmit(&path, header, out);
-            return CN_OK;
-        }
+        if (whole)
+            return ip_transmit(&path, header, out);
         error = send_fragments(&path, header, &out->slices[0], mtu);
     }
     outgoing_free(ip, out);

@@ -33,12 +33,14 @@ void ip_put_checksum(const struct ip_path *path, struct outgoing *out, uint16_t 
 /* The first of `count` identifications in a row, for datagrams that may be fragmented. */
 uint32_t ip_take_ids(struct ip_layer *ip, const struct ip_header *header, uint32_t count);
 
-/* Sends a packet that has its IP header. */
-void ip_send_on(const struct ip_path *path, const struct cn_address *destination,
-                struct outgoing *out);
+/* Sends a packet that has its IP header. Fails with CN_ERR_AGAIN if it would have to wait for the
+ * next hop's address, and cannot; it is then dropped, and counted. */
+enum cn_error ip_send_on(const struct ip_path *path, const struct cn_address *destination,
+                         struct outgoing *out);
 
-/* Puts the IP header on a packet that needs no fragmenting, and sends it. */
-void ip_transmit(const struct ip_path *path, struct ip_header *header, struct outgoing *out);
+/* Puts the IP header on a packet that needs no fragmenting, and sends it likewise. */
+enum cn_error ip_transmit(const struct ip_path *path, struct ip_header *header,
+                          struct outgoing *out);
 
 /* Sends a UDP or ICMP message, which must be all in its first slice: adds its checksum, and
  * fragments it if the path is too narrow. Takes over `out` even if it fails. */

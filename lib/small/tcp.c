@@ -1,9 +1,11 @@
 /* In place of the files of lib/tcp that the small profile leaves out. */
 #include "tcp/cc/delivery_rate.h"
 #include "tcp/cc/pacer.h"
+#include "tcp/cc/validation.h"
 #include "tcp/cc/window_based.h"
 #include "tcp/core/fast_open.h"
 #include "tcp/core/ip_options.h"
+#include "tcp/recovery/frto.h"
 #include "tcp/recovery/mtu_probe.h"
 #include "tcp/recovery/tail_loss_probe.h"
 #include "tcp/recovery/undo.h"
@@ -81,6 +83,10 @@ void mtu_on_timeout(cn_tcp *tcb)
 {
 }
 
+void mtu_expire_guess(cn_tcp *tcb)
+{
+}
+
 uint32_t mtu_probe_wanted(cn_tcp *tcb)
 {
     return 0;
@@ -153,6 +159,37 @@ bool undo_is_called_for(cn_tcp *tcb, const struct ack_info *ack)
 
 void undo_restore(cn_tcp *tcb)
 {
+}
+
+/* frto.c: every timeout is taken at its word. */
+
+void frto_on_timeout(cn_tcp *tcb)
+{
+}
+
+bool frto_finds_spurious(cn_tcp *tcb, const struct ack_info *ack)
+{
+    return false;
+}
+
+bool frto_is_testing(const cn_tcp *tcb)
+{
+    return false;
+}
+
+/* validation.c: only idleness reduces an unused window. */
+
+void validation_on_ack(cn_tcp *tcb, const struct cn_delivery *delivery, uint32_t resent)
+{
+}
+
+void validation_on_signal(cn_tcp *tcb, enum cn_congestion_signal signal)
+{
+}
+
+bool validation_holds_window(const cn_tcp *tcb)
+{
+    return false;
 }
 
 /* delivery_rate.c: there are no samples of the delivery rate. */

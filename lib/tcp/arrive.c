@@ -103,6 +103,8 @@ static bool check_repeated_syn(cn_tcp *tcb, struct segment *seg)
 {
     if (!segment_has(seg, TCP_ACK)) {
         timestamp_record(tcb, seg);
+        if (tcb_uses(tcb, CN_FEATURE_ECN) && !segment_has(seg, TCP_ECE))
+            tcb->ecn_withdrawn = true;
         tcb->syn_due |= ack_budget_spend(&tcb->acks.budget, now_of(tcb));
         return reject(tcb, CN_DROP_TCP_SEQUENCE);
     }
@@ -196,7 +198,15 @@ static void note_genuine(cn_tcp *tcb, const struct segment *seg)
         handshake_follow_route(tcb, seg);
 }
 
-/* Fifth check: the ACK field, with the range of RFC 5961 5.2. */
+/* RFC 5961 5.2 lets an ACK be a window old. But one for bytes that were never sent is a forgery. */
+static uint32_t oldest_acceptable_ack(const cn_tcp *tcb)
+{
+    const struct send_space *snd = &tcb->snd;
+    bool may_have_wrapped = tcb->cc.delivered >> 31;
+    return snd->una - min32(snd->max_wnd, may_have_wrapped ? UINT32_MAX : snd->una - snd->iss - 1);
+}
+
+/* Fifth check: the ACK field. */
 static bool check_ack(cn_tcp *tcb, const struct segment *seg)
 {
     if (!segment_has(seg, TCP_ACK))
@@ -205,7 +215,7 @@ static bool check_ack(cn_tcp *tcb, const struct segment *seg)
         if (!acknowledges_syn(tcb, seg))
             return reject_with_reset(tcb, seg, CN_DROP_TCP_ACK);
         handshake_complete(tcb, seg);
-    } else if (!seq_between(tcb->snd.una - tcb->snd.max_wnd, seg->header.ack, tcb->snd.nxt)) {
+    } else if (!seq_between(oldest_acceptable_ack(tcb), seg->header.ack, tcb->snd.nxt)) {
         return challenge(tcb, CN_DROP_TCP_ACK);
     }
     note_genuine(tcb, seg);

@@ -12,6 +12,14 @@ static bool is_hard(enum cn_error error)
            error == CN_ERR_PROHIBITED;
 }
 
+/* Our own neighbour cache cannot be a forger, and has asked for as long as the SYN took to time
+ * out.
+ */
+static bool has_no_next_hop(const cn_tcp *tcb, const struct ip_report *report)
+{
+    return report->is_local && tcb->state == CN_TCP_SYN_SENT && tcb->clocks.retries;
+}
+
 static void take_error(cn_tcp *tcb, enum cn_error error)
 {
     if (tcb->state == CN_TCP_SYN_SENT && tcb->offer_cookie)
@@ -36,6 +44,8 @@ void tcp_icmp_error(struct tcp_layer *layer, const struct ip_report *report)
     tcb->mtu.fragments |= report->narrower;
     if (report->error == CN_ERR_TOO_BIG)
         mtu_on_too_big(tcb, report->mtu);
+    else if (has_no_next_hop(tcb, report))
+        tcb_end(tcb, CN_TCP_CLOSED, report->error);
     else if (report->error != CN_OK)
         take_error(tcb, report->error);
     else if (tcb_has_flag(tcb, CN_TCP_SOURCE_QUENCH))

@@ -73,7 +73,7 @@ enum cn_error udp_open(struct udp_layer *layer, const struct cn_endpoint *local,
         return error;
     }
     made->layer = layer;
-    made->receive_buffer = or_default(wanted.receive_buffer, DEFAULT_RECEIVE_BUFFER);
+    made->receive_buffer = wanted.receive_buffer;
     made->events.kind = HANDLE_UDP;
     list_init(&made->queue);
     *udp = made;
@@ -94,6 +94,7 @@ const struct cn_datagram *cn_udp_receive(cn_udp *udp)
     if (!udp->lent)
         return NULL;
     udp->queued_bytes -= size_of(udp->lent);
+    udp->layer->queued_bytes -= size_of(udp->lent);
     return &udp->lent->datagram;
 }
 
@@ -243,12 +244,22 @@ static cn_udp *find(const struct udp_layer *layer, const struct flow *flow)
     return binding ? CONTAINER_OF(binding, cn_udp, binding) : NULL;
 }
 
+/* A socket that nobody reads must leave memory for TCP, and for the other sockets. */
+static bool has_room(const cn_udp *udp, size_t size)
+{
+    size_t wanted = udp->queued_bytes + size;
+    if (udp->receive_buffer)
+        return wanted <= udp->receive_buffer;
+    return wanted <= DEFAULT_RECEIVE_BUFFER &&
+           udp->layer->queued_bytes + wanted <= ip_of(udp)->runtime->memory.limit / 4;
+}
+
 static void enqueue(cn_udp *udp, const struct datagram *datagram, const struct flow *flow,
                     size_t length)
 {
     struct runtime *runtime = ip_of(udp)->runtime;
     size_t size = sizeof(struct received) + length;
-    if (udp->queued_bytes && udp->queued_bytes + size > udp->receive_buffer) {
+    if (udp->queued_bytes && !has_room(udp, size)) {
         count(runtime, CN_DROP_UDP_QUEUE_FULL);
         return;
     }
@@ -273,6 +284,7 @@ static void enqueue(cn_udp *udp, const struct datagram *datagram, const struct f
     };
     list_append(&udp->queue, &received->node);
     udp->queued_bytes += size;
+    udp->layer->queued_bytes += size;
     event_post(runtime, &udp->events, CN_EVENT_READABLE);
 }
 

@@ -9,7 +9,8 @@
 
 struct udp_layer {
     struct binding_table sockets;
-    cn_udp *icmp; /* the ICMP socket, which is not in that table */
+    size_t queued_bytes; /* in all sockets */
+    cn_udp *icmp;        /* the ICMP socket, which is not in that table */
 };
 
 void udp_layer_init(struct udp_layer *layer, struct ip_layer *ip);

@@ -27,6 +27,7 @@ static bool take_number(struct drill_options *options, const char *name, const c
         {"timestamps", &options->timestamps, 0, 1},
         {"quickack", &options->quickack, 0, 1},
         {"pacing", &options->pacing, 0, 1},
+        {"validate_window", &options->validate_window, 0, 1},
     };
     char *end;
     long long number = strtoll(value, &end, 10);

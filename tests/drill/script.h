@@ -7,7 +7,7 @@
 struct drill_options {
     bool ipv6, loose;
     uint32_t mtu, tolerance_usecs, tcp_ts_tick_usecs, rcvbuf, sndbuf;
-    uint32_t ecn, timestamps, quickack, pacing;
+    uint32_t ecn, timestamps, quickack, pacing, validate_window;
     const struct cn_congestion *congestion;
 };
 

@@ -74,6 +74,8 @@ static bool read_option(const struct socket *socket, int64_t option, int64_t *va
         {TCP_KEEPIDLE, options->keep_alive_idle_ms / 1000},
         {TCP_KEEPINTVL, options->keep_alive_interval_ms / 1000},
         {TCP_KEEPCNT, options->keep_alive_count},
+        {TCP_NOTSENT_LOWAT, options->unsent_limit},
+        {AT_SOCKET(SO_MAX_PACING_RATE), (int64_t)options->max_pacing_rate},
     };
     *value = (options->flags & flag_for(option)) != 0;
     for (size_t i = 0; i < sizeof values / sizeof *values; i++)
@@ -127,6 +129,10 @@ static void write_option(struct cn_tcp_options *options, int64_t option, uint32_
         options->keep_alive_interval_ms = value * 1000;
     else if (option == TCP_KEEPCNT)
         options->keep_alive_count = (uint16_t)value;
+    else if (option == TCP_NOTSENT_LOWAT)
+        options->unsent_limit = value;
+    else if (option == AT_SOCKET(SO_MAX_PACING_RATE))
+        options->max_pacing_rate = value;
 }
 
 int64_t call_setsockopt(struct world *world, struct attempt *attempt)

@@ -51,11 +51,13 @@ static int64_t call_socket(struct world *world, struct attempt *attempt)
     struct socket *socket = new_socket(world, attempt);
     socket->nonblocking = argument(attempt, 1) & SOCK_NONBLOCK;
     socket->options = (struct cn_tcp_options){
+        .size = sizeof socket->options,
         .congestion = options->congestion,
         .flags = (options->ecn == 0 ? CN_TCP_NO_ECN : 0U) |
                  (options->ecn == 1 ? CN_TCP_ASK_ECN : 0U) |
                  (options->timestamps ? 0U : CN_TCP_NO_TIMESTAMPS) |
                  (options->quickack ? 0U : CN_TCP_NO_QUICK_ACK) |
+                 (options->validate_window ? CN_TCP_VALIDATE_WINDOW : 0U) |
                  (options->pacing ? 0U : CN_TCP_NO_PACING),
         .send_buffer = options->sndbuf,
         .receive_buffer = options->rcvbuf,

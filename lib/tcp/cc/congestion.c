@@ -1,13 +1,8 @@
 #include "tcp/cc/congestion.h"
 
 #include "tcp/cc/delivery_rate.h"
+#include "tcp/cc/validation.h"
 #include "tcp/core/rtt.h"
-
-/* RFC 6928 2. */
-static uint32_t initial_window(const cn_tcp *tcb)
-{
-    return min32(10U * tcb->snd.mss, max32(2U * tcb->snd.mss, 14600));
-}
 
 /* A window that is not being used must not grow (RFC 9438 4.6). In slow start it doubles in a round
  * trip, so using half of it is enough. */
@@ -17,7 +12,8 @@ static bool cwnd_limited(const cn_tcp *tcb)
     if (!tcb->flight)
         return false;
     bool slow_start = cc->cwnd < cc->ssthresh && !congestion_has_model(tcb);
-    return tcb->flight->usage.full || (slow_start && cc->cwnd / 2 < tcb->flight->usage.peak);
+    return tcb->flight->usage.full ||
+           (slow_start && cc->cwnd / 2 < tcb->flight->usage.peak && !validation_holds_window(tcb));
 }
 
 static void show(cn_tcp *tcb, struct cn_sender *sender)
@@ -59,6 +55,7 @@ void congestion_signal(cn_tcp *tcb, enum cn_congestion_signal signal)
         sender.random = (uint32_t)random_next(&runtime_of(tcb)->random);
     tcb->options->congestion->on_signal(&sender, signal);
     adopt(tcb, &sender);
+    validation_on_signal(tcb, signal);
 }
 
 void congestion_start(cn_tcp *tcb)
@@ -76,10 +73,11 @@ void congestion_hand_over(cn_tcp *tcb)
         congestion_signal(tcb, CN_SIGNAL_START);
 }
 
-void congestion_on_ack(cn_tcp *tcb, const struct cn_delivery *delivery)
+void congestion_on_ack(cn_tcp *tcb, const struct cn_delivery *delivery, bool may_grow)
 {
     struct cn_sender sender;
     show(tcb, &sender);
+    sender.cwnd_limited &= may_grow;
     tcb->options->congestion->on_ack(&sender, delivery);
     adopt(tcb, &sender);
 }
@@ -110,7 +108,8 @@ bool congestion_was_idle(const cn_tcp *tcb)
 void congestion_restart(cn_tcp *tcb)
 {
     struct congestion *cc = &tcb->cc;
-    if (!congestion_has_model(tcb) && cc->cwnd > initial_window(tcb) && congestion_was_idle(tcb)) {
+    if (!congestion_has_model(tcb) && !tcb_has_flag(tcb, CN_TCP_VALIDATE_WINDOW) &&
+        cc->cwnd > initial_window(tcb) && congestion_was_idle(tcb)) {
         cc->ssthresh = max32(cc->ssthresh, cc->cwnd / 4 * 3); /* RFC 2861 3 */
         cc->cwnd = initial_window(tcb);
     }

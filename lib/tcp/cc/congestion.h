@@ -17,6 +17,12 @@ static inline enum cn_congestion_phase congestion_phase(const cn_tcp *tcb)
     return tcb->flight ? tcb->flight->recovery.phase : CN_PHASE_OPEN;
 }
 
+/* RFC 6928 2. */
+static inline uint32_t initial_window(const cn_tcp *tcb)
+{
+    return min32(10U * tcb->snd.mss, max32(2U * tcb->snd.mss, 14600));
+}
+
 /* Sets the initial window, and starts the algorithm. The MSS must be known. */
 void congestion_start(cn_tcp *tcb);
 
@@ -24,7 +30,7 @@ void congestion_start(cn_tcp *tcb);
 void congestion_hand_over(cn_tcp *tcb);
 
 void congestion_signal(cn_tcp *tcb, enum cn_congestion_signal signal);
-void congestion_on_ack(cn_tcp *tcb, const struct cn_delivery *delivery);
+void congestion_on_ack(cn_tcp *tcb, const struct cn_delivery *delivery, bool may_grow);
 void congestion_on_loss(cn_tcp *tcb, const struct sent *sent);
 
 /* Whether nothing has been sent for longer than the retransmission timeout. */

@@ -138,6 +138,7 @@ const struct cn_congestion *cn_congestion_cubic(void)
 {
     static const struct cn_congestion cubic = {.name = "cubic",
                                                .state_size = sizeof(struct cubic),
+                                               .flags = CN_CONGESTION_CUMULATIVE,
                                                .on_signal = cubic_on_signal,
                                                .on_ack = cubic_on_ack};
     return &cubic;

@@ -7,6 +7,9 @@ void rate_stamp(cn_tcp *tcb, uint32_t start, struct stamp *stamp)
     if (in_network == 0)
         flight->first_send_time = flight->delivered_time = now_of(tcb);
     stamp->app_limited = tcb->cc.app_limited_left > 0;
+    stamp->behind_hole =
+        !tcb_uses(tcb, CN_FEATURE_SACK) &&
+        (flight->recovery.duplicates || flight->recovery.phase >= CN_PHASE_RECOVERY);
     stamp->in_flight_base = in_network - start;
     stamp->lost = tcb->cc.lost;
     stamp->delivered = tcb->cc.delivered;
@@ -25,6 +28,8 @@ void rate_sample(cn_tcp *tcb, const struct arrived *latest, struct cn_delivery *
     delivery->in_flight_at_send = stamp->in_flight_base + latest->end;
     delivery->lost_since_send = tcb->cc.lost - stamp->lost;
     delivery->app_limited = stamp->app_limited;
+    if (stamp->behind_hole) /* what had arrived by then would count as arriving since */
+        return;
     /* Data cannot arrive faster than it left, however its ACKs were bunched. */
     cn_time interval =
         max64(stamp->time - stamp->first_send_time, now_of(tcb) - stamp->delivered_time);

@@ -8,7 +8,7 @@
 #define MOST_CATCH_UP (10 * CN_MILLISECOND)
 enum { FIRST_BURST_SEGMENTS = 10, BURSTS_PER_SECOND = 1000 };
 
-uint64_t pacer_rate(const cn_tcp *tcb)
+static uint64_t uncapped_rate(const cn_tcp *tcb)
 {
     const struct congestion *cc = &tcb->cc;
     if (tcb_has_flag(tcb, CN_TCP_NO_PACING) && !congestion_has_model(tcb))
@@ -19,6 +19,18 @@ uint64_t pacer_rate(const cn_tcp *tcb)
     uint64_t percent = cc->cwnd < cc->ssthresh / 2 ? 200 : 120;
     return max32(cc->cwnd, flight_in_network(tcb->flight)) * percent * (CN_SECOND / 100) /
            tcb->rtt.srtt;
+}
+
+uint64_t pacer_rate(const cn_tcp *tcb)
+{
+    uint64_t rate = uncapped_rate(tcb), cap = tcb->options->max_pacing_rate;
+    return cap && (rate == 0 || rate > cap) ? cap : rate;
+}
+
+/* A new flight's first burst. Under a cap there is none, or many short flights would exceed it. */
+static uint32_t unpaced(const cn_tcp *tcb)
+{
+    return tcb->options->max_pacing_rate ? 0 : tcb->flight->unpaced;
 }
 
 void pacer_begin_turn(cn_tcp *tcb)
@@ -42,7 +54,7 @@ uint32_t pacer_allowance(cn_tcp *tcb, uint32_t wanted)
     tcb->cc.awaits_pacer = tcb->cc.paced_until > now_of(tcb) + SLACK;
     if (tcb->cc.awaits_pacer)
         return 0;
-    uint32_t least = max32(2U * tcb->snd.mss, tcb->flight->unpaced); /* draft-ietf-ccwg-bbr 5.6.3 */
+    uint32_t least = max32(2U * tcb->snd.mss, unpaced(tcb)); /* draft-ietf-ccwg-bbr 5.6.3 */
     uint64_t rate = wanted > least ? pacer_rate(tcb) : 0;
     return rate ? min32(max32(saturate32(rate / BURSTS_PER_SECOND), least), wanted) : wanted;
 }
@@ -51,14 +63,16 @@ void pacer_note_sent(cn_tcp *tcb, uint32_t length)
 {
     enum { NANOSECONDS = 1000 };
     struct congestion *cc = &tcb->cc;
-    uint32_t paced = excess(length, tcb->flight->unpaced);
+    uint32_t paced = excess(length, unpaced(tcb));
     tcb->flight->unpaced -= length - paced;
     uint64_t rate = paced ? pacer_rate(tcb) : 0;
     if (rate == 0)
         return;
     uint64_t duration = paced * CN_SECOND * NANOSECONDS / rate + cc->pacing_remainder;
+    /* Only the user's cap may hold a connection up for long: an algorithm's rate may be wrong. */
+    cn_time longest = rate == tcb->options->max_pacing_rate ? CN_NEVER : CN_SECOND;
     cc->paced_until =
-        max64(cc->paced_until, earliest_start(tcb)) + min64(duration / NANOSECONDS, CN_SECOND);
+        max64(cc->paced_until, earliest_start(tcb)) + min64(duration / NANOSECONDS, longest);
     cc->pacing_remainder = (uint16_t)(duration % NANOSECONDS);
 }
 

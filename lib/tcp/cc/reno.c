@@ -33,6 +33,7 @@ const struct cn_congestion *cn_congestion_reno(void)
 {
     static const struct cn_congestion reno = {.name = "reno",
                                               .state_size = sizeof(struct reno),
+                                              .flags = CN_CONGESTION_CUMULATIVE,
                                               .on_signal = reno_on_signal,
                                               .on_ack = reno_on_ack};
     return &reno;

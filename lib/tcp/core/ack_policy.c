@@ -14,7 +14,7 @@ enum {
 void ack_policy_start(cn_tcp *tcb)
 {
     tcb->acks.last_sent = tcb->rcv.nxt;
-    tcb->acks.peer_segment = (uint16_t)min32(LEAST_PEER_SEGMENT, tcb->snd.mss);
+    tcb->rcv.peer_segment = (uint16_t)min32(LEAST_PEER_SEGMENT, tcb->snd.mss);
     tcb->acks.quick = QUICK_ACKS;
 }
 
@@ -42,14 +42,14 @@ void ack_in_order(cn_tcp *tcb, const struct segment *seg)
     uint32_t full =
         tcb->rcv.mss - (tcb_uses(tcb, CN_FEATURE_TIMESTAMPS) ? TCP_TIMESTAMPS_LENGTH : 0U);
     uint32_t segment = min32(or_default(seg->datagram->segment_size, UINT16_MAX), seg->text.length);
-    acks->peer_segment = (uint16_t)max32(acks->peer_segment, min32(segment, full));
+    tcb->rcv.peer_segment = (uint16_t)max32(tcb->rcv.peer_segment, min32(segment, full));
     if (!tcb_uses(tcb, CN_FEATURE_SACK))
         acks->duplicates_owed = 0; /* they would repeat an ACK that the peer has not seen */
 
     uint32_t unacknowledged = tcb->rcv.nxt - acks->last_sent;
     bool quick = acks->quick && !tcb_has_flag(tcb, CN_TCP_NO_QUICK_ACK);
-    if (quick || unacknowledged > min32(acks->peer_segment, MOST_UNACKNOWLEDGED) ||
-        receive_window(tcb) < acks->peer_segment)
+    if (quick || unacknowledged > min32(tcb->rcv.peer_segment, MOST_UNACKNOWLEDGED) ||
+        receive_window(tcb) < tcb->rcv.peer_segment)
         ack_now(tcb);
     else
         acks->due_at = min64(acks->due_at, now_of(tcb) + tcb->layer->settings.ack_delay);

@@ -30,6 +30,12 @@ void ack_in_order(cn_tcp *tcb, const struct segment *seg);
 void ack_out_of_order(cn_tcp *tcb, bool new_block);
 void ack_duplicate(cn_tcp *tcb, struct sack_block duplicate);
 
+/* Whether the next ACK will report a duplicate that ends at RCV.NXT. */
+static inline bool ack_reports_old_text(const cn_tcp *tcb)
+{
+    return tcb->acks.duplicate != tcb->rcv.nxt && tcb->acks.duplicate_end == tcb->rcv.nxt;
+}
+
 /* How many ACKs to send before any data, because one could not say all that there is to say. */
 uint32_t ack_reports_owed(const cn_tcp *tcb);
 

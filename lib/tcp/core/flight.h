@@ -18,6 +18,7 @@ struct stamp {
     bool retransmitted;
     /* For delivery rates (draft-ietf-ccwg-bbr 4.1.2.1.2): */
     bool app_limited;
+    bool behind_hole; /* data had arrived that a peer without SACK could not yet acknowledge */
     uint32_t in_flight_base; /* add the end of any part, to get what was in flight with that part */
     uint32_t lost;
     uint64_t delivered;
@@ -74,6 +75,19 @@ struct recovery {
     uint32_t order;           /* and the next transmission then */
     uint32_t duplicates;      /* duplicate ACKs in a row, for a peer without SACK */
     uint32_t duplicate_bytes; /* what they suggest has left the network */
+    cn_time patience_ends;    /* newreno.c: one timeout after the first partial ACK, or 0 */
+};
+
+/* frto.c: RFC 5682. */
+struct frto {
+    enum { FRTO_OFF, FRTO_STEP_2, FRTO_STEP_3 } step;
+    uint32_t new_end; /* of the new data that step 2 lets out */
+};
+
+/* validation.c: a reduction that began in the non-validated phase (RFC 7661 4.4.1). */
+struct unvalidated_loss {
+    uint32_t size;   /* Max(pipeACK, LossFlightSize), or 0 */
+    uint32_t resent; /* R */
 };
 
 /* prr.c: RFC 9937 6. */
@@ -107,6 +121,8 @@ struct flight {
     struct recovery recovery;
     struct prr prr;
     struct undo undo;
+    struct frto frto;
+    struct unvalidated_loss unvalidated_loss;
     struct usage usage;
     struct queue_cursor cursor;              /* next_data.c: near SND.NXT */
     cn_time delivered_time, first_send_time; /* delivery_rate.c */

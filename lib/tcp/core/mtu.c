@@ -1,10 +1,7 @@
 #include "tcp/core/mtu.h"
 
-#include "ip/path_mtu.h"
 #include "tcp/core/ip_options.h"
 #include "wire/tcp.h"
-
-enum { SEARCH_INTERVAL_SECONDS = PATH_MTU_LIFETIME / CN_SECOND };
 
 static uint32_t fixed_headers(const cn_tcp *tcb)
 {
@@ -44,9 +41,14 @@ void mtu_start(cn_tcp *tcb)
 
 void mtu_update_mss(cn_tcp *tcb)
 {
+    struct congestion *cc = &tcb->cc;
+    uint32_t before = tcb->snd.mss;
     tcb->snd.mss = (uint16_t)mtu_text_within(tcb, min32(tcb->mtu.current, mtu_ceiling(tcb)));
-    if (tcb->cc.cwnd)
-        tcb->cc.cwnd = max32(tcb->cc.cwnd, tcb->snd.mss);
+    /* RFC 5681 3.1: the initial window, and what has grown from it, is a number of segments. */
+    if (cc->ssthresh == UINT32_MAX && tcb->snd.mss < before)
+        cc->cwnd = cc->cwnd / before * tcb->snd.mss;
+    if (cc->ssthresh)
+        cc->cwnd = max32(cc->cwnd, tcb->snd.mss);
 }
 
 uint32_t mtu_largest_burst(const cn_tcp *tcb)
@@ -86,6 +88,7 @@ void mtu_on_too_big(cn_tcp *tcb, uint16_t mtu)
         return;
     }
     tcb->mtu.current = tcb->mtu.high = mtu;
+    tcb->mtu.is_guess = false;
     mtu_search_again_in(tcb, 0);
     if (flight)
         board_mark_all_lost(&flight->board);

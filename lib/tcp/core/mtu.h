@@ -3,12 +3,13 @@
 #ifndef TCP_CORE_MTU_H
 #define TCP_CORE_MTU_H
 
+#include "ip/path_mtu.h"
 #include "tcp/core/flight.h"
 #include "tcp/core/tcb.h"
 
 /* Smaller segments would let a peer make us work very hard for very little. */
 enum { LEAST_MSS = 88 };
-enum { MTU_CLOSE_ENOUGH = 16 };
+enum { MTU_CLOSE_ENOUGH = 16, SEARCH_INTERVAL_SECONDS = PATH_MTU_LIFETIME / CN_SECOND };
 
 /* Once tcb->path is known: sets the MSS that we offer. */
 void mtu_start(cn_tcp *tcb);

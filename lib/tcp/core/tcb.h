@@ -41,11 +41,12 @@ struct receive_space {
     struct out_of_order_queue *out_of_order; /* data beyond a hole, if there is any */
     uint64_t total;
     uint32_t irs, nxt;
-    uint32_t edge;   /* the furthest RCV.NXT + RCV.WND that was ever offered */
-    uint32_t buffer; /* RCV.BUFF */
-    uint32_t up;     /* never behind the reader, where it means no urgent data */
-    uint32_t push;   /* the end of the last pushed data; never behind the reader */
-    uint16_t mss;    /* as we offered it */
+    uint32_t edge;         /* the furthest RCV.NXT + RCV.WND that was ever offered */
+    uint32_t buffer;       /* RCV.BUFF */
+    uint32_t up;           /* never behind the reader, where it means no urgent data */
+    uint32_t push;         /* the end of the last pushed data; never behind the reader */
+    uint16_t mss;          /* as we offered it */
+    uint16_t peer_segment; /* ack_policy.c: what a full-sized segment from the peer seems to be */
     uint8_t scale;
     uint8_t tos;
     uint8_t counted_in; /* buffer_share.c */
@@ -70,7 +71,6 @@ struct acks {
     cn_time due_at;
     uint32_t last_sent;                /* Last.ACK.sent of RFC 7323 4.3 */
     uint32_t duplicate, duplicate_end; /* the D-SACK to report, if they differ */
-    uint16_t peer_segment;             /* what a full-sized segment from the peer seems to be */
     uint8_t duplicates_owed;           /* ACKs owed for segments beyond a hole */
     uint8_t quick;                     /* how many more times not to delay */
     struct ack_budget budget;
@@ -89,6 +89,13 @@ struct timestamps {
     uint32_t recent, recent_second;
 };
 
+/* validation.c: RFC 7661 4.2. */
+struct validation {
+    uint32_t pipe_ack; /* the largest recent sample; 0 is "undefined" */
+    uint32_t sampled_ms;
+    uint32_t validated_second; /* when pipeACK was last half of cwnd */
+};
+
 /* congestion.c and pacer.c */
 struct congestion {
     union { /* the algorithm's */
@@ -101,6 +108,7 @@ struct congestion {
     uint32_t cwnd, ssthresh;
     uint32_t lost;             /* in the connection's life; wraps */
     uint32_t app_limited_left; /* what must be delivered before samples are free of that mark */
+    struct validation validation;
     uint16_t pacing_remainder; /* nanoseconds beyond paced_until */
     bool awaits_pacer;
     bool behind_pace; /* only because the caller came late */
@@ -119,6 +127,7 @@ struct mtu_search {
     uint16_t current;     /* eff_pmtu, and search_low, of RFC 4821 7.1 */
     uint16_t high;
     bool bisecting; /* a probe of the full size has failed */
+    bool is_guess;  /* timeouts lowered it, and those may have had another cause */
     bool fragments; /* the path is too narrow for discovery, so gateways must fragment */
 };
 
@@ -162,6 +171,7 @@ struct cn_tcp {
     bool probe_due : 1;
     bool offer_cookie : 1;                 /* our SYN or SYN-ACK has a Fast Open option */
     bool echo_congestion : 1, cwr_due : 1; /* RFC 3168 6.1 */
+    bool ecn_withdrawn : 1; /* a SYN without ECN went one way or the other (6.1.1.1) */
     bool dsack_seen : 1;
     bool path_duplicates : 1; /* the network copies packets (RFC 3708 3, A.4) */
     bool ready : 1;           /* which of the backlog's lists it is in */
@@ -218,6 +228,12 @@ static inline bool tcb_uses(const cn_tcp *tcb, enum cn_tcp_feature feature)
 static inline bool tcb_has_flag(const cn_tcp *tcb, enum cn_tcp_flag flag)
 {
     return tcb->options->flags & flag & TCP_FLAGS;
+}
+
+/* RFC 3168 6.1.1: once ECN is withdrawn we still answer marks, but invite none. */
+static inline bool invites_ecn(const cn_tcp *tcb)
+{
+    return tcb_uses(tcb, CN_FEATURE_ECN) && !tcb->ecn_withdrawn;
 }
 
 static inline bool has_ip_options(const cn_tcp *tcb)

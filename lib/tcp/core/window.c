@@ -85,7 +85,7 @@ uint16_t window_offer_in_syn(cn_tcp *tcb)
  * the sender echoes. A sender that pauses makes those too long, so they may rise only slowly. */
 void window_note_text(cn_tcp *tcb, const struct segment *seg)
 {
-    uint32_t rtt = seg->text.length >= tcb->acks.peer_segment ? timestamp_rtt(tcb, seg) : 0;
+    uint32_t rtt = seg->text.length >= tcb->rcv.peer_segment ? timestamp_rtt(tcb, seg) : 0;
     uint32_t known = or_default(tcb->tuning.rtt, tcb->rtt.srtt);
     if (rtt)
         tcb->tuning.rtt = known && rtt > known ? known + min32(rtt - known, known) / 64 : rtt;

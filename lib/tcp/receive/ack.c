@@ -1,6 +1,7 @@
 #include "tcp/receive/ack.h"
 
 #include "tcp/cc/delivery_rate.h"
+#include "tcp/cc/validation.h"
 #include "tcp/core/rtt.h"
 #include "tcp/core/timestamps.h"
 #include "tcp/recovery/ack_info.h"
@@ -69,8 +70,8 @@ static void note_arrival(cn_tcp *tcb, const struct arrived *arrived, bool select
         *timing =
             (struct timing){timing->valid ? min64(timing->earliest, stamp->time) : stamp->time,
                             timing->valid ? max64(timing->latest, stamp->time) : stamp->time, true};
-    else if (!selective)
-        ack->advanced_resent += length;
+    else
+        ack->resent += length;
     if (tcb_uses(tcb, CN_FEATURE_SACK))
         rack_note_arrival(tcb, arrived, selective, ack);
 }
@@ -135,6 +136,7 @@ static void take_for_flight(cn_tcp *tcb, struct ack_info *ack)
     if (ack->advanced)
         take_range(tcb, (struct sack_block){tcb->snd.una - ack->advanced, tcb->snd.una}, false, ack,
                    &timing);
+    ack->advanced_resent = ack->resent;
     if (ack->advanced_resent) /* the rest may have been waiting behind that hole */
         timing.valid = false;
     take_sack_blocks(tcb, ack, &timing);
@@ -143,12 +145,14 @@ static void take_for_flight(cn_tcp *tcb, struct ack_info *ack)
     tcb->cc.delivered += ack->delivery.acked;
     if (ack->delivery.acked)
         rate_sample(tcb, &ack->latest, &ack->delivery);
+    validation_on_ack(tcb, &ack->delivery, ack->resent);
     mtu_on_ack(tcb);
+    bool has_news = ack->delivery.acked;
     recovery_on_ack(tcb, ack);
     tcb->dsack_seen |= ack->has_dsack;
     if (ack->advanced && flight_size(tcb))
         tcb->clocks.retransmit_at = now_of(tcb) + rtt_timeout(tcb);
-    if (ack->delivery.acked)
+    if (has_news)
         tlp_schedule(tcb);
 }
 

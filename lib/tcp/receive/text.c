@@ -53,8 +53,9 @@ static void take_in_order(cn_tcp *tcb, struct segment *seg)
     if (segment_has(seg, TCP_PSH))
         rcv->push = queue_end(&rcv->queue);
     if (rcv->out_of_order &&
-        !segment_has(seg, TCP_FIN)) { /* RFC 5681 4.2: filling a hole is told at once */
-        ack_duplicate(tcb, out_of_order_overlap(rcv->out_of_order, rcv->nxt, rcv->nxt + taken));
+        !segment_has(seg, TCP_FIN)) {   /* RFC 5681 4.2: filling a hole is told at once */
+        if (!ack_reports_old_text(tcb)) /* RFC 2883 4.2: of several duplicates, the first */
+            ack_duplicate(tcb, out_of_order_overlap(rcv->out_of_order, rcv->nxt, rcv->nxt + taken));
         ack_now(tcb);
         uint32_t before = rcv->queue.length;
         if (out_of_order_drain(memory_of(tcb), &rcv->out_of_order, &rcv->queue))

@@ -11,6 +11,7 @@ struct ack_info {
     const struct segment *seg; /* NULL when a timer runs the same steps */
     uint32_t advanced;         /* how far SND.UNA has moved */
     uint32_t advanced_resent;  /* of that, what had been retransmitted and not SACKed */
+    uint32_t resent;           /* of all that it delivers, what had been retransmitted */
     bool is_duplicate;         /* as RFC 5681 2 defines it */
     bool has_dsack;
     struct sack_block dsack;

@@ -25,6 +25,19 @@ void mtu_on_timeout(cn_tcp *tcb)
         return;
     tcb->mtu.current = (uint16_t)smaller;
     tcb->mtu.bisecting = false;
+    tcb->mtu.is_guess = true;
+    mtu_search_again_in(tcb, 0);
+}
+
+/* If there is a black hole after all, it costs no more than it would cost a new connection. */
+void mtu_expire_guess(cn_tcp *tcb)
+{
+    struct mtu_search *search = &tcb->mtu;
+    if (!search->is_guess || seq_lt(second_of(tcb), search->next_second + SEARCH_INTERVAL_SECONDS))
+        return;
+    search->current = search->high =
+        path_mtu_limit(tcb->layer->ip, &tcb->flow.remote.address, (uint16_t)mtu_ceiling(tcb), true);
+    search->is_guess = search->bisecting = false;
     mtu_search_again_in(tcb, 0);
 }
 
@@ -34,7 +47,19 @@ static uint32_t probe_size(const cn_tcp *tcb)
     return tcb->mtu.bisecting ? (tcb->mtu.current + high + 1) / 2 : high;
 }
 
-/* RFC 4821 7.4. */
+/* RFC 4821 7.4 advises that enough follow a probe to reveal its loss. A slow or congested flow
+ * never has so much, and a mere guess must not stand for that reason: it is tested with what there
+ * is. */
+static uint32_t probe_length(const cn_tcp *tcb)
+{
+    uint32_t length = mtu_text_within(tcb, probe_size(tcb));
+    uint32_t at_hand = min32(unsent_bytes(tcb), excess(tcb->snd.wnd, flight_size(tcb)));
+    if (tcb->mtu.is_guess)
+        return min32(length, at_hand);
+    uint32_t needed = length + SEGMENTS_AFTER_PROBE * (uint32_t)tcb->snd.mss;
+    return min32(at_hand, tcb->cc.cwnd) >= needed ? length : 0;
+}
+
 uint32_t mtu_probe_wanted(cn_tcp *tcb)
 {
     struct mtu_search *search = &tcb->mtu;
@@ -48,11 +73,8 @@ uint32_t mtu_probe_wanted(cn_tcp *tcb)
         search->high = (uint16_t)mtu_ceiling(tcb);
         search->bisecting = false;
     }
-    uint32_t length = mtu_text_within(tcb, probe_size(tcb));
-    uint32_t needed = length + SEGMENTS_AFTER_PROBE * (uint32_t)tcb->snd.mss;
-    bool possible = unsent_bytes(tcb) >= needed && tcb->cc.cwnd >= needed &&
-                    excess(tcb->snd.wnd, flight_size(tcb)) >= needed;
-    return possible && length > tcb->snd.mss ? length : 0;
+    uint32_t length = probe_length(tcb);
+    return length > tcb->snd.mss ? length : 0;
 }
 
 void mtu_probe_sent(cn_tcp *tcb, uint32_t start, uint32_t length)
@@ -87,6 +109,7 @@ void mtu_on_ack(cn_tcp *tcb)
     const struct flight *flight = tcb->flight;
     if (flight->probe_length && seq_ge(tcb->snd.una, flight->probe_start + flight->probe_length)) {
         tcb->mtu.current = probed_mtu(tcb);
+        tcb->mtu.is_guess &= tcb->mtu.current < mtu_ceiling(tcb);
         mtu_search_again_in(tcb, 0);
     }
 }

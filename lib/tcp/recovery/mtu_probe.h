@@ -9,6 +9,9 @@
 /* After each retransmission timeout: lowers the MTU if the path seems to be a black hole. */
 void mtu_on_timeout(cn_tcp *tcb);
 
+/* Before new data is sent: forgets a lowering that there has long been no chance to test. */
+void mtu_expire_guess(cn_tcp *tcb);
+
 /* The length of text to send as one oversized segment now, or 0. */
 uint32_t mtu_probe_wanted(cn_tcp *tcb);
 void mtu_probe_sent(cn_tcp *tcb, uint32_t start, uint32_t length);

@@ -1,5 +1,6 @@
 #include "tcp/recovery/newreno.h"
 
+#include "tcp/core/rtt.h"
 #include "tcp/recovery/loss.h"
 
 void newreno_count(cn_tcp *tcb, struct ack_info *ack)
@@ -26,10 +27,12 @@ void newreno_count(cn_tcp *tcb, struct ack_info *ack)
 /* RFC 6582 3.2, steps 2 and 3. */
 void newreno_detect_loss(cn_tcp *tcb, struct ack_info *ack)
 {
-    const struct recovery *recovery = &tcb->flight->recovery;
+    struct recovery *recovery = &tcb->flight->recovery;
     bool partial = ack->advanced && recovery->phase == CN_PHASE_RECOVERY;
     bool third = ack->is_duplicate && recovery->duplicates == DUP_THRESH &&
                  (!recovery->has_point || recovery->phase == CN_PHASE_ECN);
+    if (partial && !recovery->patience_ends)
+        recovery->patience_ends = now_of(tcb) + rtt_timeout(tcb);
     if (partial || third)
         loss_declare_first(tcb, ack);
 }

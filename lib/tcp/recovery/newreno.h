@@ -12,4 +12,14 @@ void newreno_count(cn_tcp *tcb, struct ack_info *ack);
 
 void newreno_detect_loss(cn_tcp *tcb, struct ack_info *ack);
 
+/* RFC 6582 3.2, step 3: only the first partial ACK restarts the timer. With many holes, a timeout
+ * is quicker than a round trip for each. */
+static inline cn_time newreno_deadline(const cn_tcp *tcb)
+{
+    const struct flight *flight = tcb->flight;
+    return flight && flight->recovery.phase == CN_PHASE_RECOVERY && flight->recovery.patience_ends
+               ? flight->recovery.patience_ends
+               : CN_NEVER;
+}
+
 #endif

@@ -3,6 +3,7 @@
 #include "tcp/cc/congestion.h"
 #include "tcp/cc/pacer.h"
 #include "tcp/core/rtt.h"
+#include "tcp/recovery/frto.h"
 #include "tcp/recovery/loss.h"
 #include "tcp/recovery/mtu_probe.h"
 #include "tcp/recovery/newreno.h"
@@ -33,6 +34,7 @@ static NOINLINE void begin_phase(cn_tcp *tcb, enum cn_congestion_phase phase,
     recovery->phase = (uint8_t)phase;
     recovery->has_point = true;
     recovery->point = tcb->snd.nxt;
+    recovery->patience_ends = 0;
     recovery->order = tcb->flight->board.next_order;
     tcb->cwr_due = tcb_uses(tcb, CN_FEATURE_ECN); /* RFC 3168 6.1.2: whatever the reason */
 }
@@ -109,7 +111,7 @@ static bool advance_phase(cn_tcp *tcb, const struct ack_info *ack)
 {
     struct recovery *recovery = &tcb->flight->recovery;
     bool reducing = prr_in_charge(tcb);
-    if (undo_is_called_for(tcb, ack))
+    if (frto_finds_spurious(tcb, ack) || undo_is_called_for(tcb, ack))
         undo_phase(tcb);
     else if (recovery->phase != CN_PHASE_OPEN && seq_ge(tcb->snd.una, recovery->point))
         end_phase(tcb);
@@ -120,6 +122,20 @@ static bool advance_phase(cn_tcp *tcb, const struct ack_info *ack)
         reducing = !congestion_has_model(tcb);
     }
     return !(reducing && recovery->phase == CN_PHASE_OPEN);
+}
+
+/* After a timeout, an ACK may cover data that arrived long ago (RFC 3465 2.3). SACK has told us
+ * how much is new. */
+static void tell_algorithm(cn_tcp *tcb, struct ack_info *ack, bool after_timeout, bool may_grow)
+{
+    uint32_t *acked = &ack->delivery.acked, most = UINT32_MAX;
+    if (after_timeout)
+        most = tcb_uses(tcb, CN_FEATURE_SACK) ? *acked : tcb->snd.mss;
+    if (tcb->options->congestion->flags & CN_CONGESTION_CUMULATIVE && *acked)
+        *acked = ack->advanced;
+    *acked = min32(*acked, most);
+    if (*acked)
+        congestion_on_ack(tcb, &ack->delivery, may_grow);
 }
 
 void recovery_on_ack(cn_tcp *tcb, struct ack_info *ack)
@@ -135,12 +151,7 @@ void recovery_on_ack(cn_tcp *tcb, struct ack_info *ack)
         newreno_detect_loss(tcb, ack);
     answer_loss(tcb, ack);
     answer_ecn(tcb, ack);
-
-    /* RFC 3465 2.3: after a timeout, an ACK may cover data that arrived long ago. */
-    if (!sack && after_timeout)
-        ack->delivery.acked = min32(ack->delivery.acked, tcb->snd.mss);
-    if (ack->delivery.acked && may_grow)
-        congestion_on_ack(tcb, &ack->delivery);
+    tell_algorithm(tcb, ack, after_timeout, may_grow);
     if (prr_in_charge(tcb))
         prr_on_ack(tcb, ack);
 }
@@ -174,6 +185,7 @@ static void declare_losses_on_timeout(cn_tcp *tcb)
 void recovery_on_timeout(cn_tcp *tcb)
 {
     struct recovery *recovery = &tcb->flight->recovery;
+    frto_on_timeout(tcb);
     if (recovery->phase != CN_PHASE_TIMEOUT || tcb->clocks.retries <= 1) {
         undo_prepare(tcb);
         begin_phase(tcb, CN_PHASE_TIMEOUT, CN_SIGNAL_TIMEOUT);

@@ -5,6 +5,7 @@
 #include "tcp/cc/pacer.h"
 #include "tcp/core/mtu.h"
 #include "tcp/core/rtt.h"
+#include "tcp/recovery/frto.h"
 #include "tcp/recovery/mtu_probe.h"
 #include "tcp/recovery/prr.h"
 #include "tcp/recovery/recovery.h"
@@ -153,7 +154,8 @@ static bool begin_flight(cn_tcp *tcb)
 static NOINLINE bool send_mtu_probe(cn_tcp *tcb, uint32_t length)
 {
     uint32_t seq = tcb->snd.nxt;
-    if (flight_in_network(tcb->flight) + length > tcb->cc.cwnd) { /* RFC 4821 7.4: save up for it */
+    uint32_t in_network = flight_in_network(tcb->flight);
+    if (in_network && in_network + length > tcb->cc.cwnd) { /* RFC 4821 7.4: save up for it */
         congestion_note_usage(tcb, true);
         return false;
     }
@@ -165,6 +167,7 @@ static NOINLINE bool send_mtu_probe(cn_tcp *tcb, uint32_t length)
 
 static bool send_new(cn_tcp *tcb)
 {
+    mtu_expire_guess(tcb);
     uint32_t wanted = worth_sending(tcb);
     if (wanted == 0 || !begin_flight(tcb))
         return false;
@@ -203,6 +206,15 @@ static NOINLINE bool send_tail_probe(cn_tcp *tcb)
     return resend(tcb, last, range_length(&last->range), CN_RETRANSMIT_TAIL_LOSS_PROBE);
 }
 
+/* RFC 5682 2.1, step 2b. */
+static bool send_for_frto(cn_tcp *tcb)
+{
+    uint32_t nxt = tcb->snd.nxt;
+    uint32_t length = min32(seq_ahead(nxt, tcb->flight->frto.new_end), window_from(tcb, nxt));
+    length = min32(min32(length, unsent_bytes(tcb)), mtu_largest_burst(tcb));
+    return length && send_fresh(tcb, length, tcb->snd.mss);
+}
+
 bool send_next_data(cn_tcp *tcb)
 {
     pacer_begin_turn(tcb);
@@ -211,6 +223,8 @@ bool send_next_data(cn_tcp *tcb)
         return wait_for_memory(tcb);
     if (tlp_is_due(tcb))
         return send_tail_probe(tcb);
+    if (frto_is_testing(tcb))
+        return send_for_frto(tcb);
     if (tcb->flight && tcb->flight->board.lost_bytes)
         return send_lost(tcb);
     return send_new(tcb);

@@ -93,7 +93,7 @@ static uint32_t option_room(const struct tcp_header *header)
 uint32_t send_syn(cn_tcp *tcb, const struct fast_open_cookie *cookie, uint32_t length)
 {
     bool answer = tcb->state != CN_TCP_SYN_SENT;
-    unsigned ecn = !tcb_uses(tcb, CN_FEATURE_ECN) ? 0 : answer ? TCP_ECE : TCP_ECE | TCP_CWR;
+    unsigned ecn = !invites_ecn(tcb) ? 0 : answer ? TCP_ECE : TCP_ECE | TCP_CWR;
     struct tcp_header header;
     begin_header(tcb, &header, tcb->snd.iss, TCP_SYN | (answer ? TCP_ACK : 0) | ecn);
     header.window = window_offer_in_syn(tcb);
@@ -160,8 +160,7 @@ void send_burst(cn_tcp *tcb, const struct burst *burst)
     struct envelope envelope;
     if (address_envelope(tcb, &envelope)) {
         /* RFC 3168 6.1.4 and 6.1.5: only new data may be marked. */
-        if (tcb_uses(tcb, CN_FEATURE_ECN) && burst->is_new &&
-            burst->seq != queue_end(&tcb->snd.queue) &&
+        if (invites_ecn(tcb) && burst->is_new && burst->seq != queue_end(&tcb->snd.queue) &&
             !(tcb->options->congestion->flags & CN_CONGESTION_NO_ECN))
             envelope.ip.tos |= ECN_ECT0;
         send_segments(tcb, burst, &envelope, &header);

@@ -10,7 +10,9 @@ uint32_t send_buffer_limit(const cn_tcp *tcb)
     uint32_t ahead = max32(settings->initial_buffer, min32(tcb->cc.cwnd, tcb->snd.wnd) / 2);
     uint32_t in_flight = tcb->snd.queue.length - unsent_bytes(tcb);
     uint32_t most = min32(settings->max_send_buffer, share_for_sending(tcb));
-    return or_default(tcb->options->send_buffer, min32(in_flight + ahead, most));
+    uint32_t limit = or_default(tcb->options->send_buffer, min32(in_flight + ahead, most));
+    uint32_t unsent = max32(or_default(tcb->options->unsent_limit, limit), tcb->snd.mss);
+    return min32(limit, in_flight + min32(unsent, limit));
 }
 
 uint32_t send_buffer_room(const cn_tcp *tcb)

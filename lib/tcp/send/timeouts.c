@@ -3,6 +3,7 @@
 #include "tcp/cc/pacer.h"
 #include "tcp/core/flight.h"
 #include "tcp/core/rtt.h"
+#include "tcp/recovery/newreno.h"
 #include "tcp/recovery/recovery.h"
 #include "tcp/recovery/tail_loss_probe.h"
 #include "tcp/send/send.h"
@@ -22,9 +23,14 @@ static bool has_work(const cn_tcp *tcb)
     return flight_size(tcb) || (is_synchronized(tcb) && tcb->snd.nxt != send_end(tcb));
 }
 
+static uint32_t user_timeout_ms(const cn_tcp *tcb)
+{
+    return or_default(tcb->options->user_timeout_ms, DEFAULT_USER_TIMEOUT_MS);
+}
+
 static cn_time give_up_at(const cn_tcp *tcb)
 {
-    uint32_t user_timeout = or_default(tcb->options->user_timeout_ms, DEFAULT_USER_TIMEOUT_MS);
+    uint32_t user_timeout = user_timeout_ms(tcb);
     cn_time patience = user_timeout == UINT32_MAX ? CN_NEVER : user_timeout * CN_MILLISECOND;
     if (tcb->backlog && !is_synchronized(tcb)) /* the user has no handle to abort it with */
         patience = min64(patience, DEFAULT_USER_TIMEOUT_MS * CN_MILLISECOND);
@@ -69,6 +75,15 @@ static void give_up(cn_tcp *tcb)
         tcb_end(tcb, CN_TCP_CLOSED, error);
 }
 
+/* RFC 3168 6.1.1.1: a firewall may be dropping SYNs that ask for ECN. The user wanted it, so we go
+ * on asking for a fifth of the user's patience. */
+static bool has_asked_for_ecn_long_enough(const cn_tcp *tcb)
+{
+    uint32_t patience_ms = min32(user_timeout_ms(tcb), DEFAULT_USER_TIMEOUT_MS);
+    return tcb->state == CN_TCP_SYN_SENT && tcb_uses(tcb, CN_FEATURE_ECN) &&
+           now_of(tcb) - tcb->clocks.waiting_since >= patience_ms / 5 * CN_MILLISECOND;
+}
+
 /* RFC 6298 5.4 to 5.6, and RFC 9293 3.8.3. */
 static void retransmit(cn_tcp *tcb)
 {
@@ -82,6 +97,8 @@ static void retransmit(cn_tcp *tcb)
         recovery_on_timeout(tcb);
     else
         tcb->syn_due = true;
+    if (has_asked_for_ecn_long_enough(tcb))
+        tcb->ecn_withdrawn = true;
     rtt_back_off(tcb);
 }
 
@@ -166,6 +183,8 @@ void timeouts_arm(cn_tcp *tcb)
     choose_main_timer(tcb);
     if (clocks->retransmit_at == CN_NEVER && has_work(tcb))
         clocks->retransmit_at = now_of(tcb) + main_timeout(tcb);
+    if (clocks->purpose == FOR_RETRANSMISSION)
+        clocks->retransmit_at = min64(clocks->retransmit_at, newreno_deadline(tcb));
     if (tcb->orphan || (flight_size(tcb) && clocks->purpose == FOR_RETRANSMISSION))
         clocks->waiting_since = min64(clocks->waiting_since, now_of(tcb));
     else if (clocks->purpose != FOR_ZERO_WINDOW_PROBE || !has_work(tcb))

@@ -49,7 +49,7 @@ static void finish(struct envelope *envelope, const struct tcp_header *header, s
     ip_put_checksum(envelope->path, out, pseudo_sum, TCP_CHECKSUM_AT, true);
     if (header->flags & TCP_RST)
         count(envelope->path->iface->ip->runtime, CN_COUNT_TCP_RESETS_OUT);
-    ip_transmit(envelope->path, &envelope->ip, out);
+    (void)ip_transmit(envelope->path, &envelope->ip, out);
 }
 
 void transmit_segment(struct envelope *envelope, const struct tcp_header *header,

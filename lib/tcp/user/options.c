@@ -2,6 +2,7 @@
 
 #include "base/sized.h"
 #include "tcp/cc/congestion.h"
+#include "tcp/cc/pacer.h"
 #include "tcp/cc/window_based.h"
 #include "tcp/core/mtu.h"
 #include "tcp/core/window.h"
@@ -25,7 +26,8 @@ enum cn_error options_import(struct cn_tcp_options *ours, const struct cn_tcp_op
         return error;
     ours->size = sizeof *ours;
     ours->ipv4 = NULL;
-    if (ours->flags & ~(uint32_t)TCP_FLAGS || ours->reserved[0] || ours->reserved[1])
+    if (ours->flags & ~(uint32_t)TCP_FLAGS || ours->reserved[0] || ours->reserved[1] ||
+        ours->reserved_too || (!HAS_PACER && ours->max_pacing_rate))
         return CN_ERR_UNSUPPORTED;
     if ((ours->max_segment && ours->max_segment < LEAST_MSS) ||
         ours->send_buffer > LARGEST_BUFFER || ours->receive_buffer > LARGEST_BUFFER ||
@@ -49,8 +51,11 @@ enum cn_error cn_tcp_set_options(cn_tcp *tcb, const struct cn_tcp_options *optio
     if (error)
         return error;
     bool new_algorithm = wanted.congestion != tcb->options->congestion;
+    bool new_cap = HAS_PACER && wanted.max_pacing_rate != tcb->options->max_pacing_rate;
     if (!tcb_set_options(tcb, &wanted))
         return CN_ERR_NO_MEMORY;
+    if (new_cap) /* a low one may have put the next burst far off */
+        pacer_hold(tcb, 0);
     if (new_algorithm)
         congestion_hand_over(tcb);
     if (has_ended(tcb))

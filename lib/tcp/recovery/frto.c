@@ -1,0 +1,68 @@
+#include "tcp/recovery/frto.h"
+
+/* Not in the midst of an earlier recovery, whose retransmissions would pass for originals. */
+void frto_on_timeout(cn_tcp *tcb)
+{
+    struct flight *flight = tcb->flight;
+    bool same_segment_again = flight->frto.step == FRTO_STEP_2;
+    bool applies = flight->recovery.phase == CN_PHASE_OPEN || same_segment_again;
+    flight->frto.step = applies && !tcb_uses(tcb, CN_FEATURE_TIMESTAMPS) ? FRTO_STEP_2 : FRTO_OFF;
+}
+
+/* Step 2. With SACK, duplicate ACKs do not end the wait (3.1). */
+static void take_first_ack(cn_tcp *tcb, const struct ack_info *ack)
+{
+    struct flight *flight = tcb->flight;
+    if (!ack->advanced && (tcb_uses(tcb, CN_FEATURE_SACK) || !ack->is_duplicate))
+        return;
+    uint32_t usable = excess(tcb->snd.wnd, flight_size(tcb));
+    uint32_t fresh = min32(min32(unsent_bytes(tcb), usable), 2U * tcb->snd.mss);
+    bool goes_on =
+        ack->advanced && flight_size(tcb) && !flight->board.retransmitting_bytes && fresh;
+    flight->frto = (struct frto){goes_on ? FRTO_STEP_3 : FRTO_OFF, tcb->snd.nxt + fresh};
+}
+
+/* Step 3a: what slow start would have come to by now. Without SACK nothing will tell us when the
+ * new data has left the network, so it is given up with the rest. */
+static void fall_back(cn_tcp *tcb)
+{
+    tcb->cc.cwnd = 3U * tcb->snd.mss;
+    if (tcb_uses(tcb, CN_FEATURE_SACK))
+        return;
+    board_mark_all_lost(&tcb->flight->board);
+    tcb->flight->recovery.point = tcb->snd.nxt;
+}
+
+/* Step 3. */
+static bool take_second_ack(cn_tcp *tcb, const struct ack_info *ack)
+{
+    struct flight *flight = tcb->flight;
+    if (!ack->delivery.acked && !ack->is_duplicate)
+        return false;
+    flight->frto.step = FRTO_OFF;
+    if (!ack->delivery.acked ||
+        (tcb_uses(tcb, CN_FEATURE_SACK) && seq_gt(flight->rack.fack, flight->recovery.point))) {
+        fall_back(tcb);
+        return false;
+    }
+    flight->recovery.has_point = false;
+    flight->rack.has_segment = false; /* the first ACK was not for the retransmission after all */
+    return true;
+}
+
+bool frto_finds_spurious(cn_tcp *tcb, const struct ack_info *ack)
+{
+    struct flight *flight = tcb->flight;
+    if (!flight->undo.possible) /* there has been an ECN mark, or an undo already */
+        flight->frto.step = FRTO_OFF;
+    if (flight->frto.step == FRTO_STEP_3)
+        return take_second_ack(tcb, ack);
+    if (flight->frto.step == FRTO_STEP_2)
+        take_first_ack(tcb, ack);
+    return false;
+}
+
+bool frto_is_testing(const cn_tcp *tcb)
+{
+    return tcb->flight && tcb->flight->frto.step == FRTO_STEP_3;
+}
