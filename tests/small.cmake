@@ -20,7 +20,13 @@ foreach(unit api attacks ip_input ip_neighbours tcp_buffers tcp_open tcp_user ud
   add_small_test(${unit} unit/${unit}.c)
 endforeach()
 
-set(small_scripts ${scripts})
+set(small_scripts)
+foreach(script ${scripts})
+  file(STRINGS ${script} needs_more REGEX "^// Needs the full profile")
+  if(NOT needs_more)
+    list(APPEND small_scripts ${script})
+  endif()
+endforeach()
 foreach(needs_more
         ipv6 ecn/ask ecn/re ecn/sender ecn/window fast-open/server fast-open/wrong
         congestion/pacing faults/black-hole

@@ -50,7 +50,9 @@ def test_rootlesskit(world, real_root, slirp4netns, far_site, driver):
                       f"--port-driver={driver}", "--publish=127.0.0.1:9090:80/tcp", "sh", "-c",
                       f"mount -t tmpfs tmp /tmp && {PROGRAM}")
     assert kit.stdout.readline() == "fetched\n"
-    inside = (world.directory / "state/child_pid").read_text()
+    pid_file = world.directory / "state/child_pid"  # written while the child already runs
+    wait_for(lambda: pid_file.exists() and pid_file.read_text(), "the pid file")
+    inside = pid_file.read_text()
     assert "qlen 32767" in sh(f"nsenter -t {inside} -n ip link show tap0")
     expect_the_page_at(9090)
 

@@ -12,7 +12,7 @@ import sys
 import tempfile
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 
 from mutants import Mutant, mutants_of
@@ -74,7 +74,7 @@ def passes(test: str, path: Path, scratch: Path) -> bool:
                           stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL).returncode == 0
 
 
-def judge(mutant: Mutant) -> str:
+def judge(chosen: list[str], mutant: Mutant) -> str:
     """A mutant is void if it does not compile, or compiles to the same code."""
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
@@ -82,13 +82,14 @@ def judge(mutant: Mutant) -> str:
         code = compile_text(mutant.path, text, scratch / "mutant.o")
         if not code or code == unchanged_object(mutant.path):
             return VOID
-        tests = quick_tests(mutant.path)
+        tests = chosen or quick_tests(mutant.path)
         return SURVIVED if all(passes(test, mutant.path, scratch) for test in tests) else CAUGHT
 
 
-def check_unchanged(paths: list[Path]) -> None:
+def check_unchanged(chosen: list[str], paths: list[Path]) -> None:
     """A test that fails anyway would seem to catch everything."""
-    for test, path in {test: path for path in paths for test in quick_tests(path)}.items():
+    tests = {test: path for path in paths for test in chosen or quick_tests(path)}
+    for test, path in tests.items():
         with tempfile.TemporaryDirectory() as scratch:
             Path(scratch, "mutant.o").write_bytes(unchanged_object(path))
             if not passes(test, path, Path(scratch)):
@@ -120,15 +121,17 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--count", type=int, default=200, help="void mutants are not counted")
     parser.add_argument("--again", type=Path, metavar="FILE", help="only those that a run listed")
+    parser.add_argument("--test", action="append", default=[], metavar="NAME",
+                        help="only this unit test, drill or simulation; repeatable")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     options = parser.parse_args()
     waiting = draw(options)
-    check_unchanged(sorted({mutant.path for mutant in waiting}))
+    check_unchanged(options.test, sorted({mutant.path for mutant in waiting}))
     tally: Counter[str] = Counter()
     with ThreadPoolExecutor(options.jobs) as pool:
         while waiting and (wanted := options.count - tally[CAUGHT] - tally[SURVIVED]) > 0:
             batch, waiting = waiting[:wanted], waiting[wanted:]
-            for mutant, verdict in zip(batch, pool.map(judge, batch)):
+            for mutant, verdict in zip(batch, pool.map(partial(judge, options.test), batch)):
                 tally[verdict] += 1
                 if verdict == SURVIVED:
                     print(mutant.describe(mutant.path.read_text()), flush=True)

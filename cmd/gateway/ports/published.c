@@ -108,8 +108,9 @@ bool published_complain(const struct publication *publication)
     if (errno == EMFILE)
         advice = ". Each port takes a descriptor for each family; see ulimit -Hn";
     else if (errno == EACCES && geteuid() != 0)
-        advice = ". Only root may use a low port: take a higher one on the host, as in 8080:80, "
-                 "or lower net.ipv4.ip_unprivileged_port_start with sysctl";
+        advice =
+            ". Only root may use a low port: take a higher one on the host, as in '-p 8080:80' "
+            "(pasta's -t), or lower net.ipv4.ip_unprivileged_port_start with sysctl";
     else if (errno == EACCES)
         advice = ". A low port needs CAP_NET_BIND_SERVICE, which root in a user namespace lacks "
                  "outside it, and which 'run' and 'tunnel' drop once they have started";

@@ -221,10 +221,13 @@ static bool adapt_long_term_model(struct bbr *bbr, const struct cn_sender *sende
     return false;
 }
 
+/* Not in the draft: the last probe's samples must be in first. That is when the bandwidth filter
+ * moves on, and on a slow line it otherwise never would. */
 static bool is_time_to_probe(const struct bbr *bbr, const struct cn_sender *sender)
 {
     uint32_t reno_rounds = min32(target_inflight(bbr, sender) / sender->mss, MOST_RENO_ROUNDS);
-    return sender->now > bbr->probe_at || bbr->rounds_since_probe_up >= reno_rounds;
+    return !bbr->probe_stopping &&
+           (sender->now > bbr->probe_at || bbr->rounds_since_probe_up >= reno_rounds);
 }
 
 static bool is_time_to_cruise(const struct bbr *bbr, const struct cn_sender *sender)
@@ -301,7 +304,7 @@ static void check_probe_rtt_done(struct bbr *bbr, struct cn_sender *sender)
 {
     if (!bbr->probe_rtt_done_stamp || sender->now <= bbr->probe_rtt_done_stamp)
         return;
-    bbr->model.probe_rtt_min_stamp = sender->now;
+    bbr_restart_probe_rtt_interval(&bbr->model, sender->now);
     restore_cwnd(bbr, sender);
     bbr_reset_short_term(&bbr->model);
     if (bbr->model.full_bw_reached)

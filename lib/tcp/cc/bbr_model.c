@@ -1,7 +1,12 @@
 #include "tcp/cc/bbr_model.h"
 
+#define LONGEST_AGGREGATION (60 * CN_SECOND) /* keeps the product with a rate within 64 bits */
 #define MIN_RTT_FILTER_LEN (10 * CN_SECOND)
 #define PROBE_RTT_INTERVAL (5 * CN_SECOND)
+/* Not in the draft: those two last at least so many rounds. ProbeRTT spoils the samples of the
+ * rounds around it. Where a round takes seconds it would leave no others, and Startup would never
+ * end. */
+enum { PROBE_RTT_ROUNDS = 8, MIN_RTT_ROUNDS = 2 * PROBE_RTT_ROUNDS };
 enum { EXTRA_ACKED_FILTER_LEN = 10, FULL_BW_GROWTH = 125, FULL_BW_ROUNDS = 3 };
 
 void bbr_model_init(struct bbr_model *model, const struct cn_sender *sender)
@@ -94,9 +99,9 @@ static void lower_short_term(struct bbr_model *model, uint32_t cwnd)
 static void update_ack_aggregation(struct bbr_model *model, const struct cn_sender *sender,
                                    uint32_t acked)
 {
-    cn_time interval = min64(sender->now - model->extra_acked_interval_start, 60 * CN_SECOND);
+    cn_time interval = sender->now - model->extra_acked_interval_start;
     uint64_t expected = bbr_bw(model) * interval / CN_SECOND;
-    if (model->extra_acked_delivered <= expected) {
+    if (interval > LONGEST_AGGREGATION || model->extra_acked_delivered <= expected) {
         model->extra_acked_delivered = expected = 0;
         model->extra_acked_interval_start = sender->now;
     }
@@ -137,15 +142,18 @@ void bbr_model_on_ack(struct bbr_model *model, const struct cn_sender *sender,
 
 void bbr_update_min_rtt(struct bbr_model *model, cn_time now, uint32_t rtt)
 {
-    model->probe_rtt_expired = now > model->probe_rtt_min_stamp + PROBE_RTT_INTERVAL;
+    model->probe_rtt_expired = now > model->probe_rtt_min_stamp + PROBE_RTT_INTERVAL &&
+                               model->round_count - model->probe_rtt_round >= PROBE_RTT_ROUNDS;
     if (rtt && (rtt < model->probe_rtt_min_delay || model->probe_rtt_expired)) {
         model->probe_rtt_min_delay = rtt;
-        model->probe_rtt_min_stamp = now;
+        bbr_restart_probe_rtt_interval(model, now);
     }
     if (model->probe_rtt_min_delay < model->min_rtt ||
-        now > model->min_rtt_stamp + MIN_RTT_FILTER_LEN) {
+        (now > model->min_rtt_stamp + MIN_RTT_FILTER_LEN &&
+         model->round_count - model->min_rtt_round >= MIN_RTT_ROUNDS)) {
         model->min_rtt = model->probe_rtt_min_delay;
         model->min_rtt_stamp = model->probe_rtt_min_stamp;
+        model->min_rtt_round = model->probe_rtt_round;
     }
 }
 

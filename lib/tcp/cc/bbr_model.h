@@ -28,6 +28,7 @@ struct bbr_model {
     /* The minimum RTT, and when to probe for it (5.5.7, 5.3.4.3). */
     uint32_t min_rtt, probe_rtt_min_delay;
     cn_time min_rtt_stamp, probe_rtt_min_stamp;
+    uint32_t min_rtt_round, probe_rtt_round; /* round_count at those two times */
     bool probe_rtt_expired;
 
     /* 5.5.9: the most ACK aggregation in each half of the filter's window */
@@ -70,6 +71,12 @@ static inline uint32_t bbr_extra_acked(const struct bbr_model *model)
 static inline void bbr_start_round(struct bbr_model *model, const struct cn_sender *sender)
 {
     model->next_round_delivered = sender->delivered;
+}
+
+static inline void bbr_restart_probe_rtt_interval(struct bbr_model *model, cn_time now)
+{
+    model->probe_rtt_min_stamp = now;
+    model->probe_rtt_round = model->round_count;
 }
 
 void bbr_model_init(struct bbr_model *model, const struct cn_sender *sender);

@@ -30,6 +30,8 @@ void rate_sample(cn_tcp *tcb, const struct arrived *latest, struct cn_delivery *
     delivery->app_limited = stamp->app_limited;
     if (stamp->behind_hole) /* what had arrived by then would count as arriving since */
         return;
+    if (stamp->retransmitted && tcb->cc.delivered - stamp->delivered == delivery->acked)
+        return; /* the ACK may be for the original, which had longer */
     /* Data cannot arrive faster than it left, however its ACKs were bunched. */
     cn_time interval =
         max64(stamp->time - stamp->first_send_time, now_of(tcb) - stamp->delivered_time);

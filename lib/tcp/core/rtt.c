@@ -1,6 +1,7 @@
 #include "tcp/core/rtt.h"
 
-#define INITIAL_RTO CN_SECOND /* 2.1 */
+#define INITIAL_RTO CN_SECOND            /* 2.1 */
+#define LONGEST_BACKOFF (60 * CN_SECOND) /* 2.5 */
 enum { MOST_BACKOFF = 26, MINIMUM_LIFETIME_SECONDS = 300 };
 
 /* RFC 6298 2.2 and 2.3. */
@@ -38,7 +39,8 @@ cn_time rtt_timeout_after(const cn_tcp *tcb, unsigned backoff)
         estimate->srtt
             ? (cn_time)estimate->srtt + max32(tcb->layer->settings.rto_margin, 4 * estimate->rttvar)
             : max64(INITIAL_RTO, 4 * (cn_time)estimate->rttvar);
-    return min64(timeout << min32(backoff, MOST_BACKOFF), LONGEST_RTO);
+    /* A modem with a deep queue can take longer than the cap, and must not time out every time. */
+    return min64(timeout << min32(backoff, MOST_BACKOFF), max64(timeout, LONGEST_BACKOFF));
 }
 
 void rtt_back_off(cn_tcp *tcb)

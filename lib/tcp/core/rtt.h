@@ -4,12 +4,12 @@
 
 #include "tcp/core/tcb.h"
 
-#define LONGEST_RTO (60 * CN_SECOND) /* RFC 6298 2.5 */
+#define LONGEST_RTT (240 * CN_SECOND) /* keeps the estimator within 32 bits */
 
 /* The time since `then`, as a sample: never 0, which would mean that there is none. */
 static inline uint32_t rtt_since(const cn_tcp *tcb, cn_time then)
 {
-    return (uint32_t)max64(1, min64(now_of(tcb) - then, LONGEST_RTO));
+    return (uint32_t)max64(1, min64(now_of(tcb) - then, LONGEST_RTT));
 }
 
 /* The sample must be unambiguous: that is Karn's rule, and the caller's duty. */

@@ -77,7 +77,7 @@ uint32_t timestamp_rtt(const cn_tcp *tcb, const struct segment *seg)
         return 0;
     uint64_t rtt = (uint64_t)max32(timestamp_now(tcb) - seg->header.ts_echo, 1) *
                    tcb->layer->settings.timestamp_tick;
-    return rtt <= LONGEST_RTO ? (uint32_t)rtt : 0;
+    return rtt <= LONGEST_RTT ? (uint32_t)rtt : 0;
 }
 
 bool timestamp_echo_before(const cn_tcp *tcb, const struct segment *seg, uint32_t timestamp)
