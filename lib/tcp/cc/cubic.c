@@ -126,9 +126,11 @@ static void cubic_on_signal(struct cn_sender *sender, enum cn_congestion_signal 
     if (signal == CN_SIGNAL_ECN || signal == CN_SIGNAL_LOSS || signal == CN_SIGNAL_TIMEOUT) {
         reduce(cubic, sender, signal == CN_SIGNAL_TIMEOUT);
     } else if (signal == CN_SIGNAL_UNDO) { /* 4.9.2; the next epoch rejoins the old curve at cwnd */
-        cubic->w_max = cubic->prior_w_max;
+        cubic->w_max = cubic->cwnd_prior = cubic->prior_w_max;
         cubic->in_epoch = false;
-        cubic->hystart = (struct hystart){.round_end = (uint32_t)sender->delivered};
+        hystart_begin(&cubic->hystart, sender);
+    } else if (signal == CN_SIGNAL_START) {
+        hystart_begin(&cubic->hystart, sender);
     } else if (signal == CN_SIGNAL_RESTART) {
         skip_idle_time(cubic, sender->now);
     }

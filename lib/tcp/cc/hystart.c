@@ -13,6 +13,11 @@ enum {
     CSS_ROUNDS = 5
 };
 
+void hystart_begin(struct hystart *hystart, const struct cn_sender *sender)
+{
+    *hystart = (struct hystart){.round_end = (uint32_t)sender->delivered};
+}
+
 static void start_round(struct hystart *hystart, struct cn_sender *sender)
 {
     hystart->round_end = (uint32_t)sender->delivered;
