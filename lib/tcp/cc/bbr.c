@@ -31,7 +31,8 @@ struct bbr {
     uint32_t random;
     bool idle_restart;
 
-    uint32_t losses_in_round; /* Startup: separate stretches */
+    uint32_t losses_in_round; /* Startup: discontiguous ranges */
+    bool loss_since_ack;
     uint32_t drain_start_round;
 
     cn_time probe_at; /* ProbeBW: cycle_stamp + bw_probe_wait */
@@ -269,15 +270,29 @@ static void update_probe_bw_phase(struct bbr *bbr, const struct cn_sender *sende
 
 /* ---- Startup and Drain (5.3.1, 5.3.2) ---- */
 
+/* 5.3.1.3, which is about fast recovery alone. We are not told where a loss lies, so two are taken
+ * for separate ranges if something was delivered between their reports. */
+static void count_lost_range(struct bbr *bbr, const struct cn_sender *sender)
+{
+    if (!bbr->loss_since_ack && sender->phase != CN_PHASE_TIMEOUT)
+        bbr->losses_in_round++;
+    bbr->loss_since_ack = true;
+}
+
+static bool startup_lost_too_much(const struct bbr *bbr, const struct cn_sender *sender,
+                                  const struct cn_delivery *delivery)
+{
+    if (!sender->has_sack)
+        return bbr->losses_in_round > 0;
+    return bbr->model.loss_round_start && bbr->losses_in_round >= STARTUP_FULL_LOSS_COUNT &&
+           bbr_inflight_too_high(sender, delivery->lost_since_send, delivery->in_flight_at_send);
+}
+
 static void check_startup_done(struct bbr *bbr, const struct cn_sender *sender,
                                const struct cn_delivery *delivery)
 {
     struct bbr_model *model = &bbr->model;
-    bool enough = sender->has_sack
-                      ? model->loss_round_start && bbr->losses_in_round >= STARTUP_FULL_LOSS_COUNT
-                      : bbr->losses_in_round > 0;
-    if (enough &&
-        bbr_inflight_too_high(sender, delivery->lost_since_send, delivery->in_flight_at_send)) {
+    if (startup_lost_too_much(bbr, sender, delivery)) {
         bbr->undo_state = STARTUP;
         model->full_bw_reached = true;
         model->inflight_longterm =
@@ -344,6 +359,7 @@ static void bbr_on_ack(struct cn_sender *sender, const struct cn_delivery *deliv
     bool probing_bw = bbr->state == STARTUP || bbr->state == PROBE_REFILL || bbr->state == PROBE_UP;
     bbr_model_on_ack(&bbr->model, sender, delivery, probing_bw);
     bbr->rounds_since_probe_up += bbr->model.round_start;
+    bbr->loss_since_ack = false;
     if (bbr->state == STARTUP)
         check_startup_done(bbr, sender, delivery);
     if (bbr->state == DRAIN)
@@ -375,7 +391,7 @@ static void on_loss(struct cn_sender *sender, const struct cn_loss *loss)
         save_state_upon_loss(bbr, sender);
     }
     model->is_loss_in_round = true;
-    bbr->losses_in_round++;
+    count_lost_range(bbr, sender);
     if (!bbr->is_bw_probe_sample ||
         !bbr_inflight_too_high(sender, loss->lost_since_send, loss->in_flight_at_send))
         return;
@@ -397,6 +413,7 @@ static void undo(struct bbr *bbr, struct cn_sender *sender)
     struct bbr_model *model = &bbr->model;
     restore_cwnd(bbr, sender);
     model->is_loss_in_round = false;
+    bbr->losses_in_round = 0;
     bbr_reset_full_bw(model, 0);
     model->shortterm.bw = max64(model->shortterm.bw, bbr->undo_shortterm.bw);
     model->shortterm.inflight = max32(model->shortterm.inflight, bbr->undo_shortterm.inflight);
