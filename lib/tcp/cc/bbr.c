@@ -74,7 +74,7 @@ static uint32_t quantization_budget(const struct bbr *bbr, const struct cn_sende
 {
     uint32_t send_quantum =
         max32((uint32_t)min64(sender->pacing_rate / 1000, 64 << 10), 2 * sender->mss);
-    inflight = max64(inflight, max32(3 * send_quantum, min_pipe_cwnd(sender)));
+    inflight = max64(inflight, 3 * send_quantum); /* which is above MinPipeCwnd */
     return saturate32(inflight + (bbr->state == PROBE_UP ? 2 * sender->mss : 0));
 }
 
@@ -175,11 +175,11 @@ static void raise_longterm_slope(struct bbr *bbr, const struct cn_sender *sender
     bbr->probe_up_rounds = (uint8_t)min32(bbr->probe_up_rounds + 1U, 30);
 }
 
+/* A round has just begun, so there is no need of StartRound. */
 static void start_up(struct bbr *bbr, const struct cn_sender *sender,
                      const struct cn_delivery *delivery)
 {
     bbr->is_bw_probe_sample = true;
-    bbr_start_round(&bbr->model, sender);
     bbr_reset_full_bw(&bbr->model, delivery->rate);
     bbr->state = PROBE_UP;
     raise_longterm_slope(bbr, sender);
@@ -330,7 +330,7 @@ static void check_probe_rtt_done(struct bbr *bbr, struct cn_sender *sender)
 static void check_probe_rtt(struct bbr *bbr, struct cn_sender *sender)
 {
     if (bbr->state != PROBE_RTT && bbr->model.probe_rtt_expired && !bbr->idle_restart) {
-        save_cwnd(bbr, sender);
+        save_cwnd(bbr, sender); /* Not in the draft's order, which keeps an old, larger window. */
         bbr->state = PROBE_RTT;
         bbr->probe_rtt_done_stamp = 0;
         bbr->probe_stopping = true;
@@ -418,7 +418,7 @@ static void undo(struct bbr *bbr, struct cn_sender *sender)
     model->shortterm.bw = max64(model->shortterm.bw, bbr->undo_shortterm.bw);
     model->shortterm.inflight = max32(model->shortterm.inflight, bbr->undo_shortterm.inflight);
     model->inflight_longterm = max32(model->inflight_longterm, bbr->undo_inflight_longterm);
-    if (bbr->undo_state == STARTUP && bbr->state != STARTUP) {
+    if (bbr->undo_state == STARTUP) {
         model->full_bw_reached = false;
         if (bbr->state != PROBE_RTT)
             bbr->state = STARTUP;

@@ -24,7 +24,7 @@ static void reno_on_ack(struct cn_sender *sender, const struct cn_delivery *deli
         return;
     reno->acked += slow_start(sender, delivery->acked);
     if (reno->acked >= sender->cwnd) { /* one segment for each window that is acknowledged */
-        reno->acked = (reno->acked - sender->cwnd) % sender->cwnd;
+        reno->acked %= sender->cwnd;
         sender->cwnd += sender->mss;
     }
 }
