@@ -55,7 +55,7 @@ add_test(NAME scripts COMMAND drill ${scripts})
 add_single_test(scripts drill_objects ${scripts})
 
 # Tests of lib/base reach inside the library; all the others use it as an embedder does.
-add_library(test_rig STATIC unit/rig.c unit/early_rig.c unit/cc_rig.c)
+add_library(test_rig STATIC unit/rig.c unit/early_rig.c unit/cc_rig.c unit/spy_rig.c)
 target_link_libraries(test_rig PUBLIC test_support m)
 if(CMAKE_CROSSCOMPILING)
   target_include_directories(test_rig PUBLIC cross)
@@ -65,7 +65,7 @@ else()
   target_link_libraries(test_rig PUBLIC PkgConfig::CMOCKA)
 endif()
 file(GLOB units CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/unit unit/*.c)
-list(REMOVE_ITEM units rig.c early_rig.c cc_rig.c trace.c)
+list(REMOVE_ITEM units rig.c early_rig.c cc_rig.c spy_rig.c trace.c)
 add_custom_target(test_objects) # for `make mutate`, which links them itself
 add_dependencies(test_objects drill_objects simulation_objects trace_objects test_rig)
 foreach(source ${units})
