@@ -2,11 +2,13 @@
  *
  * For each seed, every byte must arrive once and in order unless an application is told of a
  * failure; only a harsh link or a user who quits may cause one; nothing may stall; and all memory
- * must come back. A single seed is run with a trace of its segments. */
+ * must come back. wiretap.c checks what is on the link. A single seed is run with a trace of its
+ * segments. */
+#include "simulation/chatter.h"
 #include "simulation/user.h"
+#include "simulation/wiretap.h"
 #include "support/packet.h"
 
-#include <err.h>
 #include <inttypes.h>
 #include <signal.h>
 #include <stdio.h>
@@ -20,42 +22,13 @@ struct run {
     const struct scenario *scenario;
     struct pair pair;
     struct user users[SIDES];
+    struct chatter chatters[SIDES];
+    struct wiretap tap;
     cn_listener *listener;
     cn_time start;
     size_t kept[SIDES]; /* memory that a stack may rightly keep: its Fast Open cookies */
-    bool tracing, link_is_cut;
-    bool saw_iss;
-    uint32_t iss;
+    bool link_is_cut;
 };
-
-enum { ARP = 0x0806 };
-
-static void observe(void *context, cn_time now, enum cn_sim_moment moment,
-                    const struct cn_packet *packet)
-{
-    if (moment != CN_SIM_LEAVING)
-        return;
-    struct run *run = context;
-    enum side side = packet->iface == run->pair.hosts[CLIENT].iface ? CLIENT : SERVER;
-    static struct test_packet seen;
-    const uint8_t *frame = packet->slices[0].data;
-    if (run->scenario->plan.link == CN_LINK_ETHERNET && get_number(frame + 12, 2) == ARP)
-        return;
-    const char *fault = packet_decode(packet, run->scenario->plan.link, &seen);
-    if (fault)
-        errx(EXIT_FAILURE, "seed %llu: a stack sent %s",
-             (unsigned long long)run->scenario->plan.seed, fault);
-    if (seen.protocol != TEST_TCP)
-        return;
-    char text[PACKET_TEXT_SIZE];
-    if (run->tracing)
-        printf("%12.6f %s %s\n", (double)(now - run->start) / CN_SECOND,
-               side == CLIENT ? "client" : "   server", packet_describe(&seen, text));
-    if (seen.flags & TEST_SYN && side == run->scenario->wrapping_side && !run->saw_iss) {
-        run->saw_iss = true;
-        run->iss = seen.seq;
-    }
-}
 
 static void set_paths(struct run *run, bool perfect, bool cut)
 {
@@ -123,7 +96,9 @@ static void open_connection(struct run *run)
 
 static void begin(struct run *run, const struct scenario *scenario, cn_time start, bool tracing)
 {
-    *run = (struct run){.scenario = scenario, .start = start + 10 * CN_SECOND, .tracing = tracing};
+    *run = (struct run){.scenario = scenario, .start = start + 10 * CN_SECOND};
+    run->tap = (struct wiretap){
+        .scenario = scenario, .pair = &run->pair, .start = run->start, .tracing = tracing};
     pair_open(&run->pair, &scenario->plan);
     set_paths(run, true, false);
     pair_run(&run->pair, start);
@@ -131,11 +106,14 @@ static void begin(struct run *run, const struct scenario *scenario, cn_time star
         fetch_cookie(run);
     pair_run(&run->pair, run->start - cn_sim_now(run->pair.sim));
     set_paths(run, false, false);
-    cn_sim_observe(run->pair.sim, observe, run);
-    for (enum side side = 0; side < SIDES; side++)
+    cn_sim_observe(run->pair.sim, wiretap_observe, &run->tap);
+    for (enum side side = 0; side < SIDES; side++) {
+        chatter_start(&run->chatters[side], scenario, &run->pair, side);
         run->users[side] = (struct user){.intent = &scenario->intents[side],
                                          .dice = {~scenario->plan.seed * SIDES + side},
-                                         .acts_at = CN_NEVER};
+                                         .acts_at = CN_NEVER,
+                                         .resumes_at = CN_NEVER};
+    }
     open_connection(run);
     for (enum side side = 0; side < SIDES; side++) {
         run->pair.hosts[side].ledger.fail_one_in = scenario->intents[side].fail_one_in;
@@ -162,6 +140,12 @@ static cn_time next_link_change(const struct run *run)
     return run->scenario->cut_for && cn_sim_now(run->pair.sim) <= from ? from : CN_NEVER;
 }
 
+static void act(struct run *run, struct user *user, cn_time now)
+{
+    user_act(user, now);
+    chatter_act(&run->chatters[user - run->users]);
+}
+
 /* Returns false when nothing more will happen. */
 static bool step(struct run *run)
 {
@@ -173,21 +157,34 @@ static bool step(struct run *run)
     cn_time now = cn_sim_now(run->pair.sim);
     if (event && event->listener)
         accept_connection(run);
+    else if (event && event->udp)
+        chatter_on_event(event->context);
     else if (event)
         user_on_event(event->context, event, now);
     else if (now == link_changes)
         set_paths(run, false, !run->link_is_cut);
     else if (now < end)
-        user_act(user, now);
+        act(run, user, now);
     return now < end;
+}
+
+/* A handshake is given up when three requests for the peer's MAC go unanswered, and by a listener
+ * after five minutes, or after one if it has sent a cookie. */
+static bool handshake_may_fail(const struct run *run, const struct user *user)
+{
+    const struct scenario *scenario = run->scenario;
+    bool no_neighbour = scenario->plan.link == CN_LINK_ETHERNET && scenario->quality != LOSSLESS &&
+                        user->error == CN_ERR_HOST_UNREACHABLE;
+    return !user->was_connected && (no_neighbour || scenario->cut_for > 30 * CN_SECOND);
 }
 
 static const char *judge_side(const struct run *run, enum side side)
 {
     const struct user *user = &run->users[side], *peer = &run->users[!side];
-    bool excused = run->scenario->harsh || user->quit || peer->quit;
-    if (user->fault)
-        return user->fault;
+    bool excused = run->scenario->quality == HARSH || user->quit || peer->quit ||
+                   handshake_may_fail(run, user) || handshake_may_fail(run, peer);
+    if (user->fault || run->chatters[side].fault)
+        return user->fault ? user->fault : run->chatters[side].fault;
     if (user->tcp)
         return "it stalled";
     if (user->received > peer->sent || (user->saw_end && user->received != peer->sent))
@@ -203,7 +200,7 @@ static const char *judge_side(const struct run *run, enum side side)
 
 static const char *finish(struct run *run, bool judged)
 {
-    const char *fault = NULL;
+    const char *fault = wiretap_judge(&run->tap);
     if (run->listener)
         cn_listener_release(run->listener);
     for (enum side side = 0; side < SIDES && judged && !fault; side++) {
@@ -211,6 +208,7 @@ static const char *finish(struct run *run, bool judged)
         fault = judge_side(run, side);
         if (!fault && cn_deadline(host->stack) != CN_NEVER)
             fault = "a timer is still running";
+        cn_udp_release(run->chatters[side].udp);
         cn_interface_remove(host->iface);
         if (!fault && cn_memory_used(host->stack) > host->empty_size + run->kept[side])
             fault = "memory did not come back";
@@ -226,11 +224,12 @@ static cn_time choose_start(const struct scenario *scenario)
     if (!scenario->wanted_iss)
         return 0;
     static struct run rehearsal;
+    const struct tapped_stream *stream = &rehearsal.tap.streams[scenario->wrapping_side];
     begin(&rehearsal, scenario, 0, false);
-    while (!rehearsal.saw_iss && step(&rehearsal))
+    while (!stream->has_syn && step(&rehearsal))
         continue;
     (void)finish(&rehearsal, false);
-    return 4 * (cn_time)(scenario->wanted_iss - rehearsal.iss);
+    return 4 * (cn_time)(scenario->wanted_iss - stream->first_iss);
 }
 
 static bool passes(uint64_t seed, bool tracing)

@@ -8,12 +8,17 @@ static void require(struct user *user, bool condition, const char *fault)
         user->fault = fault;
 }
 
+static bool wants_to_send(const struct user *user)
+{
+    return user->may_send && !user->closed && user->resumes_at == CN_NEVER;
+}
+
 static void plan_next_call(struct user *user, cn_time now)
 {
-    bool has_work = user->may_receive || (user->may_send && !user->closed) || user->is_over;
+    bool has_work = user->may_receive || wants_to_send(user) || user->is_over;
     if (!user->tcp || !has_work)
-        user->acts_at = CN_NEVER;
-    else if (user->acts_at == CN_NEVER)
+        user->acts_at = user->tcp ? user->resumes_at : CN_NEVER;
+    else if (user->acts_at == CN_NEVER || user->acts_at == user->resumes_at)
         user->acts_at = now + (dice_one_in(&user->dice, 4)
                                    ? dice_skewed(&user->dice, 0, user->intent->longest_pause)
                                    : 0);
@@ -32,6 +37,7 @@ void user_on_event(struct user *user, const struct cn_event *event, cn_time now)
     require(user, user->tcp == event->tcp, "an event for a handle that was released");
     user->may_receive |= (event->flags & CN_EVENT_READABLE) != 0;
     user->may_send |= (event->flags & (CN_EVENT_WRITABLE | CN_EVENT_CONNECTED)) != 0;
+    user->was_connected |= (event->flags & CN_EVENT_CONNECTED) != 0;
     user->told_delivered |= (event->flags & CN_EVENT_DELIVERED) != 0;
     if (event->flags & CN_EVENT_CLOSED) {
         require(user, !user->is_over, "closed twice");
@@ -53,11 +59,16 @@ static ptrdiff_t send_in_place(struct user *user, size_t length, uint32_t flags)
     return (ptrdiff_t)length;
 }
 
+static bool holds_back_a_byte(const struct user *user)
+{
+    return user->intent->rests && user->intent->total > 1 && !user->has_rested;
+}
+
 static void send_some(struct user *user)
 {
     static uint8_t data[LARGEST_CALL];
     size_t length = dice_range(&user->dice, 1, user->intent->largest_call);
-    size_t left = (size_t)(user->intent->total - user->sent);
+    size_t left = (size_t)(user->intent->total - holds_back_a_byte(user) - user->sent);
     length = length < left ? length : left;
     uint32_t flags = (dice_one_in(&user->dice, 5) ? CN_SEND_MORE : 0U) |
                      (dice_one_in(&user->dice, 50) ? CN_SEND_URGENT : 0U);
@@ -75,14 +86,29 @@ static void send_some(struct user *user)
         user->sent -= cn_tcp_discard_unsent(user->tcp);
 }
 
-/* Closing an unanswered open that has nothing to send would give it up. */
-static void send_or_close(struct user *user)
+/* Waits until all has been acknowledged, and then for two of RFC 4821's intervals of ten minutes.
+ */
+static void rest(struct user *user, const struct cn_tcp_status *status, cn_time now)
 {
-    if (user->sent < user->intent->total) {
+    user->has_rested = status->unacknowledged + status->unsent == 0;
+    user->resumes_at = now + (user->has_rested ? 1210 : 60) * CN_SECOND;
+}
+
+/* Closing an unanswered open that has nothing to send would give it up. */
+static void send_or_close(struct user *user, cn_time now)
+{
+    struct cn_tcp_status status = status_of(user->tcp);
+    if (status.state >= CN_TCP_ESTABLISHED && status.send_mss > user->largest_mss)
+        user->largest_mss = status.send_mss;
+    if (user->sent + holds_back_a_byte(user) < user->intent->total) {
         send_some(user);
-    } else if (user->sent == 0 && status_of(user->tcp).state == CN_TCP_SYN_SENT) {
+    } else if (holds_back_a_byte(user)) {
+        rest(user, &status, now);
+    } else if (user->sent == 0 && status.state == CN_TCP_SYN_SENT) {
         user->may_send = false;
     } else {
+        require(user, !user->has_rested || status.unsent || status.send_mss == user->largest_mss,
+                "the MSS did not come back");
         (void)cn_tcp_close(user->tcp);
         user->closed = true;
     }
@@ -142,7 +168,9 @@ static void release(struct user *user)
 
 void user_act(struct user *user, cn_time now)
 {
-    bool can_send = user->may_send && !user->closed && !user->is_over;
+    if (now >= user->resumes_at)
+        user->resumes_at = CN_NEVER;
+    bool can_send = wants_to_send(user) && !user->is_over;
     user->acts_at = CN_NEVER;
     if (++user->calls == user->intent->quit_after) {
         user->quit = true;
@@ -154,7 +182,7 @@ void user_act(struct user *user, cn_time now)
     } else if (user->may_receive && (!can_send || dice_one_in(&user->dice, 2))) {
         receive_some(user);
     } else if (can_send) {
-        send_or_close(user);
+        send_or_close(user, now);
     }
     /* Some leave as soon as they have done their part, and the stack must finish for them. */
     if (user->tcp && !user->may_receive &&

@@ -12,6 +12,9 @@ struct user {
     uint64_t sent, received;
     uint32_t calls;
     cn_time acts_at;
+    cn_time resumes_at; /* its sending, after a rest; or CN_NEVER */
+    uint32_t largest_mss;
+    bool has_rested, was_connected;
     bool may_send, may_receive;
     bool closed, saw_end, is_over, released, quit;
     bool told_delivered;

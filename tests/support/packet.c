@@ -20,7 +20,11 @@ void put_number(uint8_t *at, size_t size, uint32_t value)
 uint16_t plain_sum(uint32_t sum, const uint8_t *data, size_t length)
 {
     uint64_t total = sum;
-    for (size_t i = 0; i < length; i++)
+    size_t i = 0;
+    for (; i + 4 <= length; i += 4) /* 2(C): wider words give the same sum */
+        total += (uint32_t)data[i] << 24 | (uint32_t)data[i + 1] << 16 |
+                 (uint32_t)data[i + 2] << 8 | data[i + 3];
+    for (; i < length; i++)
         total += i % 2 ? data[i] : (uint32_t)data[i] << 8;
     while (total >> 16)
         total = (total >> 16) + (total & 0xffff);

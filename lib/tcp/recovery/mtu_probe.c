@@ -109,7 +109,6 @@ void mtu_on_ack(cn_tcp *tcb)
     const struct flight *flight = tcb->flight;
     if (flight->probe_length && seq_ge(tcb->snd.una, flight->probe_start + flight->probe_length)) {
         tcb->mtu.current = probed_mtu(tcb);
-        tcb->mtu.is_guess &= tcb->mtu.current < mtu_ceiling(tcb);
         mtu_search_again_in(tcb, 0);
     }
 }
