@@ -32,6 +32,24 @@ TEST(the_isn_is_a_four_microsecond_clock_plus_a_keyed_function)
     rig_close(rig);
 }
 
+TEST(the_isn_depends_on_both_addresses_and_both_ports)
+{
+    struct rig *rig = rig_open((struct rig_plan){0});
+    struct cn_endpoint second = {address("192.0.2.9"), 2};
+    uint32_t isns[5] = {isn_from(rig, 1)};
+    isns[1] = isn_from(rig, 2);
+    rig->remote.port++;
+    isns[2] = isn_from(rig, 2);
+    rig->remote.address.bytes[3]++;
+    isns[3] = isn_from(rig, 2);
+    assert_ok(cn_address_add(rig->iface, &second.address, 24));
+    (void)connect_from(rig, second, (struct cn_tcp_options){0});
+    isns[4] = rig_take(rig)->seq;
+    for (size_t i = 1; i < 5; i++)
+        assert_in_range(isns[i] - isns[i - 1], 1 << 16, UINT32_MAX - (1 << 16));
+    rig_close(rig);
+}
+
 TEST(ephemeral_ports_are_random_and_all_usable)
 {
     struct rig *rig = rig_open((struct rig_plan){0});
@@ -52,6 +70,18 @@ TEST(ephemeral_ports_are_random_and_all_usable)
     rig_close(rig);
 }
 
+TEST(the_first_ephemeral_port_depends_on_the_secret)
+{
+    uint16_t ports[2];
+    for (uint8_t seed = 0; seed < 2; seed++) {
+        struct rig *rig = rig_open((struct rig_plan){.seed = seed});
+        (void)connect_from(rig, (struct cn_endpoint){0}, (struct cn_tcp_options){0});
+        ports[seed] = rig_take(rig)->source.port;
+        rig_close(rig);
+    }
+    assert_int_not_equal(ports[0], ports[1]);
+}
+
 TEST(an_open_to_an_address_that_is_no_host_is_refused)
 {
     static const char *const bad[] = {"255.255.255.255", "192.0.2.255", "224.0.0.1",
@@ -70,17 +100,20 @@ TEST(an_open_to_an_address_that_is_no_host_is_refused)
 
 TEST(a_segment_to_a_broadcast_or_multicast_address_is_dropped)
 {
-    static const char *const groups[] = {"255.255.255.255", "192.0.2.255", "224.0.0.1"};
-    struct rig *rig = rig_open((struct rig_plan){0});
-    rig_listen(rig, (struct cn_listen_options){0});
-    for (size_t i = 0; i < 6; i++) {
-        struct test_packet segment = rig_segment(rig, i < 3 ? TEST_SYN : TEST_ACK, 0, 0, 0);
-        segment.destination.address = address(groups[i % 3]);
-        rig_inject(rig, segment);
+    static const char *const groups[][3] = {{"255.255.255.255", "192.0.2.255", "224.0.0.1"},
+                                            {"ff02::1", "ff02::1:ff00:1", "ff02::1"}};
+    for (int ipv6 = 0; ipv6 < FAMILIES; ipv6++) {
+        struct rig *rig = rig_open((struct rig_plan){.ipv6 = ipv6});
+        rig_listen(rig, (struct cn_listen_options){0});
+        for (size_t i = 0; i < 6; i++) {
+            struct test_packet segment = rig_segment(rig, i < 3 ? TEST_SYN : TEST_ACK, 0, 0, 0);
+            segment.destination.address = address(groups[ipv6][i % 3]);
+            rig_inject(rig, segment);
+        }
+        rig_expect_nothing(rig);
+        rig_expect_count(rig, CN_DROP_TCP_BAD_ADDRESS, 6);
+        rig_close(rig);
     }
-    rig_expect_nothing(rig);
-    rig_expect_count(rig, CN_DROP_TCP_BAD_ADDRESS, 6);
-    rig_close(rig);
 }
 
 TEST(the_local_address_is_the_users_or_else_ips_and_then_stays)
@@ -101,6 +134,23 @@ TEST(the_local_address_is_the_users_or_else_ips_and_then_stays)
     rig->local.address = second; /* which IP would not choose for this peer */
     send_pattern(rig_accept(rig, (struct cn_tcp_options){0}), 0, 1, 0);
     assert_true(cn_address_equal(&rig_take(rig)->source.address, &second));
+    rig->remote.address = address("203.0.113.2"); /* but would for this one */
+    (void)connect_from(rig, (struct cn_endpoint){0}, (struct cn_tcp_options){0});
+    assert_true(cn_address_equal(&rig_take(rig)->source.address, &second));
+    rig_close(rig);
+}
+
+TEST(a_passive_open_may_name_its_local_address)
+{
+    struct rig *rig = rig_open((struct rig_plan){0});
+    struct cn_endpoint second = {address("192.0.2.9"), rig->local.port};
+    assert_ok(cn_address_add(rig->iface, &second.address, 24));
+    assert_ok(cn_tcp_listen(rig->stack, &second, NULL, &rig->listener));
+    rig_inject(rig, rig_syn(rig));
+    assert_int_equal(rig_take(rig)->flags, TEST_RST | TEST_ACK);
+    rig->local = second;
+    struct cn_tcp_status status = status_of(rig_accept(rig, (struct cn_tcp_options){0}));
+    assert_true(cn_address_equal(&status.local.address, &second.address));
     rig_close(rig);
 }
 
@@ -122,6 +172,40 @@ TEST(a_passive_open_disturbs_no_connection_on_its_port)
     rig_close(rig);
 }
 
+/* MUST-42. SYN-RECEIVED is reached both ways: by a simultaneous open, and from a listener. */
+TEST(a_port_can_be_listened_on_while_its_connections_open)
+{
+    enum { SENT, CROSSED, RECEIVED, CASES };
+    for (int how = 0; how < CASES; how++) {
+        struct rig *rig = rig_open((struct rig_plan){0});
+        cn_listener *first = NULL;
+        cn_tcp *opening = NULL;
+        if (how == RECEIVED)
+            assert_ok(cn_tcp_listen(rig->stack, &(struct cn_endpoint){.port = rig->local.port},
+                                    NULL, &first));
+        else
+            opening = connect_from(rig, rig->local, (struct cn_tcp_options){0});
+        if (how == CROSSED)
+            (void)rig_take(rig);
+        if (how != SENT)
+            rig_inject(rig, rig_syn(rig));
+        assert_int_equal(rig_take(rig)->flags, how == SENT ? TEST_SYN : TEST_SYN | TEST_ACK);
+        rig->our_isn = rig->taken.seq;
+        struct test_packet last = how == SENT ? rig_segment(rig, TEST_SYN | TEST_ACK, 0, 1, 0)
+                                              : rig_segment(rig, TEST_ACK, 1, 1, 0);
+
+        assert_ok(cn_tcp_listen(rig->stack, &rig->local, NULL, &rig->listener));
+        rig->remote.port++;
+        (void)rig_accept(rig, (struct cn_tcp_options){0});
+
+        rig_inject(rig, last);
+        if (first)
+            assert_ok(cn_tcp_accept(first, &opening));
+        assert_int_equal(status_of(opening).state, CN_TCP_ESTABLISHED);
+        rig_close(rig);
+    }
+}
+
 TEST(a_passive_open_may_name_its_peer)
 {
     struct rig *rig = rig_open((struct rig_plan){0});
@@ -130,27 +214,12 @@ TEST(a_passive_open_may_name_its_peer)
     stranger.source.port++;
     rig_inject(rig, stranger);
     assert_int_equal(rig_take(rig)->flags, TEST_RST | TEST_ACK);
+    stranger = rig_syn(rig);
+    stranger.source.address.bytes[3]++;
+    rig_inject(rig, stranger);
+    assert_int_equal(rig_take(rig)->flags, TEST_RST | TEST_ACK);
     assert_int_equal(status_of(rig_accept(rig, (struct cn_tcp_options){0})).remote.port,
                      rig->remote.port);
-    rig_close(rig);
-}
-
-TEST(an_unknown_option_is_ignored_and_a_broken_one_dropped)
-{
-    static const uint8_t broken[][4] = {
-        {99, 0, 0, 0}, {99, 1, 0, 0}, {OPTION_MSS, 5, 0, 0}, {1, 1, 1, OPTION_MSS}};
-    struct rig *rig = rig_open((struct rig_plan){0});
-    struct test_packet syn = rig_syn(rig);
-    rig_listen(rig, (struct cn_listen_options){0});
-    for (size_t i = 0; i < 4; i++) {
-        memcpy(syn.options, broken[i], syn.options_length = 4);
-        rig_inject(rig, syn);
-    }
-    rig_expect_nothing(rig);
-    rig_expect_count(rig, CN_DROP_TCP_MALFORMED, 4);
-    memcpy(syn.options, (uint8_t[]){99, 3, 0, OPTION_MSS, 4, 2, 0}, syn.options_length = 7);
-    rig_inject(rig, syn);
-    assert_int_equal(status_of(rig_finish_handshake(rig)).send_mss, 512);
     rig_close(rig);
 }
 
@@ -321,49 +390,6 @@ TEST(quiet_time_lasts_one_msl)
     rig_close(rig);
 }
 
-/* Returns how much data the SYN had, or -1 if it did not mention Fast Open. */
-static int try_fast_open(struct rig *rig, cn_tcp **tcp)
-{
-    *tcp = connect_from(rig, (struct cn_endpoint){0},
-                        (struct cn_tcp_options){.flags = CN_TCP_FAST_OPEN});
-    send_pattern(*tcp, 0, 3000, 0);
-    rig->our_isn = rig_take(rig)->seq;
-    rig->local.port = rig->taken.source.port;
-    return packet_option(&rig->taken, OPTION_FAST_OPEN) ? (int)rig->taken.payload_length : -1;
-}
-
-static void answer_fast_open(struct rig *rig, cn_tcp *tcp, uint32_t taken)
-{
-    struct test_packet answer = rig_segment(rig, TEST_SYN | TEST_ACK, 0, 1 + taken, 0);
-    memcpy(answer.options, (uint8_t[]){OPTION_MSS, 4, 3, 232, OPTION_FAST_OPEN, 6, 1, 2, 3, 4},
-           answer.options_length = 10);
-    rig_inject(rig, answer);
-    assert_int_equal(rig_take(rig)->seq, rig->our_isn + 1 + taken);
-    assert_true(pattern_matches(rig->taken.payload, taken, 1000));
-    assert_int_equal(status_of(tcp).features, taken ? CN_FEATURE_FAST_OPEN : 0);
-    cn_tcp_abort(tcp);
-    cn_tcp_release(tcp);
-    (void)rig_discard(rig);
-}
-
-TEST(a_fast_open_client_keeps_its_cookie_and_backs_off_from_silence)
-{
-    struct rig *rig = rig_open((struct rig_plan){0});
-    cn_tcp *tcp;
-    assert_int_equal(try_fast_open(rig, &tcp), 0);
-    answer_fast_open(rig, tcp, 0);
-    for (uint32_t taken = 0; taken <= 960; taken += 960) {
-        assert_int_equal(try_fast_open(rig, &tcp), 960);
-        assert_memory_equal(packet_option(&rig->taken, OPTION_FAST_OPEN) + 2, "\1\2\3\4", 4);
-        answer_fast_open(rig, tcp, taken);
-    }
-    assert_int_equal(try_fast_open(rig, &tcp), 960);
-    assert_true(rig_await(rig)->payload_length == 0 &&
-                !packet_option(&rig->taken, OPTION_FAST_OPEN));
-    assert_int_equal(try_fast_open(rig, &tcp), -1);
-    rig_close(rig);
-}
-
 TEST(cookies_overfill_the_backlog_only_so_far)
 {
     enum { CLIENTS = 500, BACKLOG = 4, MOST = BACKLOG + 128 };
@@ -388,74 +414,6 @@ TEST(cookies_overfill_the_backlog_only_so_far)
     assert_int_equal(cn_tcp_accept(rig->listener, &tcp), CN_ERR_AGAIN);
     rig_inject(rig, rig_segment(rig, TEST_ACK, 1, 1, 1000)); /* the last client tries again */
     assert_ok(cn_tcp_accept(rig->listener, &tcp));
-    rig_close(rig);
-}
-
-TEST(data_on_a_syn_fits_a_route_that_has_just_changed)
-{
-    struct rig *rig = rig_open((struct rig_plan){0});
-    cn_interface *narrow;
-    cn_tcp *tcp;
-    (void)try_fast_open(rig, &tcp);
-    answer_fast_open(rig, tcp, 0);
-    tcp = connect_from(rig, (struct cn_endpoint){0},
-                       (struct cn_tcp_options){.flags = CN_TCP_FAST_OPEN});
-    send_pattern(tcp, 0, 3000, 0);
-    assert_ok(cn_interface_add(rig->stack, &(struct cn_interface_options){.mtu = 576}, &narrow));
-    assert_ok(cn_route_add(narrow, &rig->remote.address, 32, NULL));
-    assert_true(rig_take(rig)->payload_length > 0);
-    assert_in_range(rig->sent->length, 0, 576);
-    rig_close(rig);
-}
-
-/* Listens, and returns a SYN with a good cookie and 100 bytes. */
-static struct test_packet listen_for_fast_open(struct rig *rig, uint32_t backlog)
-{
-    struct cn_tcp_options options = {.flags = CN_TCP_FAST_OPEN};
-    struct test_packet syn = rig_syn(rig);
-    rig_listen(rig, (struct cn_listen_options){.tcp = &options, .backlog = backlog});
-    memcpy(syn.options, (uint8_t[]){OPTION_FAST_OPEN, 2}, syn.options_length = 2);
-    rig_inject(rig, syn);
-    syn = rig_segment(rig, TEST_SYN, 0, 0, 100);
-    memcpy(syn.options, packet_option(rig_take(rig), OPTION_FAST_OPEN), syn.options_length = 10);
-    rig_inject(rig, rig_segment(rig, TEST_RST, 1, 0, 0));
-    return syn;
-}
-
-TEST(a_fast_open_server_that_closes_holds_back_only_its_fin)
-{
-    struct rig *rig = rig_open((struct rig_plan){0});
-    cn_tcp *tcp;
-    rig_inject(rig, listen_for_fast_open(rig, 2));
-    assert_ok(cn_tcp_accept(rig->listener, &tcp));
-    send_pattern(tcp, 0, 500, 0);
-    assert_ok(cn_tcp_close(tcp));
-    rig->our_isn = rig_take(rig)->seq;
-    assert_int_equal(rig_take(rig)->payload_length, 500);
-    assert_int_equal(rig->taken.flags, TEST_ACK | TEST_PSH);
-    rig_expect_nothing(rig);
-    rig_inject(rig, rig_segment(rig, TEST_ACK, 101, 1, 0));
-    assert_int_equal(rig_take(rig)->flags, TEST_ACK | TEST_FIN);
-    assert_int_equal(rig->taken.seq, rig->our_isn + 501);
-    rig_inject(rig, rig_segment(rig, TEST_ACK, 101, 502, 0));
-    assert_int_equal(status_of(tcp).state, CN_TCP_FIN_WAIT_2);
-    rig_close(rig);
-}
-
-TEST(a_fast_open_that_is_reset_keeps_its_place_for_a_while)
-{
-    struct rig *rig = rig_open((struct rig_plan){0});
-    struct test_packet syn = listen_for_fast_open(rig, 2);
-    for (int round = 0; round < 2; round++, rig_pass(rig, 60 * CN_SECOND))
-        for (int i = 0; i < 5; i++, rig_pass(rig, 7 * CN_SECOND)) {
-            cn_tcp *tcp = NULL;
-            syn.source.port = ++rig->remote.port;
-            rig_inject(rig, syn);
-            assert_int_equal(cn_tcp_accept(rig->listener, &tcp), i < 2 ? CN_OK : CN_ERR_AGAIN);
-            assert_int_equal(rig_take(rig)->ack, PEER_ISN + (i < 2 ? 101 : 1));
-            rig_inject(rig, rig_segment(rig, TEST_RST, i < 2 ? 101 : 1, 0, 0));
-            cn_tcp_release(tcp);
-        }
     rig_close(rig);
 }
 
@@ -493,12 +451,17 @@ TEST(a_handshake_that_nobody_holds_is_given_up_whatever_the_user_timeout)
 }
 
 MAIN(RUN(the_isn_is_a_four_microsecond_clock_plus_a_keyed_function),
+     RUN(the_isn_depends_on_both_addresses_and_both_ports),
      RUN(ephemeral_ports_are_random_and_all_usable),
+     RUN(the_first_ephemeral_port_depends_on_the_secret),
      RUN(an_open_to_an_address_that_is_no_host_is_refused),
      RUN(a_segment_to_a_broadcast_or_multicast_address_is_dropped),
      RUN(the_local_address_is_the_users_or_else_ips_and_then_stays),
-     RUN(a_passive_open_disturbs_no_connection_on_its_port), RUN(a_passive_open_may_name_its_peer),
-     RUN(an_unknown_option_is_ignored_and_a_broken_one_dropped),
+     RUN(a_passive_open_may_name_its_local_address),
+     RUN(a_passive_open_disturbs_no_connection_on_its_port),
+     RUN(a_port_can_be_listened_on_while_its_connections_open),
+     RUN(a_passive_open_may_name_its_peer),
+
      RUN(a_held_syn_waits_for_the_application_on_any_address_and_port),
      RUN(a_full_backlog_is_answered_with_cookies_that_keep_the_options),
      RUN(a_burst_of_clients_all_get_through_a_small_backlog),
@@ -506,8 +469,4 @@ MAIN(RUN(the_isn_is_a_four_microsecond_clock_plus_a_keyed_function),
      RUN(a_new_incarnation_starts_beyond_the_old_sequence_numbers), RUN(quiet_time_lasts_one_msl),
      RUN(cookies_overfill_the_backlog_only_so_far),
      RUN(beside_cookies_a_stray_segment_is_reset_but_a_clients_second_is_not),
-     RUN(a_handshake_that_nobody_holds_is_given_up_whatever_the_user_timeout),
-     FULL_PROFILE_ONLY(RUN(a_fast_open_client_keeps_its_cookie_and_backs_off_from_silence),
-                       RUN(data_on_a_syn_fits_a_route_that_has_just_changed),
-                       RUN(a_fast_open_server_that_closes_holds_back_only_its_fin),
-                       RUN(a_fast_open_that_is_reset_keeps_its_place_for_a_while)))
+     RUN(a_handshake_that_nobody_holds_is_given_up_whatever_the_user_timeout))

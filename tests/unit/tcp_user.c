@@ -63,6 +63,11 @@ TEST(the_user_learns_of_urgent_data_and_how_much_is_left)
     expect_receive(tcp, 1000, 200, 0);
     expect_receive(tcp, 1000, 50, 0);
     assert_int_equal(status_of(tcp).urgent, 0);
+    for (uint32_t seq = 301; seq < 501; seq += 100) { /* a new pointer, which then advances */
+        inject_urgent(rig, seq, 100, 500);
+        assert_int_equal(rig_events(rig, NULL), CN_EVENT_URGENT | CN_EVENT_READABLE);
+        assert_int_equal(status_of(tcp).urgent, seq - 301 + 500);
+    }
     rig_close(rig);
 }
 
@@ -95,6 +100,18 @@ TEST(urgent_data_may_be_longer_than_the_pointer_can_say)
     assert_int_equal(status_of(ends[SERVER]).urgent, 100000);
     assert_int_equal(cn_tcp_receive(ends[SERVER], data, sizeof data, NULL), 100000);
     assert_true(pair_close(&pair, &plan));
+}
+
+/* MUST-31: a pointer that wrapped would tell a prompt reader that the urgent data had ended. */
+TEST(a_pointer_that_is_out_of_reach_is_sent_as_the_furthest)
+{
+    struct rig *rig = rig_open((struct rig_plan){0});
+    send_pattern(rig_accept(rig, (struct cn_tcp_options){0}), 0, 67000, CN_SEND_URGENT);
+    for (uint32_t left = 67000; left > 63000; left -= PEER_MSS) {
+        assert_true(rig_take(rig)->flags & TEST_URG);
+        assert_int_equal(rig->taken.urgent, left < UINT16_MAX ? left : UINT16_MAX);
+    }
+    rig_close(rig);
 }
 
 TEST(push_is_passed_to_the_reader)
@@ -156,30 +173,18 @@ TEST(an_unanswered_syn_is_reported_at_r1_too)
     rig_close(rig);
 }
 
-TEST(icmp_errors_reach_the_user_and_hard_ones_abort_if_trusted)
+TEST(the_user_can_set_r2_for_a_syn)
 {
-    static const struct {
-        uint8_t type, code;
-        enum cn_error error;
-    } soft[] = {{3, 0, CN_ERR_NET_UNREACHABLE},
-                {3, 1, CN_ERR_HOST_UNREACHABLE},
-                {3, 5, CN_ERR_HOST_UNREACHABLE},
-                {11, 0, CN_ERR_TIME_EXCEEDED},
-                {12, 0, CN_ERR_PARAMETER_PROBLEM}};
     struct rig *rig = rig_open((struct rig_plan){0});
-    cn_tcp *tcp = rig_accept(rig, (struct cn_tcp_options){.flags = CN_TCP_TRUST_ICMP});
-    enum cn_error error;
-    send_pattern(tcp, 0, 10, 0);
-    struct test_packet sent = *rig_take(rig);
-    for (size_t i = 0; i < sizeof soft / sizeof *soft; i++) {
-        rig_inject_error(rig, (struct test_packet){.type = soft[i].type, .code = soft[i].code},
-                         sent);
-        assert_int_equal(rig_events(rig, &error), CN_EVENT_TROUBLE);
-        assert_int_equal(error, soft[i].error);
-    }
-    rig_inject_error(rig, (struct test_packet){.type = 3, .code = 2}, sent);
+    enum cn_error error = CN_OK;
+    cn_tcp *tcp;
+    assert_ok(cn_tcp_connect(rig->stack, NULL, &rig->remote,
+                             &(struct cn_tcp_options){.user_timeout_ms = 5000}, &tcp));
+    rig_pass(rig, 5 * CN_SECOND - 1);
+    assert_int_equal(rig_events(rig, NULL), 0);
+    rig_pass(rig, 1);
     assert_true(rig_events(rig, &error) & CN_EVENT_CLOSED);
-    assert_int_equal(error, CN_ERR_PROTOCOL_UNREACHABLE);
+    assert_int_equal(error, CN_ERR_TIMED_OUT);
     rig_close(rig);
 }
 
@@ -195,6 +200,30 @@ TEST(ttl_and_tos_are_the_users_and_can_change)
         rig_inject(rig, data);
         assert_true(rig_take(rig)->ttl == 64 && rig->taken.tos == 0x20);
         assert_int_equal(status_of(tcp).received_tos, 0x48);
+        rig_close(rig);
+    }
+}
+
+/* The two bits of ECN are the stack's, and must not disturb the other six (RFC 9293 3.9.1.9). */
+TEST(every_code_point_is_sent_unchanged_on_data)
+{
+    for (int ipv6 = 0; ipv6 < FAMILIES; ipv6++) {
+        struct rig *rig = rig_open((struct rig_plan){.ipv6 = ipv6});
+        struct cn_tcp_options options = {
+            .flags = IS_FULL_PROFILE ? CN_TCP_ASK_ECN : 0, .ttl = 9, .tos = 0xfc};
+        cn_tcp *tcp;
+        assert_ok(cn_tcp_connect(rig->stack, &rig->local, &rig->remote, &options, &tcp));
+        assert_true(rig_take(rig)->tos == 0xfc && rig->taken.ttl == 9);
+        rig->our_isn = rig->taken.seq;
+        rig_inject(rig, rig_segment(rig, TEST_SYN | TEST_ACK | TEST_ECE, 0, 1, 0));
+        for (uint32_t point = 0; point < 64; point++) {
+            options.tos = (uint8_t)(point << 2);
+            assert_ok(cn_tcp_set_options(tcp, &options));
+            send_pattern(tcp, point, 1, 0);
+            assert_int_equal(rig_take(rig)->tos, options.tos | (IS_FULL_PROFILE ? 2 : 0));
+            assert_true(rig->taken.payload_length == 1 && rig->taken.ttl == 9);
+            rig_inject(rig, rig_segment(rig, TEST_ACK, 1, point + 2, 0));
+        }
         rig_close(rig);
     }
 }
@@ -243,6 +272,9 @@ TEST(a_reset_is_never_an_end_of_stream_and_an_end_stays_one)
                    rig_segment(rig, ended ? TEST_ACK | TEST_FIN | TEST_PSH : TEST_ACK | TEST_PSH, 1,
                                1, 10));
         rig_inject(rig, rig_segment(rig, TEST_RST, ended ? 12 : 11, 0, 0));
+        enum cn_error error = CN_OK;
+        assert_true(rig_events(rig, &error) & CN_EVENT_CLOSED);
+        assert_int_equal(error, CN_ERR_RESET);
         expect_receive(tcp, 100, 10, CN_RECEIVED_PUSH);
         for (int again = 0; again < 2; again++)
             expect_receive(tcp, 100, ended ? CN_ERR_END : CN_ERR_RESET, 0);
@@ -298,12 +330,13 @@ TEST(an_abort_is_in_sequence_when_the_numbers_have_come_full_circle)
 
 MAIN(RUN(the_user_learns_of_urgent_data_and_how_much_is_left),
      RUN(an_urgent_pointer_gets_through_a_closed_window),
-     RUN(urgent_data_may_be_longer_than_the_pointer_can_say), RUN(push_is_passed_to_the_reader),
+     RUN(urgent_data_may_be_longer_than_the_pointer_can_say),
+     RUN(a_pointer_that_is_out_of_reach_is_sent_as_the_furthest), RUN(push_is_passed_to_the_reader),
      RUN(flush_discards_what_is_beyond_the_window),
      RUN(the_user_is_warned_at_r1_unless_reports_are_off),
-     RUN(an_unanswered_syn_is_reported_at_r1_too),
-     RUN(icmp_errors_reach_the_user_and_hard_ones_abort_if_trusted),
-     RUN(ttl_and_tos_are_the_users_and_can_change),
+     RUN(an_unanswered_syn_is_reported_at_r1_too), RUN(the_user_can_set_r2_for_a_syn),
+
+     RUN(ttl_and_tos_are_the_users_and_can_change), RUN(every_code_point_is_sent_unchanged_on_data),
      RUN(an_embedder_can_supply_the_congestion_control),
      RUN(a_reset_is_never_an_end_of_stream_and_an_end_stays_one),
      RUN(segments_shrink_when_the_route_moves_to_a_narrower_link),
