@@ -10,7 +10,7 @@ FUZZ_LIMIT ?= -runs=3000
 LINT_NODES ?= 20000
 SOURCES = $(shell find include lib cmd examples tests bench fuzz -name '*.[ch]')
 
-.PHONY: all demo package static single-file test test-static test-systems test-sid test-sanitized test-clang test-cross fuzz mutate coverage lint format bench clean
+.PHONY: all demo package static single-file test test-static test-systems test-sid test-sanitized test-clang test-cross fuzz mutate mutate-conformance coverage lint format bench clean
 
 # $(call build,DIRECTORY,FLAGS[,TARGET])
 build = cmake -S . -B $(1) --log-level=WARNING $(2) $(CMAKE_FLAGS) && \
@@ -95,13 +95,15 @@ fuzz:
 	    -DCATENET_FUZZ=ON,fuzzers)
 	scripts/fuzz build-fuzz $(FUZZ_LIMIT)
 
-# It needs the objects of the library, and of the tests that reach it through its API.
-mutate:
+# They need the objects of the library, and of the tests that reach it through its API.
+mutate: MUTATOR = mutate.py $(MUTATE)
+mutate-conformance: MUTATOR = conformance.py $(ROWS)
+mutate mutate-conformance:
 	@scripts/install-packages build headers
 	@$(call build,build-mutate,-DCMAKE_BUILD_TYPE=None -DCMAKE_C_FLAGS=-O1 -DCATENET_ASSERT=ON \
 	    -DCATENET_TRACE=ON -DCATENET_COMMAND=OFF -DCATENET_TESTS=ON,test_objects)
 	@$(PYTHON) tests/e2e/state_scripts.py build-mutate/states
-	$(PYTHON) tests/mutation/mutate.py $(MUTATE)
+	$(PYTHON) tests/mutation/$(MUTATOR)
 
 coverage:
 	@scripts/install-packages build headers coverage
