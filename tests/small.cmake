@@ -16,7 +16,7 @@ function(add_small_test name source)
   add_test(NAME small_${name} COMMAND small_${name} ${ARGN})
 endfunction()
 
-foreach(unit api attacks ip_input ip_neighbours tcp_buffers tcp_header tcp_icmp tcp_open tcp_user udp)
+foreach(unit api attacks ip_input ip_neighbours budgets tcp_buffers tcp_header tcp_icmp tcp_open tcp_user udp)
   add_small_test(${unit} unit/${unit}.c)
 endforeach()
 

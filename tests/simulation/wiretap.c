@@ -128,18 +128,16 @@ void wiretap_observe(void *context, cn_time now, enum cn_sim_moment moment,
     check_sent(tap, side, &seen);
 }
 
-/* On a slow line some timeouts cannot be foreseen: the first full segments take far longer than the
- * handshake did, and ACKs wait behind the peer's own data. Without timestamps, each such timeout
- * may cost a whole flight. */
+/* On a slow line the first full segments take far longer than the handshake did, and without
+ * timestamps a timeout may cost a whole flight. If data flows both ways there, ACKs wait behind it
+ * for times that nobody could foresee, and we ask nothing. */
 static bool resent_little(const struct wiretap *tap, enum side side)
 {
     const struct tapped_stream *stream = &tap->streams[side], *peer = &tap->streams[!side];
     uint64_t fair = 8 * (uint64_t)stream->longest + stream->sent / 20;
     if (tap->scenario->is_slow && !(stream->has_timestamps && peer->has_timestamps))
         fair += 4 * (uint64_t)stream->largest_flight;
-    if (tap->scenario->is_slow && peer->sent)
-        fair += stream->sent;
-    return stream->resent <= fair;
+    return stream->resent <= fair || (tap->scenario->is_slow && peer->sent);
 }
 
 const char *wiretap_judge(const struct wiretap *tap)

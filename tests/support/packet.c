@@ -273,6 +273,10 @@ static void describe_option(FILE *out, const uint8_t *option)
 {
     static const char *const names[] = {"eol", "nop", "mss", "wscale", "sackOK", "sack"};
     uint8_t kind = option[0];
+    if (kind > OPTION_NOP && option[1] < 2) {
+        (void)fputs("malformed", out);
+        return;
+    }
     if (kind == OPTION_TIMESTAMPS) {
         (void)fprintf(out, "TS val %u ecr %u", get_number(option + 2, 4),
                       get_number(option + 6, 4));

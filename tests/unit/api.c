@@ -95,7 +95,7 @@ TEST(a_struct_that_can_grow_has_no_padding_at_its_end)
     ENDS_WITH(cn_path_options, corrupt);
     ENDS_WITH(cn_path_status, marked);
     ENDS_WITH(cn_stack_options, timestamp_tick_us);
-    ENDS_WITH(cn_tcp_options, reserved);
+    ENDS_WITH(cn_tcp_options, reserved_too);
     ENDS_WITH(cn_tcp_status, received_tos);
     ENDS_WITH(cn_udp_options, receive_buffer);
 }

@@ -84,26 +84,39 @@ static void talk(struct end *end, const struct cn_event *event)
         cn_tcp_release(event->tcp);
 }
 
-static void converse(cn_sim *sim, struct end ends[SIDES], const struct cn_congestion *algorithm)
+static const struct cn_tcp_options first_options = {.flags = CN_TCP_FAST_OPEN | CN_TCP_ASK_ECN};
+
+static void dial(struct end ends[SIDES], const struct cn_congestion *algorithm)
 {
-    static const uint8_t text[DATAGRAM];
-    struct cn_tcp_options options = {.flags = CN_TCP_FAST_OPEN | CN_TCP_ASK_ECN};
-    cn_listener *listener;
+    struct cn_tcp_options options = first_options;
     cn_tcp *tcp;
-    INSIST(cn_tcp_listen(ends[SERVER].stack, &ends[SERVER].endpoint,
-                         &(struct cn_listen_options){.tcp = &options}, &listener));
     INSIST(cn_tcp_connect(ends[CLIENT].stack, NULL, &ends[SERVER].endpoint, &options, &tcp));
     options.congestion = algorithm;
     INSIST(cn_tcp_set_options(tcp, &options));
     cn_tcp_set_context(tcp, &ends[CLIENT]);
+}
+
+static void converse(cn_sim *sim, struct end ends[SIDES], const struct cn_congestion *algorithm)
+{
+    static const uint8_t text[DATAGRAM];
+    cn_listener *listener;
+    cn_tcp *tcp;
+    INSIST(cn_tcp_listen(ends[SERVER].stack, &ends[SERVER].endpoint,
+                         &(struct cn_listen_options){.tcp = &first_options}, &listener));
+    dial(ends, algorithm);
     INSIST(cn_udp_send(ends[CLIENT].udp, &(struct cn_datagram){.data = text,
                                                                .length = sizeof text,
                                                                .remote = ends[SERVER].endpoint}));
     for (const struct cn_event *event; (event = cn_sim_run(sim, CN_NEVER));)
-        if (event->tcp)
+        if (event->flags & CN_EVENT_CLOSED && event->error == CN_ERR_HOST_UNREACHABLE) {
+            cn_tcp_release(event->tcp); /* each request for the MAC, or its answer, has failed */
+            ends[CLIENT].sent = 0;
+            dial(ends, algorithm);
+        } else if (event->tcp) {
             talk(event->context, event);
-        else if (event->listener && cn_tcp_accept(listener, &tcp) == CN_OK)
+        } else if (event->listener && cn_tcp_accept(listener, &tcp) == CN_OK) {
             cn_tcp_set_context(tcp, &ends[SERVER]);
+        }
 }
 
 static void live(const char *client, const char *server, const struct cn_congestion *algorithm)

@@ -163,7 +163,34 @@ TEST(the_mss_offered_follows_the_mtu_as_the_route_moves)
     }
 }
 
-MAIN(RUN(every_kind_of_segment_is_sent_with_its_checksum),
+TEST(time_wait_keeps_the_ttl_and_tos)
+{
+    struct rig *rig = rig_open((struct rig_plan){0});
+    assert_ok(cn_tcp_close(rig_accept(rig, (struct cn_tcp_options){.ttl = 7, .tos = 0xb8})));
+    for (int fins = 0; fins < 3; fins++) {
+        assert_int_equal(rig_take(rig)->ttl, 7);
+        assert_int_equal(rig->taken.tos, 0xb8);
+        rig_inject(rig, rig_segment(rig, TEST_FIN | TEST_ACK, 1, 2, 0));
+    }
+    rig_close(rig);
+}
+
+TEST(a_cookie_keeps_the_default_mss_of_each_family)
+{
+    for (int ipv6 = 0; ipv6 < FAMILIES; ipv6++) {
+        struct rig *rig = rig_open((struct rig_plan){.ipv6 = ipv6});
+        rig_listen(rig, (struct cn_listen_options){.backlog = 1});
+        rig_inject(rig, rig_syn(rig));
+        (void)rig_take(rig);
+        rig->remote.port++;
+        rig_inject(rig, rig_segment(rig, TEST_SYN, 0, 0, 0));
+        assert_int_equal(status_of(rig_finish_handshake(rig)).send_mss, ipv6 ? 1220 : 536);
+        rig_close(rig);
+    }
+}
+
+MAIN(RUN(time_wait_keeps_the_ttl_and_tos), RUN(a_cookie_keeps_the_default_mss_of_each_family),
+     RUN(every_kind_of_segment_is_sent_with_its_checksum),
      RUN(an_unknown_option_is_ignored_and_a_broken_one_dropped),
      RUN(a_known_option_of_the_wrong_length_is_ignored),
      RUN(any_segment_may_have_options_but_not_broken_ones),

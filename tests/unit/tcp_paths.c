@@ -222,9 +222,68 @@ TEST(probing_finds_the_size_of_a_black_hole_and_notices_when_it_goes)
     }
 }
 
-MAIN(RUN(cubic_fills_a_clean_path), RUN(bbr_fills_a_clean_path_and_keeps_its_queue_short),
-     RUN(bbr_withstands_random_loss), RUN(reno_follows_the_mathis_formula),
-     RUN(two_cubic_flows_end_up_sharing_fairly), RUN(reordering_is_not_taken_for_loss),
+static double mean_round_trip(uint64_t rate, const struct cn_congestion *congestion)
+{
+    struct pair_plan modem = bulk_plan(rate, 100 * CN_MILLISECOND, 0);
+    modem.hosts[CLIENT].path.queue = 256 << 10;
+    begin(modem, congestion, 0);
+    double seconds = 0, goodput = 0;
+    for (int i = 0; i < 900; i++) {
+        goodput += bulk_run(&pair, &flow, CN_SECOND) / 900;
+        seconds += status_of(flow.ends[CLIENT]).srtt_us / 900e6;
+    }
+    expect_between("share of the line", goodput * 1e6 / (double)rate, 0.9, 1);
+    expect_between("share resent", bulk_retransmitted(&flow), 0, 0.01);
+    end();
+    return seconds;
+}
+
+/* Its least window of four segments, and the two that it probes with, take 8 s at 9,600 bit/s. */
+TEST(bbr_keeps_the_queue_of_a_modem_short)
+{
+    expect_between("s at 56 kbit/s", mean_round_trip(56000, cn_congestion_bbr()), 0.5, 2.5);
+    expect_between("s at 33.6 kbit/s", mean_round_trip(33600, cn_congestion_bbr()), 1, 4);
+    expect_between("s at 9.6 kbit/s", mean_round_trip(9600, cn_congestion_bbr()), 4, 15);
+}
+
+TEST(bbr_does_not_take_a_filled_hole_for_bandwidth_without_sack)
+{
+    begin(bulk_plan(20 * MBIT, RTT, PERCENT / 10), cn_congestion_bbr(), CN_TCP_NO_SACK);
+    double goodput = bulk_run(&pair, &flow, 3 * CN_SECOND) * 3 / 20;
+    for (int i = 0; i < 170; i++) {
+        goodput += bulk_run(&pair, &flow, CN_SECOND / 10) / 200;
+        assert_true(status_of(flow.ends[CLIENT]).pacing_rate * 8 < 25 * MBIT);
+    }
+    expect_between("Mbit/s", goodput, 13, 20);
+    end();
+}
+
+TEST(congestion_is_not_taken_for_a_black_hole_for_good)
+{
+    enum { FLOWS = 64 };
+    static struct bulk_flow others[FLOWS];
+    struct pair_plan crowded = bulk_plan(5 * MBIT, RTT, 0);
+    begin(crowded, NULL, 0);
+    for (int i = 0; i < FLOWS; i++)
+        bulk_start(&pair, &others[i], NULL);
+    double lowered = 0;
+    for (int second = 0; second < 300; second++) {
+        (void)bulk_run(&pair, &flow, CN_SECOND);
+        for (int i = 0; i < FLOWS; i++) {
+            struct cn_tcp_status status = status_of(others[i].ends[CLIENT]);
+            lowered += status.send_mss < 1400 && status.phase != CN_PHASE_TIMEOUT;
+        }
+    }
+    expect_between("moving flows with a small MSS, on average", lowered / 300, 0, 4);
+    end();
+}
+
+MAIN(RUN(bbr_keeps_the_queue_of_a_modem_short),
+     RUN(bbr_does_not_take_a_filled_hole_for_bandwidth_without_sack),
+     RUN(congestion_is_not_taken_for_a_black_hole_for_good), RUN(cubic_fills_a_clean_path),
+     RUN(bbr_fills_a_clean_path_and_keeps_its_queue_short), RUN(bbr_withstands_random_loss),
+     RUN(reno_follows_the_mathis_formula), RUN(two_cubic_flows_end_up_sharing_fairly),
+     RUN(reordering_is_not_taken_for_loss),
      RUN(jitter_is_not_taken_for_loss_on_a_long_path_or_a_short_one),
      RUN(hystart_leaves_slow_start_before_a_deep_queue_overflows),
      RUN(cubic_returns_to_its_old_window_on_time), RUN(ecn_keeps_a_path_full_without_loss),

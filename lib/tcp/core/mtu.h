@@ -11,6 +11,12 @@
 enum { LEAST_MSS = 88 };
 enum { MTU_CLOSE_ENOUGH = 16, SEARCH_INTERVAL_SECONDS = PATH_MTU_LIFETIME / CN_SECOND };
 
+/* RFC 9293 MUST-15. */
+static inline uint16_t default_mss(const struct flow *flow)
+{
+    return is_ipv4(flow->remote.address.family) ? 536 : 1220;
+}
+
 /* Once tcb->path is known: sets the MSS that we offer. */
 void mtu_start(cn_tcp *tcb);
 

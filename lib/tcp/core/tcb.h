@@ -126,9 +126,11 @@ struct mtu_search {
     uint32_t next_second; /* the earliest time for the next probe */
     uint16_t current;     /* eff_pmtu, and search_low, of RFC 4821 7.1 */
     uint16_t high;
-    bool bisecting; /* a probe of the full size has failed */
-    bool is_guess;  /* timeouts lowered it, and those may have had another cause */
-    bool fragments; /* the path is too narrow for discovery, so gateways must fragment */
+    uint8_t probe_timeouts; /* in a row */
+    uint8_t stalls;         /* series of timeouts so far, up to a few */
+    bool bisecting : 1;     /* a probe of the full size has failed */
+    bool is_guess : 1;      /* timeouts lowered it, and those may have had another cause */
+    bool fragments;         /* the path is too narrow for discovery, so gateways must fragment */
 };
 
 /* timeouts.c: the retransmission timer, the persist timer (zero-window probes) and the override of

@@ -12,11 +12,6 @@
 #include "tcp/receive/time_wait.h"
 #include "tcp/send/send.h"
 
-static uint16_t default_mss(const cn_tcp *tcb)
-{
-    return is_ipv4(tcb->flow.remote.address.family) ? 536 : 1220; /* MUST-15 */
-}
-
 static uint8_t features_to_offer(const cn_tcp *tcb)
 {
     bool ecn =
@@ -49,7 +44,7 @@ enum cn_error handshake_prepare(cn_tcp *tcb)
     tcb->features = features_to_offer(tcb) & TCP_FEATURES;
     window_configure(tcb);
     tcb->rcv.scale = tcb_uses(tcb, CN_FEATURE_WINDOW_SCALE) ? window_scale_needed(tcb) : 0;
-    tcb->snd.peer_mss = default_mss(tcb);
+    tcb->snd.peer_mss = default_mss(&tcb->flow);
     mtu_start(tcb);
     mtu_update_mss(tcb);
     return CN_OK;
@@ -79,7 +74,8 @@ void handshake_take_syn(cn_tcp *tcb, const struct segment *seg)
         tcb->snd.scale = (uint8_t)min32(header->window_scale, MOST_WINDOW_SCALE);
     else
         rcv->scale = 0;
-    tcb->snd.peer_mss = (uint16_t)max32(or_default(header->mss, default_mss(tcb)), LEAST_MSS);
+    tcb->snd.peer_mss =
+        (uint16_t)max32(or_default(header->mss, default_mss(&tcb->flow)), LEAST_MSS);
     mtu_update_mss(tcb);
     timestamp_record(tcb, seg);
     ack_set_window(tcb, seg);

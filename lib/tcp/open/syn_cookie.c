@@ -1,5 +1,6 @@
 #include "tcp/open/syn_cookie.h"
 
+#include "tcp/core/mtu.h"
 #include "tcp/core/window.h"
 
 /* The low byte is SACK-permitted, the window scale and an index of the MSS. The rest is a MAC,
@@ -35,7 +36,7 @@ static uint32_t seal(const struct tcp_layer *layer, const struct segment *syn, u
 uint32_t cookie_make(const struct tcp_layer *layer, const struct segment *syn)
 {
     const struct tcp_header *header = &syn->header;
-    uint32_t step = MSS_MASK, mss = or_default(header->mss, 536);
+    uint32_t step = MSS_MASK, mss = or_default(header->mss, default_mss(&syn->flow));
     while (step > 0 && mss_steps[step] > mss)
         step--;
     uint32_t scale =

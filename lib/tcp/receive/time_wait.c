@@ -12,7 +12,7 @@ struct time_wait {
     uint32_t snd_nxt, rcv_nxt, window;
     uint32_t ts_offset, ts_recent;
     struct ack_budget budget;
-    uint8_t scale;
+    uint8_t scale, ttl, tos;
     bool timestamps;
 };
 
@@ -114,6 +114,8 @@ NOINLINE void time_wait_enter(cn_tcp *tcb)
         .ts_offset = tcb->ts.offset,
         .ts_recent = tcb->ts.recent,
         .scale = tcb->rcv.scale,
+        .ttl = tcb->options->ttl,
+        .tos = tcb->tos,
         .timestamps = tcb_uses(tcb, CN_FEATURE_TIMESTAMPS),
     };
     hash_add(&layer->time_wait.by_flow, &record->in_table, flow_hash(layer, &tcb->flow));
@@ -145,7 +147,7 @@ static void acknowledge(struct tcp_layer *layer, const struct time_wait *record)
         .ts_value = timestamp_clock(layer, record->ts_offset),
         .ts_echo = record->ts_recent,
     };
-    transmit_reply(layer->ip, &record->flow, &ack);
+    transmit_reply(layer->ip, &record->flow, &ack, record->ttl, record->tos);
 }
 
 /* RFC 9293 3.10.7.4, as far as it applies to this state. */

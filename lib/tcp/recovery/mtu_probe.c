@@ -7,20 +7,39 @@ enum {
     SAFE_IPV4_MTU = 1024, /* RFC 4821 7.2 */
     LEAST_IPV4_MTU = 296,
     BLACK_HOLE_TIMEOUTS = 3,
+    MOST_STALLS = 3,
+    MAX_PROBES = 3,
     SEGMENTS_AFTER_PROBE = 3 /* so that its loss is seen without a timeout (RFC 4821 7.4) */
 };
+
+/* Congestion loses probes too, and a timeout does not show what became of other data. So it takes
+ * several to condemn a size, as in RFC 8899 5.1.2. */
+static void time_out_probe(cn_tcp *tcb)
+{
+    bool is_first = tcb->flight->probe_start == tcb->snd.una;
+    mtu_probe_lost(tcb, is_first && ++tcb->mtu.probe_timeouts == MAX_PROBES);
+}
+
+/* A connection that has come through timeouts before is probably congested, and waits longer. A
+ * full queue still has room for small packets, so there the guess would seem to be right. */
+static bool suspects_black_hole(cn_tcp *tcb)
+{
+    if (tcb->clocks.retries == 1 && tcb->mtu.stalls < MOST_STALLS)
+        tcb->mtu.stalls++;
+    return tcb->clocks.retries >= BLACK_HOLE_TIMEOUTS + 2 * (tcb->mtu.stalls - 1);
+}
 
 /* RFC 4821 7.7. If the path was merely down, the first probe afterwards restores the size. */
 void mtu_on_timeout(cn_tcp *tcb)
 {
     if (tcb->flight->probe_length)
-        mtu_probe_lost(tcb, tcb->flight->probe_start == tcb->snd.una);
+        time_out_probe(tcb);
     bool ipv4 = is_ipv4(tcb->flow.remote.address.family);
     uint32_t current = min32(tcb->mtu.current, mtu_ceiling(tcb));
     uint32_t smaller = !ipv4                     ? IPV6_LEAST_MTU
                        : current > SAFE_IPV4_MTU ? SAFE_IPV4_MTU
                                                  : max32(current / 2, LEAST_IPV4_MTU);
-    if (tcb->clocks.retries < BLACK_HOLE_TIMEOUTS || tcb->soft_error || smaller >= current ||
+    if (!suspects_black_hole(tcb) || tcb->soft_error || smaller >= current ||
         flight_size(tcb) <= mtu_text_within(tcb, smaller))
         return;
     tcb->mtu.current = (uint16_t)smaller;
@@ -99,6 +118,7 @@ void mtu_probe_lost(cn_tcp *tcb, bool alone)
     if (alone) {
         tcb->mtu.high = (uint16_t)min32(tcb->mtu.high, probed_mtu(tcb) - 1U);
         tcb->mtu.bisecting = true;
+        tcb->mtu.probe_timeouts = 0;
     }
     uint64_t wait = (uint64_t)tcb->cc.cwnd / tcb->snd.mss * tcb->rtt.srtt;
     mtu_search_again_in(tcb, alone ? 1 + (uint32_t)(wait / CN_SECOND) : 0);
@@ -109,6 +129,7 @@ void mtu_on_ack(cn_tcp *tcb)
     const struct flight *flight = tcb->flight;
     if (flight->probe_length && seq_ge(tcb->snd.una, flight->probe_start + flight->probe_length)) {
         tcb->mtu.current = probed_mtu(tcb);
+        tcb->mtu.probe_timeouts = 0;
         mtu_search_again_in(tcb, 0);
     }
 }

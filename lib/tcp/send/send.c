@@ -35,9 +35,7 @@ static bool address_envelope(cn_tcp *tcb, struct envelope *envelope)
         tcb->soft_error = (int8_t)error;
     if (error)
         return false;
-    envelope_init(envelope, &tcb->path, &tcb->flow);
-    envelope->ip.ttl = (uint8_t)or_default(tcb->options->ttl, IP_DEFAULT_TTL);
-    envelope->ip.tos = tcb->tos & (uint8_t)~ECN_MASK;
+    envelope_init(envelope, &tcb->path, &tcb->flow, tcb->options->ttl, tcb->tos);
     if (tcb_has_flag(tcb, CN_TCP_MAY_FRAGMENT) || tcb->mtu.fragments)
         envelope->ip.dont_fragment = is_ipv6(tcb->flow.local.address.family);
     if (has_ip_options(tcb)) {

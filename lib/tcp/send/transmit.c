@@ -2,14 +2,16 @@
 
 enum { MOST_TEXT_SLICES = CN_MAX_SLICES - 1 };
 
-void envelope_init(struct envelope *envelope, const struct ip_path *path, const struct flow *flow)
+void envelope_init(struct envelope *envelope, const struct ip_path *path, const struct flow *flow,
+                   uint8_t ttl, uint8_t tos)
 {
     envelope->path = path;
     envelope->ip = (struct ip_header){
         .source = flow->local.address,
         .destination = flow->remote.address,
         .protocol = PROTOCOL_TCP,
-        .ttl = IP_DEFAULT_TTL,
+        .ttl = (uint8_t)or_default(ttl, IP_DEFAULT_TTL),
+        .tos = tos & (uint8_t)~ECN_MASK,
         .dont_fragment = true, /* RFC 1191 3; and so the ID may stay 0 (RFC 6864 4.1) */
     };
     envelope->pseudo_sum =
@@ -75,13 +77,14 @@ void transmit_segment(struct envelope *envelope, const struct tcp_header *header
     finish(envelope, header, out);
 }
 
-void transmit_reply(struct ip_layer *ip, const struct flow *flow, struct tcp_header *header)
+void transmit_reply(struct ip_layer *ip, const struct flow *flow, struct tcp_header *header,
+                    uint8_t ttl, uint8_t tos)
 {
     struct ip_path path;
     if (ip_path_find(ip, &path, NULL, &flow->local.address, &flow->remote.address) != CN_OK)
         return;
     struct envelope envelope;
-    envelope_init(&envelope, &path, flow);
+    envelope_init(&envelope, &path, flow, ttl, tos);
     header->source_port = flow->local.port;
     header->destination_port = flow->remote.port;
     struct outgoing *out =
@@ -101,5 +104,5 @@ NOINLINE void transmit_reset_for(const struct segment *seg)
         reset.flags |= TCP_ACK;
         reset.ack = seg->header.seq + segment_length(seg);
     }
-    transmit_reply(seg->datagram->iface->ip, &seg->flow, &reset);
+    transmit_reply(seg->datagram->iface->ip, &seg->flow, &reset, 0, 0);
 }

@@ -21,7 +21,9 @@ struct text_source {
     uint32_t slices;
 };
 
-void envelope_init(struct envelope *envelope, const struct ip_path *path, const struct flow *flow);
+/* A `ttl` of 0 is the default. */
+void envelope_init(struct envelope *envelope, const struct ip_path *path, const struct flow *flow,
+                   uint8_t ttl, uint8_t tos);
 
 /* Finds the text in its queue, and shortens it to what one packet can refer to. */
 void text_locate(struct text_source *text);
@@ -32,7 +34,8 @@ void transmit_segment(struct envelope *envelope, const struct tcp_header *header
                       const struct text_source *text);
 
 /* Sends a bare header, whose ports are filled in here. */
-void transmit_reply(struct ip_layer *ip, const struct flow *flow, struct tcp_header *header);
+void transmit_reply(struct ip_layer *ip, const struct flow *flow, struct tcp_header *header,
+                    uint8_t ttl, uint8_t tos);
 
 /* RFC 9293 3.10.7.1: the reset that the sender of this segment will accept. */
 void transmit_reset_for(const struct segment *seg);
