@@ -9,7 +9,10 @@ if(CMAKE_C_COMPILER_ID STREQUAL "GNU" AND CMAKE_BUILD_TYPE MATCHES "Rel" AND NOT
   list(APPEND join_flags -flto -fwhole-program -fno-use-linker-plugin -flto-partition=one
        -ffunction-sections -fdata-sections)
   if(CMAKE_BUILD_TYPE STREQUAL "MinSizeRel")
-    target_compile_options(catenet_objects PRIVATE -fno-inline-functions-called-once -fno-thread-jumps)
+    # Each of these passes makes Thumb code larger.
+    target_compile_options(catenet_objects PRIVATE -fno-inline-functions-called-once -fno-thread-jumps
+                           -fno-tree-dominator-opts -fno-schedule-insns2 -fno-if-conversion
+                           -fno-caller-saves -fno-ipa-sra -fno-move-loop-invariants)
   elseif(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
     # By default it clears small structs with `rep stos`, and reads fresh fields two at a time. Both
     # stall the processor.
