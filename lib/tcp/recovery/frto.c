@@ -9,12 +9,21 @@ void frto_on_timeout(cn_tcp *tcb)
     flight->frto.step = applies && !tcb_uses(tcb, CN_FEATURE_TIMESTAMPS) ? FRTO_STEP_2 : FRTO_OFF;
 }
 
+/* The ACK that leads here may cover much, and must not add that to the window afterwards. */
+static void fix_window(cn_tcp *tcb, uint32_t segments)
+{
+    tcb->cc.cwnd = segments * tcb->snd.mss;
+    tcb->flight->usage = (struct usage){.until = tcb->snd.una};
+}
+
 /* Step 2. With SACK, duplicate ACKs do not end the wait (3.1). */
 static void take_first_ack(cn_tcp *tcb, const struct ack_info *ack)
 {
     struct flight *flight = tcb->flight;
     if (!ack->advanced && (tcb_uses(tcb, CN_FEATURE_SACK) || !ack->is_duplicate))
         return;
+    if (flight_size(tcb) == 0) /* 3.1, step 2a */
+        fix_window(tcb, 2);
     uint32_t usable = excess(tcb->snd.wnd, flight_size(tcb));
     uint32_t fresh = min32(min32(unsent_bytes(tcb), usable), 2U * tcb->snd.mss);
     bool goes_on =
@@ -26,21 +35,21 @@ static void take_first_ack(cn_tcp *tcb, const struct ack_info *ack)
  * new data has left the network, so it is given up with the rest. */
 static void fall_back(cn_tcp *tcb)
 {
-    tcb->cc.cwnd = 3U * tcb->snd.mss;
+    fix_window(tcb, 3);
     if (tcb_uses(tcb, CN_FEATURE_SACK))
         return;
     board_mark_all_lost(&tcb->flight->board);
     tcb->flight->recovery.point = tcb->snd.nxt;
 }
 
-/* Step 3. */
+/* Step 3. After an ECN mark there is nothing to take back. */
 static bool take_second_ack(cn_tcp *tcb, const struct ack_info *ack)
 {
     struct flight *flight = tcb->flight;
     if (!ack->delivery.acked && !ack->is_duplicate)
         return false;
     flight->frto.step = FRTO_OFF;
-    if (!ack->delivery.acked ||
+    if (!ack->delivery.acked || !flight->undo.possible ||
         (tcb_uses(tcb, CN_FEATURE_SACK) && seq_gt(flight->rack.fack, flight->recovery.point))) {
         fall_back(tcb);
         return false;
@@ -53,7 +62,7 @@ static bool take_second_ack(cn_tcp *tcb, const struct ack_info *ack)
 bool frto_finds_spurious(cn_tcp *tcb, const struct ack_info *ack)
 {
     struct flight *flight = tcb->flight;
-    if (!flight->undo.possible) /* there has been an ECN mark, or an undo already */
+    if (flight->recovery.phase != CN_PHASE_TIMEOUT) /* undone already, or a new loss since */
         flight->frto.step = FRTO_OFF;
     if (flight->frto.step == FRTO_STEP_3)
         return take_second_ack(tcb, ack);
