@@ -34,10 +34,10 @@ static void decay(cn_tcp *tcb)
 {
     struct congestion *cc = &tcb->cc;
     while (second_of(tcb) - cc->validation.validated_second >= NON_VALIDATED_PERIOD_SECONDS &&
-           cc->cwnd > initial_window(tcb) && !is_validated(tcb)) {
+           !is_validated(tcb)) {
         cc->validation.validated_second += NON_VALIDATED_PERIOD_SECONDS;
         cc->ssthresh = max32(cc->ssthresh, cc->cwnd / 4 * 3);
-        cc->cwnd = max32(cc->cwnd / 2, initial_window(tcb));
+        cc->cwnd = max32(cc->cwnd / 2, min32(cc->cwnd, initial_window(tcb)));
     }
 }
 
@@ -50,24 +50,26 @@ void validation_on_ack(cn_tcp *tcb, const struct cn_delivery *delivery, uint32_t
     if (congestion_phase(tcb) != CN_PHASE_OPEN || delivery->acked == 0 ||
         (delivery->delivered_at_send == 0 && flight_size(tcb)))
         return;
+    decay(tcb); /* before a sample can end the phase */
     uint32_t sample = saturate32(tcb->cc.delivered - delivery->delivered_at_send);
-    if (validation->pipe_ack == 0 || sample >= tcb->cc.cwnd / 2)
+    if (is_validated(tcb) || sample >= tcb->cc.cwnd / 2)
         validation->validated_second = second_of(tcb);
     if (sample >= pipe_ack(tcb)) {
         validation->pipe_ack = sample;
         validation->sampled_ms = millisecond_of(tcb);
     }
-    decay(tcb);
 }
 
-/* 4.4.1: the window was never shown to fit the path, so the reduction starts from what did. */
+/* 4.4.1: the window was never shown to fit the path, so the reduction starts from what did. A
+ * further loss in the same recovery leaves the record for its end. */
 static void begin_reduction(cn_tcp *tcb, bool is_timeout)
 {
     bool held = !is_timeout && validation_holds_window(tcb);
-    uint32_t size = held ? max32(pipe_ack(tcb), flight_size(tcb)) : 0;
-    tcb->flight->unvalidated_loss = (struct unvalidated_loss){.size = size};
+    uint32_t size = held ? min32(max32(pipe_ack(tcb), flight_size(tcb)), tcb->cc.cwnd) : 0;
+    if (is_timeout || congestion_phase(tcb) == CN_PHASE_OPEN)
+        tcb->flight->unvalidated_loss = (struct unvalidated_loss){.size = size};
     if (held)
-        tcb->cc.ssthresh = min32(tcb->cc.ssthresh, max32(size / 2, 2U * tcb->snd.mss));
+        tcb->cc.ssthresh = max32(size / 2, 2U * tcb->snd.mss);
     tcb->cc.validation.pipe_ack = 0;
 }
 
