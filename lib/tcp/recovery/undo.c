@@ -101,6 +101,13 @@ static bool eifel_says_spurious(cn_tcp *tcb, const struct ack_info *ack)
     return tcb->dsack_seen || flight_size(tcb) > 0;
 }
 
+/* RFC 3708 3, A.1: nothing was heard of the first segment until its copy was reported. */
+static bool all_acks_were_lost(const cn_tcp *tcb, const struct ack_info *ack)
+{
+    return ack->has_dsack && ack->dsack.start == tcb->snd.una - ack->advanced &&
+           seq_le(ack->prior_fack, ack->dsack.start);
+}
+
 /* RFC 3708 3: everything that was retransmitted has been reported as a duplicate. */
 static bool dsack_says_spurious(cn_tcp *tcb, const struct ack_info *ack)
 {
@@ -121,6 +128,8 @@ bool undo_is_called_for(cn_tcp *tcb, const struct ack_info *ack)
     if (flight->recovery.phase == CN_PHASE_OPEN &&
         seq_ahead(flight->recovery.point, tcb->snd.una) / 2 > flight->undo.cwnd)
         flight->undo.possible = false;
+    if (all_acks_were_lost(tcb, ack))
+        flight->undo.possible = false;
     return flight->undo.possible &&
            (eifel_says_spurious(tcb, ack) || dsack_says_spurious(tcb, ack));
 }
@@ -129,6 +138,8 @@ void undo_restore(cn_tcp *tcb)
 {
     struct undo *undo = &tcb->flight->undo;
     undo->possible = false;
+    if (tcb_uses(tcb, CN_FEATURE_ECN)) /* a mark in this window now needs an answer (RFC 3168 5) */
+        tcb->flight->recovery.has_point = tcb->cwr_due = false;
     tcb->cc.cwnd = max32(tcb->cc.cwnd, undo->cwnd);
     tcb->cc.ssthresh = max32(tcb->cc.ssthresh, undo->ssthresh);
     congestion_signal(tcb, CN_SIGNAL_UNDO);
