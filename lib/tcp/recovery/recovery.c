@@ -219,6 +219,6 @@ bool recovery_is_idle(const cn_tcp *tcb)
 {
     const struct flight *flight = tcb->flight;
     return flight_size(tcb) == 0 && flight->recovery.phase == CN_PHASE_OPEN &&
-           !flight->tail.outstanding &&
+           !flight->tail.outstanding && !flight->tail.needs_rtt_sample &&
            !(flight->undo.possible && flight->undo.unexplained && tcb_uses(tcb, CN_FEATURE_SACK));
 }

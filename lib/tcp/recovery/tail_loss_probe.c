@@ -18,8 +18,8 @@ void tlp_schedule(cn_tcp *tcb)
      */
     cn_time ack_delay =
         flight_size(tcb) <= tcb->snd.mss ? tcb->layer->settings.rto_margin : PROCESSING_ALLOWANCE;
-    cn_time timeout = tcb->rtt.srtt ? 2 * (cn_time)tcb->rtt.srtt + ack_delay : CN_SECOND;
-    if (!flight->tail.outstanding && !flight->tail.needs_rtt_sample) /* 7.3 */
+    cn_time timeout = 2 * (cn_time)tcb->rtt.srtt + ack_delay;
+    if (!flight->tail.outstanding && !flight->tail.needs_rtt_sample && tcb->rtt.srtt) /* 7.3 */
         flight->tail.timer_at = min64(now_of(tcb) + timeout, tcb->clocks.retransmit_at);
 }
 
@@ -52,7 +52,7 @@ bool tlp_repaired_loss(cn_tcp *tcb, const struct ack_info *ack)
 {
     struct tail_probe *tail = &tcb->flight->tail;
     const struct segment *seg = ack->seg;
-    if (ack->delivery.rtt_us)
+    if (ack->delivery.rtt_us || (ack->advanced && tcb_uses(tcb, CN_FEATURE_TIMESTAMPS)))
         tail->needs_rtt_sample = false;
     if (!tail->outstanding || seq_lt(tcb->snd.una, tail->end_seq))
         return false;
@@ -69,5 +69,6 @@ bool tlp_repaired_loss(cn_tcp *tcb, const struct ack_info *ack)
 /* 7.1 */
 void tlp_cancel(cn_tcp *tcb)
 {
-    tcb->flight->tail = (struct tail_probe){.timer_at = CN_NEVER};
+    struct tail_probe *tail = &tcb->flight->tail;
+    *tail = (struct tail_probe){.timer_at = CN_NEVER, .needs_rtt_sample = tail->needs_rtt_sample};
 }
