@@ -73,10 +73,11 @@ static uint32_t probe_length(const cn_tcp *tcb)
 {
     uint32_t length = mtu_text_within(tcb, probe_size(tcb));
     uint32_t at_hand = min32(unsent_bytes(tcb), excess(tcb->snd.wnd, flight_size(tcb)));
+    at_hand = min32(at_hand, tcb->cc.cwnd);
     if (tcb->mtu.is_guess)
         return min32(length, at_hand);
     uint32_t needed = length + SEGMENTS_AFTER_PROBE * (uint32_t)tcb->snd.mss;
-    return min32(at_hand, tcb->cc.cwnd) >= needed ? length : 0;
+    return at_hand >= needed ? length : 0;
 }
 
 uint32_t mtu_probe_wanted(cn_tcp *tcb)
@@ -121,6 +122,7 @@ void mtu_probe_lost(cn_tcp *tcb, bool alone)
         tcb->mtu.probe_timeouts = 0;
     }
     uint64_t wait = (uint64_t)tcb->cc.cwnd / tcb->snd.mss * tcb->rtt.srtt;
+    wait += now_of(tcb) % CN_SECOND; /* the search counts from the start of this second */
     mtu_search_again_in(tcb, alone ? 1 + (uint32_t)(wait / CN_SECOND) : 0);
 }
 

@@ -65,7 +65,7 @@ static void answer_loss(cn_tcp *tcb, const struct ack_info *ack)
 {
     struct recovery *recovery = &tcb->flight->recovery;
     if (ack->lost_mtu_probe)
-        mtu_probe_lost(tcb, !ack->found_loss);
+        mtu_probe_lost(tcb, !ack->found_loss && recovery->phase < CN_PHASE_RECOVERY);
     if (!ack->found_loss)
         return;
     tlp_cancel(tcb);

@@ -94,6 +94,8 @@ static enum cn_retransmit_reason why_lost(const cn_tcp *tcb)
 static NOINLINE bool send_lost(cn_tcp *tcb)
 {
     struct sent *lost = board_find(&tcb->flight->board.lost, tcb->snd.una);
+    if (mtu_is_probe(tcb, lost)) /* the ACK of its pieces will prove nothing (RFC 4821 7.5) */
+        mtu_probe_lost(tcb, false);
     uint32_t seq = lost->range.start;
     uint32_t wanted = min32(range_length(&lost->range), window_from(tcb, seq));
     uint32_t length = wanted ? network_allows(tcb, seq, wanted) : 0;
@@ -154,8 +156,7 @@ static bool begin_flight(cn_tcp *tcb)
 static NOINLINE bool send_mtu_probe(cn_tcp *tcb, uint32_t length)
 {
     uint32_t seq = tcb->snd.nxt;
-    uint32_t in_network = flight_in_network(tcb->flight);
-    if (in_network && in_network + length > tcb->cc.cwnd) { /* RFC 4821 7.4: save up for it */
+    if (flight_in_network(tcb->flight) + length > tcb->cc.cwnd) { /* RFC 4821 7.4: save up for it */
         congestion_note_usage(tcb, true);
         return false;
     }
