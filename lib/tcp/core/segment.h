@@ -25,6 +25,12 @@ static inline bool is_plain_syn(const struct segment *seg)
     return (seg->header.flags & (TCP_SYN | TCP_ACK | TCP_RST)) == TCP_SYN;
 }
 
+/* RFC 3168 6.1.1: a SYN asks with both flags, and a SYN-ACK agrees with one. */
+static inline bool peer_wants_ecn(const struct segment *seg)
+{
+    return segment_has(seg, TCP_ECE) && segment_has(seg, TCP_CWR) != segment_has(seg, TCP_ACK);
+}
+
 static inline uint32_t segment_window(const struct segment *seg, uint8_t scale)
 {
     return (uint32_t)seg->header.window << (seg->was_syn ? 0 : scale);

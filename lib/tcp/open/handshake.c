@@ -50,12 +50,6 @@ enum cn_error handshake_prepare(cn_tcp *tcb)
     return CN_OK;
 }
 
-/* RFC 3168 6.1.1: a SYN asks with both flags, and a SYN-ACK agrees with one. */
-static bool peer_wants_ecn(const struct segment *seg)
-{
-    return segment_has(seg, TCP_ECE) && segment_has(seg, TCP_CWR) != segment_has(seg, TCP_ACK);
-}
-
 void handshake_take_syn(cn_tcp *tcb, const struct segment *seg)
 {
     const struct tcp_header *header = &seg->header;
