@@ -911,7 +911,7 @@
         <var-decl name='timestamp_tick_us' type-id='8f92235e' visibility='default'/>
       </data-member>
     </class-decl>
-    <class-decl name='cn_tcp_options' size-in-bits='448' is-struct='yes' visibility='default' id='54303349'>
+    <class-decl name='cn_tcp_options' size-in-bits='576' is-struct='yes' visibility='default' id='54303349'>
       <data-member access='public' layout-offset-in-bits='0'>
         <var-decl name='size' type-id='b59d7dce' visibility='default'/>
       </data-member>
@@ -953,6 +953,15 @@
       </data-member>
       <data-member access='public' layout-offset-in-bits='432'>
         <var-decl name='reserved' type-id='0f4b9e74' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='448'>
+        <var-decl name='max_pacing_rate' type-id='9c313c2d' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='512'>
+        <var-decl name='unsent_limit' type-id='8f92235e' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='544'>
+        <var-decl name='reserved_too' type-id='8f92235e' visibility='default'/>
       </data-member>
     </class-decl>
     <class-decl name='cn_tcp_status' size-in-bits='1536' is-struct='yes' visibility='default' id='19e350d3'>
