@@ -65,7 +65,7 @@ static void answer_loss(cn_tcp *tcb, const struct ack_info *ack)
 {
     struct recovery *recovery = &tcb->flight->recovery;
     if (ack->lost_mtu_probe)
-        mtu_probe_lost(tcb, !ack->found_loss);
+        mtu_probe_lost(tcb, !ack->found_loss && recovery->phase < CN_PHASE_RECOVERY);
     if (!ack->found_loss)
         return;
     tlp_cancel(tcb);
@@ -219,6 +219,6 @@ bool recovery_is_idle(const cn_tcp *tcb)
 {
     const struct flight *flight = tcb->flight;
     return flight_size(tcb) == 0 && flight->recovery.phase == CN_PHASE_OPEN &&
-           !flight->tail.outstanding &&
+           !flight->tail.outstanding && !flight->tail.needs_rtt_sample &&
            !(flight->undo.possible && flight->undo.unexplained && tcb_uses(tcb, CN_FEATURE_SACK));
 }
