@@ -105,6 +105,7 @@ static int64_t call_accept(struct world *world, struct attempt *attempt)
     socket->port = listening->port;
     socket->linger_on = listening->linger_on;
     socket->linger_seconds = listening->linger_seconds;
+    socket->options.size = sizeof socket->options;
     MUST(cn_tcp_get_options(tcp, &socket->options));
     return socket->label;
 }
