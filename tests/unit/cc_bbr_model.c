@@ -131,6 +131,7 @@ TEST(no_more_is_added_than_the_window_that_there_was)
 TEST(idle_time_is_no_part_of_an_episode)
 {
     bbr_reach_cruise();
+    SAME_ROUND(.acked = 10000); /* no more than BW explains, so the next ACK begins afresh */
     SAME_ROUND(.acked = 30000);
     sender.now += RTT;
     sender.app_limited = true;

@@ -105,7 +105,7 @@ static void assert_probes_after(unsigned rounds, uint32_t cwnd, uint32_t rtt)
             NEXT_ROUND(.rate = BW, .rtt_us = rtt - cycle);
         }
         assert_in_range(waited, rounds - 1, rounds);
-        seen |= 1U << (rounds - waited);
+        seen |= waited == rounds ? 1U : 2U;
         rounds_at(4, BW);
     }
     assert_int_equal(seen, 3);

@@ -192,6 +192,7 @@ TEST(an_undo_returns_to_startup_and_lifts_the_limit)
     start_and_lose(6);
     end_round_having_lost(2001);
     cc_signal(CN_SIGNAL_UNDO);
+    rounds_at(3, 0); /* with no baseline, rounds without a sample are no plateau */
     rounds_at(3, BW);
     assert_pace(STARTUP, BW);
     rounds_at(1, BW);

@@ -120,6 +120,20 @@ TEST(an_interval_shorter_than_the_least_round_trip_gives_no_sample)
     spy_close();
 }
 
+/* 4.1.2.3. By Karn's rule, nothing here has measured the round trip. */
+TEST(nor_does_an_empty_interval_when_that_is_unknown)
+{
+    spy_open((struct spy_plan){.lost_syn_acks = 1}, (struct cn_sender){0});
+    send_all(1000);
+    assert_int_equal(rig_await(spy.rig)->payload_length, 1000);
+    spy_ack(0, 500);
+    spy_ack(0, 1000);
+    assert_int_equal(spy_status().min_rtt_us, 0);
+    assert_int_equal(spy.acks, 2);
+    assert_int_equal(spy.delivery.rate, 0);
+    spy_close();
+}
+
 /* 4.1.3.5.1: what lay beyond the hole arrived long before the ACK that covers it. */
 TEST(without_sack_data_sent_while_there_is_a_hole_gives_no_sample)
 {
@@ -232,6 +246,7 @@ MAIN(RUN(a_flight_that_follows_a_pause_is_timed_from_when_it_left),
      RUN(a_microsecond_is_an_interval_and_no_time_is_not),
      RUN(a_retransmission_gives_a_sample_only_with_other_deliveries),
      RUN(an_interval_shorter_than_the_least_round_trip_gives_no_sample),
+     RUN(nor_does_an_empty_interval_when_that_is_unknown),
      RUN(without_sack_data_sent_while_there_is_a_hole_gives_no_sample),
      RUN(nor_does_data_sent_later_in_that_recovery),
      RUN(the_application_is_the_limit_only_while_the_window_has_room),

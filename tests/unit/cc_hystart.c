@@ -60,6 +60,7 @@ static uint32_t growth_after(uint32_t last_round, uint32_t this_round)
 {
     start();
     round_of(1, last_round);
+    round_of(1, last_round); /* the very next data after an ACK belongs to a new round */
     round_of(SAMPLES, this_round);
     return growth();
 }
@@ -148,6 +149,7 @@ TEST(an_undo_begins_it_afresh)
     cc_signal(CN_SIGNAL_LOSS);
     sender.ssthresh = UINT32_MAX;
     cc_signal(CN_SIGNAL_UNDO);
+    assert_int_equal(growth(), FAST);
     enter_css();
 }
 

@@ -124,10 +124,9 @@ TEST(an_algorithm_cannot_hold_a_burst_up_for_more_than_a_second)
 {
     open_paced((struct spy_plan){0}, 1);
     assert_int_equal(spy_write(20000), FIRST_BURST + PAIR);
-    spy_ack(0, FIRST_BURST + 1000);
-    spy_ack(0, FIRST_BURST + PAIR);
+    spy_ack(100 * MS, FIRST_BURST + PAIR);
     assert_int_equal(spy_output(), 0);
-    assert_next_burst(CN_SECOND - SLACK, PAIR);
+    assert_next_burst(CN_SECOND - 100 * MS - SLACK, 20000 - FIRST_BURST - PAIR);
     spy_close();
 }
 
