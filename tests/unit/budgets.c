@@ -32,13 +32,13 @@ static void end(void)
 }
 
 /* From the client. The server is host 2. */
-static enum cn_error send_to(uint8_t host, uint16_t port, size_t length)
+static enum cn_error send_to(int host, uint16_t port, size_t length)
 {
     static uint8_t data[8000];
     return cn_udp_send(sockets[CLIENT],
                        &(struct cn_datagram){.data = data,
                                              .length = length,
-                                             .remote = {cn_ipv4(192, 0, 2, host), port}});
+                                             .remote = {cn_ipv4(192, 0, 2, (uint8_t)host), port}});
 }
 
 static unsigned drain(cn_udp *udp)
@@ -73,7 +73,7 @@ TEST(datagrams_for_an_absent_host_leave_room_for_a_live_one)
 TEST(many_absent_hosts_hold_up_a_live_one_for_only_a_round_trip)
 {
     begin(CLIENT, BUDGET);
-    for (uint8_t host = ABSENT; host < ABSENT + 6; host++)
+    for (int host = ABSENT; host < ABSENT + 6; host++)
         (void)send_to(host, UDP_PORT, 1400);
     assert_int_equal(send_to(2, UDP_PORT, 1000), CN_ERR_AGAIN);
     pair_run(&pair, 10 * CN_MILLISECOND);
@@ -115,7 +115,7 @@ TEST(every_datagram_of_a_burst_to_a_new_neighbour_arrives_or_is_refused)
 TEST(a_sender_hears_of_a_datagram_whose_neighbour_was_crowded_out_of_the_cache)
 {
     begin(CLIENT, BUDGET);
-    for (uint8_t host = ABSENT; host < ABSENT + 15; host++)
+    for (int host = ABSENT; host < ABSENT + 15; host++)
         assert_ok(send_to(host, UDP_PORT, 1));
     const struct cn_event *event = cn_sim_run(pair.sim, CN_MILLISECOND);
     assert_true(event && event->udp == sockets[CLIENT] && event->error == CN_ERR_HOST_UNREACHABLE);
@@ -192,7 +192,7 @@ TEST(a_crowded_cache_does_not_end_a_connection_that_has_just_begun)
     assert_ok(cn_tcp_connect(pair.hosts[CLIENT].stack, NULL,
                              &(struct cn_endpoint){cn_ipv4(192, 0, 2, 3), 80}, NULL, &tcp));
     pair_run(&pair, CN_MILLISECOND);
-    for (uint8_t host = ABSENT; host < ABSENT + 15; host++)
+    for (int host = ABSENT; host < ABSENT + 15; host++)
         assert_ok(send_to(host, UDP_PORT, 1));
     pair_run(&pair, CN_MILLISECOND);
     assert_int_equal(status_of(tcp).soft_error, CN_ERR_HOST_UNREACHABLE);
