@@ -108,9 +108,10 @@ static bool check_repeated_syn(cn_tcp *tcb, struct segment *seg)
         tcb->syn_due |= ack_budget_spend(&tcb->acks.budget, now_of(tcb));
         return reject(tcb, CN_DROP_TCP_SEQUENCE);
     }
+    /* Only its ACK is news. After a Fast Open, RCV.NXT is beyond the text of the first SYN. */
+    seg->header.seq = tcb->rcv.nxt;
     seg->text.length = 0;
-    segment_clear(seg, TCP_FIN);
-    segment_trim_front(seg, 1);
+    segment_clear(seg, TCP_SYN | TCP_FIN | TCP_URG);
     ack_now(tcb);
     return true;
 }

@@ -2,6 +2,7 @@
 #ifndef TCP_CORE_SEGMENT_H
 #define TCP_CORE_SEGMENT_H
 
+#include "base/assert.h"
 #include "base/seq.h"
 #include "ip/datagram.h"
 #include "wire/tcp.h"
@@ -38,6 +39,7 @@ static inline void segment_clear(struct segment *seg, unsigned flags)
 /* Moves the start of the segment on by `count` sequence numbers, a SYN first. */
 static inline void segment_trim_front(struct segment *seg, uint32_t count)
 {
+    ASSERT(count - segment_has(seg, TCP_SYN) <= seg->text.length);
     seg->header.seq += count;
     seg->header.urgent = (uint16_t)excess(seg->header.urgent, count);
     payload_skip(&seg->text, count - segment_has(seg, TCP_SYN));
