@@ -103,7 +103,7 @@ static bool check_repeated_syn(cn_tcp *tcb, struct segment *seg)
 {
     if (!segment_has(seg, TCP_ACK)) {
         timestamp_record(tcb, seg);
-        if (tcb_uses(tcb, CN_FEATURE_ECN) && !segment_has(seg, TCP_ECE))
+        if (tcb_uses(tcb, CN_FEATURE_ECN) && !peer_wants_ecn(seg))
             tcb->ecn_withdrawn = true;
         tcb->syn_due |= ack_budget_spend(&tcb->acks.budget, now_of(tcb));
         return reject(tcb, CN_DROP_TCP_SEQUENCE);

@@ -55,12 +55,6 @@ enum cn_error handshake_prepare(cn_tcp *tcb)
     return CN_OK;
 }
 
-/* RFC 3168 6.1.1: a SYN asks with both flags, and a SYN-ACK agrees with one. */
-static bool peer_wants_ecn(const struct segment *seg)
-{
-    return segment_has(seg, TCP_ECE) && segment_has(seg, TCP_CWR) != segment_has(seg, TCP_ACK);
-}
-
 void handshake_take_syn(cn_tcp *tcb, const struct segment *seg)
 {
     const struct tcp_header *header = &seg->header;
@@ -105,7 +99,7 @@ NOINLINE void handshake_send_syn(cn_tcp *tcb)
     uint32_t length = 0;
     bool first = tcb->snd.nxt == tcb->snd.iss;
     if (first && tcb->state == CN_TCP_SYN_SENT)
-        tcb->offer_cookie = tcb_has_flag(tcb, CN_TCP_FAST_OPEN) && send_find_path(tcb) == CN_OK &&
+        tcb->offer_cookie = tcb->offer_cookie && send_find_path(tcb) == CN_OK &&
                             fast_open_plan(tcb, &cookie, &length);
     else if (first && tcb->offer_cookie)
         cookie = fast_open_make_cookie(tcb);

@@ -63,6 +63,7 @@ enum cn_error tcp_connect(struct tcp_layer *layer, const struct cn_endpoint *loc
         return error;
     }
     tcb->syn_due = true;
+    tcb->offer_cookie = tcb_has_flag(tcb, CN_TCP_FAST_OPEN);
     tcb->events.kind = HANDLE_TCP;
     *tcp = tcb;
     return CN_OK;
