@@ -79,6 +79,12 @@ static void send_cookie(cn_listener *listener, const struct segment *syn)
     scratch.state = CN_TCP_SYN_RECEIVED;
     scratch.passive = true;
     scratch.ip_options = listener->ip_options;
+    struct ip_options own; /* for a way back (MUST-53), which is not the listener's to keep */
+    if (HAS_IP_OPTIONS && syn->datagram->options) {
+        own = listener->ip_options ? *listener->ip_options : (struct ip_options){0};
+        scratch.ip_options = &own;
+        handshake_follow_route(&scratch, syn);
+    }
     if (!answer_syn(&scratch, syn))
         return;
     scratch.features &= (uint8_t)~CN_FEATURE_ECN;

@@ -104,6 +104,20 @@ TEST(a_route_that_arrives_later_is_followed_if_it_can_be)
     rig_close(rig);
 }
 
+TEST(a_syn_cookie_goes_back_by_the_route_too)
+{
+    struct rig *rig = begin(ROUTING);
+    rig_listen(rig, (struct cn_listen_options){.backlog = 1});
+    for (int cookies = 0; cookies < 2; cookies++, rig->remote.port++) {
+        rig_inject(rig, routed(rig_syn(rig), 1, "192.0.2.50"));
+        expect_first_hop(rig, "192.0.2.50");
+    }
+    rig_inject(rig, rig_syn(rig));
+    expect_first_hop(rig, "192.0.2.2");
+    rig_expect_count(rig, CN_COUNT_TCP_COOKIES_SENT, 2);
+    rig_close(rig);
+}
+
 static struct test_packet labelled(struct test_packet packet)
 {
     memcpy(packet.ip_options, (uint8_t[12]){SECURITY, 11, 0xd7, 0x88},
@@ -150,5 +164,6 @@ TEST(a_simultaneous_open_raises_only_the_precedence_and_never_lowers_it)
 MAIN(RUN(a_route_has_up_to_nine_gateways_and_needs_a_way_only_to_the_first),
      RUN(options_that_cannot_be_sent_are_refused),
      RUN(a_route_that_arrives_later_is_followed_if_it_can_be),
+     RUN(a_syn_cookie_goes_back_by_the_route_too),
      RUN(a_wrong_label_is_reset_but_does_not_end_a_handshake),
      RUN(a_simultaneous_open_raises_only_the_precedence_and_never_lowers_it))
