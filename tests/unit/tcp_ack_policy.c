@@ -270,6 +270,29 @@ TEST(news_of_a_hole_or_a_duplicate_goes_ahead_of_data)
     rig_close(rig);
 }
 
+TEST(text_that_fills_any_of_a_hole_is_acknowledged_at_once)
+{
+    struct rig *rig = begin(PLAN(0));
+    (void)rig_accept(rig, NOT_QUICK);
+    feed(rig, ".", 10, 1, 5);
+    expect(rig, ". 1 ack 1 sack 10:15");
+    feed(rig, ".", 1, 1, 1);
+    expect(rig, ". 1 ack 2 sack 10:15");
+    rig_close(rig);
+}
+
+TEST(a_duplicate_beyond_a_hole_is_no_new_block_and_outlasts_its_batch)
+{
+    struct rig *rig = begin(PLAN(0));
+    (void)rig_accept(rig, DEFAULTS);
+    feed_islands(rig, 10, 30);
+    expect(rig, ". 1 ack 1 sack 30:35 20:25 10:15");
+    feed_islands(rig, 10, 30);
+    feed(rig, ".", 35, 1, 1);
+    expect(rig, ". 1 ack 1 sack 30:35 30:36 20:25 10:15");
+    rig_close(rig);
+}
+
 MAIN(RUN(sixteen_acks_are_quick_at_the_start_and_after_a_hole),
      RUN(an_active_open_has_sixteen_quick_acks_too),
      RUN(once_data_answers_data_acks_wait_for_the_answers),
@@ -285,4 +308,6 @@ MAIN(RUN(sixteen_acks_are_quick_at_the_start_and_after_a_hole),
      RUN(of_several_duplicate_pieces_in_a_segment_the_first_is_reported),
      RUN(text_that_is_partly_old_is_acknowledged_at_once_even_without_sack),
      RUN(data_carries_the_blocks_that_fit_beside_it),
-     RUN(news_of_a_hole_or_a_duplicate_goes_ahead_of_data))
+     RUN(news_of_a_hole_or_a_duplicate_goes_ahead_of_data),
+     RUN(text_that_fills_any_of_a_hole_is_acknowledged_at_once),
+     RUN(a_duplicate_beyond_a_hole_is_no_new_block_and_outlasts_its_batch))

@@ -423,6 +423,32 @@ TEST(an_open_fails_as_soon_as_the_neighbour_cannot_be_found)
     rig_close(rig);
 }
 
+TEST(a_reset_is_a_refusal_only_while_we_are_opening)
+{
+    struct rig *rig = begin(PLAN(0));
+    cn_tcp *tcp = connect_with(rig, DEFAULTS);
+    expect(rig, "S 0");
+    feed(rig, "S.", 0, 1, 0);
+    feed(rig, "R", 1, 0, 0);
+    assert_int_equal(status_of(tcp).error, CN_ERR_RESET);
+    rig_listen(rig, (struct cn_listen_options){.flags = CN_LISTEN_HOLD_SYN});
+    feed(rig, "S", 0, 0, 0);
+    assert_ok(cn_tcp_admit(tcp = accepted(rig)));
+    feed(rig, "R", 1, 0, 0);
+    assert_int_equal(status_of(tcp).error, CN_ERR_RESET);
+    rig_close(rig);
+}
+
+TEST(gateways_may_fragment_on_a_path_that_is_too_narrow_for_discovery)
+{
+    struct rig *rig = begin(PLAN(0));
+    send_pattern(rig_accept(rig, DEFAULTS), 0, 1000, 0);
+    assert_true(rig_take(rig)->dont_fragment);
+    rig_inject_error(rig, (struct test_packet){.type = 3, .code = 4, .value = 68}, rig->taken);
+    assert_false(rig_take(rig)->dont_fragment);
+    rig_close(rig);
+}
+
 MAIN(RUN(a_bad_checksum_is_dropped_unless_the_link_vouches_for_it),
      RUN(every_port_but_zero_is_a_port),
      RUN(segments_are_heard_from_the_moment_that_quiet_time_ends),
@@ -443,4 +469,6 @@ MAIN(RUN(a_bad_checksum_is_dropped_unless_the_link_vouches_for_it),
      RUN(only_a_true_keep_alive_is_held), RUN(a_keep_alive_is_not_held_during_the_handshake),
      RUN(of_all_unacceptable_segments_only_a_probe_moves_the_urgent_pointer),
      RUN(an_icmp_error_must_quote_what_is_in_flight), RUN(only_a_hard_icmp_error_ends_a_handshake),
-     RUN(an_open_fails_as_soon_as_the_neighbour_cannot_be_found))
+     RUN(an_open_fails_as_soon_as_the_neighbour_cannot_be_found),
+     RUN(a_reset_is_a_refusal_only_while_we_are_opening),
+     RUN(gateways_may_fragment_on_a_path_that_is_too_narrow_for_discovery))

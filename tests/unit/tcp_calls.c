@@ -109,6 +109,7 @@ TEST(options_come_back_as_they_were_set_and_stay_if_new_ones_cannot_be_had)
 }
 
 static unsigned starts, zeroed_starts;
+static bool app_limited;
 
 static void note_start(struct cn_sender *sender, enum cn_congestion_signal signal)
 {
@@ -122,6 +123,7 @@ static void note_start(struct cn_sender *sender, enum cn_congestion_signal signa
 
 static void grow_on_ack(struct cn_sender *sender, const struct cn_delivery *delivery)
 {
+    app_limited = delivery->app_limited;
     sender->cwnd += delivery->acked;
 }
 
@@ -135,17 +137,43 @@ TEST(an_algorithm_is_started_once_and_with_a_zeroed_state)
     struct rig *rig = begin(PLAN(0));
     cn_tcp *tcp = rig_accept(rig, DEFAULTS);
     EACH (each, algorithms)
-        for (uint8_t ttl = 1; ttl <= 2; ttl++)
+        for (uint8_t ttl = 1; ttl <= 2; ttl++) {
             assert_ok(cn_tcp_set_options(tcp, &OPTIONS(.congestion = each, .ttl = ttl)));
-    assert_true(starts == 4 && zeroed_starts == 4);
+            assert_int_equal(starts, each - algorithms + 1);
+        }
+    assert_int_equal(zeroed_starts, starts);
     rig_close(rig);
+}
+
+TEST(data_that_finds_the_sender_idle_is_limited_by_the_application_and_leaves_nothing_behind)
+{
+    static const struct cn_congestion watcher = {
+        .name = "watcher", .state_size = 8, .on_signal = note_start, .on_ack = grow_on_ack};
+    for (int in_place = 0; in_place < 2; in_place++) {
+        struct rig *rig = begin(PLAN(0));
+        cn_tcp *tcp = rig_accept(rig, OPTIONS(.congestion = &watcher));
+        size_t idle = cn_memory_used(rig->stack);
+        void *space;
+        assert_int_equal(cn_tcp_reserve(tcp, 10, &space), 10);
+        pattern_fill(space, 0, 10);
+        assert_ok(cn_tcp_commit(tcp, in_place ? 10 : 0, 0));
+        if (!in_place)
+            send_pattern(tcp, 0, 10, 0);
+        expect(rig, "P. 1(10) ack 1");
+        app_limited = false;
+        feed(rig, ".", 1, 11, 0);
+        expect(rig, "");
+        assert_true(app_limited);
+        assert_int_equal(cn_memory_used(rig->stack), idle);
+        rig_close(rig);
+    }
 }
 
 TEST(the_options_of_the_latest_eight_kinds_are_shared)
 {
     for (uint8_t kinds = 8; kinds <= 9; kinds++) {
         struct rig *rig = begin(PLAN(0));
-        cn_tcp *tcps[11];
+        cn_tcp *tcps[12];
         EACH (tcp, tcps)
             assert_ok(cn_tcp_connect(rig->stack, NULL, &rig->remote, NULL, tcp));
         for (uint8_t ttl = 1; ttl <= kinds; ttl++)
@@ -153,6 +181,11 @@ TEST(the_options_of_the_latest_eight_kinds_are_shared)
         size_t before = cn_memory_used(rig->stack);
         assert_ok(cn_tcp_set_options(tcps[0], &OPTIONS(.ttl = 1)));
         assert_int_equal(cn_memory_used(rig->stack) == before, kinds == 8);
+        for (size_t i = 0; i <= kinds; i++) /* those that are gone do not count */
+            cn_tcp_release(tcps[i]);
+        before = cn_memory_used(rig->stack);
+        assert_ok(cn_tcp_set_options(tcps[10], NULL));
+        assert_int_equal(cn_memory_used(rig->stack), before);
         rig_close(rig);
     }
 }
@@ -421,6 +454,7 @@ MAIN(RUN(options_are_checked_at_their_limits), RUN(an_algorithm_needs_a_name_and
      RUN(an_open_that_fails_leaves_nothing), RUN(a_port_that_a_listener_has_by_number_is_not_drawn),
      RUN(options_come_back_as_they_were_set_and_stay_if_new_ones_cannot_be_had),
      RUN(an_algorithm_is_started_once_and_with_a_zeroed_state),
+     RUN(data_that_finds_the_sender_idle_is_limited_by_the_application_and_leaves_nothing_behind),
      RUN(the_options_of_the_latest_eight_kinds_are_shared), RUN(new_options_take_effect_at_once),
      RUN(only_a_new_pacing_rate_frees_what_a_low_one_holds_back), RUN(sending_says_why_it_cannot),
      RUN(reserved_space_is_given_up_by_the_next_call_or_with_the_handle),

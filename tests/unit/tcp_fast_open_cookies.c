@@ -63,8 +63,8 @@ TEST(a_cookie_holds_for_one_client_and_two_periods)
     rig->remote.address.bytes[3]++;
     assert_false(is_honoured(rig, cookie, true));
     struct cookie other = ask_for_cookie(rig);
-    assert_memory_not_equal(other.option + 2, cookie.option + 2, 4);
-    assert_memory_not_equal(other.option + 6, cookie.option + 6, 4);
+    for (size_t i = 2; i < sizeof cookie; i++) /* each byte is of the MAC, and the seed is fixed */
+        assert_int_not_equal(other.option[i], cookie.option[i]);
     assert_memory_not_equal(other.option + 2, other.option + 6, 4);
     rig->remote.address.bytes[3]--;
     rig->now = 24 * HOUR - 1;

@@ -189,6 +189,55 @@ TEST(an_echo_shows_at_least_a_tick_and_at_most_four_minutes)
     assert_int_equal(rtt_by_echo(1000, 240001), 0);
 }
 
+/* Moves time on until the timestamp clock of the rig's two ends says `value`. */
+static void set_timestamp_clock(struct rig *rig, uint32_t value)
+{
+    cn_tcp *tcp = connect_with(rig, DEFAULTS);
+    expect(rig, "S 0");
+    cn_tcp_release(tcp);
+    rig->now += (uint32_t)(value - sent_timestamp(rig)) * CN_MILLISECOND;
+}
+
+/* The clock says 1 and then 1001 when the two SYNs leave. */
+TEST(an_echo_of_zero_or_one_that_was_not_agreed_shows_no_round_trip)
+{
+    static const struct {
+        uint32_t flags, echo, srtt_us;
+    } cases[] = {{0, 1, CN_SECOND}, {0, 0, 0}, {CN_TCP_NO_TIMESTAMPS, 1, 0}};
+    EACH (each, cases) {
+        struct rig *rig = begin(PLAN(0));
+        set_timestamp_clock(rig, 1);
+        cn_tcp *tcp = connect_with(rig, OPTIONS(.flags = each->flags));
+        expect(rig, "S 0");
+        expect_after(rig, CN_SECOND, "S 0");
+        rig_inject(rig, stamped(segment(rig, "S.", 0, 1, 0), 1, each->echo));
+        assert_int_equal(status_of(tcp).srtt_us, each->srtt_us);
+        rig_close(rig);
+    }
+}
+
+/* RFC 3522 3.2. The text leaves at 101 by the clock, and again at 401. */
+TEST(only_an_echo_from_before_a_retransmission_shows_that_it_was_needless)
+{
+    static const struct {
+        uint32_t echo;
+        bool undone;
+    } cases[] = {{400, true}, {401, false}, {1, true}, {0, false}};
+    EACH (each, cases) {
+        struct rig *rig = begin(PLAN(0));
+        set_timestamp_clock(rig, 1);
+        cn_tcp *tcp = open_by(rig, OPTIONS(.flags = CN_TCP_NO_PACING),
+                              stamped(segment(rig, "S", 0, 0, 0), 1, 0), 100 * CN_MILLISECOND);
+        send_pattern(tcp, 0, 1000, 0);
+        assert_int_equal(rig_discard(rig), 2);
+        (void)rig_await(rig);
+        assert_int_equal(sent_timestamp(rig), 401);
+        rig_inject(rig, stamped(segment(rig, ".", 1, 525, 0), 2, each->echo));
+        assert_int_equal(status_of(tcp).ssthresh > 10000, each->undone);
+        rig_close(rig);
+    }
+}
+
 /* RFC 7323 7.1, and RFC 6191 3. */
 TEST(each_pair_of_ends_has_a_timestamp_clock_of_its_own_that_outlasts_a_connection)
 {
@@ -274,6 +323,8 @@ MAIN(RUN(a_feature_is_used_if_both_ends_offer_it),
      RUN(a_syn_that_was_sent_twice_is_timed_only_by_its_echo),
      RUN(a_syn_ack_that_is_overtaken_by_its_answer_is_not_sent_again),
      RUN(an_echo_shows_at_least_a_tick_and_at_most_four_minutes),
+     RUN(an_echo_of_zero_or_one_that_was_not_agreed_shows_no_round_trip),
+     RUN(only_an_echo_from_before_a_retransmission_shows_that_it_was_needless),
      RUN(each_pair_of_ends_has_a_timestamp_clock_of_its_own_that_outlasts_a_connection),
      RUN(the_latest_timestamp_holds_for_24_days), RUN(timestamps_that_were_not_agreed_are_ignored),
      RUN(text_for_a_hole_may_be_up_to_two_windows_older_than_the_latest_timestamp))

@@ -105,10 +105,12 @@ TEST(releasing_a_listener_resets_only_what_was_not_accepted)
     size_t before = cn_memory_used(rig->stack);
     for (int ready = 0; ready < 2; ready++) {
         listen_with(rig, DEFAULTS);
-        (ready ? make_ready : begin_handshake)(rig);
+        begin_handshake(rig);
+        if (ready)
+            feed(rig, ".", 1, 1, 10);
         cn_listener_release(rig->listener);
         assert_null(cn_next_event(rig->stack));
-        expect(rig, "R. 1 ack 1");
+        expect(rig, ready ? "R. 1 ack 11" : "R. 1 ack 1");
         assert_int_equal(cn_memory_used(rig->stack), before);
     }
     feed(rig, "S", 0, 0, 0);

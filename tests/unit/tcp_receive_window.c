@@ -289,6 +289,24 @@ TEST(a_sender_is_busy_once_its_stream_passes_a_multiple_of_64_kib)
     rig_close(rig);
 }
 
+TEST(a_sender_that_only_moves_on_from_a_multiple_is_not_busy_again)
+{
+    struct rig *rig = begin(SENDERS_BUDGET);
+    cn_tcp *idle = open_by(rig, DEFAULTS, rig_syn(rig), 1);
+    rig->remote.port++;
+    cn_tcp *tcp = open_by(rig, DEFAULTS, rig_syn(rig), 1);
+    send_pattern(tcp, 0, 65536 - (rig->our_isn + 1) % 65536, 0);
+    rig->now = 1024 * CN_SECOND; /* whose low bits, which are all that is kept, are zero */
+    send_pattern(tcp, 0, 1, 0);
+    cn_tcp_abort(tcp);
+    (void)rig_discard(rig);
+    pass_by(rig, 0);
+    assert_int_equal(status_of(idle).send_buffer, 75000);
+    pass_by(rig, 0);
+    assert_int_equal(status_of(idle).send_buffer, 50000);
+    rig_close(rig);
+}
+
 TEST(a_sender_counts_as_busy_in_that_second_and_the_next)
 {
     static const struct {
@@ -337,5 +355,6 @@ MAIN(RUN(the_scale_is_the_least_that_can_offer_the_largest_buffer),
      RUN(an_unused_buffer_fades_over_64_round_trips_or_four_seconds),
      RUN(a_receiver_times_its_round_trip_by_the_echoes_on_full_segments),
      RUN(a_sender_is_busy_once_its_stream_passes_a_multiple_of_64_kib),
+     RUN(a_sender_that_only_moves_on_from_a_multiple_is_not_busy_again),
      RUN(a_sender_counts_as_busy_in_that_second_and_the_next),
      RUN(busy_receivers_divide_half_of_what_is_free_for_buffers))

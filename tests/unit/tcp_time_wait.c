@@ -228,6 +228,38 @@ TEST(records_take_an_eighth_of_the_budget_and_then_the_oldest_makes_way)
     rig_close(rig);
 }
 
+/* RFC 2883 4. */
+TEST(the_ack_that_enters_reports_a_duplicate_as_any_other_does)
+{
+    for (int closing = 0; closing < 2; closing++) {
+        struct rig *rig = begin(PLAN(0));
+        assert_ok(cn_tcp_close(rig_accept(rig, DEFAULTS)));
+        feed(rig, ".", 1, 1, 10);
+        expect(rig, "F. 1 ack 11");
+        feed(rig, "F.", 6, closing ? 1 : 2, 10);
+        if (closing)
+            feed(rig, ".", 17, 2, 0);
+        expect(rig, ". 2 ack 17 sack 6:11");
+        rig_close(rig);
+    }
+}
+
+TEST(without_memory_for_a_record_the_connection_ends_cleanly_at_once)
+{
+    struct rig *rig = begin(PLAN(0));
+    cn_tcp *tcp = rig_accept(rig, DEFAULTS);
+    assert_ok(cn_tcp_close(tcp));
+    expect(rig, "F. 1 ack 1");
+    feed(rig, ".", 1, 2, 0);
+    fail_allocation(rig, 1);
+    rig->ledger.fail_one_in = 1;
+    feed(rig, "F.", 1, 2, 0);
+    expect_state(tcp, CN_TCP_CLOSED);
+    assert_ok(status_of(tcp).error);
+    rig_expect_count(rig, CN_COUNT_TCP_TIME_WAIT_CUT_SHORT, 1);
+    rig_close(rig);
+}
+
 MAIN(RUN(only_what_is_unacceptable_is_answered),
      RUN(with_a_closed_window_only_the_next_number_is_acceptable),
      RUN(a_repeated_fin_is_always_answered_as_the_first_was_and_others_ten_times_a_second),
@@ -236,4 +268,6 @@ MAIN(RUN(only_what_is_unacceptable_is_answered),
      RUN(a_syn_opens_anew_by_its_timestamp_or_else_by_its_number),
      RUN(a_successor_starts_beyond_the_old_end_and_replaces_the_record_when_it_is_open),
      RUN(nothing_opens_anew_without_a_listener_or_by_a_cookie),
-     RUN(records_take_an_eighth_of_the_budget_and_then_the_oldest_makes_way))
+     RUN(records_take_an_eighth_of_the_budget_and_then_the_oldest_makes_way),
+     RUN(the_ack_that_enters_reports_a_duplicate_as_any_other_does),
+     RUN(without_memory_for_a_record_the_connection_ends_cleanly_at_once))
