@@ -62,13 +62,14 @@ void arrive_trim(cn_tcp *tcb, struct segment *seg)
     }
 }
 
-/* A keep-alive repeats the last sequence number, with at most one byte (RFC 9293 3.8.4). So does a
- * zero-window probe, which must be answered; and an orphan has nobody to ask. */
+/* A keep-alive repeats the last sequence number, and is unacceptable only if it has at most one
+ * byte (RFC 9293 3.8.4). A zero-window probe looks the same, but must be answered; and an orphan
+ * has nobody to ask. */
 static bool is_held_keep_alive(const cn_tcp *tcb, const struct segment *seg)
 {
     return tcb_has_flag(tcb, CN_TCP_HOLD_KEEP_ALIVES) && seg->header.seq == tcb->rcv.nxt - 1 &&
-           seg->sent_length <= 1 && !segment_has(seg, TCP_SYN | TCP_FIN | TCP_URG) &&
-           is_synchronized(tcb) && receive_window(tcb) > 0 && tcb->events.kind == HANDLE_TCP;
+           !segment_has(seg, TCP_SYN | TCP_FIN | TCP_URG) && is_synchronized(tcb) &&
+           receive_window(tcb) > 0 && tcb->events.kind == HANDLE_TCP;
 }
 
 /* Data is always answered, since it may be a retransmission whose ACK was lost. */

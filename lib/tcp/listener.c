@@ -137,7 +137,6 @@ static void try_fast_open(cn_listener *listener, cn_tcp *tcb, struct segment *sy
     tcb->fast_open_unvalidated = true;
     tcb->layer->unvalidated_fast_opens++;
     (void)window_offer_in_syn(tcb);
-    segment_clear(syn, TCP_FIN);
     arrive_trim(tcb, syn);
     take_text(tcb, syn);
     congestion_start(tcb);

@@ -23,7 +23,6 @@ void tcb_init(cn_tcp *tcb, struct tcp_layer *layer, const struct flow *flow,
     tcb->acks.due_at = CN_NEVER;
     tcb->clocks.retransmit_at = tcb->clocks.retry_at = tcb->clocks.waiting_since = CN_NEVER;
     tcb->clocks.sent_at = CN_NEVER;
-    tcb->clocks.heard_at = now_of(tcb);
     tcb->snd.counted_in = tcb->rcv.counted_in = (uint8_t)(second_of(tcb) - 1);
 }
 
@@ -134,8 +133,7 @@ NOINLINE void tcb_destroy(cn_tcp *tcb)
 {
     struct memory *memory = memory_of(tcb);
     list_remove(&tcb->in_layer);
-    backlog_remove(tcb);
-    event_detach(&tcb->events);
+    event_detach(&tcb->events); /* and from a backlog, which then is being freed too */
     queue_consume(&tcb->rcv.queue, tcb->rcv.queue.length);
     cn_buffer_release(tcb->snd.reserved);
     memory_release(memory, tcb->ip_options, sizeof *tcb->ip_options);

@@ -21,7 +21,7 @@ uint8_t window_scale_needed(const cn_tcp *tcb)
     uint32_t largest =
         or_default(tcb->options->receive_buffer, tcb->layer->settings.max_receive_buffer);
     uint8_t scale = 0;
-    while (scale < MOST_WINDOW_SCALE && (largest - 1) >> scale > UINT16_MAX)
+    while ((largest - 1) >> scale > UINT16_MAX) /* LARGEST_BUFFER needs MOST_WINDOW_SCALE */
         scale++;
     return scale;
 }

@@ -140,7 +140,6 @@ NOINLINE void handshake_complete(cn_tcp *tcb, const struct segment *seg)
         tcb->features |= tcb->cc.delivered ? CN_FEATURE_FAST_OPEN : 0;
     }
     ack_advance(tcb, tcb->flight ? tcb->snd.iss + 1 : seg->header.ack);
-    ack_set_window(tcb, seg);
 
     tcb_set_state(tcb, tcb->snd.closed ? CN_TCP_FIN_WAIT_1 : CN_TCP_ESTABLISHED);
     tcb->syn_due = false;

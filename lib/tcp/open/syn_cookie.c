@@ -50,8 +50,7 @@ enum cookie_verdict cookie_check(const struct tcp_layer *layer, const struct seg
 {
     uint32_t cookie = ack->header.ack - 1;
     uint8_t options = cookie & OPTION_MASK, scale = options >> SCALE_SHIFT & NO_SCALE;
-    *syn = (struct segment){
-        .flow = ack->flow, .datagram = ack->datagram, .was_syn = true, .sent_length = 1};
+    *syn = (struct segment){.flow = ack->flow, .datagram = ack->datagram};
     syn->header = (struct tcp_header){
         .seq = ack->header.seq - 1,
         .flags = TCP_SYN,

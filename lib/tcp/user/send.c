@@ -1,7 +1,6 @@
 /* The user's side of sending (RFC 9293 3.10.2). */
 #include "tcp/cc/delivery_rate.h"
 #include "tcp/core/buffer_share.h"
-#include "tcp/core/flight.h"
 #include "tcp/send/send_buffer.h"
 
 static enum cn_error check_sendable(const cn_tcp *tcb, uint32_t flags)
@@ -70,7 +69,6 @@ HOT ptrdiff_t cn_tcp_reserve(cn_tcp *tcb, size_t length, void **space)
         wait_for_room(tcb, size > 0);
         return CN_ERR_AGAIN;
     }
-    buffer->lent = true;
     tcb->snd.reserved = buffer;
     *space = buffer->bytes;
     return (ptrdiff_t)buffer->capacity;
@@ -99,8 +97,6 @@ size_t cn_tcp_discard_unsent(cn_tcp *tcb)
     if (flushed == 0)
         return 0;
     queue_truncate(&snd->queue, keep);
-    if (tcb->flight)
-        tcb->flight->cursor = (struct queue_cursor){0};
     uint32_t end = keep ? queue_end(&snd->queue) : snd->una;
     snd->push = end;
     snd->up = seq_min(snd->up, end);
