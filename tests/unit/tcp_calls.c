@@ -173,9 +173,9 @@ TEST(the_options_of_the_latest_eight_kinds_are_shared)
 {
     for (uint8_t kinds = 8; kinds <= 9; kinds++) {
         struct rig *rig = begin(PLAN(0));
-        cn_tcp *tcps[12];
-        EACH (tcp, tcps)
-            assert_ok(cn_tcp_connect(rig->stack, NULL, &rig->remote, NULL, tcp));
+        cn_tcp *tcps[11];
+        for (size_t i = 0; i < 11; i++)
+            assert_ok(cn_tcp_connect(rig->stack, NULL, &rig->remote, NULL, &tcps[i]));
         for (uint8_t ttl = 1; ttl <= kinds; ttl++)
             assert_ok(cn_tcp_set_options(tcps[ttl], &(struct cn_tcp_options){.ttl = ttl}));
         size_t before = cn_memory_used(rig->stack);

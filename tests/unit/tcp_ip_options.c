@@ -107,10 +107,12 @@ TEST(a_route_that_arrives_later_is_followed_if_it_can_be)
 TEST(a_syn_cookie_goes_back_by_the_route_too)
 {
     struct rig *rig = begin(ROUTING);
-    rig_listen(rig, (struct cn_listen_options){.backlog = 1});
+    struct cn_tcp_options options = {.ipv4 = &(struct cn_ipv4_options){.security = {1}}};
+    rig_listen(rig, (struct cn_listen_options){.tcp = &options, .backlog = 1});
     for (int cookies = 0; cookies < 2; cookies++, rig->remote.port++) {
         rig_inject(rig, routed(rig_syn(rig), 1, "192.0.2.50"));
         expect_first_hop(rig, "192.0.2.50");
+        assert_memory_equal(rig->taken.ip_options + 1, ((uint8_t[]){SECURITY, 11, 1}), 3);
     }
     rig_inject(rig, rig_syn(rig));
     expect_first_hop(rig, "192.0.2.2");

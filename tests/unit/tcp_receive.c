@@ -238,11 +238,11 @@ TEST(text_beyond_a_hole_is_kept_whole_or_leaves_nothing_behind)
     (void)rig_accept(rig, DEFAULTS);
     struct hoard hoard;
     cn_buffer *crumbs[16];
-    EACH (crumb, crumbs)
-        *crumb = cn_buffer_new(rig->stack, 1);
+    for (size_t i = 0; i < 16; i++)
+        crumbs[i] = cn_buffer_new(rig->stack, 1);
     hoard_take(&hoard, rig);
     bool kept = false;
-    EACH (crumb, crumbs) {
+    for (size_t i = 0; i < 16; i++) {
         size_t before = cn_memory_used(rig->stack);
         if (!kept) {
             feed(rig, ".", 10, 1, 100);
@@ -250,7 +250,7 @@ TEST(text_beyond_a_hole_is_kept_whole_or_leaves_nothing_behind)
             drops_expected[CN_DROP_NO_MEMORY] += !kept;
             expect(rig, kept ? ". 1 ack 1 sack 10:110" : ". 1 ack 1");
         }
-        cn_buffer_release(*crumb);
+        cn_buffer_release(crumbs[i]);
     }
     assert_true(kept && drops_expected[CN_DROP_NO_MEMORY] >= 3);
     hoard_release(&hoard);

@@ -297,6 +297,7 @@ TEST(a_sender_that_only_moves_on_from_a_multiple_is_not_busy_again)
     cn_tcp *tcp = open_by(rig, DEFAULTS, rig_syn(rig), 1);
     send_pattern(tcp, 0, 65536 - (rig->our_isn + 1) % 65536, 0);
     rig->now = 1024 * CN_SECOND; /* whose low bits, which are all that is kept, are zero */
+    (void)rig_discard(rig);
     send_pattern(tcp, 0, 1, 0);
     cn_tcp_abort(tcp);
     (void)rig_discard(rig);
