@@ -79,6 +79,12 @@ static void send_cookie(cn_listener *listener, const struct segment *syn)
     scratch.state = CN_TCP_SYN_RECEIVED;
     scratch.passive = true;
     scratch.ip_options = listener->ip_options;
+    struct ip_options own; /* for a way back (MUST-53), which is not the listener's to keep */
+    if (HAS_IP_OPTIONS && syn->datagram->options) {
+        own = listener->ip_options ? *listener->ip_options : (struct ip_options){0};
+        scratch.ip_options = &own;
+        handshake_follow_route(&scratch, syn);
+    }
     if (!answer_syn(&scratch, syn))
         return;
     scratch.features &= (uint8_t)~CN_FEATURE_ECN;
@@ -131,7 +137,6 @@ static void try_fast_open(cn_listener *listener, cn_tcp *tcb, struct segment *sy
     tcb->fast_open_unvalidated = true;
     tcb->layer->unvalidated_fast_opens++;
     (void)window_offer_in_syn(tcb);
-    segment_clear(syn, TCP_FIN);
     arrive_trim(tcb, syn);
     take_text(tcb, syn);
     congestion_start(tcb);

@@ -95,7 +95,7 @@ NOINLINE void handshake_send_syn(cn_tcp *tcb)
     uint32_t length = 0;
     bool first = tcb->snd.nxt == tcb->snd.iss;
     if (first && tcb->state == CN_TCP_SYN_SENT)
-        tcb->offer_cookie = tcb_has_flag(tcb, CN_TCP_FAST_OPEN) && send_find_path(tcb) == CN_OK &&
+        tcb->offer_cookie = tcb->offer_cookie && send_find_path(tcb) == CN_OK &&
                             fast_open_plan(tcb, &cookie, &length);
     else if (first && tcb->offer_cookie)
         cookie = fast_open_make_cookie(tcb);
@@ -136,7 +136,6 @@ NOINLINE void handshake_complete(cn_tcp *tcb, const struct segment *seg)
         tcb->features |= tcb->cc.delivered ? CN_FEATURE_FAST_OPEN : 0;
     }
     ack_advance(tcb, tcb->flight ? tcb->snd.iss + 1 : seg->header.ack);
-    ack_set_window(tcb, seg);
 
     tcb_set_state(tcb, tcb->snd.closed ? CN_TCP_FIN_WAIT_1 : CN_TCP_ESTABLISHED);
     tcb->syn_due = false;
