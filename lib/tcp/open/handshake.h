@@ -6,12 +6,6 @@
 #include "tcp/core/segment.h"
 #include "tcp/core/tcb.h"
 
-/* RFC 3168 6.1.1: a SYN asks with both flags, and a SYN-ACK agrees with one. */
-static inline bool peer_wants_ecn(const struct segment *seg)
-{
-    return segment_has(seg, TCP_ECE) && segment_has(seg, TCP_CWR) != segment_has(seg, TCP_ACK);
-}
-
 /* Finds the path, and decides what our SYN will say. */
 enum cn_error handshake_prepare(cn_tcp *tcb);
 
