@@ -20,6 +20,7 @@ from mutants import Mutant, mutants_of
 BUILD = Path("build-mutate").resolve()
 SLOW = {"attacks", "tcp_paths", "base_containers", "base_memory", "early_bake_off"}
 SEEDS = "150"
+ENVIRONMENT = {"CMOCKA_TEST_ABORT": "1", "CATENET_SEEDS": "20"}  # the latter for early_simulation
 # A mutant may loop or allocate for ever. The limit is on processor time, so load cannot trip it.
 LIMITED = ["prlimit", "--cpu=8", f"--as={2 << 30}", "--core=0"]
 CAUGHT, SURVIVED, VOID = "caught", "survived", "void"
@@ -70,7 +71,7 @@ def passes(test: str, path: Path, scratch: Path) -> bool:
                     *wrap, "-lcmocka", "-lm"], check=True)
     scripts = [*Path("tests/scripts").rglob("*.pkt"), *(BUILD / "states").glob("*.pkt")]
     arguments = {"drill": list(map(str, scripts)), "simulation": [SEEDS]}.get(test, [])
-    return subprocess.run([*LIMITED, program, *arguments], env={"CMOCKA_TEST_ABORT": "1"},
+    return subprocess.run([*LIMITED, program, *arguments], env=ENVIRONMENT,
                           stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL).returncode == 0
 
 
