@@ -56,8 +56,7 @@ static bool arrive_in_syn_received(cn_early_tcp *tcb, const struct early_segment
         return false;
     }
     tcb->rcv.ack_due |= is_repeated_syn;
-    retransmit_take_ack(tcb, packet);
-    early_tcb_establish(tcb);
+    early_complete_handshake(tcb, packet);
     return true;
 }
 
@@ -76,6 +75,10 @@ static bool arrive_synchronized(cn_early_tcp *tcb, const struct early_segment *p
     if (!is_acceptable) {
         tcb->rcv.ack_due |= early_length(tcb->stack, packet) > 0;
         return early_reject(tcb, CN_DROP_TCP_SEQUENCE);
+    }
+    if (early_acknowledges_unsent(tcb, packet)) {
+        tcb->rcv.ack_due = true;
+        return early_reject(tcb, CN_DROP_TCP_ACK);
     }
     retransmit_take_ack(tcb, packet);
     return true;

@@ -65,16 +65,21 @@ static bool arrive_in_syn_sent(cn_early_tcp *tcb, const struct early_segment *se
     return true;
 }
 
-/* First. A FIN that comes again in TIME-WAIT is always old, so its timer is restarted here. */
+/* A FIN that comes again restarts TIME-WAIT, though it is old and so fails the first check. */
+static void answer(cn_early_tcp *tcb, const struct early_segment *seg)
+{
+    early_emit_bare(tcb, 0);
+    if (tcb->state == CN_EARLY_TIME_WAIT && carries(seg, EARLY_FIN))
+        early_tcb_end(tcb, CN_EARLY_TIME_WAIT, CN_OK);
+}
+
+/* First. */
 static bool check_sequence(cn_early_tcp *tcb, const struct early_segment *seg)
 {
     if (receiver_accepts(tcb, seg))
         return true;
-    if (carries(seg, EARLY_RST))
-        return early_reject(tcb, CN_DROP_TCP_SEQUENCE);
-    early_emit_bare(tcb, 0);
-    if (tcb->state == CN_EARLY_TIME_WAIT && carries(seg, EARLY_FIN))
-        early_tcb_end(tcb, CN_EARLY_TIME_WAIT, CN_OK);
+    if (!carries(seg, EARLY_RST))
+        answer(tcb, seg);
     return early_reject(tcb, CN_DROP_TCP_SEQUENCE);
 }
 
@@ -88,14 +93,21 @@ static bool check_security(cn_early_tcp *tcb, const struct early_segment *seg)
 /* Third. A reset passes with no ACK, as in figure 11. */
 static bool check_ack(cn_early_tcp *tcb, const struct early_segment *seg)
 {
-    if (carries(seg, EARLY_RST) || tcb->state == CN_EARLY_TIME_WAIT)
+    if (carries(seg, EARLY_RST))
         return true;
     if (tcb->state == CN_EARLY_SYN_RECEIVED && !early_acknowledges_new(tcb, seg))
         return carries(seg, EARLY_ACK) ? reject_with_reset(tcb->stack, seg, CN_DROP_TCP_ACK)
                                        : early_reject(tcb, CN_DROP_TCP_FLAGS);
-    retransmit_take_ack(tcb, seg);
+    if (early_acknowledges_unsent(tcb, seg)) {
+        early_emit_bare(tcb, 0);
+        return early_reject(tcb, CN_DROP_TCP_ACK);
+    }
     if (tcb->state == CN_EARLY_SYN_RECEIVED)
-        early_tcb_establish(tcb);
+        early_complete_handshake(tcb, seg);
+    else if (tcb->state != CN_EARLY_TIME_WAIT)
+        retransmit_take_ack(tcb, seg);
+    else if (carries(seg, EARLY_FIN))
+        answer(tcb, seg);
     follow_ack_of_fin(tcb);
     if (tcb->state != CN_EARLY_CLOSING || !early_fin_acknowledged(tcb))
         return true;
@@ -122,6 +134,8 @@ static bool check_syn(cn_early_tcp *tcb, const struct early_segment *seg)
 {
     if (!carries(seg, EARLY_SYN) || seg->seq == tcb->rcv.irs)
         return true;
+    if (!receiver_expects(tcb, seg->seq))
+        return early_reject(tcb, CN_DROP_TCP_SEQUENCE);
     early_tcb_end(tcb, CN_EARLY_CLOSED, CN_ERR_RESET);
     return reject_with_reset(tcb->stack, seg, CN_DROP_TCP_FLAGS);
 }

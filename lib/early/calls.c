@@ -61,11 +61,6 @@ enum cn_error cn_early_urgent(cn_early_tcp *tcb)
     return reply(tcb, CN_EARLY_TYPE_URGENT, error);
 }
 
-static uint32_t urgent_ahead(const cn_early_tcp *tcb)
-{
-    return seq_ahead(receiver_reader(tcb), tcb->rcv.up);
-}
-
 static enum cn_error why_empty(const cn_early_tcp *tcb)
 {
     if (tcb->error == CN_ERR_ABORTED || (tcb->error && !tcb->rcv.closed))
@@ -84,7 +79,7 @@ ptrdiff_t cn_early_receive(cn_early_tcp *tcb, void *buffer, size_t size, uint32_
     }
     if (flags)
         *flags = (ends_letter ? CN_RECEIVED_PUSH : 0U) |
-                 (result > 0 && urgent_ahead(tcb) ? CN_RECEIVED_URGENT : 0U);
+                 (result > 0 && receiver_urgent(tcb) ? CN_RECEIVED_URGENT : 0U);
     return message_reply(tcb->stack, tcb, CN_EARLY_TYPE_RECEIVE, result, ends_letter);
 }
 
@@ -149,7 +144,7 @@ enum cn_error cn_early_get_status(const cn_early_tcp *tcb, struct cn_early_statu
         .unsent = tcb->snd.unsent.length,
         .unacknowledged = tcb->snd.flight.length,
         .unread = tcb->rcv.ready.length,
-        .urgent = urgent_ahead(tcb),
+        .urgent = receiver_urgent(tcb),
         .precedence = tcb->marking.precedence,
         .security = tcb->marking.security,
         .compartment = tcb->marking.compartment,

@@ -66,6 +66,15 @@ void early_emit_bare(cn_early_tcp *tcb, unsigned flags)
     emit(tcb, (struct early_segment){.seq = tcb->snd.nxt, .flags = (uint8_t)flags});
 }
 
+/* The documents say SND.NXT, but behind a probe that is outside the window, and would be ignored.
+ */
+void early_emit_reset(cn_early_tcp *tcb)
+{
+    const struct early_sender *snd = &tcb->snd;
+    uint32_t seq = snd->confirmed ? seq_min(snd->nxt, snd->edge) : snd->nxt;
+    emit(tcb, (struct early_segment){.seq = seq, .flags = EARLY_RST});
+}
+
 void early_emit_reply(cn_early *stack, const struct early_segment *to, uint32_t seq, uint32_t ack,
                       unsigned flags)
 {

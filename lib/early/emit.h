@@ -10,6 +10,8 @@ void early_emit_piece(cn_early_tcp *tcb, struct piece *piece);
 /* <SEQ=SND.NXT><ACK=RCV.NXT>, with any other flags. */
 void early_emit_bare(cn_early_tcp *tcb, unsigned flags);
 
+void early_emit_reset(cn_early_tcp *tcb);
+
 /* An answer that needs no connection. It takes the segment's own marking, so as to be believed. */
 void early_emit_reply(cn_early *stack, const struct early_segment *to, uint32_t seq, uint32_t ack,
                       unsigned flags);

@@ -18,12 +18,17 @@ void early_take_syn(cn_early_tcp *tcb, const struct early_segment *syn)
     receiver_synchronize(tcb, syn);
     sender_take_buffer_size(tcb, syn);
     tcb->rcv.ack_due = true;
-    if (carries(syn, EARLY_ACK)) {
-        retransmit_take_ack(tcb, syn);
-        early_tcb_establish(tcb);
-    } else {
+    if (carries(syn, EARLY_ACK))
+        early_complete_handshake(tcb, syn);
+    else
         tcb->state = CN_EARLY_SYN_RECEIVED;
-    }
+}
+
+void early_complete_handshake(cn_early_tcp *tcb, const struct early_segment *segment)
+{
+    retransmit_take_ack(tcb, segment);
+    early_tcb_establish(tcb);
+    receiver_signal_urgent(tcb);
 }
 
 void early_abandon_handshake(cn_early_tcp *tcb)

@@ -4,10 +4,16 @@
 
 enum { DEFAULT_WINDOW = 16 << 10, LONGEST_WHOLE_LETTER = 1 << 20 };
 
-uint32_t receiver_reader(const cn_early_tcp *tcb)
+/* The sequence number of the next byte that the user will read. */
+static uint32_t reader(const cn_early_tcp *tcb)
 {
     const struct piece *first = pieces_first(&tcb->rcv.ready);
     return first ? first->seq : tcb->rcv.nxt;
+}
+
+uint32_t receiver_urgent(const cn_early_tcp *tcb)
+{
+    return seq_ahead(reader(tcb), tcb->rcv.up);
 }
 
 /* A whole number of the user's buffers. */
@@ -19,7 +25,7 @@ static uint32_t capacity(const cn_early_tcp *tcb)
 
 static uint32_t possible_edge(const cn_early_tcp *tcb)
 {
-    return receiver_reader(tcb) + capacity(tcb);
+    return reader(tcb) + capacity(tcb);
 }
 
 void receiver_synchronize(cn_early_tcp *tcb, const struct early_segment *syn)
@@ -50,28 +56,37 @@ static uint32_t reach(const cn_early_tcp *tcb)
 
 /* Any overlap with the window will do (1978 4.4.2; RFC 761 3.3 allows it). A closed window lets in
  * what is at its edge, for the sake of its ACK. So is a bare ACK that lies just beyond, as it does
- * behind a probe: refusing those would have two closed windows answer each other for ever. */
+ * behind a probe: refusing those would have two closed windows answer each other for ever. A reset
+ * has neither allowance (RFC 761 3.4). */
 bool receiver_accepts(const cn_early_tcp *tcb, const struct early_segment *segment)
 {
     uint32_t length = early_length(tcb->stack, segment), offset = segment->seq - tcb->rcv.nxt;
-    if (offset == 0 || offset < receiver_window(tcb))
+    if (receiver_expects(tcb, segment->seq))
         return true;
+    if (carries(segment, EARLY_RST))
+        return false;
     if (length == 0)
         return offset <= reach(tcb) + tcb->rcv.buffers.size + 1;
     return tcb->rcv.nxt - segment->seq < length;
 }
 
+void receiver_signal_urgent(cn_early_tcp *tcb)
+{
+    if (!early_is_established(tcb) || !receiver_urgent(tcb))
+        return;
+    early_notify(tcb, CN_EVENT_URGENT);
+    message_general(tcb, CODE_URGENT);
+}
+
 /* The user hears only when urgent mode begins (1978 4.2.7, RFC 761 3.7). */
 void receiver_take_urgent(cn_early_tcp *tcb, const struct early_segment *segment)
 {
-    uint32_t pointer = segment->seq + segment->urgent, reader = receiver_reader(tcb);
-    if (!carries(segment, EARLY_URG) || tcb->rcv.closed || !seq_gt(pointer, tcb->rcv.up))
+    if (!carries(segment, EARLY_URG) || tcb->rcv.closed)
         return;
-    if (!seq_gt(tcb->rcv.up, reader) && seq_gt(pointer, reader)) {
-        early_notify(tcb, CN_EVENT_URGENT);
-        message_general(tcb, CODE_URGENT);
-    }
-    tcb->rcv.up = pointer;
+    bool was_urgent = receiver_urgent(tcb);
+    tcb->rcv.up = seq_max(tcb->rcv.up, segment->seq + segment->urgent);
+    if (!was_urgent)
+        receiver_signal_urgent(tcb);
 }
 
 static bool hold(cn_early_tcp *tcb, const struct early_segment *segment)
@@ -202,7 +217,7 @@ static bool can_fill_buffer(const cn_early_tcp *tcb)
 /* Unless buffers must be filled, a read stops where the urgent data does. */
 static uint32_t readable_length(const cn_early_tcp *tcb, uint32_t size)
 {
-    uint32_t urgent = seq_ahead(receiver_reader(tcb), tcb->rcv.up);
+    uint32_t urgent = receiver_urgent(tcb);
     return urgent && !tcb->options.buffer_size ? min32(size, urgent) : size;
 }
 
@@ -225,7 +240,7 @@ uint32_t receiver_read(cn_early_tcp *tcb, uint8_t *buffer, uint32_t size, bool *
             piece_free(early_memory(tcb), pieces_pop(&rcv->ready));
         }
     }
-    rcv->up = seq_max(rcv->up, receiver_reader(tcb));
+    rcv->up = seq_max(rcv->up, reader(tcb));
     if (!early_has_ended(tcb) && !rcv->closed &&
         seq_ahead(rcv->edge, possible_edge(tcb)) >= divide_up(capacity(tcb), 4)) {
         rcv->ack_due = true;

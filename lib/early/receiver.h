@@ -15,6 +15,12 @@ static inline uint32_t receiver_window(const cn_early_tcp *tcb)
     return seq_ahead(tcb->rcv.nxt, tcb->rcv.edge);
 }
 
+/* Whether that number is in the window, or at the edge of a closed one. */
+static inline bool receiver_expects(const cn_early_tcp *tcb, uint32_t seq)
+{
+    return seq - tcb->rcv.nxt < max32(receiver_window(tcb), 1);
+}
+
 /* SEG.LEN: text, SYN and FIN. */
 static inline uint32_t early_length(const cn_early *stack, const struct early_segment *segment)
 {
@@ -26,12 +32,15 @@ bool receiver_accepts(const cn_early_tcp *tcb, const struct early_segment *segme
 
 void receiver_take_urgent(cn_early_tcp *tcb, const struct early_segment *segment);
 
+/* Sequence numbers from the user's next byte to the urgent pointer. */
+uint32_t receiver_urgent(const cn_early_tcp *tcb);
+
+/* Tells the user if there is urgent data, but not before the connection is established. */
+void receiver_signal_urgent(cn_early_tcp *tcb);
+
 /* Keeps an acceptable segment's text, and once the connection is established delivers all that is
  * in order. Returns whether that has just reached the peer's FIN. */
 bool receiver_take_text(cn_early_tcp *tcb, const struct early_segment *segment);
-
-/* The sequence number of the next byte that the user will read. */
-uint32_t receiver_reader(const cn_early_tcp *tcb);
 
 /* Returns 0 if nothing is ready. */
 uint32_t receiver_read(cn_early_tcp *tcb, uint8_t *buffer, uint32_t size, bool *ends_letter);

@@ -29,6 +29,7 @@ static void enter_listen(cn_early_tcp *tcb)
     tcb->clocks = (struct early_clocks){.timed_from = CN_NEVER, .give_up_at = CN_NEVER};
     tcb->snd.buffers.size = 1;
     tcb->rcv.buffers.size = or_default(options->buffer_size, 1);
+    tcb->rcv.up = tcb->rcv.nxt;
     tcb->snd.syn_due = tcb->rcv.synchronized = tcb->rcv.ack_due = false;
     list_append(&tcb->stack->listening, &tcb->in_listening);
 }

@@ -8,7 +8,7 @@ void early_abort(cn_early_tcp *tcb)
 {
     if (tcb->stack->dialect->has_handshake && tcb->rcv.synchronized && !early_has_ended(tcb) &&
         tcb->state != CN_EARLY_CLOSING)
-        early_emit_bare(tcb, EARLY_RST);
+        early_emit_reset(tcb);
     if (tcb->rcv.ready.count) /* the stream is cut short, however the connection ended */
         tcb->error = CN_ERR_ABORTED;
     pieces_clear(&tcb->rcv.ready, early_memory(tcb));

@@ -28,6 +28,7 @@ enum { ABSENT = -1 };
 struct fields {
     int64_t seq, ack, urgent, buffer_size, window;
     uint32_t flags, length;
+    uint32_t precedence, security, compartment;
     const char *piece; /* what kind of fragment it is, if it is one */
 };
 
@@ -49,6 +50,7 @@ static struct fields read_1974(const uint8_t *bytes)
                            .ack = get_number(bytes + 22, 2),
                            .urgent = ABSENT,
                            .buffer_size = ABSENT,
+                           .window = get_number(bytes + 20, 2),
                            .flags = get_number(bytes + 10, 2),
                            .length = get_number(bytes + 8, 2)};
 }
@@ -63,6 +65,7 @@ static struct fields read_1978(const uint8_t *bytes)
                            .urgent = field_if(flags & 0x200, tcp + 24, 2),
                            .buffer_size =
                                field_if(flags & 0x100, tcp + (flags & 0x200 ? 26 : 24), 2),
+                           .window = get_number(tcp + 10, 2),
                            .flags = flags,
                            .length = get_number(bytes + 2, 2) - bytes[4] - tcp[20],
                            .piece = pieces[flags >> 6 & 3]};
@@ -72,10 +75,15 @@ static struct fields read_1980(const uint8_t *bytes)
 {
     const uint8_t *tcp = bytes + (size_t)(bytes[0] & 15) * 4;
     uint32_t header = (tcp[12] >> 4) * 4U;
+    bool has_security = tcp > bytes + 20 && bytes[20] == 2;
     return (struct fields){.seq = get_number(tcp + 4, 4),
                            .ack = field_if(tcp[13] & 0x10, tcp + 8, 4),
                            .urgent = field_if(tcp[13] & 0x20, tcp + 18, 2),
                            .buffer_size = field_if(header > 20 && tcp[20] == 69, tcp + 22, 2),
+                           .window = get_number(tcp + 14, 2),
+                           .precedence = bytes[1] >> 5,
+                           .security = has_security ? bytes[22] : 0,
+                           .compartment = has_security ? bytes[23] : 0,
                            .flags = tcp[13],
                            .length = get_number(bytes + 2, 2) - (uint32_t)(tcp - bytes) - header};
 }
@@ -86,12 +94,32 @@ static void print_if_present(FILE *out, const char *name, int64_t value)
         (void)fprintf(out, " %s=%lld", name, (long long)value);
 }
 
+static void print_unless_zero(FILE *out, const char *name, uint32_t value)
+{
+    print_if_present(out, name, value ? (int64_t)value : ABSENT);
+}
+
+static struct fields read_fields(unsigned year, const struct early_bytes *packet)
+{
+    return (year == 1974 ? read_1974 : year == 1978 ? read_1978 : read_1980)(packet->bytes);
+}
+
+struct early_span early_span_of(unsigned year, const struct early_bytes *packet)
+{
+    struct fields fields = read_fields(year, packet);
+    return (struct early_span){.seq = (uint32_t)fields.seq,
+                               .length = fields.length,
+                               .ack = (uint32_t)fields.ack,
+                               .window = (uint32_t)fields.window,
+                               .syn = fields.flags & (year == 1974 ? 0x8000 : 0x02),
+                               .eol = fields.flags & (year == 1974 ? 0x1000 : 0x08),
+                               .fin = fields.flags & (year == 1974 ? 0x4000 : 0x01)};
+}
+
 const char *early_describe(unsigned year, const struct early_bytes *packet)
 {
     static char text[128];
-    struct fields fields = (year == 1974   ? read_1974
-                            : year == 1978 ? read_1978
-                                           : read_1980)(packet->bytes);
+    struct fields fields = read_fields(year, packet);
     FILE *out = fmemopen(text, sizeof text, "w");
     (void)fprintf(out, "%sSEQ=%lld", fields.piece ? fields.piece : "", (long long)fields.seq);
     print_if_present(out, "ACK", fields.ack);
@@ -100,7 +128,10 @@ const char *early_describe(unsigned year, const struct early_bytes *packet)
             (void)fprintf(out, " %s", flag->name);
     print_if_present(out, "URG", fields.urgent);
     print_if_present(out, "BS", fields.buffer_size);
-    print_if_present(out, "DATA", fields.length ? (int64_t)fields.length : ABSENT);
+    print_unless_zero(out, "DATA", fields.length);
+    print_unless_zero(out, "PRC", fields.precedence);
+    print_unless_zero(out, "SEC", fields.security);
+    print_unless_zero(out, "CMP", fields.compartment);
     (void)fclose(out);
     return text;
 }
@@ -182,11 +213,21 @@ void early_mend_ip(struct early_bytes *packet)
                complement(plain_sum(0, packet->bytes, (size_t)(packet->bytes[0] & 15) * 4)));
 }
 
+void early_add_ip_options(struct early_bytes *packet, const uint8_t *options, size_t length)
+{
+    memmove(packet->bytes + 20 + length, packet->bytes + 20, packet->length - 20);
+    memcpy(packet->bytes + 20, options, length);
+    packet->length += length;
+    packet->bytes[0] += (uint8_t)(length / 4);
+    put_number(packet->bytes + 2, 2, (uint32_t)packet->length);
+    early_mend_ip(packet);
+}
+
 static void build_1980(struct early_bytes *packet, const struct draft *draft)
 {
     const struct fields *fields = &draft->fields;
     uint32_t header = fields->buffer_size != ABSENT ? 24 : 20, length = header + fields->length;
-    append(packet, 4, 0x45000000 + 20 + length);
+    append(packet, 4, 0x45000000 + (fields->precedence << 21) + 20 + length);
     append(packet, 4, 0);
     append(packet, 4, 0x3c060000);
     append_bytes(packet, draft->from->address.bytes, 4);
@@ -205,6 +246,9 @@ static void build_1980(struct early_bytes *packet, const struct draft *draft)
     append_bytes(packet, draft->text, fields->length);
     put_number(packet->bytes + 36, 2,
                complement(plain_sum(6 + length, packet->bytes + 12, 8 + (size_t)length)));
+    if (fields->security || fields->compartment)
+        early_add_ip_options(
+            packet, (uint8_t[]){2, 4, (uint8_t)fields->security, (uint8_t)fields->compartment}, 4);
 }
 
 struct early_bytes early_build(unsigned year, const struct cn_early_endpoint *from,
@@ -217,12 +261,64 @@ struct early_bytes early_build(unsigned year, const struct cn_early_endpoint *fr
                                      .urgent = value_in(notation, "URG=", ABSENT),
                                      .buffer_size = value_in(notation, "BS=", ABSENT),
                                      .window = value_in(notation, "WND=", 1000),
+                                     .precedence = (uint32_t)value_in(notation, "PRC=", 0),
+                                     .security = (uint32_t)value_in(notation, "SEC=", 0),
+                                     .compartment = (uint32_t)value_in(notation, "CMP=", 0),
                                      .length = (uint32_t)value_in(notation, "DATA=", 0)}};
     for (const struct flag_name *flag = flag_names(year); flag->name; flag++)
         draft.fields.flags |= strstr(notation, flag->name) ? flag->bit : 0;
     pattern_fill(draft.text, (uint64_t)value_in(notation, "FROM=", 0), draft.fields.length);
     (year == 1974 ? build_1974 : year == 1978 ? build_1978 : build_1980)(&packet, &draft);
     return packet;
+}
+
+static void clear_bits(uint8_t *at, uint32_t bits)
+{
+    put_number(at, 2, get_number(at, 2) & ~bits);
+}
+
+static void cut_1974(struct early_bytes *piece, const struct early_bytes *whole, uint32_t from,
+                     uint32_t to)
+{
+    bool is_last = 26 + to == whole->length;
+    piece->length = 24;
+    append_bytes(piece, whole->bytes + 24 + from, to - from);
+    append(piece, 2, is_last ? get_number(whole->bytes + 24 + to, 2) : 0);
+    put_number(piece->bytes + 6, 2, get_number(whole->bytes + 6, 2) + from);
+    put_number(piece->bytes + 8, 2, to - from);
+    clear_bits(piece->bytes + 10, (from ? 0x8000U : 0) | (is_last ? 0 : 0x7000U));
+}
+
+static void cut_1978(struct early_bytes *piece, const struct early_bytes *whole, uint32_t from,
+                     uint32_t to)
+{
+    struct early_span span = early_span_of(1978, whole);
+    bool is_last = to == span.syn + span.length + span.fin;
+    uint32_t start = from ? from - span.syn : 0, end = is_last ? span.length : to - span.syn;
+    piece->length = 36;
+    append_bytes(piece, whole->bytes + 36 + start, end - start);
+    put_number(piece->bytes + 2, 2, (uint32_t)piece->length);
+    put_number(piece->bytes + 12, 4, span.seq + from);
+    clear_bits(piece->bytes + 20, (from ? 0x92U : 0) | (is_last ? 0 : 0x49U));
+    clear_bits(piece->bytes + 34, is_last ? 0 : 0xffff);
+}
+
+static void cut_1980(struct early_bytes *piece, const struct early_bytes *whole, uint32_t from,
+                     uint32_t to)
+{
+    piece->length = 20;
+    append_bytes(piece, whole->bytes + 20 + from, to - from);
+    put_number(piece->bytes + 2, 2, (uint32_t)piece->length);
+    put_number(piece->bytes + 6, 2, from / 8 | (20 + to < whole->length ? 0x2000 : 0));
+    early_mend_ip(piece);
+}
+
+struct early_bytes early_fragment(unsigned year, const struct early_bytes *whole, uint32_t from,
+                                  uint32_t to)
+{
+    struct early_bytes piece = *whole;
+    (year == 1974 ? cut_1974 : year == 1978 ? cut_1978 : cut_1980)(&piece, whole, from, to);
+    return piece;
 }
 
 struct early_bytes early_hex(const char *digits)

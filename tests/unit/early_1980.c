@@ -241,7 +241,7 @@ TEST(a_segment_of_another_precedence_draws_a_reset_only_within_the_window)
     A.options.precedence = 4;
     sites_establish(100, 300);
     site_inject(&B, "SEQ=50 ACK=300 DATA=1");
-    (void)site_take(&B, "SEQ=300 ACK=100");
+    (void)site_take(&B, "SEQ=300 ACK=100 PRC=4");
     site_inject(&B, "SEQ=100 ACK=300 DATA=1");
     (void)site_take(&B, "SEQ=300 RST");
     assert_int_equal(site_receive_error(&B), CN_ERR_AGAIN);

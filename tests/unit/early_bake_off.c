@@ -1,9 +1,6 @@
 /* The tests of RFC 1025, for each protocol that has the feature. */
 #include "unit/early_rig.h"
 
-#define EACH_YEAR_FROM(first)                                                                      \
-    for (unsigned year = (first); year <= 1980; year += year == 1974 ? 4 : 2)
-
 static struct early_internet internet;
 
 struct ends {

@@ -8,12 +8,7 @@ static struct early_bytes syn_with(const char *options)
 {
     struct early_bytes packet = early_build(1980, &A.local, &B.local, "SEQ=100 SYN DATA=100"),
                        extra = early_hex(options);
-    memmove(packet.bytes + HEADER + extra.length, packet.bytes + HEADER, packet.length - HEADER);
-    memcpy(packet.bytes + HEADER, extra.bytes, extra.length);
-    packet.length += extra.length;
-    packet.bytes[0] += (uint8_t)(extra.length / 4);
-    packet.bytes[3] += (uint8_t)extra.length;
-    early_mend_ip(&packet);
+    early_add_ip_options(&packet, extra.bytes, extra.length);
     return packet;
 }
 
@@ -25,7 +20,7 @@ static void expect_header(struct early_bytes packet, const char *hex)
 
 static void expect_b_to_answer(void)
 {
-    (void)site_take(&B, "SEQ=0 ACK=101 SYN");
+    (void)site_take(&B, B.options.security ? "SEQ=0 ACK=101 SYN SEC=1" : "SEQ=0 ACK=101 SYN");
     sites_close();
 }
 

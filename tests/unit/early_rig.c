@@ -1,5 +1,6 @@
 #include "unit/early_rig.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 struct site A, B;
@@ -13,6 +14,7 @@ static void create(struct site *site, uint32_t flags)
     assert_ok(cn_early_attach(site->stack, &net, &site->net));
     cn_early_route(site->net, 0);
     site->tcp = NULL;
+    memset(site->drops_seen, 0, sizeof site->drops_seen);
 }
 
 void sites_open(unsigned year)
@@ -44,7 +46,7 @@ void site_restart(struct site *site, uint32_t flags)
     create(site, flags);
 }
 
-static bool try_take(struct site *site, struct early_bytes *taken)
+bool site_try_take(struct site *site, struct early_bytes *taken)
 {
     const struct cn_packet *packet;
     if (!cn_early_output(site->stack, site->now, &packet, 1))
@@ -83,10 +85,38 @@ void sites_establish(uint32_t next_of_a, uint32_t next_of_b)
     (void)site_events(&B);
 }
 
+void sender_open(unsigned year, uint16_t max_segment, uint32_t window_of_peer)
+{
+    sites_open(year);
+    site_set_isn(&A, UINT32_MAX);
+    A.options.max_segment = max_segment;
+    site_connect(&A);
+    (void)site_take(&A, NULL);
+    A.now += 100 * MS;
+    site_inject(&A, "SEQ=%d ACK=0 SYN ES", year == 1974 ? 0 : -1);
+    site_send(&A, 0, 1, 0);
+    (void)site_take(&A, NULL);
+    A.now += 100 * MS;
+    site_acknowledge(&A, 1, window_of_peer);
+    expect_outcome(&A, "ESTABLISHED connected");
+}
+
+void receiver_open(unsigned year, struct cn_early_tcp_options options)
+{
+    sites_open(year);
+    site_set_isn(&B, UINT32_MAX);
+    B.options = options;
+    site_listen(&B);
+    site_inject(&B, "SEQ=%d SYN ES", year == 1974 ? 0 : -1);
+    (void)site_take(&B, NULL);
+    site_acknowledge(&B, 0, 1000);
+    expect_outcome(&B, "ESTABLISHED incoming connected");
+}
+
 struct early_bytes site_take(struct site *site, const char *expected)
 {
     struct early_bytes packet = {0};
-    if (!try_take(site, &packet))
+    if (!site_try_take(site, &packet))
         fail_msg("nothing was sent, in place of %s", expected ? expected : "a packet");
     if (expected)
         assert_string_equal(early_describe(site->year, &packet), expected);
@@ -96,7 +126,7 @@ struct early_bytes site_take(struct site *site, const char *expected)
 void site_expect_nothing(struct site *site)
 {
     struct early_bytes packet = {0};
-    if (try_take(site, &packet))
+    if (site_try_take(site, &packet))
         fail_msg("%s was sent", early_describe(site->year, &packet));
 }
 
@@ -109,15 +139,116 @@ void site_give(struct site *site, struct early_bytes packet)
     free(copy);
 }
 
-void site_inject(struct site *site, const char *notation)
+void site_inject(struct site *site, const char *notation, ...)
 {
-    site_give(site, early_build(site->year, &site->remote, &site->local, notation));
+    char text[128];
+    va_list values;
+    va_start(values, notation);
+    (void)vsnprintf(text, sizeof text, notation, values);
+    va_end(values);
+    site_give(site, early_build(site->year, &site->remote, &site->local, text));
+}
+
+void site_acknowledge(struct site *site, uint32_t ack, uint32_t window)
+{
+    site_inject(site, "SEQ=%u ACK=%u WND=%u ES", early_status_of(site->tcp).receive_next, ack,
+                window);
+}
+
+uint64_t site_count(const struct site *site, enum cn_counter counter)
+{
+    return cn_early_counter_value(site->stack, counter);
+}
+
+/* What has been seen, in words that each end with a space. */
+static char seen[2048];
+
+static FILE *begin_seeing(void)
+{
+    seen[0] = '\0';
+    return fmemopen(seen, sizeof seen, "w");
+}
+
+static void expect_seen(FILE *out, const char *expected)
+{
+    (void)fclose(out);
+    size_t length = strlen(seen);
+    while (length && strchr(", ", seen[length - 1]))
+        seen[--length] = '\0';
+    assert_string_equal(seen, expected);
+}
+
+void expect_sent(struct site *site, const char *expected)
+{
+    FILE *out = begin_seeing();
+    for (struct early_bytes packet; site_try_take(site, &packet);) {
+        struct early_span span = early_span_of(site->year, &packet);
+        (void)fprintf(out, "%u:%u%s%s%s, ", span.seq, span.length, span.syn ? " SYN" : "",
+                      span.eol && span.length ? " EOL" : "", span.fin ? " FIN" : "");
+    }
+    expect_seen(out, expected);
+}
+
+void expect_sent_after(struct site *site, cn_time delay, const char *expected)
+{
+    site->now += delay - 1;
+    expect_sent(site, "");
+    site->now++;
+    expect_sent(site, expected);
+}
+
+static void print_drops(FILE *out, struct site *site)
+{
+    const char *name;
+    for (enum cn_counter counter = 0; (name = cn_counter_name(counter)); counter++)
+        for (; site->drops_seen[counter] < site_count(site, counter); site->drops_seen[counter]++)
+            if (strncmp(name, "drop_", 5) == 0)
+                (void)fprintf(out, "%s ", name + 5);
+}
+
+void expect_drops(struct site *site, const char *expected)
+{
+    FILE *out = begin_seeing();
+    print_drops(out, site);
+    expect_seen(out, expected);
+}
+
+static void print_connection(FILE *out, struct site *site)
+{
+    static const char *const events[] = {"incoming",  "connected", "readable", "writable",
+                                         "delivered", "closed",    "urgent"};
+    struct cn_early_status status = early_status_of(site->tcp);
+    uint32_t flags = site_events(site);
+    (void)fprintf(out, "%s ", cn_early_state_name(site->year, status.state));
+    if (status.unread)
+        (void)fprintf(out, "unread=%u ", status.unread);
+    for (size_t i = 0; i < sizeof events / sizeof *events; i++)
+        if (flags >> i & 1)
+            (void)fprintf(out, "%s ", events[i]);
+    if (status.error)
+        (void)fprintf(out, "%s ",
+                      status.error == CN_ERR_RESET       ? "reset"
+                      : status.error == CN_ERR_REFUSED   ? "refused"
+                      : status.error == CN_ERR_ABORTED   ? "aborted"
+                      : status.error == CN_ERR_TIMED_OUT ? "timed-out"
+                                                         : "failed");
+}
+
+void expect_outcome(struct site *site, const char *expected)
+{
+    FILE *out = begin_seeing();
+    for (struct early_bytes packet; site_try_take(site, &packet);)
+        (void)fprintf(out, "<%s> ", early_describe(site->year, &packet));
+    if (site->tcp)
+        print_connection(out, site);
+    print_drops(out, site);
+    expect_seen(out, expected);
 }
 
 struct early_bytes site_await(struct site *site, const char *expected)
 {
     struct early_bytes packet = {0};
-    while (!try_take(site, &packet)) {
+    while (!site_try_take(site, &packet)) {
         (void)site_events(site);
         site->now = cn_early_deadline(site->stack);
         assert_true(site->now != CN_NEVER);
@@ -132,7 +263,7 @@ void site_pass(struct site *site, cn_time duration)
     struct early_bytes packet;
     for (cn_time end = site->now + duration;; site->now += 10 * CN_MILLISECOND) {
         site->now = site->now < end ? site->now : end;
-        while (try_take(site, &packet))
+        while (site_try_take(site, &packet))
             continue;
         if (site->now == end)
             return;
@@ -149,9 +280,9 @@ void carry_all(void)
     struct early_bytes packet;
     for (unsigned count = 0;; count++) {
         assert_in_range(count, 0, 10000);
-        if (try_take(&A, &packet))
+        if (site_try_take(&A, &packet))
             site_give(&B, packet);
-        else if (try_take(&B, &packet))
+        else if (site_try_take(&B, &packet))
             site_give(&A, packet);
         else
             return;
@@ -234,7 +365,7 @@ size_t split(struct early_bytes packet, uint32_t mtu, struct early_bytes *pieces
     size_t count = 0;
     gateway_open(&gateway, A.year, mtu);
     site_give(&gateway, packet);
-    for (struct early_bytes piece; try_take(&gateway, &piece); pieces[count++] = piece)
+    for (struct early_bytes piece; site_try_take(&gateway, &piece); pieces[count++] = piece)
         assert_in_range(piece.length, 1, mtu);
     site_close(&gateway);
     return count;

@@ -6,6 +6,13 @@
 #include "support/early_internet.h"
 #include "unit/check.h"
 
+#define EACH_YEAR_FROM(first)                                                                      \
+    for (unsigned year = (first); year <= 1980; year += year == 1974 ? 4 : 2)
+
+#define MS CN_MILLISECOND
+
+enum { MOST_COUNTERS = 128 };
+
 struct site {
     unsigned year;
     struct ledger ledger;
@@ -15,6 +22,7 @@ struct site {
     struct cn_early_endpoint local, remote;
     struct cn_early_tcp_options options; /* for the next open */
     cn_early_tcp *tcp;
+    uint64_t drops_seen[MOST_COUNTERS];
 };
 
 extern struct site A, B;
@@ -36,13 +44,44 @@ void site_listen(struct site *site);
 /* Opens from A to B, so that their first bytes have these numbers. */
 void sites_establish(uint32_t next_of_a, uint32_t next_of_b);
 
+/* Opens from A to a peer that the test plays, and sends one byte. Each is answered after 100 ms, so
+ * the timeout is 250 ms. In every year the next number is then 1, and the peer's 0. */
+void sender_open(unsigned year, uint16_t max_segment, uint32_t window_of_peer);
+
+/* The same for B, which listens with these options, and has had only a SYN and an ACK. The next
+ * number is 0 both ways. */
+void receiver_open(unsigned year, struct cn_early_tcp_options options);
+
+/* False if there is nothing to send. */
+bool site_try_take(struct site *site, struct early_bytes *taken);
+
 /* The next packet, which must be as described, unless that is NULL. */
 struct early_bytes site_take(struct site *site, const char *expected);
 void site_expect_nothing(struct site *site);
 void site_give(struct site *site, struct early_bytes packet);
 
 /* A packet that the test makes up, as from the peer. */
-void site_inject(struct site *site, const char *notation);
+__attribute__((format(printf, 2, 3))) void site_inject(struct site *site, const char *notation,
+                                                       ...);
+
+/* A bare acknowledgment from the peer. */
+void site_acknowledge(struct site *site, uint32_t ack, uint32_t window);
+
+/* All that it sends now, in a form that suits every year: "1:100 EOL, 101:0 FIN" gives the sequence
+ * number and the length of the text of each. */
+void expect_sent(struct site *site, const char *expected);
+
+/* The same for what it sends after exactly this long, and not a microsecond sooner. */
+void expect_sent_after(struct site *site, cn_time delay, const char *expected);
+
+/* The names of the drops since the last look, without "drop_", and once for each. */
+void expect_drops(struct site *site, const char *expected);
+
+/* All that has come of an input: each packet sent, the state, what is unread, the events, the error
+ * and the drops. For example "<SEQ=300 ACK=110> ESTABLISHED unread=10 readable". */
+void expect_outcome(struct site *site, const char *expected);
+
+uint64_t site_count(const struct site *site, enum cn_counter counter);
 
 /* Moves the clock until there is a packet, and takes it. */
 struct early_bytes site_await(struct site *site, const char *expected);
