@@ -4,8 +4,8 @@
 #include "early/messages.h"
 #include "early/open.h"
 #include "early/receiver.h"
-#include "early/retransmit.h"
 #include "early/sender.h"
+#include "early/timeouts.h"
 #include "early/turn.h"
 
 static enum cn_error reply(const cn_early_tcp *tcb, enum cn_early_type type, enum cn_error error)
@@ -148,10 +148,10 @@ enum cn_error cn_early_get_status(const cn_early_tcp *tcb, struct cn_early_statu
         .precedence = tcb->marking.precedence,
         .security = tcb->marking.security,
         .compartment = tcb->marking.compartment,
-        .timeout_ms = (uint32_t)(early_user_timeout(tcb) / CN_MILLISECOND),
+        .timeout_ms = (uint32_t)(timeout_of_user(tcb) / CN_MILLISECOND),
         .srtt_us = tcb->clocks.srtt,
         .min_rtt_us = tcb->clocks.min_rtt,
-        .rto_us = saturate32(retransmit_timeout(tcb)),
+        .rto_us = saturate32(timeout_of_segment(tcb)),
     };
     return reply(
         tcb, CN_EARLY_TYPE_STATUS,

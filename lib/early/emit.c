@@ -36,7 +36,7 @@ static void mark_urgent(cn_early_tcp *tcb, struct early_segment *segment)
     tcb->snd.urgent_due &= !is_numbered || seq_lt(pointer, segment->seq);
 }
 
-static void emit(cn_early_tcp *tcb, struct early_segment segment)
+void early_emit(cn_early_tcp *tcb, struct early_segment segment)
 {
     segment.source = tcb->ends.local;
     segment.destination = tcb->ends.remote;
@@ -53,17 +53,9 @@ static void emit(cn_early_tcp *tcb, struct early_segment segment)
     early_transmit(tcb->stack, &segment);
 }
 
-void early_emit_piece(cn_early_tcp *tcb, struct piece *piece)
-{
-    emit(tcb, (struct early_segment){.seq = piece->seq,
-                                     .flags = piece->flags,
-                                     .text = piece_text(piece),
-                                     .length = piece->length});
-}
-
 void early_emit_bare(cn_early_tcp *tcb, unsigned flags)
 {
-    emit(tcb, (struct early_segment){.seq = tcb->snd.nxt, .flags = (uint8_t)flags});
+    early_emit(tcb, (struct early_segment){.seq = tcb->snd.nxt, .flags = (uint8_t)flags});
 }
 
 /* The documents say SND.NXT, but behind a probe that is outside the window, and would be ignored.
@@ -72,7 +64,7 @@ void early_emit_reset(cn_early_tcp *tcb)
 {
     const struct early_sender *snd = &tcb->snd;
     uint32_t seq = snd->confirmed ? seq_min(snd->nxt, snd->edge) : snd->nxt;
-    emit(tcb, (struct early_segment){.seq = seq, .flags = EARLY_RST});
+    early_emit(tcb, (struct early_segment){.seq = seq, .flags = EARLY_RST});
 }
 
 void early_emit_reply(cn_early *stack, const struct early_segment *to, uint32_t seq, uint32_t ack,

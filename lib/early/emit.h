@@ -5,7 +5,7 @@
 #include "early/tcb.h"
 
 /* With the latest acknowledgment, window and urgent pointer, even in a retransmission. */
-void early_emit_piece(cn_early_tcp *tcb, struct piece *piece);
+void early_emit(cn_early_tcp *tcb, struct early_segment segment);
 
 /* <SEQ=SND.NXT><ACK=RCV.NXT>, with any other flags. */
 void early_emit_bare(cn_early_tcp *tcb, unsigned flags);
@@ -18,5 +18,11 @@ void early_emit_reply(cn_early *stack, const struct early_segment *to, uint32_t 
 
 /* The most text that one of the connection's segments may have; 0 if its network is too narrow. */
 uint32_t early_max_text(const cn_early_tcp *tcb);
+
+/* The same for what is already queued, which must go on trying though the route has changed. */
+static inline uint32_t early_longest_part(const cn_early_tcp *tcb)
+{
+    return max32(early_max_text(tcb), 1);
+}
 
 #endif

@@ -18,10 +18,12 @@ void early_take_syn(cn_early_tcp *tcb, const struct early_segment *syn)
     receiver_synchronize(tcb, syn);
     sender_take_buffer_size(tcb, syn);
     tcb->rcv.ack_due = true;
-    if (carries(syn, EARLY_ACK))
+    if (carries(syn, EARLY_ACK)) {
         early_complete_handshake(tcb, syn);
-    else
+    } else {
+        retransmit_take_window(tcb, syn->window);
         tcb->state = CN_EARLY_SYN_RECEIVED;
+    }
 }
 
 void early_complete_handshake(cn_early_tcp *tcb, const struct early_segment *segment)

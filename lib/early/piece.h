@@ -12,7 +12,7 @@ struct piece {
     uint32_t seq;
     uint32_t length;
     uint8_t flags; /* enum early_flag: SYN, BOL, EOL and FIN */
-    uint8_t resends;
+    bool was_resent;
     uint32_t capacity, offset;
     uint8_t bytes[];
 };

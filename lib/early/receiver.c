@@ -149,7 +149,7 @@ static void advance(cn_early_tcp *tcb, struct piece *piece)
     struct early_receiver *rcv = &tcb->rcv;
     uint32_t end = piece->seq + piece->length;
     bool fin = piece->flags & EARLY_FIN && seq_ge(end, rcv->nxt);
-    bool ends_letter = piece->flags & EARLY_EOL && piece->length;
+    bool ends_letter = piece->flags & EARLY_EOL;
     pieces_shorten(&rcv->early, piece, min32(rcv->nxt - piece->seq, piece->length));
     (void)pieces_pop(&rcv->early);
     if (piece->length || fin)

@@ -1,69 +1,107 @@
 #include "early/retransmit.h"
 
 #include "early/emit.h"
+#include "early/timeouts.h"
 
-#define FIRST_TIMEOUT CN_SECOND
-#define LONGEST_TIMEOUT (120 * CN_SECOND) /* RFC 761 3.7 */
-enum { DEFAULT_USER_TIMEOUT_MS = 30000, LEAST_TRIES = 16, RESENDS_PER_DOUBLING = 32 };
+enum { MOST_LONE_COPIES = 2, MOST_UNSAMPLED = 32, UNLIMITED = 1 << 30 };
 
-cn_time early_user_timeout(const cn_early_tcp *tcb)
+static void go_back_to(cn_early_tcp *tcb, uint32_t seq, uint32_t credit)
 {
-    return or_default(tcb->options.timeout_ms, DEFAULT_USER_TIMEOUT_MS) * CN_MILLISECOND;
+    tcb->snd.is_going_back = true;
+    tcb->snd.credit = credit;
+    tcb->snd.again = seq;
 }
 
-/* It doubles for each try of one segment, and also while nothing gets through in time to be
- * measured; but not so far that the user timeout would allow only a few tries. */
-cn_time retransmit_timeout(const cn_early_tcp *tcb)
+/* As much of the piece from `seq` on as the window and the network have room for, but at least one
+ * number (1978 4.5.2, RFC 761 3.7). EOL stays with a FIN, since both count for what it skips. */
+static struct early_segment part_of(const cn_early_tcp *tcb, struct piece *piece, uint32_t seq)
 {
-    const struct early_clocks *clocks = &tcb->clocks;
-    const struct piece *oldest = pieces_first(&tcb->snd.flight);
-    cn_time measured = clocks->srtt + max64(clocks->srtt / 2, 4 * (cn_time)clocks->rttvar);
-    cn_time base = max64(clocks->srtt ? measured : FIRST_TIMEOUT, tcb->stack->min_rto);
-    uint32_t doublings = (oldest ? oldest->resends : 0) + clocks->unsampled / RESENDS_PER_DOUBLING;
-    cn_time longest = min64(early_user_timeout(tcb) / LEAST_TRIES, LONGEST_TIMEOUT);
-    return max64(base, min64(base << min32(doublings, 16), longest));
+    uint32_t syn = early_controls(tcb->stack, piece->flags & EARLY_SYN);
+    uint32_t room = max32(early_room(tcb, seq), 1);
+    struct early_segment part = {
+        .seq = seq, .flags = piece->flags, .text = piece_text(piece), .length = piece->length};
+    if (seq != piece->seq) {
+        part.flags &= (uint8_t) ~(EARLY_SYN | EARLY_BOL);
+        part.text += seq - piece->seq - syn;
+        part.length -= seq - piece->seq - syn;
+        syn = 0;
+    }
+    if (early_piece_end(tcb, piece) - seq > room || part.length > early_longest_part(tcb)) {
+        part.flags &= (uint8_t) ~(EARLY_EOL | EARLY_FIN);
+        part.length = min32(part.length, min32(room - syn, early_longest_part(tcb)));
+    }
+    return part;
 }
 
-cn_time retransmit_deadline(const cn_early_tcp *tcb)
+/* Whatever lies beyond a cut, or in a closed window, will not have been kept: it goes again as soon
+ * as there is room. Returns how much text was sent. */
+static uint32_t send_part(cn_early_tcp *tcb, struct piece *piece, uint32_t seq)
 {
-    return tcb->clocks.timed_from == CN_NEVER ? CN_NEVER
-                                              : tcb->clocks.timed_from + retransmit_timeout(tcb);
-}
-
-void retransmit_await_peer(cn_early_tcp *tcb)
-{
-    if (tcb->clocks.give_up_at == CN_NEVER)
-        tcb->clocks.give_up_at = early_now(tcb) + early_user_timeout(tcb);
-}
-
-void retransmit_note_sent(cn_early_tcp *tcb, struct piece *piece)
-{
+    struct early_sender *snd = &tcb->snd;
+    struct early_segment part = part_of(tcb, piece, seq);
+    uint32_t end = seq + part.length + early_controls(tcb->stack, part.flags);
+    if (end - seq > early_room(tcb, seq))
+        go_back_to(tcb, seq, UNLIMITED);
+    else if (end != early_piece_end(tcb, piece))
+        go_back_to(tcb, end, UNLIMITED);
+    else if (piece == pieces_last(&snd->flight))
+        snd->is_going_back = false;
+    else if (seq == snd->again)
+        snd->again = piece_of(piece->node.next)->seq;
+    early_emit(tcb, part);
     piece->sent_at = early_now(tcb);
-    if (piece == pieces_first(&tcb->snd.flight))
-        tcb->clocks.timed_from = piece->sent_at;
-    retransmit_await_peer(tcb);
+    if (piece == pieces_first(&snd->flight))
+        tcb->clocks.resend_at = piece->sent_at + timeout_of_segment(tcb);
+    timeout_await_peer(tcb);
+    return part.length;
 }
 
-void retransmit_oldest(cn_early_tcp *tcb)
+void retransmit_send_new(cn_early_tcp *tcb, struct piece *piece)
 {
-    struct piece *piece = pieces_first(&tcb->snd.flight);
-    piece->resends = (uint8_t)min32(piece->resends + 1U, UINT8_MAX);
-    tcb->clocks.unsampled += piece->length && seq_gt(tcb->snd.edge, tcb->snd.una);
-    tcb->retransmitted += piece->length;
+    (void)send_part(tcb, piece, piece->seq);
+}
+
+static void resend(cn_early_tcp *tcb, struct piece *piece, uint32_t seq)
+{
+    piece->was_resent = true;
     count(&tcb->stack->runtime, CN_COUNT_TCP_RETRANSMITS);
-    early_emit_piece(tcb, piece);
-    retransmit_note_sent(tcb, piece);
+    tcb->retransmitted += send_part(tcb, piece, seq);
 }
 
-static void take_sample(struct early_clocks *clocks, cn_time round_trip)
+/* As with new text, a piece is cut to the window only when no ACK is on its way to widen that. */
+static bool resend_next(cn_early_tcp *tcb)
 {
-    uint32_t sample = (uint32_t)min64(max64(round_trip, 1), LONGEST_TIMEOUT);
-    uint32_t srtt = or_default(clocks->srtt, sample);
-    uint32_t deviation = excess(sample, srtt) + excess(srtt, sample);
-    clocks->rttvar = clocks->srtt ? (3 * clocks->rttvar + deviation) / 4 : sample / 2;
-    clocks->srtt = max32((7 * srtt + sample) / 8, 1);
-    clocks->min_rtt = min32(or_default(clocks->min_rtt, sample), sample);
-    clocks->unsampled = 0;
+    struct early_sender *snd = &tcb->snd;
+    struct piece *piece = pieces_last(&snd->flight);
+    while (seq_gt(piece->seq, snd->again))
+        piece = piece_of(piece->node.previous);
+    bool is_oldest = snd->again == pieces_first(&snd->flight)->seq;
+    uint32_t room = early_room(tcb, snd->again);
+    if (is_oldest ? room == 0 : room < early_piece_end(tcb, piece) - snd->again || !snd->credit)
+        return false;
+    if (is_oldest)
+        tcb->clocks.tries = 0;
+    snd->credit = excess(snd->credit, 1);
+    resend(tcb, piece, snd->again);
+    return true;
+}
+
+bool retransmit_if_due(cn_early_tcp *tcb)
+{
+    if (early_now(tcb) < tcb->clocks.resend_at)
+        return tcb->snd.is_going_back && resend_next(tcb);
+    struct piece *oldest = pieces_first(&tcb->snd.flight);
+    count(&tcb->stack->runtime, CN_COUNT_TCP_TIMEOUTS);
+    tcb->clocks.tries++;
+    tcb->clocks.unsampled++;
+    resend(tcb, oldest, oldest->seq);
+    return true;
+}
+
+/* While every ACK covers a copy, nothing can be timed. A flight that begins afresh can be. */
+bool retransmit_holds_back(const cn_early_tcp *tcb)
+{
+    return tcb->snd.is_going_back || tcb->clocks.unsampled >= MOST_UNSAMPLED;
 }
 
 /* Returns whether the ACK covers all of the piece; otherwise cuts off what it does cover. An ACK
@@ -85,33 +123,104 @@ static bool acknowledge(cn_early_tcp *tcb, struct piece *piece, uint32_t ack)
            ack - piece->seq >= early_controls(tcb->stack, piece->flags);
 }
 
-/* An ACK for a retransmission says that there was loss, so the next segment's own time counts.
- * Any other says that the path is working, and the next gets a fresh start. */
+/* What an ACK has done to the flight. */
+struct progress {
+    cn_time oldest_sent_at, newest_sent_at; /* of what it covers */
+    uint32_t pieces, copies;
+    bool is_first_of_text;
+};
+
+static struct progress remove_acknowledged(cn_early_tcp *tcb, uint32_t ack)
+{
+    struct piece_list *flight = &tcb->snd.flight;
+    struct piece *piece = pieces_first(flight);
+    struct progress progress = {.oldest_sent_at = piece ? piece->sent_at : CN_NEVER,
+                                .is_first_of_text = tcb->delivered == 0};
+    for (; piece && acknowledge(tcb, piece, ack); piece = pieces_first(flight)) {
+        progress.pieces++;
+        progress.copies += piece->was_resent;
+        progress.newest_sent_at = piece->sent_at;
+        piece_free(early_memory(tcb), pieces_pop(flight));
+    }
+    return progress;
+}
+
+/* The oldest segment timed out, and is now acknowledged. If the ACK came a round trip after the
+ * copy, the original was lost, and so is whatever else is older than the copy. If not, the path may
+ * only be slow, and the rest gets as long again and more; the same goes for the first text, whose
+ * round trip a SYN does not foretell. When copies keep bringing only themselves, the receiver has
+ * kept nothing, and the sender goes back. Returns whether the next oldest is a hole of its own. */
+static bool learn_from_timeout(cn_early_tcp *tcb, const struct progress *progress)
+{
+    struct early_clocks *clocks = &tcb->clocks;
+    const struct piece *next = pieces_first(&tcb->snd.flight);
+    cn_time now = early_now(tcb), delay = now - progress->oldest_sent_at;
+    bool is_too_soon = delay < clocks->min_rtt / 2;
+    bool was_lost = !is_too_soon && delay <= timeout_measured(tcb) && !progress->is_first_of_text;
+    bool is_overtaken = next && next->sent_at < progress->oldest_sent_at;
+    bool is_lone = is_overtaken && progress->pieces <= 1 && !is_too_soon;
+    clocks->lone_copies = is_lone ? clocks->lone_copies + 1 : 0;
+    if (is_lone && clocks->lone_copies >= MOST_LONE_COPIES)
+        go_back_to(tcb, next->seq, 0);
+    cn_time waited = now - min64(clocks->waiting_since, now);
+    if (!was_lost) /* each copy may hold a slow line for as long as the original did */
+        timeout_be_patient(tcb, waited * clocks->tries + waited * 3 / 2);
+    else if (!is_overtaken)
+        timeout_be_patient(tcb, 2 * max64(clocks->patience, timeout_measured(tcb)));
+    return was_lost && is_overtaken && !tcb->snd.is_going_back;
+}
+
+static void restart_clocks(cn_early_tcp *tcb, const struct progress *progress)
+{
+    struct early_clocks *clocks = &tcb->clocks;
+    const struct piece *oldest = pieces_first(&tcb->snd.flight);
+    bool is_hole = false;
+    if (clocks->tries && early_room(tcb, tcb->snd.una)) /* and so was no probe */
+        is_hole = learn_from_timeout(tcb, progress);
+    else
+        clocks->lone_copies = 0;
+    if (progress->pieces && !progress->copies)
+        timeout_take_sample(tcb, early_now(tcb) - progress->newest_sent_at);
+    clocks->tries = 0;
+    if (oldest) {
+        clocks->waiting_since = early_now(tcb);
+        clocks->resend_at = is_hole ? oldest->sent_at + timeout_measured(tcb)
+                                    : early_now(tcb) + timeout_of_segment(tcb);
+    } else {
+        clocks->waiting_since = clocks->resend_at = CN_NEVER;
+        clocks->unsampled = 0;
+    }
+}
+
 static void take_progress(cn_early_tcp *tcb, uint32_t ack)
 {
     struct early_sender *snd = &tcb->snd;
-    cn_time newest = CN_NEVER;
-    bool was_resent = false;
-    for (struct piece *piece;
-         (piece = pieces_first(&snd->flight)) && acknowledge(tcb, piece, ack);) {
-        was_resent |= piece->resends > 0;
-        newest = piece->sent_at;
-        piece_free(early_memory(tcb), pieces_pop(&snd->flight));
-    }
-    if (newest == CN_NEVER && ack == snd->una)
+    struct progress progress = remove_acknowledged(tcb, ack);
+    if (progress.pieces == 0 && ack == snd->una)
         return;
-    if (newest != CN_NEVER && !was_resent)
-        take_sample(&tcb->clocks, early_now(tcb) - newest);
+    restart_clocks(tcb, &progress);
     snd->confirmed |= ack != snd->una;
     snd->una = ack;
     snd->up = seq_max(snd->up, ack);
+    snd->credit += 2 * progress.copies; /* all at once would overflow the same queue again */
     const struct piece *oldest = pieces_first(&snd->flight);
-    tcb->clocks.timed_from = !oldest ? CN_NEVER : was_resent ? oldest->sent_at : early_now(tcb);
-    tcb->clocks.give_up_at = CN_NEVER;
     if (oldest)
-        retransmit_await_peer(tcb);
-    else if (snd->fin_sent)
+        snd->again = seq_max(snd->again, oldest->seq);
+    else
+        snd->is_going_back = false;
+    if (!oldest && snd->fin_sent)
         early_notify(tcb, CN_EVENT_DELIVERED);
+}
+
+/* Text on a SYN left before the window was known. If it reaches the edge it goes again at once,
+ * since a bare ACK behind it would be unacceptable. */
+void retransmit_take_window(cn_early_tcp *tcb, uint16_t window)
+{
+    struct early_sender *snd = &tcb->snd;
+    snd->edge = snd->una + window;
+    if (!snd->knows_window && snd->flight.length && seq_ge(snd->nxt, snd->edge))
+        go_back_to(tcb, pieces_first(&snd->flight)->seq, UNLIMITED);
+    snd->knows_window = true;
 }
 
 void retransmit_take_ack(cn_early_tcp *tcb, const struct early_segment *segment)
@@ -119,16 +228,13 @@ void retransmit_take_ack(cn_early_tcp *tcb, const struct early_segment *segment)
     struct early_sender *snd = &tcb->snd;
     if (!carries(segment, EARLY_ACK) || !seq_between(snd->una, segment->ack, snd->nxt))
         return;
-    bool was_closed = snd->confirmed && seq_le(snd->edge, snd->una),
-         advances = segment->ack != snd->una;
+    bool advances = segment->ack != snd->una;
     take_progress(tcb, segment->ack);
-    if (advances || seq_le(snd->wl, segment->seq)) {
+    if (advances || !tcb->rcv.synchronized || seq_le(snd->wl, segment->seq)) {
         snd->wl = seq_max(snd->wl, segment->seq);
-        snd->edge = segment->ack + segment->window;
+        retransmit_take_window(tcb, segment->window);
     }
     /* A peer that answers is alive, though it has no room, or is not ready to release. */
-    if (!tcb->orphan && ((snd->confirmed && segment->window == 0) || snd->una == snd->nxt))
-        tcb->clocks.give_up_at = CN_NEVER;
-    if (was_closed && seq_gt(snd->edge, snd->una) && snd->flight.length)
-        retransmit_oldest(tcb); /* the probe was refused */
+    if (!tcb->orphan && (segment->window == 0 || snd->una == snd->nxt))
+        tcb->clocks.waiting_since = CN_NEVER;
 }

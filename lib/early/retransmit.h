@@ -1,25 +1,23 @@
-/* Acknowledgments and timeouts. No document says how long to wait, only that it should follow the
- * measured round trip; and none has any other way to find a loss, or any congestion control. */
+/* The segments in flight: sending them within the window, their acknowledgment, and sending them
+ * again. No document has any way to find a loss but a timeout, or any congestion control. */
 #ifndef EARLY_RETRANSMIT_H
 #define EARLY_RETRANSMIT_H
 
 #include "early/tcb.h"
 
-cn_time early_user_timeout(const cn_early_tcp *tcb);
-cn_time retransmit_timeout(const cn_early_tcp *tcb);
+/* Sends a piece that has just joined the flight. */
+void retransmit_send_new(cn_early_tcp *tcb, struct piece *piece);
 
-/* When the oldest segment is next due, or CN_NEVER. */
-cn_time retransmit_deadline(const cn_early_tcp *tcb);
+/* Resends one segment, if the oldest has timed out or the sender is going back. */
+bool retransmit_if_due(cn_early_tcp *tcb);
 
-/* The piece has just been sent, whether or not for the first time. */
-void retransmit_note_sent(cn_early_tcp *tcb, struct piece *piece);
-
-void retransmit_oldest(cn_early_tcp *tcb);
+/* Whether new segments must wait for those in flight. */
+bool retransmit_holds_back(const cn_early_tcp *tcb);
 
 /* Takes the acknowledgment, and then the window, unless either is out of date. */
 void retransmit_take_ack(cn_early_tcp *tcb, const struct early_segment *segment);
 
-/* Starts the user timeout, if it is not running. */
-void retransmit_await_peer(cn_early_tcp *tcb);
+/* The window, which begins at SND.UNA. */
+void retransmit_take_window(cn_early_tcp *tcb, uint16_t window);
 
 #endif

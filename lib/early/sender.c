@@ -65,8 +65,8 @@ void sender_mark_urgent(cn_early_tcp *tcb)
 
 static void number(cn_early_tcp *tcb, const struct piece *piece)
 {
-    uint32_t end = piece->seq + piece->length + early_controls(tcb->stack, piece->flags);
-    tcb->snd.nxt = buffers_advance(&tcb->snd.buffers, end, piece->flags & EARLY_EOL);
+    tcb->snd.nxt =
+        buffers_advance(&tcb->snd.buffers, early_piece_end(tcb, piece), piece->flags & EARLY_EOL);
 }
 
 /* A letter that went with our SYN was numbered before this was known. */
@@ -96,12 +96,13 @@ static struct piece *next_text(const cn_early_tcp *tcb)
 
 /* A piece is cut to the window only when no ACK is on its way to widen that. Into a closed window
  * goes one byte, whose retransmissions are the probes (1978 4.5.3, RFC 761 3.7). */
-static uint32_t sendable_length(const struct early_sender *snd, const struct piece *piece)
+static uint32_t sendable_length(const cn_early_tcp *tcb, const struct piece *piece)
 {
-    uint32_t usable = seq_ahead(snd->nxt, snd->edge);
-    if (!snd->confirmed || piece->length <= usable)
-        return piece->length;
-    return snd->flight.count ? 0 : max32(usable, 1);
+    uint32_t room = early_room(tcb, tcb->snd.nxt);
+    uint32_t length = min32(piece->length, early_longest_part(tcb));
+    if (length <= room)
+        return length;
+    return tcb->snd.flight.count ? 0 : max32(room, 1);
 }
 
 /* Moves the first `length` unsent bytes into flight. NULL if memory is short. */
@@ -130,8 +131,10 @@ static void add_controls(cn_early_tcp *tcb, struct piece *piece)
         piece->flags |= EARLY_SYN;
     snd->syn_due = false;
     if (snd->closed && snd->unsent.count == 0 && may_send_text(tcb)) {
-        piece->flags = (uint8_t)(piece->flags | EARLY_FIN | (piece->length ? EARLY_EOL : 0));
-        snd->fin_sent = true;
+        uint32_t with_fin = piece->length + early_controls(tcb->stack, piece->flags | EARLY_FIN);
+        snd->fin_sent = piece->length == 0 || with_fin <= early_room(tcb, piece->seq);
+        piece->flags = (uint8_t)(piece->flags | (snd->fin_sent ? EARLY_FIN : 0) |
+                                 (piece->length ? EARLY_EOL : 0));
     }
     if (snd->unsent_urgent) {
         uint32_t urgent = min32(snd->unsent_urgent, piece->length);
@@ -145,16 +148,16 @@ static bool is_fin_due(const cn_early_tcp *tcb)
 {
     const struct early_sender *snd = &tcb->snd;
     return snd->closed && !snd->fin_sent && snd->unsent.count == 0 && may_send_text(tcb) &&
-           (snd->flight.count == 0 || seq_lt(snd->nxt, snd->edge));
+           (snd->flight.count == 0 || early_room(tcb, snd->nxt));
 }
 
 enum cn_error sender_send_next(cn_early_tcp *tcb)
 {
     struct early_sender *snd = &tcb->snd;
-    if (snd->flight.count >= (snd->confirmed ? MOST_IN_FLIGHT : 1))
+    if (snd->flight.count >= (snd->confirmed ? MOST_IN_FLIGHT : 1) || retransmit_holds_back(tcb))
         return CN_ERR_AGAIN;
     struct piece *text = next_text(tcb);
-    uint32_t length = text ? sendable_length(snd, text) : 0;
+    uint32_t length = text ? sendable_length(tcb, text) : 0;
     if (length == 0 && !snd->syn_due && !is_fin_due(tcb))
         return CN_ERR_AGAIN;
     struct piece *piece = launch(tcb, text, length);
@@ -162,8 +165,7 @@ enum cn_error sender_send_next(cn_early_tcp *tcb)
         return CN_ERR_NO_MEMORY;
     add_controls(tcb, piece);
     number(tcb, piece);
-    early_emit_piece(tcb, piece);
-    retransmit_note_sent(tcb, piece);
+    retransmit_send_new(tcb, piece);
     early_tcb_follow_close(tcb);
     return CN_OK;
 }

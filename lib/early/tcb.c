@@ -26,7 +26,7 @@ static void enter_listen(cn_early_tcp *tcb)
     tcb->state = CN_EARLY_LISTEN;
     tcb->ends = (struct early_ends){.local.port = tcb->ends.local.port, .remote = tcb->awaited};
     tcb->marking = (struct marking){options->precedence, options->security, options->compartment};
-    tcb->clocks = (struct early_clocks){.timed_from = CN_NEVER, .give_up_at = CN_NEVER};
+    tcb->clocks = (struct early_clocks){.resend_at = CN_NEVER, .waiting_since = CN_NEVER};
     tcb->snd.buffers.size = 1;
     tcb->rcv.buffers.size = or_default(options->buffer_size, 1);
     tcb->rcv.up = tcb->rcv.nxt;
@@ -157,9 +157,8 @@ void early_tcb_end(cn_early_tcp *tcb, enum cn_early_state state, enum cn_error e
         hash_remove(&tcb->stack->connections, &tcb->in_table);
     list_remove(&tcb->in_listening);
     tcb->state = (uint8_t)state;
-    tcb->clocks.timed_from = CN_NEVER;
-    tcb->clocks.give_up_at =
-        state == CN_EARLY_TIME_WAIT ? early_now(tcb) + 2 * tcb->stack->msl : CN_NEVER;
+    tcb->clocks.resend_at = CN_NEVER;
+    tcb->clocks.waiting_since = state == CN_EARLY_TIME_WAIT ? early_now(tcb) : CN_NEVER;
     early_tcb_wake(tcb);
     if (had_ended)
         return;

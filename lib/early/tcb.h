@@ -23,14 +23,18 @@ struct early_sender {
     uint32_t iss, una, nxt;
     uint32_t edge; /* SND.UNA + SND.WND */
     uint32_t wl;
+    uint32_t again;         /* while it is going back, the next number to resend, */
+    uint32_t credit;        /* and how many segments may go before the next ACK */
     uint32_t up;            /* never behind SND.UNA */
     uint32_t unsent_urgent; /* bytes; while there are any, SND.UP is yet to be numbered */
     struct buffers buffers;
     cn_time starved_until; /* when a send that lacked memory may be tried again */
     bool syn_due;          /* even if there is nothing else to send */
     bool confirmed;        /* the peer has acknowledged something, so it has had our SYN */
-    bool in_letter;        /* the user has begun one, and not ended it */
-    bool urgent_due;       /* the pointer should leave now, with or without text */
+    bool knows_window;
+    bool is_going_back; /* what is in flight from `again` on must be resent, as the window allows */
+    bool in_letter;     /* the user has begun one, and not ended it */
+    bool urgent_due;    /* the pointer should leave now, with or without text */
     bool closed, fin_sent;
     bool wants_room;
 };
@@ -50,12 +54,15 @@ struct early_receiver {
     bool ack_due;
 };
 
-/* retransmit.c. Times that are not set are CN_NEVER. */
+/* timeouts.c and retransmit.c. Times that are not set are CN_NEVER. */
 struct early_clocks {
-    cn_time timed_from; /* for the oldest segment's retransmission */
-    cn_time give_up_at; /* the user timeout, or the end of TIME-WAIT */
+    cn_time resend_at;     /* the oldest segment */
+    cn_time waiting_since; /* for the peer's answer, or for the end of TIME-WAIT */
     uint32_t srtt, rttvar, min_rtt;
-    uint32_t unsampled; /* retransmissions since the round trip was last measured */
+    uint32_t patience;    /* the least timeout for a first try, until a round trip is measured */
+    uint32_t tries;       /* timeouts of the oldest segment */
+    uint32_t unsampled;   /* timeouts since the last measurement, in this flight */
+    uint32_t lone_copies; /* in a row, whose ACKs covered nothing that was sent after them */
 };
 
 enum { WIDEST_WINDOW_1974 = 32767 }; /* under half of its sequence numbers */
@@ -116,6 +123,18 @@ static inline uint32_t early_controls(const cn_early *stack, unsigned flags)
     return stack->dialect->has_handshake
                ? (flags & EARLY_SYN ? 1U : 0U) + (flags & EARLY_FIN ? 1U : 0U)
                : 0;
+}
+
+/* How many sequence numbers the peer's window has from `seq` on; any, until it has given one. */
+static inline uint32_t early_room(const cn_early_tcp *tcb, uint32_t seq)
+{
+    return tcb->snd.knows_window ? seq_ahead(seq, tcb->snd.edge) : UINT32_MAX;
+}
+
+/* SEG.SEQ + SEG.LEN */
+static inline uint32_t early_piece_end(const cn_early_tcp *tcb, const struct piece *piece)
+{
+    return piece->seq + piece->length + early_controls(tcb->stack, piece->flags);
 }
 
 /* The sequence number that follows a segment which ends at `end`. */

@@ -3,6 +3,7 @@
 #include "early/emit.h"
 #include "early/retransmit.h"
 #include "early/sender.h"
+#include "early/timeouts.h"
 
 void early_abort(cn_early_tcp *tcb)
 {
@@ -18,15 +19,9 @@ void early_abort(cn_early_tcp *tcb)
 /* Returns when to try again, if that depends on no other clock. */
 static cn_time send_one(cn_early_tcp *tcb)
 {
-    enum cn_error outcome = CN_OK;
     if (early_now(tcb) < tcb->stack->quiet_until)
         return tcb->stack->quiet_until;
-    if (retransmit_deadline(tcb) <= early_now(tcb)) {
-        count(&tcb->stack->runtime, CN_COUNT_TCP_TIMEOUTS);
-        retransmit_oldest(tcb);
-    } else {
-        outcome = sender_send_next(tcb);
-    }
+    enum cn_error outcome = retransmit_if_due(tcb) ? CN_OK : sender_send_next(tcb);
     if (outcome == CN_OK)
         early_tcb_wake(tcb);
     else if (tcb->rcv.ack_due || (tcb->snd.urgent_due && tcb->snd.confirmed))
@@ -51,7 +46,7 @@ static cn_time offer_room(cn_early_tcp *tcb)
 void early_take_turn(cn_early_tcp *tcb)
 {
     cn_time next = CN_NEVER;
-    if (tcb->clocks.give_up_at <= early_now(tcb))
+    if (timeout_end_of_wait(tcb) <= early_now(tcb))
         early_tcb_end(tcb, CN_EARLY_CLOSED, CN_ERR_TIMED_OUT);
     if (tcb->orphan && tcb->rcv.ready.count) /* nobody will read it */
         early_abort(tcb);
@@ -59,7 +54,7 @@ void early_take_turn(cn_early_tcp *tcb)
         next = send_one(tcb);
         next = min64(next, offer_room(tcb));
         if (tcb->orphan)
-            retransmit_await_peer(tcb);
+            timeout_await_peer(tcb);
         if (tcb->stack->dialect->after_sending)
             tcb->stack->dialect->after_sending(tcb);
     }
@@ -67,5 +62,5 @@ void early_take_turn(cn_early_tcp *tcb)
         early_tcb_destroy(tcb);
     else
         timer_set(&tcb->stack->runtime.timers, &tcb->timer,
-                  min64(next, min64(retransmit_deadline(tcb), tcb->clocks.give_up_at)));
+                  min64(next, min64(tcb->clocks.resend_at, timeout_end_of_wait(tcb))));
 }

@@ -136,7 +136,7 @@ TEST(the_sender_waits_for_its_first_acknowledgment_and_then_obeys_the_suggested_
     (void)site_take(&A, "SEQ=200 ACK=0 ES DATA=100");
     site_inject(&A, "ACK=200 ES WND=50"); /* it may shrink */
     site_expect_nothing(&A);
-    (void)site_await(&A, "SEQ=200 ACK=0 ES DATA=100");
+    (void)site_await(&A, "SEQ=200 ACK=0 ES DATA=50");
     site_inject(&A, "ACK=300 ES WND=30");
     (void)site_take(&A, "SEQ=300 ACK=0 ES DATA=30");
     sites_close();

@@ -93,7 +93,7 @@ void sender_open(unsigned year, uint16_t max_segment, uint32_t window_of_peer)
     site_connect(&A);
     (void)site_take(&A, NULL);
     A.now += 100 * MS;
-    site_inject(&A, "SEQ=%d ACK=0 SYN ES", year == 1974 ? 0 : -1);
+    site_inject(&A, "SEQ=%u ACK=0 SYN ES", year == 1974 ? 0 : UINT32_MAX);
     site_send(&A, 0, 1, 0);
     (void)site_take(&A, NULL);
     A.now += 100 * MS;
@@ -107,7 +107,7 @@ void receiver_open(unsigned year, struct cn_early_tcp_options options)
     site_set_isn(&B, UINT32_MAX);
     B.options = options;
     site_listen(&B);
-    site_inject(&B, "SEQ=%d SYN ES", year == 1974 ? 0 : -1);
+    site_inject(&B, "SEQ=%u SYN ES", year == 1974 ? 0 : UINT32_MAX);
     (void)site_take(&B, NULL);
     site_acknowledge(&B, 0, 1000);
     expect_outcome(&B, "ESTABLISHED incoming connected");
