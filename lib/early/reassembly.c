@@ -128,13 +128,23 @@ static const struct parcel *find_last(const cn_early *stack, const struct parcel
     return nearest;
 }
 
-static const struct parcel *find_before(const cn_early *stack, const struct parcel *piece)
+/* Whether it holds what comes just before `piece`, in the segment that `last` ends. */
+static bool precedes(const cn_early *stack, const struct parcel *other, const struct parcel *piece,
+                     const struct parcel *last)
+{
+    if (other->is_last && distance(stack, end_of(other), end_of(last)))
+        return false;
+    return distance(stack, other->at, piece->at - 1) < other->length ||
+           (other->has_syn && other->at == piece->at);
+}
+
+static const struct parcel *find_before(const cn_early *stack, const struct parcel *piece,
+                                        const struct parcel *last)
 {
     const struct parcel *newest = NULL;
     LIST_EACH (node, &stack->fragments.by_age) {
         const struct parcel *other = &fragment_of(node)->parcel;
-        if (!other->is_last && distance(stack, other->at, piece->at - 1) < other->length &&
-            are_kin(other, piece))
+        if (precedes(stack, other, piece, last) && are_kin(other, piece))
             newest = other;
     }
     return newest;
@@ -147,7 +157,7 @@ static uint32_t trace_back(const cn_early *stack, const struct parcel *last, str
     run->pieces[0] = last;
     for (run->count = 1; run->count < MOST_IN_SEGMENT; run->count++) {
         const struct parcel *piece = run->pieces[run->count - 1];
-        const struct parcel *before = piece->is_first ? NULL : find_before(stack, piece);
+        const struct parcel *before = piece->is_first ? NULL : find_before(stack, piece, last);
         if (!before || length + distance(stack, before->at, piece->at) > UINT16_MAX)
             break;
         length += distance(stack, before->at, piece->at);
@@ -156,17 +166,36 @@ static uint32_t trace_back(const cn_early *stack, const struct parcel *last, str
     return length;
 }
 
-static bool gather_text(cn_early *stack, const struct run *run, uint32_t length)
+/* Copies what the piece has of the text that begins at `start`. */
+static void overlay(cn_early *stack, const struct parcel *piece, uint32_t start, uint32_t length)
+{
+    uint32_t offset = distance(stack, start, piece->at), skipped = 0;
+    if (offset >= length) {
+        skipped = distance(stack, piece->at, start);
+        offset = 0;
+    }
+    if (skipped < piece->length)
+        memcpy(stack->fragments.text + offset, piece->text + skipped,
+               min32(piece->length - skipped, length - offset));
+}
+
+/* The run only shows that nothing is missing. The text, and the first header, come from all the
+ * pieces in their order of arrival, so that the newest counts (RFC 760 3.2). */
+static bool gather_text(cn_early *stack, struct run *run, uint32_t length)
 {
     struct fragment_store *fragments = &stack->fragments;
-    if (!(fragments->text = memory_allocate(&stack->runtime.memory, length, NEED_VITAL)))
+    const struct parcel **first = &run->pieces[run->count - 1];
+    fragments->text_size = max32(length, 1);
+    fragments->text = memory_allocate(&stack->runtime.memory, fragments->text_size, NEED_VITAL);
+    if (!fragments->text)
         return drop(&stack->runtime, CN_DROP_NO_MEMORY);
-    fragments->text_size = length;
-    uint32_t start = run->pieces[run->count - 1]->at;
-    for (uint32_t i = 0, end = length; i < run->count; i++) {
-        uint32_t offset = distance(stack, start, run->pieces[i]->at);
-        memcpy(fragments->text + offset, run->pieces[i]->text, end - offset);
-        end = offset;
+    LIST_EACH (node, &fragments->by_age) {
+        const struct parcel *piece = &fragment_of(node)->parcel;
+        if (!are_kin(piece, *first))
+            continue;
+        overlay(stack, piece, (*first)->at, length);
+        if (piece->is_first && piece->at == (*first)->at)
+            *first = piece;
     }
     return true;
 }
@@ -189,7 +218,7 @@ static bool join_run(cn_early *stack, const struct run *run, uint32_t length,
             continue;
         stack->runtime.counters[CN_COUNT_REASSEMBLED] += i > 0;
         struct parcel kin = *first;
-        discard_range(stack, &kin, kin.at, (uint32_t)text.length);
+        discard_range(stack, &kin, kin.at, (uint32_t)text.length + (last->length == 0));
         return true;
     }
     return false;
@@ -215,7 +244,7 @@ bool fragments_take(cn_early *stack, const struct parcel *parcel, struct early_s
             parcel, parcel, (struct cn_slice){parcel->text, parcel->length}, segment);
         return !fault || drop(&stack->runtime, fault);
     }
-    if (parcel->length == 0)
+    if (parcel->length == 0 && !parcel->is_last && !parcel->has_syn)
         return drop(&stack->runtime, CN_DROP_FRAGMENT_MALFORMED);
     discard_left_behind(stack, parcel);
     bool is_complete = store(stack, parcel) && try_to_complete(stack, parcel, segment);

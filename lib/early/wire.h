@@ -42,6 +42,7 @@ struct parcel {
     uint32_t packet_length, length;
     uint32_t at; /* where the text belongs: a sequence number, or an offset */
     bool is_first, is_last;
+    bool has_syn; /* 1978: it takes a number, so a piece may hold nothing else (4.4.3) */
 };
 
 struct early_format {

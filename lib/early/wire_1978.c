@@ -66,6 +66,7 @@ static bool read_packet(const uint8_t *packet, size_t length, struct parcel *par
         .at = load32(tcp) + (control & EARLY_SYN ? 1 : 0),
         .is_first = control & BOS,
         .is_last = control & EOS,
+        .has_syn = control & BOS && control & EARLY_SYN,
     };
     return true;
 }

@@ -228,7 +228,7 @@ TEST(the_scenario_of_gateways_a_and_b_in_4_2_9)
     expect_packet(by_a[1], "PIECE EOS SEQ=5 ACK=300 EOL DATA=4");
     site_give(&B, by_a[0]);
     assert_int_equal(split(site_await(&A, NULL), OVERHEAD + 3, by_b), 3);
-    by_a[1].bytes[OVERHEAD] ^= 1;
+    by_a[1].bytes[OVERHEAD + 3] ^= 1;
     site_give(&B, by_a[1]);
     expect_packet(by_b[0], "PIECE BOS SEQ=1 ACK=300 BOL DATA=3");
     expect_packet(by_b[1], "PIECE SEQ=4 ACK=300 DATA=3");

@@ -82,7 +82,6 @@ static struct result run(unsigned year, struct transfer plan)
             received += (uint32_t)length;
     }
     struct result result = {A.now, early_status_of(A.tcp).retransmitted};
-    printf("%u %lu ms %lu\n", year, result.duration / 1000, result.resent); // DBG
     cn_path_destroy(paths[0]);
     cn_path_destroy(paths[1]);
     site_close(&A);
