@@ -128,7 +128,13 @@ enum cn_early_tcp_flag {
     CN_EARLY_HALF_CLOSE = 1 << 2,
     /* 1974, as the paper suggests: remember an association for 2 MSL after its end, so that a
      * repeated message is answered but not delivered again. */
-    CN_EARLY_LINGER = 1 << 3
+    CN_EARLY_LINGER = 1 << 3,
+    /* 1974, the paper's "special case": text can be received as soon as its segment is whole, in
+     * the order of arrival. Each byte still comes once, what is lost is still resent, and the end
+     * comes after all of it. One receive gives only bytes that were sent next to each other;
+     * CN_RECEIVED_PUSH marks the last byte of a message, though others may be yet to come. Nothing
+     * says where the bytes belong. The peer need not know. */
+    CN_EARLY_IGNORE_SEQUENCING = 1 << 4
 };
 
 /* What the protocol does not have must be zero. */

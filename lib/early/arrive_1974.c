@@ -106,7 +106,7 @@ static void end_if_released(cn_early_tcp *tcb)
 const struct dialect dialect_1974 = {
     .year = CN_EARLY_1974,
     .format = &format_1974,
-    .tcp_flags = CN_EARLY_HALF_CLOSE | CN_EARLY_LINGER,
+    .tcp_flags = CN_EARLY_HALF_CLOSE | CN_EARLY_LINGER | CN_EARLY_IGNORE_SEQUENCING,
     .admit = gateway_admit,
     .arrive = arrive_1974,
     .after_sending = end_if_released,

@@ -4,16 +4,21 @@
 
 enum { DEFAULT_WINDOW = 16 << 10, LONGEST_WHOLE_LETTER = 1 << 20 };
 
-/* The sequence number of the next byte that the user will read. */
+static bool ignores_sequencing(const cn_early_tcp *tcb)
+{
+    return tcb->options.flags & CN_EARLY_IGNORE_SEQUENCING;
+}
+
+/* The sequence number of the next byte that the user will read, or would if they were in order. */
 static uint32_t reader(const cn_early_tcp *tcb)
 {
     const struct piece *first = pieces_first(&tcb->rcv.ready);
-    return first ? first->seq : tcb->rcv.nxt;
+    return first && !ignores_sequencing(tcb) ? first->seq : tcb->rcv.nxt - tcb->rcv.ready.length;
 }
 
 uint32_t receiver_urgent(const cn_early_tcp *tcb)
 {
-    return seq_ahead(reader(tcb), tcb->rcv.up);
+    return ignores_sequencing(tcb) ? 0 : seq_ahead(reader(tcb), tcb->rcv.up);
 }
 
 /* A whole number of the user's buffers. */
@@ -89,28 +94,39 @@ void receiver_take_urgent(cn_early_tcp *tcb, const struct early_segment *segment
         receiver_signal_urgent(tcb);
 }
 
-static bool hold(cn_early_tcp *tcb, const struct early_segment *segment)
+/* NULL, after counting why, if there is no room. What is in order comes before all else. */
+static struct piece *new_piece(cn_early_tcp *tcb, uint32_t seq, uint32_t capacity)
+{
+    bool in_order = seq_le(seq, tcb->rcv.nxt);
+    bool is_full = !in_order && tcb->rcv.early.count >= MOST_EARLY;
+    struct piece *piece =
+        is_full ? NULL
+                : piece_new(early_memory(tcb), capacity, in_order ? NEED_RECEIVE : NEED_BULK);
+    if (piece)
+        piece->seq = seq;
+    else
+        count(&tcb->stack->runtime, is_full ? CN_DROP_TCP_TOO_MANY_HOLES : CN_DROP_NO_MEMORY);
+    return piece;
+}
+
+static void hold(cn_early_tcp *tcb, const struct early_segment *segment)
 {
     struct piece_list *early = &tcb->rcv.early;
     uint32_t seq = segment->seq + early_controls(tcb->stack, segment->flags & EARLY_SYN);
-    bool in_order = seq_le(seq, tcb->rcv.nxt);
     struct list_node *before = early->pieces.ends.previous;
     while (before != &early->pieces.ends && seq_gt(piece_of(before)->seq, seq))
         before = before->previous;
     if (before != &early->pieces.ends && piece_of(before)->seq == seq &&
-        piece_of(before)->length >= segment->length + carries(segment, EARLY_FIN))
-        return drop(&tcb->stack->runtime, CN_DROP_TCP_SEQUENCE);
-    if (early->count >= MOST_EARLY && !(in_order && early_is_established(tcb)))
-        return drop(&tcb->stack->runtime, CN_DROP_TCP_TOO_MANY_HOLES);
-    struct piece *piece =
-        piece_new(early_memory(tcb), segment->length, in_order ? NEED_RECEIVE : NEED_BULK);
+        piece_of(before)->length >= segment->length + carries(segment, EARLY_FIN)) {
+        count(&tcb->stack->runtime, CN_DROP_TCP_SEQUENCE);
+        return;
+    }
+    struct piece *piece = new_piece(tcb, seq, segment->length);
     if (!piece)
-        return drop(&tcb->stack->runtime, CN_DROP_NO_MEMORY);
-    piece->seq = seq;
+        return;
     piece->flags = segment->flags & (EARLY_BOL | EARLY_EOL | EARLY_FIN);
     pieces_insert(early, before, piece);
     pieces_extend(early, piece, segment->text, segment->length);
-    return true;
 }
 
 static void make_ready(cn_early_tcp *tcb, struct piece *piece)
@@ -118,6 +134,44 @@ static void make_ready(cn_early_tcp *tcb, struct piece *piece)
     tcb->received += piece->length;
     pieces_append(&tcb->rcv.ready, piece);
     early_notify(tcb, CN_EVENT_READABLE);
+}
+
+/* Gives the user that part of the segment, and leaves a piece with no bytes to keep its place. */
+static bool deliver_stretch(cn_early_tcp *tcb, const struct early_segment *segment, uint32_t seq,
+                            uint32_t end, struct list_node *before)
+{
+    struct piece *text = new_piece(tcb, seq, end - seq);
+    struct piece *place = text ? new_piece(tcb, seq, 0) : NULL;
+    if (!place) {
+        if (text)
+            piece_free(early_memory(tcb), text);
+        return false;
+    }
+    text->length = place->length = end - seq;
+    text->flags = end == segment->seq + segment->length ? segment->flags & EARLY_EOL : 0;
+    memcpy(text->bytes, segment->text + (seq - segment->seq), text->length);
+    make_ready(tcb, text);
+    pieces_insert(&tcb->rcv.early, before, place);
+    return true;
+}
+
+/* 1974, "Process Level Communication". Only a REL waits for what is missing. */
+static void deliver_unsequenced(cn_early_tcp *tcb, const struct early_segment *segment)
+{
+    struct list_node *ends = &tcb->rcv.early.pieces.ends, *before = ends;
+    uint32_t seq = seq_max(segment->seq, tcb->rcv.nxt), end = segment->seq + segment->length;
+    while (seq_lt(seq, end)) {
+        const struct piece *next = before->next == ends ? NULL : piece_of(before->next);
+        if (next && seq_le(next->seq, seq)) {
+            seq = seq_max(seq, next->seq + next->length);
+            before = before->next;
+        } else if (!deliver_stretch(tcb, segment, seq, next ? seq_min(next->seq, end) : end,
+                                    before)) {
+            return;
+        }
+    }
+    if (carries(segment, EARLY_FIN))
+        hold(tcb, &(struct early_segment){.seq = end, .flags = EARLY_FIN});
 }
 
 static void lose_letter(cn_early_tcp *tcb)
@@ -158,7 +212,7 @@ static void advance(cn_early_tcp *tcb, struct piece *piece)
     rcv->closed = fin;
     if (tcb->options.flags & CN_EARLY_WHOLE_LETTERS_ONLY && (piece->length || fin))
         deliver_if_whole(tcb, piece);
-    else if (piece->length)
+    else if (piece->length && !ignores_sequencing(tcb))
         make_ready(tcb, piece);
     else
         piece_free(early_memory(tcb), piece);
@@ -168,7 +222,7 @@ static void advance(cn_early_tcp *tcb, struct piece *piece)
 static void note_fin(cn_early_tcp *tcb)
 {
     struct piece *last = pieces_last(&tcb->rcv.ready);
-    if (last)
+    if (last && !ignores_sequencing(tcb))
         last->flags |= EARLY_EOL;
     pieces_clear(&tcb->rcv.early, early_memory(tcb));
     early_notify(tcb, CN_EVENT_READABLE);
@@ -183,8 +237,10 @@ bool receiver_take_text(cn_early_tcp *tcb, const struct early_segment *segment)
         if (rcv->closed || (segment->length && receiver_window(tcb) == 0))
             count(&tcb->stack->runtime,
                   rcv->closed ? CN_DROP_TCP_AFTER_CLOSE : CN_DROP_TCP_SEQUENCE);
+        else if (ignores_sequencing(tcb))
+            deliver_unsequenced(tcb, segment);
         else
-            (void)hold(tcb, segment);
+            hold(tcb, segment);
     }
     for (struct piece *next;
          early_is_established(tcb) && !rcv->closed && (next = pieces_first(&rcv->early));) {
@@ -229,8 +285,10 @@ uint32_t receiver_read(cn_early_tcp *tcb, uint8_t *buffer, uint32_t size, bool *
     if (!can_fill_buffer(tcb))
         return 0;
     size = readable_length(tcb, size);
-    for (struct piece *piece;
-         length < size && !*ends_letter && (piece = pieces_first(&rcv->ready));) {
+    struct piece *piece = pieces_first(&rcv->ready);
+    for (uint32_t start = piece ? piece->seq : 0;
+         piece && piece->seq == start + length && length < size && !*ends_letter;
+         piece = pieces_first(&rcv->ready)) {
         uint32_t part = min32(size - length, piece->length);
         memcpy(buffer + length, piece_text(piece), part);
         length += part;
