@@ -181,6 +181,12 @@ CN_API enum cn_error cn_early_listen(cn_early *stack, uint32_t port,
  * CN_ERR_UNSUPPORTED. */
 CN_API ptrdiff_t cn_early_send(cn_early_tcp *tcp, const void *data, size_t length, uint32_t flags);
 
+/* The timeout of SEND (1978 2.4.2, RFC 761 3.8), in any year and state: call it before that send.
+ * It replaces `timeout_ms` for all of the connection from now on, and 0 is again the default. A
+ * wait that has begun still counts from its beginning, so it may end the connection in the next
+ * cn_early_output. TIME-WAIT keeps its length. It adds no message. */
+CN_API void cn_early_set_timeout(cn_early_tcp *tcp, uint32_t timeout_ms);
+
 /* The URGENT call of 1978: all that has been sent so far is urgent. Fails as cn_early_send does,
  * and in other years with CN_ERR_UNSUPPORTED. */
 CN_API enum cn_error cn_early_urgent(cn_early_tcp *tcp);
@@ -251,6 +257,8 @@ struct cn_early_message {
 };
 
 /* A 1978 stack also tells of each call's outcome, and of its events, in its document's own terms.
+ * Once a connection is CLOSED a call gets "connection not open", whatever it returns; but not a
+ * receive that finds text, and after a failure only status and abort, since the others repeat that.
  * Returns the oldest of the latest 64 that is unread, valid until the next call, or NULL. */
 CN_API const struct cn_early_message *cn_early_next_message(cn_early *stack);
 

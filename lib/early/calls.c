@@ -50,6 +50,12 @@ ptrdiff_t cn_early_send(cn_early_tcp *tcb, const void *data, size_t length, uint
                          result > 0 && !tcb->snd.in_letter);
 }
 
+void cn_early_set_timeout(cn_early_tcp *tcb, uint32_t timeout_ms)
+{
+    tcb->options.timeout_ms = timeout_ms;
+    early_tcb_wake(tcb);
+}
+
 enum cn_error cn_early_urgent(cn_early_tcp *tcb)
 {
     enum cn_error error =
@@ -99,13 +105,14 @@ static void close_sending(cn_early_tcp *tcb)
 enum cn_error cn_early_close(cn_early_tcp *tcb)
 {
     enum cn_error error = tcb->error;
+    (void)reply(tcb, CN_EARLY_TYPE_CLOSE, tcb->state == CN_EARLY_CLOSING ? CN_ERR_CLOSING : error);
     close_sending(tcb);
-    return reply(tcb, CN_EARLY_TYPE_CLOSE, error);
+    return error;
 }
 
 void cn_early_abort(cn_early_tcp *tcb)
 {
-    (void)reply(tcb, CN_EARLY_TYPE_ABORT, tcb->state == CN_EARLY_CLOSED ? CN_ERR_ABORTED : CN_OK);
+    (void)reply(tcb, CN_EARLY_TYPE_ABORT, CN_OK);
     early_abort(tcb);
 }
 

@@ -52,15 +52,25 @@ static unsigned code_for(enum cn_early_type type, enum cn_error error)
     }
 }
 
+/* 4.2.9 deletes the TCB. A call after a failure stands for one that was pending, and is told of
+ * that, if its type can be (2.5.3). */
+static bool is_not_open(const cn_early_tcp *tcb, enum cn_early_type type)
+{
+    return tcb && tcb->state == CN_EARLY_CLOSED &&
+           (!tcb->error || type == CN_EARLY_TYPE_ABORT || type == CN_EARLY_TYPE_STATUS);
+}
+
 ptrdiff_t message_reply(cn_early *stack, const cn_early_tcp *tcb, enum cn_early_type type,
                         ptrdiff_t result, bool end_of_letter)
 {
+    unsigned code = result > 0               ? CODE_SUCCESS
+                    : is_not_open(tcb, type) ? CODE_NOT_OPEN
+                                             : code_for(type, (enum cn_error)result);
     if (type != CN_EARLY_TYPE_RECEIVE || result != CN_ERR_AGAIN) /* that one would be queued */
-        add(stack, (struct cn_early_message){
-                       .name = tcb ? tcb->name : 0,
-                       .byte_count = result > 0 ? (uint32_t)result : 0,
-                       .type = (uint8_t)type,
-                       .code = (uint8_t)code_for(type, result < 0 ? (enum cn_error)result : CN_OK),
-                       .end_of_letter = end_of_letter});
+        add(stack, (struct cn_early_message){.name = tcb ? tcb->name : 0,
+                                             .byte_count = result > 0 ? (uint32_t)result : 0,
+                                             .type = (uint8_t)type,
+                                             .code = (uint8_t)code,
+                                             .end_of_letter = end_of_letter});
     return result;
 }
