@@ -88,7 +88,7 @@ TEST(a_gateway_routes_by_network_and_keeps_accounts)
     gateway_open(&gateway, 1974, 126);
     struct cn_early_endpoint beyond = early_endpoint(1974, 7, 1, 1);
     site_give(&gateway, early_build(1974, &A.local, &beyond, "ES DATA=10"));
-    site_expect_nothing(&gateway);
+    expect_outcome(&gateway, "no_route");
     cn_early_route(gateway.onward, 7);
     site_give(&gateway, early_build(1974, &A.local, &beyond, "ES DATA=10"));
     site_give(&gateway, early_build(1974, &A.local, &B.local, "SEQ=65500 SYN REL ES EM DATA=200"));
@@ -287,6 +287,109 @@ TEST(a_refusal_in_mid_stream_is_neither_its_end_nor_a_sign_of_life)
     expect_reset_after(1024);
 }
 
+static void expect_answer_to_first_text(const char *answer, const char *outcome)
+{
+    sites_open(1974);
+    site_connect(&A);
+    site_send(&A, 0, 10, 0);
+    (void)site_take(&A, NULL);
+    site_inject(&A, "%s", answer);
+    expect_outcome(&A, outcome);
+    sites_close();
+}
+
+TEST(only_an_empty_rel_at_0_with_no_syn_is_a_refusal)
+{
+    expect_answer_to_first_text("ACK=0 REL ES EM", "CLOSED readable writable closed refused");
+    expect_answer_to_first_text("ACK=10 SEQ=1 REL ES EM", "ESTABLISHED connected");
+    expect_answer_to_first_text("ACK=10 REL ES EM DATA=1", "ESTABLISHED connected");
+    expect_answer_to_first_text(
+        "ACK=10 SYN REL ES EM",
+        "<SEQ=10 ACK=0 REL ES EM> CLOSED connected readable delivered closed");
+}
+
+/* B has had 64 KiB, so the peer's numbers stand at 0 again. */
+static int32_t error_after_rel_at_0(bool has_sent, const char *fields)
+{
+    receiver_open(1974, (struct cn_early_tcp_options){0});
+    for (uint32_t seq = 0; seq < 65536; seq += 1024) {
+        if (has_sent)
+            site_send(&B, 0, 1024, 0);
+        site_pass(&B, 0);
+        site_inject(&B, "SEQ=%u ACK=%u WND=2000 ES EM DATA=1024", seq,
+                    early_status_of(B.tcp).send_next);
+        site_expect_text(&B, 0, 1024, CN_RECEIVED_PUSH);
+    }
+    site_inject(&B, "SEQ=0 REL ES EM %s", fields);
+    site_pass(&B, 0);
+    int32_t error = early_status_of(B.tcp).error;
+    sites_close();
+    return error;
+}
+
+TEST(a_longer_stream_can_end_at_0_too)
+{
+    assert_int_equal(error_after_rel_at_0(false, "ACK=0 WND=0"), CN_ERR_RESET);
+    assert_ok(error_after_rel_at_0(false, "ACK=0 WND=1"));
+    assert_ok(error_after_rel_at_0(false, "ACK=1 WND=0"));
+    assert_ok(error_after_rel_at_0(true, "ACK=0 WND=0"));
+}
+
+TEST(what_is_not_for_an_association_is_counted)
+{
+    sites_open(1974);
+    site_inject(&B, "SEQ=7 SYN ES DATA=5");
+    expect_outcome(&B, "<SEQ=0 ACK=7 REL ES EM> tcp_no_connection");
+    site_listen(&B);
+    site_inject(&B, "ES DATA=5");
+    expect_outcome(&B, "LISTEN tcp_no_connection");
+    site_inject(&B, "SYN ES");
+    site_inject(&B, "ES");
+    expect_outcome(&B, "<SEQ=0 ACK=0 ES> ESTABLISHED incoming connected");
+    site_inject(&B, "SEQ=20000 ES");
+    expect_outcome(&B, "ESTABLISHED");
+    assert_int_equal(site_count(&B, CN_COUNT_TCP_ESTABLISHED), 1);
+    sites_close();
+}
+
+TEST(a_rel_that_answers_ours_ends_the_association_once_our_text_is_acknowledged)
+{
+    sender_open(1974, 0, 1000);
+    site_send(&A, 0, 5, 0);
+    assert_ok(cn_early_close(A.tcp));
+    expect_outcome(&A, "<SEQ=1 ACK=0 REL ES EM DATA=5> FIN-WAIT-1");
+    site_inject(&A, "ACK=1 SYN REL ES EM");
+    expect_outcome(&A, "CLOSING readable");
+    site_acknowledge(&A, 6, 1000);
+    expect_outcome(&A, "CLOSED delivered closed");
+    sites_close();
+}
+
+TEST(a_lingering_association_answers_16_times_and_lasts_for_two_lifetimes)
+{
+    for (int has_sent = 0; has_sent <= 1; has_sent++) {
+        const char *answer = has_sent
+                                 ? "<SEQ=1 ACK=5 REL ES EM> TIME-WAIT unread=5 tcp_after_close"
+                                 : "<SEQ=0 ACK=5 SYN REL ES EM> TIME-WAIT unread=5 tcp_after_close";
+        receiver_open(1974, (struct cn_early_tcp_options){.flags = CN_EARLY_LINGER});
+        if (has_sent)
+            site_send(&B, 0, 1, 0);
+        site_pass(&B, 0);
+        site_inject(&B, "ACK=%d REL ES EM DATA=5", has_sent);
+        site_pass(&B, 240 * CN_SECOND - 1);
+        (void)site_events(&B);
+        site_inject(&B, "SEQ=5 ES");
+        expect_outcome(&B, "TIME-WAIT unread=5 tcp_after_close");
+        for (int i = 0; i <= 16; i++) {
+            site_inject(&B, i % 2 ? "ES DATA=5" : "SEQ=5 REL ES EM");
+            expect_outcome(&B, i < 16 ? answer : "TIME-WAIT unread=5 tcp_after_close");
+        }
+        B.now++;
+        expect_outcome(&B, "CLOSED unread=5");
+        sites_close();
+    }
+}
+
 MAIN(RUN(the_format_is_that_of_figures_3_4_6_and_8),
      RUN(figure_9_message_splitting_and_packet_splitting),
      RUN(pieces_that_were_split_differently_on_two_routes_make_one_segment),
@@ -300,4 +403,8 @@ MAIN(RUN(the_format_is_that_of_figures_3_4_6_and_8),
      RUN(text_is_acknowledged_though_the_last_rel_comes_in_its_batch),
      RUN(with_half_close_the_answer_to_rel_waits_for_the_process),
      RUN(it_has_no_urgent_data_buffer_size_or_reset),
-     RUN(a_refusal_in_mid_stream_is_neither_its_end_nor_a_sign_of_life))
+     RUN(a_refusal_in_mid_stream_is_neither_its_end_nor_a_sign_of_life),
+     RUN(only_an_empty_rel_at_0_with_no_syn_is_a_refusal), RUN(a_longer_stream_can_end_at_0_too),
+     RUN(what_is_not_for_an_association_is_counted),
+     RUN(a_rel_that_answers_ours_ends_the_association_once_our_text_is_acknowledged),
+     RUN(a_lingering_association_answers_16_times_and_lasts_for_two_lifetimes))

@@ -305,7 +305,8 @@ TEST(ignoring_sequencing_delivers_everything_once_however_it_is_cut_and_shuffled
         receiver_open(1974, (options){UNSEQUENCED});
         B.ledger.fail_one_in = 5;
         while (early_status_of(B.tcp).receive_next < SIZE) {
-            uint32_t from = dice_skewed(&dice, 1, SIZE) - 1;
+            uint32_t from = dice_range(&dice, 0, SIZE - 1);
+            from = dice_one_in(&dice, 8) ? early_status_of(B.tcp).receive_next : from;
             arrive(from, dice_skewed(&dice, 1, SIZE - from), "");
             for (ptrdiff_t length; (length = cn_early_receive(B.tcp, text, SIZE, NULL)) > 0;)
                 for (count += (uint64_t)length; length > 0;)

@@ -12,7 +12,8 @@ static void create(struct site *site, uint32_t flags)
     struct cn_early_net_options net = {.address = site->local.address, .mtu = 2000};
     assert_ok(cn_early_create(&memory, (uint8_t[CN_SEED_SIZE]){0}, &options, &site->stack));
     assert_ok(cn_early_attach(site->stack, &net, &site->net));
-    cn_early_route(site->net, 0);
+    if (!(flags & CN_EARLY_GATEWAY))
+        cn_early_route(site->net, 0);
     site->tcp = NULL;
     memset(site->drops_seen, 0, sizeof site->drops_seen);
 }

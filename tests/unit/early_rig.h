@@ -112,7 +112,7 @@ void site_expect_text(struct site *site, uint64_t position, size_t length, uint3
 /* What a receive fails with. */
 ptrdiff_t site_receive_error(struct site *site);
 
-/* A gateway from network 1 to a network 2 with this MTU. */
+/* A gateway from network 1 to a network 2 with this MTU. It has no other routes. */
 void gateway_open(struct site *gateway, unsigned year, uint32_t mtu);
 void site_close(struct site *site);
 
