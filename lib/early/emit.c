@@ -28,12 +28,12 @@ static void mark_urgent(cn_early_tcp *tcb, struct early_segment *segment)
     /* Until the peer's buffer size is known, only what is on the SYN has its number. */
     bool is_numbered = tcb->snd.confirmed || !tcb->snd.unsent_urgent;
     uint32_t pointer = is_numbered ? urgent_pointer(tcb) : tcb->snd.up;
-    bool is_pending = seq_gt(pointer, tcb->snd.una) && seq_gt(pointer, segment->seq);
+    bool is_pending = seq_gt(pointer, segment->seq);
     if (carries(segment, EARLY_RST) || !(is_pending || (tcb->snd.urgent_due && tcb->snd.confirmed)))
         return;
     segment->flags |= EARLY_URG;
     segment->urgent = (uint16_t)min32(seq_ahead(segment->seq, pointer), UINT16_MAX);
-    tcb->snd.urgent_due &= !is_numbered || seq_lt(pointer, segment->seq);
+    tcb->snd.urgent_due &= !is_numbered;
 }
 
 void early_emit(cn_early_tcp *tcb, struct early_segment segment)

@@ -24,7 +24,6 @@ static struct early_segment part_of(const cn_early_tcp *tcb, struct piece *piece
         part.flags &= (uint8_t) ~(EARLY_SYN | EARLY_BOL);
         part.text += seq - piece->seq - syn;
         part.length -= seq - piece->seq - syn;
-        syn = 0;
     }
     if (early_piece_end(tcb, piece) - seq > room || part.length > early_longest_part(tcb)) {
         part.flags &= (uint8_t) ~(EARLY_EOL | EARLY_FIN);

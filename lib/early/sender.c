@@ -58,7 +58,7 @@ void sender_mark_urgent(cn_early_tcp *tcb)
 {
     struct early_sender *snd = &tcb->snd;
     snd->unsent_urgent = snd->unsent.length;
-    if (!snd->unsent_urgent && snd->confirmed)
+    if (!snd->unsent_urgent)
         snd->up = snd->nxt;
     snd->urgent_due = true;
 }

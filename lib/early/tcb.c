@@ -107,7 +107,6 @@ void early_tcb_bind(cn_early_tcp *tcb, const struct early_ends *ends, enum cn_ea
     hash_add(&stack->connections, &tcb->in_table, hash_of(stack, ends));
     snd->iss = stack->dialect->has_handshake ? (uint32_t)(early_now(tcb) / ISN_TICK) : 0;
     snd->una = snd->nxt = snd->edge = snd->up = snd->iss;
-    snd->buffers.last_beginning = snd->iss + early_controls(stack, EARLY_SYN);
     snd->syn_due = stack->dialect->has_handshake || !tcb->passive;
     early_tcb_wake(tcb);
     if (tcb->passive)
@@ -164,7 +163,6 @@ void early_tcb_end(cn_early_tcp *tcb, enum cn_early_state state, enum cn_error e
         return;
     forget_peer(tcb);
     pieces_clear(&tcb->snd.unsent, early_memory(tcb));
-    tcb->snd.unsent_urgent = 0;
     tcb->error = (int8_t)error;
     event_post_error(&tcb->stack->runtime, &tcb->events,
                      CN_EVENT_CLOSED | (error ? CN_EVENT_READABLE | CN_EVENT_WRITABLE : 0), error);

@@ -26,8 +26,6 @@ static cn_time send_one(cn_early_tcp *tcb)
         early_tcb_wake(tcb);
     else if (tcb->rcv.ack_due || (tcb->snd.urgent_due && tcb->snd.confirmed))
         early_emit_bare(tcb, 0);
-    if (outcome != CN_OK && tcb->snd.confirmed)
-        tcb->snd.urgent_due = false;
     return outcome == CN_ERR_NO_MEMORY ? early_now(tcb) + MEMORY_RETRY : CN_NEVER;
 }
 

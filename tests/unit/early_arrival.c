@@ -217,9 +217,23 @@ TEST(a_bare_ack_may_lie_as_far_beyond_the_window_as_a_probe_and_a_fin_reach)
     IN(1978, established, {"SEQ=302 ACK=310", "ESTABLISHED"},
        {"SEQ=303 ACK=310", "ESTABLISHED tcp_sequence"},
        {"SEQ=99 ACK=310", "ESTABLISHED tcp_sequence"});
+    IN(1978, window_closed, {"SEQ=302 ACK=310", "ESTABLISHED unread=200"},
+       {"SEQ=303 ACK=310", "ESTABLISHED unread=200 tcp_sequence"});
     IN(1980, established, {"SEQ=302 ACK=310", "ESTABLISHED"},
        {"SEQ=303 ACK=310", "<SEQ=310 ACK=100> ESTABLISHED tcp_sequence"},
        {"SEQ=99 ACK=310", "<SEQ=310 ACK=100> ESTABLISHED tcp_sequence"});
+}
+
+TEST(or_in_syn_received_as_far_as_the_text_on_the_syn)
+{
+    EACH_YEAR_FROM (1978) {
+        sites_open(year);
+        listening();
+        hear("SEQ=99 SYN DATA=500");
+        site_inject(&B, "SEQ=600 ACK=300");
+        expect_outcome(&B, "<SEQ=300 ACK=600> ESTABLISHED unread=500 incoming connected readable");
+        sites_close();
+    }
 }
 
 TEST(a_reset_must_begin_within_the_window)
@@ -412,6 +426,7 @@ TEST(an_abort_sends_a_reset_in_the_states_that_say_so)
                 (void)site_take(&B, loud[i].reset);
             expect_outcome(&B, FAILED "aborted");
             assert_int_equal(site_count(&B, CN_COUNT_TCP_RESETS_OUT), i < 4);
+            assert_int_equal(cn_early_deadline(B.stack), CN_NEVER);
             sites_close();
         }
     }
@@ -441,6 +456,7 @@ MAIN(RUN(with_no_connection), RUN(in_listen), RUN(in_syn_sent), RUN(in_syn_recei
      RUN(what_came_with_a_syn_waits_for_the_end_of_the_handshake),
      RUN(text_must_overlap_the_window),
      RUN(a_bare_ack_may_lie_as_far_beyond_the_window_as_a_probe_and_a_fin_reach),
+     RUN(or_in_syn_received_as_far_as_the_text_on_the_syn),
      RUN(a_reset_must_begin_within_the_window),
      RUN(a_segment_that_acknowledges_what_was_never_sent_draws_only_an_ack), RUN(another_syn),
      RUN(while_closing), RUN(a_fin_is_acknowledged_though_the_last_ack_comes_in_its_batch),

@@ -86,6 +86,22 @@ static struct early_bytes of_1978(const char *front, uint32_t control, const cha
 
 #define USUAL "00 02 0000 0c 33 020002 010001"
 
+static struct early_bytes resummed(struct early_bytes packet)
+{
+    packet = with(packet, 34, 2, 0);
+    return with(packet, 34, 2, (uint16_t)~plain_sum(0, packet.bytes + 12, packet.length - 12));
+}
+
+TEST(a_last_piece_is_no_segment_though_its_checksum_would_do)
+{
+    sites_open(1978);
+    expect(resummed(with(from_peer("RST DATA=1"), 20, 2, 0x44)), "");
+    sites_close();
+    sites_open(1980);
+    expect(with(from_peer("RST"), 6, 2, 1), "");
+    sites_close();
+}
+
 TEST(the_internet_header_of_1978)
 {
     sites_open(1978);
@@ -126,10 +142,14 @@ TEST(and_so_must_its_options)
     struct early_bytes unsummed = of_1978(USUAL, 0, "0000", "");
     expect(with(unsummed, 36, 2, 0x0284), UNDERSTOOD);
     expect(with(unsummed, 36, 2, 0x0244), "tcp_checksum");
+    struct early_bytes padded = of_1978(USUAL, 0, "01 84 41", "");
+    padded.length += 130;
+    padded = with(with(padded, 2, 2, (uint32_t)padded.length), 32, 1, 24 + 133);
+    expect(resummed(padded), UNDERSTOOD);
     struct early_bytes longest = of_1978(USUAL, 0, "", "");
     longest.length += 231;
-    longest = with(with(with(longest, 2, 2, 12 + 255), 32, 1, 255), 36, 2, 0xe784);
-    expect(with(longest, 34, 2, get_number(longest.bytes + 34, 2) - 0xe701 + 0x10000), UNDERSTOOD);
+    longest = resummed(with(with(longest, 2, 2, 12 + 255), 32, 1, 255));
+    expect(with(longest, 36, 2, 0xe784), UNDERSTOOD);
     sites_close();
 }
 
@@ -229,15 +249,26 @@ TEST(only_two_bits_of_the_security_option_count)
     expect_bytes(site_take(&B, NULL),
                  "46 ff 002c  0000 0000  3c 06 76c0  02000002 01000001  02040107"
                  "07d0 03e8  00000000  00000001  50 14 0000  a115 0000");
-    site_give(&B, packet);
-    assert_int_equal(site_take(&B, NULL).bytes[5], 1); /* the next identification */
+    sites_close();
+}
+
+TEST(each_datagram_has_the_next_identification_and_an_unused_field_is_zero)
+{
+    sites_open(1980);
+    for (uint32_t id = 0; id < 2; id++) {
+        site_inject(&B, "ACK=7");
+        struct early_bytes reset = site_take(&B, "SEQ=7 RST");
+        assert_int_equal(get_number(reset.bytes + 4, 2), id);
+        assert_int_equal(get_number(reset.bytes + 28, 4), 0);
+    }
     sites_close();
 }
 
 MAIN(RUN(a_packet_may_be_padded_but_not_cut_short),
      RUN(both_ports_and_the_source_network_must_be_given), RUN(a_damaged_segment_is_counted),
-     RUN(the_internet_header_of_1978), RUN(the_optional_fields_of_1978_must_fit_its_header),
-     RUN(and_so_must_its_options),
+     RUN(a_last_piece_is_no_segment_though_its_checksum_would_do), RUN(the_internet_header_of_1978),
+     RUN(the_optional_fields_of_1978_must_fit_its_header), RUN(and_so_must_its_options),
      RUN(a_syn_of_1978_may_have_both_an_urgent_pointer_and_a_buffer_size),
      RUN(the_internet_header_of_1980), RUN(the_internet_options_of_1980),
-     RUN(the_tcp_options_of_1980), RUN(only_two_bits_of_the_security_option_count))
+     RUN(the_tcp_options_of_1980), RUN(only_two_bits_of_the_security_option_count),
+     RUN(each_datagram_has_the_next_identification_and_an_unused_field_is_zero))

@@ -106,6 +106,42 @@ TEST(the_header_is_that_of_the_newest_first_piece)
     expect_whole_and_close();
 }
 
+TEST(and_the_checksum_that_of_the_newest_last_piece)
+{
+    struct early_bytes whole = open_for_segment(1978), damaged = whole;
+    damaged.bytes[34] ^= 1;
+    give(&damaged, 48, 96);
+    give(&whole, 48, 96);
+    give(&whole, 0, 48);
+    expect_whole_and_close();
+}
+
+TEST(one_byte_may_be_all_that_is_missing)
+{
+    for (unsigned year = 1974; year <= 1978; year += 4) {
+        GIVE_ALL(year, {0, 47, 0}, {48, 96, 0}, {47, 48, 0});
+        expect_drops(&B, "");
+        expect_whole_and_close();
+    }
+}
+
+TEST(a_gateway_changes_only_what_it_must)
+{
+    for (unsigned year = 1974; year <= 1978; year += 4) {
+        struct early_bytes pieces[2];
+        sites_open(year);
+        struct early_bytes whole = early_build(year, &A.local, &B.local, "BOL EOL ES EM DATA=96");
+        whole.bytes[year == 1974 ? 11 : 20] |= year == 1974 ? 0xff : 0xfc; /* the unused flags */
+        assert_int_equal(split(whole, (uint32_t)whole.length - 1, pieces), 2);
+        for (uint32_t i = 0; i < 2; i++) {
+            struct early_bytes expected = early_fragment(year, &whole, 48 * i, 48 * i + 48);
+            assert_int_equal(pieces[i].length, expected.length);
+            assert_memory_equal(pieces[i].bytes, expected.bytes, expected.length);
+        }
+        sites_close();
+    }
+}
+
 TEST(pieces_of_a_longer_transmission_may_reach_beyond_both_ends)
 {
     for (unsigned year = 1974; year <= 1978; year += 4) {
@@ -210,10 +246,10 @@ TEST(each_piece_waits_for_15_seconds)
         expect_drops(&B, "");
         site_pass(&B, 1);
         expect_drops(&B, "fragment_timeout");
-        give(&whole, 64, 96);
-        expect_outcome(&B, "ESTABLISHED");
         site_pass(&B, CN_SECOND);
         expect_drops(&B, "fragment_timeout");
+        give(&whole, 64, 96);
+        expect_outcome(&B, "ESTABLISHED");
         sites_close();
     }
 }
@@ -324,6 +360,8 @@ TEST(a_piece_that_finds_no_memory_is_counted)
 MAIN(RUN(pieces_may_come_in_any_order), RUN(where_pieces_overlap_the_newest_counts),
      RUN(even_if_it_is_the_newest_that_is_damaged),
      RUN(the_header_is_that_of_the_newest_first_piece),
+     RUN(and_the_checksum_that_of_the_newest_last_piece), RUN(one_byte_may_be_all_that_is_missing),
+     RUN(a_gateway_changes_only_what_it_must),
      RUN(pieces_of_a_longer_transmission_may_reach_beyond_both_ends),
      RUN(segments_whose_pieces_are_mingled_stay_apart), RUN(and_so_do_those_of_other_connections),
      RUN(in_1978_a_piece_may_hold_only_a_fin_or_only_a_syn),

@@ -135,9 +135,10 @@ TEST(it_keeps_256_early_segments_and_then_only_the_one_that_it_waits_for)
 {
     EACH_YEAR_FROM (1974) {
         receiver_open(year, (options){0});
+        arrive(1, 1, "");
         for (uint32_t seq = 1; seq <= 256; seq++)
             arrive(seq, 1, "");
-        expect_drops(&B, "");
+        expect_drops(&B, "tcp_sequence"); /* the duplicate takes no place */
         arrive(257, 1, "");
         expect_drops(&B, "tcp_too_many_holes");
         arrive(0, 1, "");

@@ -153,6 +153,10 @@ TEST(a_hole_has_its_own_full_timeout)
     expect_sent(&A, "31:10");
     acknowledge_after(100 * MS, 21);
     expect_sent_after(&A, 100 * MS, "21:10");
+    site_send(&A, 40, 10, CN_SEND_MORE);
+    expect_sent(&A, "41:10");
+    acknowledge_after(100 * MS, 41);
+    expect_sent_after(&A, 500 * MS, "41:10"); /* what followed the copy is no hole */
     sites_close();
 }
 

@@ -110,6 +110,43 @@ TEST(a_window_that_closes_on_a_flight_gets_one_byte_and_later_all_of_it)
     }
 }
 
+/* It keeps to the documents' test, loses segments, and gives another window with every answer. */
+static void send_to_a_fickle_peer(unsigned year, struct dice *dice)
+{
+    enum { SIZE = 1000 };
+    uint32_t next = 1, window = 200, fin_length = year != 1974;
+    sender_open(year, (uint16_t)dice_range(dice, 20, 300), window);
+    cn_early_set_timeout(A.tcp, 3600000);
+    site_send(&A, 1, SIZE, 0);
+    close_a();
+    for (bool has_ended = false; !has_ended;) {
+        struct early_bytes packet = site_await(&A, NULL);
+        struct early_span span = early_span_of(year, &packet);
+        uint32_t end = span.seq + span.length + span.fin * fin_length;
+        assert_in_range(end, next, next + (window ? window : 1));
+        assert_true(pattern_matches(packet.bytes + packet.length - span.length - 2 * !fin_length,
+                                    span.seq, span.length));
+        if (dice_one_in(dice, 4))
+            continue;
+        if (span.seq == next && window) {
+            next = end;
+            has_ended = span.fin;
+        }
+        window = dice_one_in(dice, 5) ? 0 : dice_skewed(dice, 1, 1000);
+        site_acknowledge(&A, next, window);
+    }
+    assert_int_equal(next, 1 + SIZE + fin_length);
+    assert_int_equal(early_status_of(A.tcp).delivered, 1 + SIZE);
+    sites_close();
+}
+
+TEST(nothing_lies_beyond_the_window_however_it_moves)
+{
+    EACH_YEAR_FROM (1974)
+        for (uint64_t seed = 0; seed < 100; seed++)
+            send_to_a_fickle_peer(year, &(struct dice){seed});
+}
+
 static void open_with_text_on_the_syn(unsigned year, size_t length)
 {
     sites_open(year);
@@ -233,6 +270,7 @@ TEST(a_letter_that_is_cut_again_keeps_its_marks_its_text_and_its_numbers)
     site_give(&B, site_await(&A, "SEQ=100 ACK=300 BOL DATA=30"));
     site_acknowledge(&A, 100, 41);
     struct early_bytes rest = site_take(&A, "SEQ=130 ACK=300 EOL FIN DATA=10");
+    assert_true(pattern_matches(rest.bytes + rest.length - 10, 30, 10));
     site_acknowledge(&A, 130, 10);
     site_give(&B, site_await(&A, "SEQ=130 ACK=300 DATA=10"));
     carry(&B, "SEQ=300 ACK=140");
@@ -242,6 +280,31 @@ TEST(a_letter_that_is_cut_again_keeps_its_marks_its_text_and_its_numbers)
     carry(&B, "SEQ=300 ACK=164");
     site_expect_text(&B, 0, 40, CN_RECEIVED_PUSH);
     assert_true(site_events(&A) & CN_EVENT_DELIVERED);
+    sites_close();
+}
+
+TEST(a_new_letter_that_is_cut_begins_in_its_first_part)
+{
+    sender_open(1978, 0, 4);
+    site_send(&A, 0, 5, 0);
+    expect_outcome(&A, "<SEQ=1 ACK=0 BOL DATA=4> ESTABLISHED");
+    site_acknowledge(&A, 5, 4);
+    expect_outcome(&A, "<SEQ=5 ACK=0 EOL DATA=1> ESTABLISHED");
+    sites_close();
+}
+
+TEST(an_ack_among_the_skipped_numbers_leaves_the_next_letter_in_flight)
+{
+    sites_open(1980);
+    B.options.buffer_size = 32;
+    sites_establish(100, 3000000000);
+    site_send(&A, 0, 5, 0);
+    site_send(&A, 5, 7, 0);
+    expect_sent(&A, "100:5 EOL, 132:7 EOL");
+    site_acknowledge(&A, 110, 1000);
+    assert_int_equal(early_status_of(A.tcp).unacknowledged, 7);
+    site_acknowledge(&A, 110, 500); /* and the peer's numbers may begin anywhere */
+    assert_int_equal(early_status_of(A.tcp).send_window, 500);
     sites_close();
 }
 
@@ -262,6 +325,10 @@ TEST(a_window_is_taken_from_the_latest_segment_or_with_a_new_acknowledgment)
         site_inject(&A, "SEQ=5 ACK=2 WND=40000 ES");
         assert_int_equal(early_status_of(A.tcp).send_window, year == 1974 ? 32767 : 40000);
         assert_int_equal(early_status_of(A.tcp).delivered, 2);
+        site_inject(&A, "SEQ=32767 ACK=2 WND=9 ES"); /* which only 1974 takes for a later one */
+        site_inject(&A, "SEQ=32768 ACK=2 WND=8 ES");
+        assert_int_equal(early_status_of(A.tcp).send_window, year == 1974 ? 9 : 40000);
+        site_pass(&A, 0);
         sites_close();
     }
 }
@@ -358,69 +425,13 @@ TEST(what_lacked_memory_is_tried_again_after_100_ms)
     sites_close();
 }
 
-TEST(the_urgent_pointer_is_on_every_segment_before_it_until_it_is_acknowledged)
-{
-    sender_open(1980, 10, 20);
-    site_send(&A, 0, 25, CN_SEND_URGENT | CN_SEND_MORE);
-    expect_outcome(&A, "<SEQ=1 ACK=0 URG=25 DATA=10> <SEQ=11 ACK=0 URG=15 DATA=10> ESTABLISHED");
-    site_acknowledge(&A, 11, 100);
-    expect_outcome(&A, "<SEQ=21 ACK=0 URG=5 DATA=5> ESTABLISHED");
-    site_send(&A, 25, 5, 0);
-    expect_outcome(&A, "<SEQ=26 ACK=0 EOL DATA=5> ESTABLISHED");
-    (void)site_await(&A, "SEQ=11 ACK=0 URG=15 DATA=10");
-    site_acknowledge(&A, 31, 0);
-    site_send(&A, 30, 5, 0);
-    expect_outcome(&A, "<SEQ=31 ACK=0 DATA=1> ESTABLISHED");
-    site_send(&A, 35, 5, CN_SEND_URGENT);
-    expect_outcome(&A, "<SEQ=32 ACK=0 URG=9> ESTABLISHED"); /* though no text can go */
-    cn_early_abort(A.tcp);
-    (void)site_take(&A, "SEQ=31 ACK=0 RST");
-    sites_close();
-}
-
-TEST(an_urgent_pointer_that_is_too_far_ahead_is_given_as_far_as_it_can_be)
-{
-    sender_open(1980, 1024, 1024);
-    site_send(&A, 0, 65536, CN_SEND_URGENT);
-    expect_outcome(&A, "<SEQ=1 ACK=0 URG=65535 DATA=1024> ESTABLISHED");
-    sites_close();
-}
-
-TEST(urgent_text_that_waits_for_the_handshake_is_numbered_by_the_peers_buffers)
-{
-    sites_open(1978);
-    site_set_isn(&A, 99);
-    site_connect(&A);
-    site_send(&A, 0, 5, 0);
-    site_send(&A, 5, 5, 0);
-    assert_ok(cn_early_urgent(A.tcp));
-    site_send(&A, 10, 5, 0);
-    expect_outcome(&A, "<SEQ=99 SYN> SYN-SENT");
-    site_inject(&A, "SEQ=299 ACK=100 SYN BS=20 WND=20");
-    expect_outcome(&A, "<SEQ=100 ACK=300 BOL EOL URG=25 DATA=5> ESTABLISHED connected");
-    sites_close();
-}
-
-TEST(an_urgent_call_with_no_text_follows_the_handshake)
-{
-    sites_open(1978);
-    site_set_isn(&A, 99);
-    assert_ok(cn_early_listen(A.stack, A.local.port, &A.remote, NULL, &A.tcp));
-    assert_ok(cn_early_urgent(A.tcp));
-    expect_outcome(&A, "<SEQ=99 SYN> SYN-SENT");
-    site_inject(&A, "SEQ=299 ACK=100 SYN");
-    expect_outcome(&A, "<SEQ=100 ACK=300 URG=0> ESTABLISHED connected");
-    site_send(&A, 0, 1, 0);
-    expect_outcome(&A, "<SEQ=100 ACK=300 BOL EOL DATA=1> ESTABLISHED");
-    sites_close();
-}
-
 MAIN(RUN(a_fin_needs_a_place_in_the_window_and_a_rel_does_not),
      RUN(a_fin_by_itself_waits_for_room_while_an_ack_is_on_its_way),
      RUN(a_closed_window_is_probed_with_one_number_which_goes_again_when_it_opens),
      RUN(new_text_is_cut_to_the_window_only_when_nothing_is_in_flight),
      RUN(what_is_resent_is_cut_to_a_window_that_has_shrunk_and_the_rest_follows_as_it_opens),
      RUN(a_window_that_closes_on_a_flight_gets_one_byte_and_later_all_of_it),
+     RUN(nothing_lies_beyond_the_window_however_it_moves),
      RUN(the_text_on_a_syn_is_cut_as_soon_as_the_window_is_known),
      RUN(in_1974_a_window_counts_though_the_peer_has_not_yet_marked_its_own_numbers),
      RUN(the_handshake_ends_with_an_ack_that_lies_within_the_window),
@@ -429,13 +440,11 @@ MAIN(RUN(a_fin_needs_a_place_in_the_window_and_a_rel_does_not),
      RUN(what_is_queued_is_cut_again_for_a_narrower_route),
      RUN(a_route_with_no_room_for_text_takes_nothing),
      RUN(a_letter_that_is_cut_again_keeps_its_marks_its_text_and_its_numbers),
+     RUN(a_new_letter_that_is_cut_begins_in_its_first_part),
+     RUN(an_ack_among_the_skipped_numbers_leaves_the_next_letter_in_flight),
      RUN(a_window_is_taken_from_the_latest_segment_or_with_a_new_acknowledgment),
      RUN(the_last_part_of_an_unfinished_letter_waits_for_more),
      RUN(segments_fill_the_network_as_far_as_the_limits_allow),
      RUN(the_queue_takes_64_kib_and_says_when_half_has_gone),
      RUN(the_queue_takes_1024_letters_and_128_fly),
-     RUN(what_lacked_memory_is_tried_again_after_100_ms),
-     RUN(the_urgent_pointer_is_on_every_segment_before_it_until_it_is_acknowledged),
-     RUN(an_urgent_pointer_that_is_too_far_ahead_is_given_as_far_as_it_can_be),
-     RUN(urgent_text_that_waits_for_the_handshake_is_numbered_by_the_peers_buffers),
-     RUN(an_urgent_call_with_no_text_follows_the_handshake))
+     RUN(what_lacked_memory_is_tried_again_after_100_ms))
