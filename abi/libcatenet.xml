@@ -36,6 +36,7 @@
     <elf-symbol name='cn_early_route' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_early_send' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_early_set_context' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
+    <elf-symbol name='cn_early_set_timeout' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_early_state_name' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_early_urgent' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='cn_error_text' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
@@ -1346,6 +1347,11 @@
       <parameter type-id='b59d7dce' name='length'/>
       <parameter type-id='8f92235e' name='flags'/>
       <return type-id='fc84bffe'/>
+    </function-decl>
+    <function-decl name='cn_early_set_timeout' mangled-name='cn_early_set_timeout' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_early_set_timeout'>
+      <parameter type-id='6fbb2e46' name='tcb'/>
+      <parameter type-id='8f92235e' name='timeout_ms'/>
+      <return type-id='48b5725f'/>
     </function-decl>
     <function-decl name='cn_early_urgent' mangled-name='cn_early_urgent' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='cn_early_urgent'>
       <parameter type-id='6fbb2e46' name='tcb'/>
