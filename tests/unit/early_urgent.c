@@ -88,6 +88,7 @@ TEST(an_old_pointer_does_not_come_round_to_be_ahead)
         site_expect_text(&B, position, 1, CN_RECEIVED_PUSH);
         carry(&B, NULL);
     }
+    assert_false(site_events(&B) & CN_EVENT_URGENT);
     sites_close();
 }
 
