@@ -128,7 +128,13 @@ enum cn_early_tcp_flag {
     CN_EARLY_HALF_CLOSE = 1 << 2,
     /* 1974, as the paper suggests: remember an association for 2 MSL after its end, so that a
      * repeated message is answered but not delivered again. */
-    CN_EARLY_LINGER = 1 << 3
+    CN_EARLY_LINGER = 1 << 3,
+    /* 1974, the paper's "special case": text can be received as soon as its segment is whole, in
+     * the order of arrival. Each byte still comes once, what is lost is still resent, and the end
+     * comes after all of it. One receive gives only bytes that were sent next to each other;
+     * CN_RECEIVED_PUSH marks the last byte of a message, though others may be yet to come. Nothing
+     * says where the bytes belong. The peer need not know. */
+    CN_EARLY_IGNORE_SEQUENCING = 1 << 4
 };
 
 /* What the protocol does not have must be zero. */
@@ -174,6 +180,12 @@ CN_API enum cn_error cn_early_listen(cn_early *stack, uint32_t port,
  * CN_ERR_NO_ADDRESS. A `length` of 0 is CN_ERR_INVALID, and CN_SEND_URGENT in 1974
  * CN_ERR_UNSUPPORTED. */
 CN_API ptrdiff_t cn_early_send(cn_early_tcp *tcp, const void *data, size_t length, uint32_t flags);
+
+/* The timeout of SEND (1978 2.4.2, RFC 761 3.8), in any year and state: call it before that send.
+ * It replaces `timeout_ms` for all of the connection from now on, and 0 is again the default. A
+ * wait that has begun still counts from its beginning, so it may end the connection in the next
+ * cn_early_output. TIME-WAIT keeps its length. It adds no message. */
+CN_API void cn_early_set_timeout(cn_early_tcp *tcp, uint32_t timeout_ms);
 
 /* The URGENT call of 1978: all that has been sent so far is urgent. Fails as cn_early_send does,
  * and in other years with CN_ERR_UNSUPPORTED. */
@@ -245,6 +257,8 @@ struct cn_early_message {
 };
 
 /* A 1978 stack also tells of each call's outcome, and of its events, in its document's own terms.
+ * Once a connection is CLOSED a call gets "connection not open", whatever it returns; but not a
+ * receive that finds text, and after a failure only status and abort, since the others repeat that.
  * Returns the oldest of the latest 64 that is unread, valid until the next call, or NULL. */
 CN_API const struct cn_early_message *cn_early_next_message(cn_early *stack);
 

@@ -4,8 +4,8 @@
 #include "early/messages.h"
 #include "early/open.h"
 #include "early/receiver.h"
-#include "early/retransmit.h"
 #include "early/sender.h"
+#include "early/timeouts.h"
 #include "early/turn.h"
 
 static enum cn_error reply(const cn_early_tcp *tcb, enum cn_early_type type, enum cn_error error)
@@ -50,6 +50,12 @@ ptrdiff_t cn_early_send(cn_early_tcp *tcb, const void *data, size_t length, uint
                          result > 0 && !tcb->snd.in_letter);
 }
 
+void cn_early_set_timeout(cn_early_tcp *tcb, uint32_t timeout_ms)
+{
+    tcb->options.timeout_ms = timeout_ms;
+    early_tcb_wake(tcb);
+}
+
 enum cn_error cn_early_urgent(cn_early_tcp *tcb)
 {
     enum cn_error error =
@@ -59,11 +65,6 @@ enum cn_error cn_early_urgent(cn_early_tcp *tcb)
         early_tcb_wake(tcb);
     }
     return reply(tcb, CN_EARLY_TYPE_URGENT, error);
-}
-
-static uint32_t urgent_ahead(const cn_early_tcp *tcb)
-{
-    return seq_ahead(receiver_reader(tcb), tcb->rcv.up);
 }
 
 static enum cn_error why_empty(const cn_early_tcp *tcb)
@@ -84,7 +85,7 @@ ptrdiff_t cn_early_receive(cn_early_tcp *tcb, void *buffer, size_t size, uint32_
     }
     if (flags)
         *flags = (ends_letter ? CN_RECEIVED_PUSH : 0U) |
-                 (result > 0 && urgent_ahead(tcb) ? CN_RECEIVED_URGENT : 0U);
+                 (result > 0 && receiver_urgent(tcb) ? CN_RECEIVED_URGENT : 0U);
     return message_reply(tcb->stack, tcb, CN_EARLY_TYPE_RECEIVE, result, ends_letter);
 }
 
@@ -104,13 +105,14 @@ static void close_sending(cn_early_tcp *tcb)
 enum cn_error cn_early_close(cn_early_tcp *tcb)
 {
     enum cn_error error = tcb->error;
+    (void)reply(tcb, CN_EARLY_TYPE_CLOSE, tcb->state == CN_EARLY_CLOSING ? CN_ERR_CLOSING : error);
     close_sending(tcb);
-    return reply(tcb, CN_EARLY_TYPE_CLOSE, error);
+    return error;
 }
 
 void cn_early_abort(cn_early_tcp *tcb)
 {
-    (void)reply(tcb, CN_EARLY_TYPE_ABORT, tcb->state == CN_EARLY_CLOSED ? CN_ERR_ABORTED : CN_OK);
+    (void)reply(tcb, CN_EARLY_TYPE_ABORT, CN_OK);
     early_abort(tcb);
 }
 
@@ -149,14 +151,14 @@ enum cn_error cn_early_get_status(const cn_early_tcp *tcb, struct cn_early_statu
         .unsent = tcb->snd.unsent.length,
         .unacknowledged = tcb->snd.flight.length,
         .unread = tcb->rcv.ready.length,
-        .urgent = urgent_ahead(tcb),
+        .urgent = receiver_urgent(tcb),
         .precedence = tcb->marking.precedence,
         .security = tcb->marking.security,
         .compartment = tcb->marking.compartment,
-        .timeout_ms = (uint32_t)(early_user_timeout(tcb) / CN_MILLISECOND),
+        .timeout_ms = (uint32_t)(timeout_of_user(tcb) / CN_MILLISECOND),
         .srtt_us = tcb->clocks.srtt,
         .min_rtt_us = tcb->clocks.min_rtt,
-        .rto_us = saturate32(retransmit_timeout(tcb)),
+        .rto_us = saturate32(timeout_of_segment(tcb)),
     };
     return reply(
         tcb, CN_EARLY_TYPE_STATUS,

@@ -28,15 +28,15 @@ static void mark_urgent(cn_early_tcp *tcb, struct early_segment *segment)
     /* Until the peer's buffer size is known, only what is on the SYN has its number. */
     bool is_numbered = tcb->snd.confirmed || !tcb->snd.unsent_urgent;
     uint32_t pointer = is_numbered ? urgent_pointer(tcb) : tcb->snd.up;
-    bool is_pending = seq_gt(pointer, tcb->snd.una) && seq_gt(pointer, segment->seq);
+    bool is_pending = seq_gt(pointer, segment->seq);
     if (carries(segment, EARLY_RST) || !(is_pending || (tcb->snd.urgent_due && tcb->snd.confirmed)))
         return;
     segment->flags |= EARLY_URG;
     segment->urgent = (uint16_t)min32(seq_ahead(segment->seq, pointer), UINT16_MAX);
-    tcb->snd.urgent_due &= !is_numbered || seq_lt(pointer, segment->seq);
+    tcb->snd.urgent_due &= !is_numbered;
 }
 
-static void emit(cn_early_tcp *tcb, struct early_segment segment)
+void early_emit(cn_early_tcp *tcb, struct early_segment segment)
 {
     segment.source = tcb->ends.local;
     segment.destination = tcb->ends.remote;
@@ -53,17 +53,18 @@ static void emit(cn_early_tcp *tcb, struct early_segment segment)
     early_transmit(tcb->stack, &segment);
 }
 
-void early_emit_piece(cn_early_tcp *tcb, struct piece *piece)
-{
-    emit(tcb, (struct early_segment){.seq = piece->seq,
-                                     .flags = piece->flags,
-                                     .text = piece_text(piece),
-                                     .length = piece->length});
-}
-
 void early_emit_bare(cn_early_tcp *tcb, unsigned flags)
 {
-    emit(tcb, (struct early_segment){.seq = tcb->snd.nxt, .flags = (uint8_t)flags});
+    early_emit(tcb, (struct early_segment){.seq = tcb->snd.nxt, .flags = (uint8_t)flags});
+}
+
+/* The documents say SND.NXT, but behind a probe that is outside the window, and would be ignored.
+ */
+void early_emit_reset(cn_early_tcp *tcb)
+{
+    const struct early_sender *snd = &tcb->snd;
+    uint32_t seq = snd->confirmed ? seq_min(snd->nxt, snd->edge) : snd->nxt;
+    early_emit(tcb, (struct early_segment){.seq = seq, .flags = EARLY_RST});
 }
 
 void early_emit_reply(cn_early *stack, const struct early_segment *to, uint32_t seq, uint32_t ack,

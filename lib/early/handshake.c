@@ -19,11 +19,18 @@ void early_take_syn(cn_early_tcp *tcb, const struct early_segment *syn)
     sender_take_buffer_size(tcb, syn);
     tcb->rcv.ack_due = true;
     if (carries(syn, EARLY_ACK)) {
-        retransmit_take_ack(tcb, syn);
-        early_tcb_establish(tcb);
+        early_complete_handshake(tcb, syn);
     } else {
+        retransmit_take_window(tcb, syn->window);
         tcb->state = CN_EARLY_SYN_RECEIVED;
     }
+}
+
+void early_complete_handshake(cn_early_tcp *tcb, const struct early_segment *segment)
+{
+    retransmit_take_ack(tcb, segment);
+    early_tcb_establish(tcb);
+    receiver_signal_urgent(tcb);
 }
 
 void early_abandon_handshake(cn_early_tcp *tcb)

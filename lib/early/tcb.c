@@ -26,9 +26,10 @@ static void enter_listen(cn_early_tcp *tcb)
     tcb->state = CN_EARLY_LISTEN;
     tcb->ends = (struct early_ends){.local.port = tcb->ends.local.port, .remote = tcb->awaited};
     tcb->marking = (struct marking){options->precedence, options->security, options->compartment};
-    tcb->clocks = (struct early_clocks){.timed_from = CN_NEVER, .give_up_at = CN_NEVER};
+    tcb->clocks = (struct early_clocks){.resend_at = CN_NEVER, .waiting_since = CN_NEVER};
     tcb->snd.buffers.size = 1;
     tcb->rcv.buffers.size = or_default(options->buffer_size, 1);
+    tcb->rcv.up = tcb->rcv.nxt;
     tcb->snd.syn_due = tcb->rcv.synchronized = tcb->rcv.ack_due = false;
     list_append(&tcb->stack->listening, &tcb->in_listening);
 }
@@ -106,7 +107,6 @@ void early_tcb_bind(cn_early_tcp *tcb, const struct early_ends *ends, enum cn_ea
     hash_add(&stack->connections, &tcb->in_table, hash_of(stack, ends));
     snd->iss = stack->dialect->has_handshake ? (uint32_t)(early_now(tcb) / ISN_TICK) : 0;
     snd->una = snd->nxt = snd->edge = snd->up = snd->iss;
-    snd->buffers.last_beginning = snd->iss + early_controls(stack, EARLY_SYN);
     snd->syn_due = stack->dialect->has_handshake || !tcb->passive;
     early_tcb_wake(tcb);
     if (tcb->passive)
@@ -156,15 +156,13 @@ void early_tcb_end(cn_early_tcp *tcb, enum cn_early_state state, enum cn_error e
         hash_remove(&tcb->stack->connections, &tcb->in_table);
     list_remove(&tcb->in_listening);
     tcb->state = (uint8_t)state;
-    tcb->clocks.timed_from = CN_NEVER;
-    tcb->clocks.give_up_at =
-        state == CN_EARLY_TIME_WAIT ? early_now(tcb) + 2 * tcb->stack->msl : CN_NEVER;
+    tcb->clocks.resend_at = CN_NEVER;
+    tcb->clocks.waiting_since = state == CN_EARLY_TIME_WAIT ? early_now(tcb) : CN_NEVER;
     early_tcb_wake(tcb);
     if (had_ended)
         return;
     forget_peer(tcb);
     pieces_clear(&tcb->snd.unsent, early_memory(tcb));
-    tcb->snd.unsent_urgent = 0;
     tcb->error = (int8_t)error;
     event_post_error(&tcb->stack->runtime, &tcb->events,
                      CN_EVENT_CLOSED | (error ? CN_EVENT_READABLE | CN_EVENT_WRITABLE : 0), error);
