@@ -95,7 +95,7 @@ static void make_call(struct input *input, cn_early_tcp **tcp)
 static void open_end(struct input *input, unsigned year, enum side side)
 {
     struct cn_early_endpoint peer = early_endpoint(year, (uint8_t)(2 - side), 1, 80);
-    struct cn_early_tcp_options options = {.flags = take_below(input, 16)};
+    struct cn_early_tcp_options options = {.flags = take_below(input, 32)};
     options.window = (uint16_t)take_magnitude(input, 15);
     options.buffer_size = (uint16_t)take_magnitude(input, 10);
     (void)(take_below(input, 2) ? cn_early_listen(stacks[side], 80, NULL, &options, &ends[side])
