@@ -159,11 +159,13 @@ static void take_for_flight(cn_tcp *tcb, struct ack_info *ack)
 void ack_process(cn_tcp *tcb, const struct segment *seg)
 {
     const struct tcp_header *header = &seg->header;
+    bool repeats = header->ack == tcb->snd.una && seg->sent_length == 0 &&
+                   segment_window(seg, tcb->snd.scale) == tcb->snd.wnd;
     struct ack_info ack = {
         .seg = seg,
         .advanced = seq_ahead(tcb->snd.una, header->ack),
-        .is_duplicate = header->ack == tcb->snd.una && flight_size(tcb) && seg->sent_length == 0 &&
-                        segment_window(seg, tcb->snd.scale) == tcb->snd.wnd && tcb->snd.wnd,
+        .repeats = repeats,
+        .is_duplicate = repeats && flight_size(tcb) && tcb->snd.wnd,
     };
     if (tcb->flight)
         rate_check_app_limited(tcb);

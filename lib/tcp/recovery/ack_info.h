@@ -12,6 +12,7 @@ struct ack_info {
     uint32_t advanced;         /* how far SND.UNA has moved */
     uint32_t advanced_resent;  /* of that, what had been retransmitted and not SACKed */
     uint32_t resent;           /* of all that it delivers, what had been retransmitted */
+    bool repeats;              /* the last ACK and its window, with no data */
     bool is_duplicate;         /* as RFC 5681 2 defines it */
     bool has_dsack;
     struct sack_block dsack;

@@ -51,13 +51,12 @@ void tlp_sent(cn_tcp *tcb, bool is_retransmission)
 bool tlp_repaired_loss(cn_tcp *tcb, const struct ack_info *ack)
 {
     struct tail_probe *tail = &tcb->flight->tail;
-    const struct segment *seg = ack->seg;
     if (ack->delivery.rtt_us || (ack->advanced && tcb_uses(tcb, CN_FEATURE_TIMESTAMPS)))
         tail->needs_rtt_sample = false;
     if (!tail->outstanding || seq_lt(tcb->snd.una, tail->end_seq))
         return false;
     bool both_arrived = (ack->has_dsack && ack->dsack.end == tail->end_seq) ||
-                        (!ack->advanced && seg->sent_length == 0 && seg->header.sack_count == 0);
+                        (ack->repeats && ack->seg->header.sack_count == 0);
     if (!tail->is_retransmission || both_arrived) {
         tail->outstanding = false;
         return false;
