@@ -17,6 +17,7 @@ struct ack_info {
     bool has_dsack;
     struct sack_block dsack;
     uint32_t prior_fack;
+    uint32_t rack_rtt; /* of the part sent last that RACK can trust, or 0 */
     struct cn_delivery delivery;
     struct arrived latest; /* the part sent last, if delivery.acked is not 0 */
     uint32_t delivered;    /* DeliveredData of RFC 9937, which is estimated if there is no SACK */

@@ -24,7 +24,7 @@ static bool ambiguous(const cn_tcp *tcb, const struct arrived *arrived, bool sel
 }
 
 void rack_note_arrival(cn_tcp *tcb, const struct arrived *arrived, bool selective,
-                       const struct ack_info *ack)
+                       struct ack_info *ack)
 {
     struct rack *rack = &tcb->flight->rack;
     if (selective)
@@ -32,13 +32,16 @@ void rack_note_arrival(cn_tcp *tcb, const struct arrived *arrived, bool selectiv
     if (seq_lt(arrived->end, ack->prior_fack) && !arrived->stamp.retransmitted)
         tcb->reordering.seen = true;
     rack->fack = seq_max(rack->fack, arrived->end);
-    if (ambiguous(tcb, arrived, selective, ack) ||
-        sent_before_rack(rack, arrived->stamp.order, arrived->end))
+    if (ambiguous(tcb, arrived, selective, ack))
+        return;
+    /* 6.2, step 2: even a segment that was overtaken sets RACK.rtt. */
+    rack->rtt = ack->rack_rtt =
+        min32(or_default(ack->rack_rtt, UINT32_MAX), rtt_since(tcb, arrived->stamp.time));
+    if (sent_before_rack(rack, arrived->stamp.order, arrived->end))
         return;
     rack->has_segment = true;
     rack->order = arrived->stamp.order;
     rack->end_seq = arrived->end;
-    rack->rtt = rtt_since(tcb, arrived->stamp.time);
 }
 
 /* A D-SACK shows that we did not wait long enough; each round trip with one widens the window. */

@@ -9,7 +9,7 @@
 /* Steps 2 and 3 of 6.2, which follow the latest delivery and any reordering: for each part that an
  * ACK newly covers. */
 void rack_note_arrival(cn_tcp *tcb, const struct arrived *arrived, bool selective,
-                       const struct ack_info *ack);
+                       struct ack_info *ack);
 
 /* Steps 4 and 5 of 6.2, which mark data lost: after an ACK or when the reordering timer expires. */
 void rack_detect_loss(cn_tcp *tcb, struct ack_info *ack);
