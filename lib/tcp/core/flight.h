@@ -148,7 +148,7 @@ static inline uint32_t flight_in_network(const struct flight *flight)
 struct sent *board_add(struct scoreboard *board, struct memory *memory, uint32_t start,
                        uint32_t end, const struct stamp *stamp, bool may_join);
 
-/* Records that the front of a lost record is flying again. */
+/* Records that the front of a record, lost or not, has been sent again. */
 struct sent *board_resend(struct scoreboard *board, struct memory *memory, struct sent *lost,
                           uint32_t length, const struct stamp *stamp);
 

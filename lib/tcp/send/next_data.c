@@ -136,7 +136,7 @@ static uint32_t worth_sending(const cn_tcp *tcb)
     bool nagle_allows = tcb_has_flag(tcb, CN_TCP_NO_DELAY) || snd->small_end == snd->una;
     bool is_last = snd->closed && length >= unsent_bytes(tcb);
     bool pushed = queued <= usable && seq_gt(snd->push, snd->nxt + whole);
-    bool half_window = queued > usable && whole == 0 && length >= snd->max_wnd / 2;
+    bool half_window = whole == 0 && length >= snd->max_wnd / 2;
     bool urgent = seq_gt(snd->up, snd->nxt + whole);
     return is_last || urgent || snd->override || (nagle_allows && (pushed || half_window)) ? length
                                                                                            : whole;
@@ -202,7 +202,6 @@ static NOINLINE bool send_tail_probe(cn_tcp *tcb)
                          last->range.start + excess(text, 1) / mss * mss, nxt);
     if (!last)
         return false;
-    board_mark_lost(board, last);
     tlp_sent(tcb, true);
     return resend(tcb, last, range_length(&last->range), CN_RETRANSMIT_TAIL_LOSS_PROBE);
 }

@@ -20,7 +20,6 @@ void envelope_init(struct envelope *envelope, const struct ip_path *path, const 
 
 void text_locate(struct text_source *text)
 {
-    text->slices = 0;
     if (text->length == 0)
         return;
     const struct cn_buffer *buffer = queue_seek(text->queue, text->cursor, text->position);
