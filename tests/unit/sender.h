@@ -23,7 +23,7 @@ static uint32_t queued, sent_end;
 /* An algorithm that remembers what it is told. It holds cwnd at `cwnd`, unless that is 0. */
 static struct spy {
     uint32_t cwnd, ssthresh;
-    unsigned signals[CN_SIGNAL_UNDO + 1], acks, lost;
+    unsigned signals[CN_SIGNAL_UNDO + 1], acks, losses, lost;
     struct cn_sender sender; /* at the latest ACK */
     struct cn_delivery delivery;
 } spy;
@@ -49,6 +49,7 @@ static inline void spy_on_ack(struct cn_sender *sender, const struct cn_delivery
 static inline void spy_on_loss(struct cn_sender *sender, const struct cn_loss *loss)
 {
     (void)sender;
+    spy.losses++;
     spy.lost += loss->length;
 }
 
@@ -80,6 +81,7 @@ static inline void accept_sender(struct sender_plan plan)
     rig_inject(rig, rig_segment(rig, TEST_ACK, 1, 1, 0));
     assert_ok(cn_tcp_accept(rig->listener, &tcp));
     rig_expect_nothing(rig);
+    (void)rig_events(rig, NULL);
     queued = sent_end = 0;
 }
 

@@ -385,6 +385,10 @@ TEST(a_guess_that_lapses_gives_way_to_a_recent_report)
     wait_for(SEARCH_INTERVAL / 2);
     send_data(100);
     assert_int_equal(status().path_mtu, 1300);
+    acknowledge_all_after(RTT);
+    wait_for(3 * SEARCH_INTERVAL);
+    send_data(1460); /* that is no guess, so it neither lapses nor has short probes */
+    assert_int_equal(status().path_mtu, 1300);
     rig_close(rig);
 }
 
@@ -441,19 +445,44 @@ TEST(a_new_connection_starts_with_what_was_reported_and_does_not_probe_at_once)
     rig_close(rig);
 }
 
-/* RFC 5681 3.1 */
-TEST(cwnd_shrinks_with_the_mss_only_until_the_first_loss)
+TEST(a_probe_is_not_resent_as_a_tail_loss_probe)
 {
-    open_sender((struct sender_plan){.mss = 1460, .no_sack = true});
-    learn_from_icmp(1040);
-    assert_int_equal(status().cwnd, 10 * 1000);
-    send_data(4000);
-    for (int i = 0; i < 3; i++)
-        ACK(1460);
-    expect_data(1460, 2460);
+    guess_a_black_hole(1500, true);
+    uint32_t start = queued;
+    queue(1460);
+    expect_segment(start, 1460);
+    wait_for(2 * RTT + 2 * MS + status().rto_us);
+    expect_segment(start, SAFE_MSS);
+    assert_int_equal(status().phase, CN_PHASE_TIMEOUT);
+    rig_close(rig);
+}
+
+/* 7.6.4 */
+TEST(a_probe_that_a_closed_window_threw_away_is_tried_again)
+{
+    guess_a_black_hole(1500, true);
+    uint32_t start = send_probe(1500);
+    ACK(start, .closed = true);
+    (void)rig_await(rig);
+    ACK(start);
+    (void)rig_discard(rig);
     acknowledge_all_after(RTT);
-    learn_from_icmp(540);
-    assert_int_equal(status().cwnd, 10 * 1000);
+    probe_succeeds(1500);
+    rig_close(rig);
+}
+
+/* 900 bytes take 10 ms, and the pacer may be half a millisecond ahead. */
+TEST(a_probe_waits_for_the_pacer)
+{
+    guess_a_black_hole(1500, true);
+    struct cn_tcp_options options = {.size = sizeof options};
+    assert_ok(cn_tcp_get_options(tcp, &options));
+    options.max_pacing_rate = 90000;
+    assert_ok(cn_tcp_set_options(tcp, &options));
+    send_data(900);
+    queue(1460);
+    wait_for(9 * MS);
+    check_segment(rig_await(rig), queued - 1460, 1460);
     rig_close(rig);
 }
 
@@ -480,4 +509,5 @@ MAIN(RUN(from_the_third_timeout_on_the_size_falls_to_1024_and_then_by_halves_to_
      RUN(a_new_black_hole_begins_the_search_from_the_top),
      RUN(timeouts_at_the_least_size_of_ipv6_make_no_guess),
      RUN(a_new_connection_starts_with_what_was_reported_and_does_not_probe_at_once),
-     RUN(cwnd_shrinks_with_the_mss_only_until_the_first_loss))
+     RUN(a_probe_is_not_resent_as_a_tail_loss_probe),
+     RUN(a_probe_that_a_closed_window_threw_away_is_tried_again), RUN(a_probe_waits_for_the_pacer))

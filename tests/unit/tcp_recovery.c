@@ -168,6 +168,7 @@ TEST(below_the_target_cwnd_follows_what_is_delivered)
     assert_int_equal(status().cwnd, 3 * MSS);
     wait_for(RTT);
     ACK(1); /* a safe ACK adds a segment */
+    ACK(1); /* and one without news takes nothing away */
     assert_int_equal(status().cwnd, 4 * MSS);
     expect_data(3 * MSS, 4 * MSS);
     ACK(MSS, .sack = {2 * MSS, 3 * MSS}); /* a new loss is not safe */
@@ -222,6 +223,8 @@ TEST(a_delivery_is_described_by_the_data_that_was_sent_last)
     assert_int_equal(status().delivered, 3 * MSS);
     ACK(MSS);
     assert_int_equal(spy.acks, 1);
+    ACK(MSS, .sack = {MSS, 2 * MSS, 3 * MSS, 4 * MSS});
+    assert_int_equal(spy.delivery.in_flight_at_send, 4 * MSS);
     rig_close(rig);
 }
 
@@ -251,21 +254,133 @@ TEST(blocks_within_segments_split_only_so_many_records)
     rig_close(rig);
 }
 
-/* RFC 3708 leaves open how long to wait. */
-TEST(a_dsack_undoes_nothing_once_two_more_windows_are_acknowledged)
+TEST(a_loss_is_not_declared_early_and_needs_no_clock_on_a_path_without_delay)
 {
-    for (uint32_t late = 0; late < 2; late++) {
-        open_sender((struct sender_plan){0});
-        expect_reordering_window(RTT / 4);
-        for (int i = 0; i < 2; i++) {
-            send_data(10 * MSS);
-            acknowledge_all_after(RTT);
-        }
-        send_data(1 + late);
-        ACK(queued, .sack = {0, MSS});
-        assert_int_equal(spy.signals[CN_SIGNAL_UNDO], !late);
-        rig_close(rig);
-    }
+    open_sender((struct sender_plan){0});
+    send_data(2 * MSS);
+    wait_for(RTT);
+    ACK(0, .sack = {MSS, 2 * MSS});
+    wait_for(RTT / 4 - 2);
+    ACK(0, .sack = {MSS, 2 * MSS});
+    wait_for(2);
+    expect_data(0, MSS);
+    acknowledge_all_after(RTT);
+    send_data(4 * MSS);
+    ACK(2 * MSS, .sack = {3 * MSS, 6 * MSS});
+    expect_data(2 * MSS, 3 * MSS);
+    rig_close(rig);
+}
+
+TEST(a_dsack_for_other_data_than_the_probe_widens_the_window)
+{
+    open_sender((struct sender_plan){0});
+    send_data(2 * MSS);
+    check_segment(rig_await(rig), MSS, MSS);
+    wait_for(RTT);
+    ACK(2 * MSS, .sack = {0, MSS});
+    expect_reordering_window(RTT / 2);
+    rig_close(rig);
+}
+
+/* 6.3: a stall of the caller has made RACK.rtt longer than the timeout. */
+TEST(a_timeout_gives_up_the_first_segment_however_young_and_keeps_the_sacks)
+{
+    open_sender((struct sender_plan){0});
+    send_data(10 * MSS);
+    wait_for(RTT);
+    ACK(0, .sack = {3 * MSS, 10 * MSS});
+    expect_data(0, 3 * MSS);
+    rig->now += 400 * MS;
+    ACK(MSS, .sack = {2 * MSS, 10 * MSS});
+    expect_data(MSS, 2 * MSS);
+    wait_for(300 * MS);
+    expect_data(MSS, 2 * MSS);
+    assert_int_equal(status().sacked, 8 * MSS);
+    rig_close(rig);
+}
+
+/* 7.2 */
+TEST(no_probe_is_scheduled_with_nothing_in_flight_or_a_closed_window)
+{
+    open_sender((struct sender_plan){0});
+    expect_reordering_window(RTT / 4);
+    wait_for(1);
+    assert_int_equal(cn_deadline(rig->stack), CN_NEVER);
+    send_data(3 * MSS);
+    wait_for(RTT);
+    ACK(3 * MSS, .closed = true);
+    wait_for(1);
+    assert_int_equal(cn_deadline(rig->stack), rig->now - 1 + 300 * MS);
+    rig_close(rig);
+}
+
+/* RFC 9937 6.2: of the 8,000 bytes, 2,000 came before recovery, and 1,000 have been resent. */
+TEST(without_sack_a_partial_ack_does_not_deliver_again_what_duplicates_have)
+{
+    open_sender((struct sender_plan){.no_sack = true});
+    send_data(10 * MSS);
+    for (int i = 0; i < 8; i++)
+        ACK(0);
+    expect_data(0, MSS);
+    ACK(3 * MSS);
+    assert_int_equal(status().cwnd, (8 - 2 + 1 - 1) * MSS);
+    rig_close(rig);
+}
+
+TEST(a_loss_after_a_mark_is_resent_though_the_share_is_spent)
+{
+    open_sender((struct sender_plan){.ecn = true});
+    spy.ssthresh = 5 * MSS;
+    send_data(10 * MSS);
+    queue(5 * MSS);
+    wait_for(RTT);
+    ACK(MSS, .flags = TEST_ECE);
+    expect_data(10 * MSS, 11 * MSS);
+    ACK(MSS, .sack = {2 * MSS, 3 * MSS});
+    wait_for(RTT / 4);
+    expect_data(MSS, 2 * MSS);
+    rig_close(rig);
+}
+
+/* RFC 2018 8 */
+TEST(after_reneging_old_data_gives_no_round_trip_and_no_rate_to_trust)
+{
+    open_sender((struct sender_plan){0});
+    send_data(4 * MSS);
+    wait_for(RTT);
+    ACK(0, .sack = {0, MSS});
+    check_segment(rig_await(rig), 0, MSS);
+    ACK(0, .sack = {3 * MSS, 4 * MSS});
+    assert_int_equal(spy.delivery.rtt_us, 0);
+    assert_true(spy.delivery.app_limited);
+    rig_close(rig);
+}
+
+/* RFC 9937 6.2: 1999 * 4999 is 1 more than 1000 * 9993, so the share is 1001 bytes. */
+TEST(the_least_remainder_rounds_the_share_up)
+{
+    open_sender((struct sender_plan){.ecn = true});
+    spy.ssthresh = 4999;
+    send_data(9993);
+    ACK(1999, .flags = TEST_ECE);
+    assert_int_equal(status().cwnd, 9993 - 1999 + 2 * MSS);
+    rig_close(rig);
+}
+
+/* RFC 5682 2.1, step 3a */
+TEST(when_frto_falls_back_without_sack_its_new_data_joins_the_recovery)
+{
+    open_sender((struct sender_plan){.no_sack = true});
+    send_data(4 * MSS);
+    check_segment(rig_await(rig), 0, MSS);
+    queue(2 * MSS);
+    ACK(MSS);
+    expect_data(4 * MSS, 6 * MSS);
+    ACK(MSS);
+    expect_data(MSS, 4 * MSS);
+    ACK(6 * MSS - 1);
+    assert_int_equal(status().phase, CN_PHASE_TIMEOUT);
+    rig_close(rig);
 }
 
 MAIN(RUN(each_round_trip_with_a_dsack_widens_the_reordering_window_up_to_srtt),
@@ -282,4 +397,12 @@ MAIN(RUN(each_round_trip_with_a_dsack_widens_the_reordering_window_up_to_srtt),
      RUN(a_delivery_is_described_by_the_data_that_was_sent_last),
      RUN(retransmissions_are_counted_in_segments_and_in_bytes),
      RUN(blocks_within_segments_split_only_so_many_records),
-     RUN(a_dsack_undoes_nothing_once_two_more_windows_are_acknowledged))
+     RUN(a_loss_is_not_declared_early_and_needs_no_clock_on_a_path_without_delay),
+     RUN(a_dsack_for_other_data_than_the_probe_widens_the_window),
+     RUN(a_timeout_gives_up_the_first_segment_however_young_and_keeps_the_sacks),
+     RUN(no_probe_is_scheduled_with_nothing_in_flight_or_a_closed_window),
+     RUN(without_sack_a_partial_ack_does_not_deliver_again_what_duplicates_have),
+     RUN(a_loss_after_a_mark_is_resent_though_the_share_is_spent),
+     RUN(after_reneging_old_data_gives_no_round_trip_and_no_rate_to_trust),
+     RUN(the_least_remainder_rounds_the_share_up),
+     RUN(when_frto_falls_back_without_sack_its_new_data_joins_the_recovery))

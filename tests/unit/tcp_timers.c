@@ -152,6 +152,66 @@ TEST(a_syn_asks_for_ecn_for_a_fifth_of_the_user_timeout_or_of_five_minutes)
     }
 }
 
+TEST(an_unanswered_window_probe_is_forgotten_when_the_data_is_discarded)
+{
+    open_sender((struct sender_plan){.options.user_timeout_ms = 1000});
+    ACK(0, .closed = true);
+    queue(MSS);
+    (void)rig_await(rig);
+    assert_int_equal(cn_tcp_discard_unsent(tcp), MSS);
+    rig_pass(rig, 2 * CN_SECOND);
+    assert_int_equal(status().state, CN_TCP_ESTABLISHED);
+    rig_close(rig);
+}
+
+static bool next_frame_is_arp(void)
+{
+    uint8_t frame[2000];
+    assert_int_equal(cn_output(rig->stack, rig->now, &rig->sent, 1), 1);
+    (void)cn_packet_copy(rig->sent, frame, sizeof frame);
+    return get_number(frame + 12, 2) == 0x0806;
+}
+
+/* RFC 1122 2.3.2.1 and RFC 9293 3.8.3. An entry that nothing confirms is checked after 35 s. */
+TEST(progress_confirms_the_next_hop_and_the_third_timeout_casts_doubt_on_it)
+{
+    static const uint8_t request[] = {255, 255, 255, 255, 255, 255, 2, 0, 0, 0, 0,   2, 8, 6,
+                                      0,   1,   8,   0,   6,   4,   0, 1, 2, 0, 0,   0, 0, 2,
+                                      192, 0,   2,   2,   0,   0,   0, 0, 0, 0, 192, 0, 2, 1};
+    struct cn_tcp_options options = {.flags = CN_TCP_NO_SACK};
+    rig = rig_open((struct rig_plan){.link = CN_LINK_ETHERNET});
+    rig_inject_bytes(rig, request, sizeof request);
+    assert_true(next_frame_is_arp());
+    rig_listen(rig, (struct cn_listen_options){.tcp = &options});
+    accept_sender((struct sender_plan){0});
+    for (int i = 0; i < 6; i++) {
+        wait_for(10 * CN_SECOND);
+        send_data(1);
+        acknowledge_all_after(RTT);
+    }
+    send_data(1);
+    for (cn_time timeout = 300 * MS; timeout < 1200 * MS; timeout *= 2) {
+        wait_for(timeout);
+        expect_data(6, 7);
+    }
+    wait_for(1200 * MS);
+    assert_true(next_frame_is_arp());
+    rig_close(rig);
+}
+
+TEST(a_syn_is_resent_beyond_five_minutes_if_the_user_asks)
+{
+    struct cn_tcp_options options = {.user_timeout_ms = 400 * 1000};
+    rig = rig_open((struct rig_plan){0});
+    assert_ok(cn_tcp_connect(rig->stack, NULL, &rig->remote, &options, &tcp));
+    assert_int_equal(rig_take(rig)->ack, 0);
+    rig_pass(rig, 400 * CN_SECOND - 1);
+    assert_int_equal(status().state, CN_TCP_SYN_SENT);
+    rig_pass(rig, 1);
+    assert_int_equal(status().error, CN_ERR_TIMED_OUT);
+    rig_close(rig);
+}
+
 MAIN(RUN(srtt_is_rounded_to_the_nearest_microsecond),
      RUN(a_sample_is_at_least_a_microsecond_and_at_most_four_minutes),
      RUN(the_least_round_trip_lasts_five_minutes_from_when_it_was_last_seen),
@@ -159,4 +219,7 @@ MAIN(RUN(srtt_is_rounded_to_the_nearest_microsecond),
      RUN(a_user_who_never_gives_up_is_warned_once_and_retries_every_minute),
      RUN(window_probes_back_off_to_a_minute_and_begin_afresh_once_it_has_opened),
      RUN(a_window_that_opens_by_one_byte_is_not_closed), RUN(progress_clears_a_soft_error),
-     RUN(a_syn_asks_for_ecn_for_a_fifth_of_the_user_timeout_or_of_five_minutes))
+     RUN(a_syn_asks_for_ecn_for_a_fifth_of_the_user_timeout_or_of_five_minutes),
+     RUN(an_unanswered_window_probe_is_forgotten_when_the_data_is_discarded),
+     RUN(progress_confirms_the_next_hop_and_the_third_timeout_casts_doubt_on_it),
+     RUN(a_syn_is_resent_beyond_five_minutes_if_the_user_asks))
