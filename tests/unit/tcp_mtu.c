@@ -486,6 +486,25 @@ TEST(a_probe_waits_for_the_pacer)
     rig_close(rig);
 }
 
+/* RFC 5927 4.1: a datagram has no sequence number that a forger would have to guess. */
+TEST(a_report_about_udp_is_not_believed_by_a_lapsing_guess_or_a_new_connection)
+{
+    cn_udp *udp;
+    guess_a_black_hole(1500, true);
+    wait_for(SEARCH_INTERVAL);
+    assert_ok(cn_udp_open(rig->stack, NULL, NULL, &udp));
+    assert_ok(
+        cn_udp_send(udp, &(struct cn_datagram){.data = "x", .length = 1, .remote = rig->remote}));
+    rig_inject_error(rig, (struct test_packet){.type = 3, .code = 4, .value = 1300},
+                     *rig_take(rig));
+    send_data(100);
+    assert_int_equal(status().path_mtu, 1500);
+    rig->remote.port++;
+    accept_sender((struct sender_plan){.mss = 1460});
+    assert_int_equal(status().path_mtu, 1500);
+    rig_close(rig);
+}
+
 MAIN(RUN(from_the_third_timeout_on_the_size_falls_to_1024_and_then_by_halves_to_296),
      RUN(data_that_would_fit_the_smaller_size_suggests_no_black_hole),
      RUN(timeouts_that_icmp_has_explained_suggest_no_black_hole),
@@ -510,4 +529,5 @@ MAIN(RUN(from_the_third_timeout_on_the_size_falls_to_1024_and_then_by_halves_to_
      RUN(timeouts_at_the_least_size_of_ipv6_make_no_guess),
      RUN(a_new_connection_starts_with_what_was_reported_and_does_not_probe_at_once),
      RUN(a_probe_is_not_resent_as_a_tail_loss_probe),
-     RUN(a_probe_that_a_closed_window_threw_away_is_tried_again), RUN(a_probe_waits_for_the_pacer))
+     RUN(a_probe_that_a_closed_window_threw_away_is_tried_again), RUN(a_probe_waits_for_the_pacer),
+     RUN(a_report_about_udp_is_not_believed_by_a_lapsing_guess_or_a_new_connection))

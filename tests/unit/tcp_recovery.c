@@ -383,6 +383,55 @@ TEST(when_frto_falls_back_without_sack_its_new_data_joins_the_recovery)
     rig_close(rig);
 }
 
+/* 7.4.2 */
+TEST(the_ack_that_shows_a_repaired_loss_does_not_grow_a_full_window)
+{
+    open_sender((struct sender_plan){0});
+    send_data(8 * MSS);
+    check_segment(rig_await(rig), 7 * MSS, MSS);
+    send_data(2 * MSS);
+    ACK(MSS);
+    assert_true(spy.sender.cwnd_limited);
+    ACK(9 * MSS);
+    assert_int_equal(spy.signals[CN_SIGNAL_LOSS], 1);
+    assert_false(spy.sender.cwnd_limited);
+    rig_close(rig);
+}
+
+TEST(idleness_ends_no_phase_if_none_has_begun)
+{
+    open_sender((struct sender_plan){0});
+    wait_for(CN_SECOND);
+    send_data(MSS);
+    assert_int_equal(spy.signals[CN_SIGNAL_RESTART], 1);
+    assert_int_equal(spy.signals[CN_SIGNAL_RECOVERED], 0);
+    rig_close(rig);
+}
+
+TEST(an_ack_notices_that_the_application_has_run_dry)
+{
+    open_sender((struct sender_plan){0});
+    send_data(10 * MSS);
+    ACK(MSS);
+    assert_false(spy.sender.app_limited);
+    ACK(2 * MSS);
+    assert_true(spy.sender.app_limited);
+    rig_close(rig);
+}
+
+TEST(a_window_that_has_shrunk_and_holds_data_back_counts_as_full)
+{
+    open_sender((struct sender_plan){0});
+    send_data(950);
+    spy.cwnd = 1900;
+    ACK(1);
+    queue(MSS);
+    rig_expect_nothing(rig);
+    ACK(2);
+    assert_true(spy.sender.cwnd_limited);
+    rig_close(rig);
+}
+
 MAIN(RUN(each_round_trip_with_a_dsack_widens_the_reordering_window_up_to_srtt),
      RUN(dsacks_within_one_round_trip_count_once), RUN(the_wider_window_lasts_for_16_recoveries),
      RUN(the_dsack_of_a_loss_probe_is_no_sign_of_reordering),
@@ -405,4 +454,8 @@ MAIN(RUN(each_round_trip_with_a_dsack_widens_the_reordering_window_up_to_srtt),
      RUN(a_loss_after_a_mark_is_resent_though_the_share_is_spent),
      RUN(after_reneging_old_data_gives_no_round_trip_and_no_rate_to_trust),
      RUN(the_least_remainder_rounds_the_share_up),
-     RUN(when_frto_falls_back_without_sack_its_new_data_joins_the_recovery))
+     RUN(when_frto_falls_back_without_sack_its_new_data_joins_the_recovery),
+     RUN(the_ack_that_shows_a_repaired_loss_does_not_grow_a_full_window),
+     RUN(idleness_ends_no_phase_if_none_has_begun),
+     RUN(an_ack_notices_that_the_application_has_run_dry),
+     RUN(a_window_that_has_shrunk_and_holds_data_back_counts_as_full))

@@ -100,6 +100,9 @@ TEST(a_reset_is_counted)
     cn_tcp_abort(tcp);
     assert_int_equal(rig_take(rig)->flags, TEST_RST | TEST_ACK);
     rig_expect_count(rig, CN_COUNT_TCP_RESETS_OUT, 1);
+    ACK(0); /* for no connection, so with the default TTL */
+    assert_int_equal(rig_take(rig)->ttl, 64);
+    rig_expect_count(rig, CN_COUNT_TCP_RESETS_OUT, 2);
     rig_close(rig);
 }
 
@@ -307,6 +310,24 @@ TEST(an_mss_that_stays_leaves_cwnd_alone_and_one_that_grows_still_fits_it)
     rig_close(rig);
 }
 
+/* RFC 7413 4.2.2 */
+TEST(data_on_a_syn_starts_with_the_first_byte)
+{
+    struct cn_tcp_options options = {.flags = CN_TCP_FAST_OPEN};
+    rig = rig_open((struct rig_plan){0});
+    assert_ok(cn_tcp_connect(rig->stack, &rig->local, &rig->remote, &options, &tcp));
+    rig->our_isn = rig_take(rig)->seq;
+    struct test_packet answer = rig_segment(rig, TEST_SYN | TEST_ACK, 0, 1, 0);
+    add_option(&answer, OPTION_FAST_OPEN, 6, 0x11223344);
+    rig_inject(rig, answer);
+    (void)rig_discard(rig);
+    assert_ok(cn_tcp_connect(rig->stack, NULL, &rig->remote, &options, &tcp));
+    send_pattern(tcp, 0, 100, 0);
+    rig->our_isn = rig_take(rig)->seq - 1; /* the SYN stands where its text would */
+    check_segment(&rig->taken, 0, 100);
+    rig_close(rig);
+}
+
 MAIN(RUN(a_link_is_asked_to_cut_only_what_is_more_than_a_segment),
      RUN(a_super_segment_is_as_many_whole_segments_as_ip_can_hold),
      RUN(urgent_data_and_cwr_are_not_left_to_the_link),
@@ -322,4 +343,5 @@ MAIN(RUN(a_link_is_asked_to_cut_only_what_is_more_than_a_segment),
      RUN(a_reset_in_the_handshake_has_only_what_the_peer_has_been_told),
      RUN(without_a_route_neither_data_nor_a_reset_is_sent),
      RUN(cwnd_shrinks_with_the_mss_only_until_the_first_loss),
-     RUN(an_mss_that_stays_leaves_cwnd_alone_and_one_that_grows_still_fits_it))
+     RUN(an_mss_that_stays_leaves_cwnd_alone_and_one_that_grows_still_fits_it),
+     RUN(data_on_a_syn_starts_with_the_first_byte))

@@ -212,6 +212,21 @@ TEST(a_syn_is_resent_beyond_five_minutes_if_the_user_asks)
     rig_close(rig);
 }
 
+TEST(there_is_no_timeout_if_the_window_closes_or_the_user_gives_up_just_then)
+{
+    for (unsigned closes = 0; closes < 2; closes++) {
+        open_sender(
+            (struct sender_plan){.no_sack = true, .options.user_timeout_ms = closes ? 0 : 300});
+        send_data(MSS);
+        wait_for(300 * MS);
+        if (closes)
+            ACK(0, .closed = true);
+        rig_expect_nothing(rig);
+        rig_expect_count(rig, CN_COUNT_TCP_TIMEOUTS, 0);
+        rig_close(rig);
+    }
+}
+
 MAIN(RUN(srtt_is_rounded_to_the_nearest_microsecond),
      RUN(a_sample_is_at_least_a_microsecond_and_at_most_four_minutes),
      RUN(the_least_round_trip_lasts_five_minutes_from_when_it_was_last_seen),
@@ -222,4 +237,5 @@ MAIN(RUN(srtt_is_rounded_to_the_nearest_microsecond),
      RUN(a_syn_asks_for_ecn_for_a_fifth_of_the_user_timeout_or_of_five_minutes),
      RUN(an_unanswered_window_probe_is_forgotten_when_the_data_is_discarded),
      RUN(progress_confirms_the_next_hop_and_the_third_timeout_casts_doubt_on_it),
-     RUN(a_syn_is_resent_beyond_five_minutes_if_the_user_asks))
+     RUN(a_syn_is_resent_beyond_five_minutes_if_the_user_asks),
+     RUN(there_is_no_timeout_if_the_window_closes_or_the_user_gives_up_just_then))
