@@ -12,10 +12,12 @@ struct ack_info {
     uint32_t advanced;         /* how far SND.UNA has moved */
     uint32_t advanced_resent;  /* of that, what had been retransmitted and not SACKed */
     uint32_t resent;           /* of all that it delivers, what had been retransmitted */
+    bool repeats;              /* the last ACK and its window, with no data */
     bool is_duplicate;         /* as RFC 5681 2 defines it */
     bool has_dsack;
     struct sack_block dsack;
     uint32_t prior_fack;
+    uint32_t rack_rtt; /* of the part sent last that RACK can trust, or 0 */
     struct cn_delivery delivery;
     struct arrived latest; /* the part sent last, if delivery.acked is not 0 */
     uint32_t delivered;    /* DeliveredData of RFC 9937, which is estimated if there is no SACK */
