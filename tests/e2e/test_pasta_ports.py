@@ -61,12 +61,14 @@ def test_the_grammar(world, spec, wanted):
         ("localhost/22", "localhost/22"), ("%/22", "%/22"), ("1.2.3.4/", ""), ("1,none", "none"),
         ("auto:1", "auto:1"), ("22:1.2.3/4", "22:1.2.3/4"))),
     (["-tnone", "-t22"], "'none' cannot stand"), (["-T22", "-Tnone"], "'none' cannot stand"),
-    (["-t1:2,auto"], "the same number"), (["-t22", "-t22"], "0.0.0.0:22/tcp: Address already"),
-    (["-t192.0.2.7/22"], "Cannot assign"), (["-t%eth9/22"], "on eth9: No such device"),
-    (["-t192.0.2.7/~2-65535"], "Cannot assign"), (["-T192.0.2.7/22"], "Cannot assign")])
+    (["-t1:2,auto"], "the same number"), (["-t22", "-t22"], "0.0.0.0:22/tcp: Address in use"),
+    (["-t192.0.2.7/22"], "not available"), (["-t%eth9/22"], "on eth9: No such device"),
+    (["-t192.0.2.7/~2-65535"], "not available"), (["-T192.0.2.7/22"], "not available")])
 def test_mistakes_are_explained(flags, words):
     result = execute(CATENET, "pasta", *flags, "true")
-    assert result.returncode == 1 and words in result.stderr
+    in_musls_words = result.stderr.replace("already in use", "in use").replace(
+        "Cannot assign requested address", "Address not available")
+    assert result.returncode == 1 and words in in_musls_words
 
 
 @pytest.mark.parametrize("flags, side, dialled, seen, reached", [
