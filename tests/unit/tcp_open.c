@@ -390,6 +390,22 @@ TEST(quiet_time_lasts_one_msl)
     rig_close(rig);
 }
 
+TEST(without_a_quiet_time_a_syn_leaves_at_time_zero)
+{
+    struct rig *rig = rig_open((struct rig_plan){0});
+    cn_stack *stack;
+    cn_interface *iface;
+    cn_tcp *tcp;
+    struct cn_memory memory = ledger_memory(&rig->ledger, 0);
+    assert_ok(cn_stack_create(&memory, (const uint8_t[CN_SEED_SIZE]){1}, NULL, &stack));
+    assert_ok(cn_interface_add(stack, NULL, &iface));
+    assert_ok(cn_address_add(iface, &rig->local.address, 24));
+    assert_ok(cn_tcp_connect(stack, NULL, &rig->remote, NULL, &tcp));
+    assert_int_equal(cn_output(stack, 0, &rig->sent, 1), 1);
+    cn_stack_destroy(stack);
+    rig_close(rig);
+}
+
 TEST(cookies_overfill_the_backlog_only_so_far)
 {
     enum { CLIENTS = 500, BACKLOG = 4, MOST = BACKLOG + 128 };
@@ -450,7 +466,8 @@ TEST(a_handshake_that_nobody_holds_is_given_up_whatever_the_user_timeout)
     rig_close(rig);
 }
 
-MAIN(RUN(the_isn_is_a_four_microsecond_clock_plus_a_keyed_function),
+MAIN(RUN(without_a_quiet_time_a_syn_leaves_at_time_zero),
+     RUN(the_isn_is_a_four_microsecond_clock_plus_a_keyed_function),
      RUN(the_isn_depends_on_both_addresses_and_both_ports),
      RUN(ephemeral_ports_are_random_and_all_usable),
      RUN(the_first_ephemeral_port_depends_on_the_secret),
