@@ -130,7 +130,7 @@ format:
 
 bench:
 	@scripts/install-packages build test bench systems
-	@$(call build,build,-DCATENET_TESTS=ON)
+	@$(call build,build,-DCATENET_TESTS=ON -DCATENET_LWIP_SOURCE=$$(scripts/debian source bookworm lwip)/source/src)
 	bench/gateway.py build
 	build/bench/speed
 	build/bench/scale

@@ -4,7 +4,7 @@
 #include <err.h>
 #include <stdlib.h>
 
-enum { BATCH = 64 };
+enum { BATCH = 64, MSL_MS = 1 };
 
 static const struct cn_tcp_options no_delay = {.flags = CN_TCP_NO_DELAY};
 
@@ -32,7 +32,8 @@ struct hosts *hosts_open(size_t connections, uint32_t interface_flags,
         memory.context = hosts;
         struct cn_interface_options link = {.flags = interface_flags, .mtu = MTU};
         struct cn_endpoint local = endpoint_of(side, 0);
-        MUST(cn_stack_create(&memory, (const uint8_t[CN_SEED_SIZE]){(uint8_t)side}, NULL,
+        MUST(cn_stack_create(&memory, (const uint8_t[CN_SEED_SIZE]){(uint8_t)side},
+                             &(struct cn_stack_options){.msl_ms = MSL_MS},
                              &hosts->side[side].stack));
         MUST(cn_interface_add(hosts->side[side].stack, &link, &hosts->side[side].iface));
         MUST(cn_address_add(hosts->side[side].iface, &local.address, 24));
@@ -43,17 +44,22 @@ struct hosts *hosts_open(size_t connections, uint32_t interface_flags,
     return hosts;
 }
 
-static size_t take_in_place(cn_tcp *tcp)
+static size_t take_in_place(struct hosts *hosts, cn_tcp *tcp)
 {
     struct cn_slice slices[BATCH];
     size_t total = 0;
-    for (ptrdiff_t count = BATCH; count == BATCH;) {
+    ptrdiff_t count = BATCH;
+    while (count == BATCH) {
         size_t length = 0;
         count = cn_tcp_peek(tcp, slices, BATCH);
         for (ptrdiff_t i = 0; i < count; i++)
             length += slices[i].length;
         MUST(cn_tcp_consume(tcp, length));
         total += length;
+    }
+    if (count == CN_ERR_END) {
+        hosts->ends_seen++;
+        cn_tcp_release(tcp);
     }
     return total;
 }
@@ -65,7 +71,7 @@ static void answer_events(struct hosts *hosts, enum side side)
         for (cn_tcp *tcp; event->listener && cn_tcp_accept(event->listener, &tcp) == CN_OK;)
             hosts->connected++;
         if (event->flags & CN_EVENT_READABLE) {
-            hosts->side[side].received += take_in_place(event->tcp);
+            hosts->side[side].received += take_in_place(hosts, event->tcp);
             hosts->side[side].heard = event->tcp;
         }
     }
@@ -76,18 +82,21 @@ static size_t carry(struct hosts *hosts, enum side from, enum side to)
 {
     const struct cn_packet *packets[BATCH];
     size_t count = cn_output(hosts->side[from].stack, hosts->now, packets, BATCH);
-    hosts->now += count > 0;
+    struct cn_frame frames[BATCH];
+    if (count == 0)
+        return 0;
     for (size_t i = 0; i < count; i++) {
         size_t length = packets[i]->length;
         cn_buffer *buffer = cn_buffer_new(hosts->side[to].stack, length > MTU ? length : MTU);
         if (!buffer)
             errx(EXIT_FAILURE, "no buffer");
         void *data = cn_buffer_data(buffer);
-        struct cn_frame frame = {data, cn_packet_copy(packets[i], data, length), buffer,
-                                 packets[i]->offload};
-        cn_input(hosts->side[to].iface, hosts->now, &frame, 1);
-        cn_buffer_release(buffer);
+        frames[i] = (struct cn_frame){data, cn_packet_copy(packets[i], data, length), buffer,
+                                      packets[i]->offload};
     }
+    cn_input(hosts->side[to].iface, ++hosts->now, frames, count);
+    for (size_t i = 0; i < count; i++)
+        cn_buffer_release(frames[i].buffer);
     answer_events(hosts, to);
     return count;
 }
@@ -152,6 +161,20 @@ static void exchange(void *context, size_t connection, const uint8_t message[MES
         carry(hosts, SERVER, CLIENT);
 }
 
+static void churn(void *context)
+{
+    struct hosts *hosts = context;
+    struct cn_endpoint remote = endpoint_of(SERVER, 0);
+    cn_tcp *tcp;
+    MUST(cn_tcp_connect(hosts->side[CLIENT].stack, NULL, &remote, &no_delay, &tcp));
+    hosts_settle(hosts);
+    MUST(cn_tcp_close(tcp));
+    hosts_settle(hosts);
+    if (hosts->ends_seen != 2 * hosts->connected)
+        errx(EXIT_FAILURE, "a connection did not close");
+    hosts->now += CN_MILLISECOND * 2 * MSL_MS / IN_TIME_WAIT;
+}
+
 void hosts_close(void *context)
 {
     struct hosts *hosts = context;
@@ -160,5 +183,6 @@ void hosts_close(void *context)
     free(hosts);
 }
 
-const struct contender catenet = {open_plain, stream, exchange, hosts_close};
-const struct contender catenet_with_offloads = {open_with_offloads, stream, exchange, hosts_close};
+const struct contender catenet = {open_plain, stream, exchange, churn, hosts_close};
+const struct contender catenet_with_offloads = {open_with_offloads, stream, exchange, churn,
+                                                hosts_close};

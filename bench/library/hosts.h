@@ -16,7 +16,7 @@ struct hosts {
     } side[SIDES];
     cn_time now;
     uint64_t allocations;
-    size_t connections, connected;
+    size_t connections, connected, ends_seen;
     cn_tcp *clients[];
 };
 

@@ -1,5 +1,5 @@
-/* The library beside lwIP: bulk transfer, small messages, and two threads. The contenders take
- * turns, and each figure is a median. */
+/* The library beside lwIP: bulk transfer, small messages, new connections, and two threads. The
+ * contenders take turns, and each figure is a median. */
 #include "clock.h"
 #include "hosts.h"
 
@@ -44,11 +44,17 @@ static double copy(struct trial *trial)
 
 static double exchange(struct trial *trial)
 {
-
     for (int i = 0; i < EXCHANGES_AT_ONCE; i++)
         trial->contender->exchange(trial->hosts, trial->turn++ * trial->stride % trial->connections,
                                    chunk);
     return 2 * EXCHANGES_AT_ONCE;
+}
+
+static double churn(struct trial *trial)
+{
+    for (int i = 0; i < EXCHANGES_AT_ONCE; i++)
+        trial->contender->churn(trial->hosts);
+    return EXCHANGES_AT_ONCE;
 }
 
 static double rate_of(struct trial *trial)
@@ -143,7 +149,8 @@ static void race_with_messages(void)
         const char *name;
         size_t connections, stride;
     } rows[] = {{"10", 10, 1}, {"10,000 in order", 10000, 1}, {"10,000 scattered", 10000, 7919}};
-    puts("| Connections | lwIP, ns | catenet, ns | Times lwIP | Times catenet with 10 | Calls to "
+    puts("| Connections | lwIP, ns | catenet, ns | Times lwIP's speed | Times catenet's time with "
+         "10 | Calls to "
          "the allocator |\n|---|---|---|---|---|---|");
     for (size_t i = 0; i < sizeof rows / sizeof *rows; i++) {
         struct trial trials[] = {
@@ -153,8 +160,18 @@ static void race_with_messages(void)
         uint64_t calls = race(trials, sizeof trials / sizeof *trials);
         printf("| %s | %.0f | %.0f | %.3g | %.2f | %" PRIu64 " |\n", rows[i].name,
                1e9 / median_rate(&trials[1]), 1e9 / median_rate(&trials[0]),
-               median_ratio(&trials[1], &trials[0]), median_ratio(&trials[2], &trials[0]), calls);
+               median_ratio(&trials[0], &trials[1]), median_ratio(&trials[2], &trials[0]), calls);
     }
+}
+
+static void race_with_churn(void)
+{
+    struct trial trials[] = {{.contender = &catenet, 0, churn}, {.contender = &lwip, 0, churn}};
+    uint64_t calls = race(trials, sizeof trials / sizeof *trials);
+    printf("\nA connection is opened and closed in %.0f ns, and by lwIP in %.0f: %.2f times its "
+           "speed, with %" PRIu64 " calls to the allocator\n",
+           1e9 / median_rate(&trials[0]), 1e9 / median_rate(&trials[1]),
+           median_ratio(&trials[0], &trials[1]), calls);
 }
 
 static void *run_thread(void *argument)
@@ -198,8 +215,10 @@ int main(int argc, char **argv)
     static const struct {
         const char *name;
         void (*run)(void);
-    } races[] = {
-        {"bulk", race_in_bulk}, {"messages", race_with_messages}, {"threads", race_threads}};
+    } races[] = {{"bulk", race_in_bulk},
+                 {"messages", race_with_messages},
+                 {"churn", race_with_churn},
+                 {"threads", race_threads}};
     size_t run = 0;
     for (size_t i = 0; i < CHUNK; i++)
         chunk[i] = (uint8_t)(i * i >> 3);
@@ -209,6 +228,6 @@ int main(int argc, char **argv)
             run++;
         }
     if (!run)
-        errx(EXIT_FAILURE, "usage: speed [bulk|messages|threads]");
+        errx(EXIT_FAILURE, "usage: speed [bulk|messages|churn|threads]");
     return EXIT_SUCCESS;
 }
