@@ -105,9 +105,10 @@ struct cn_tcp_options {
 /* ---- Opening ---- */
 
 /* Active open. `local` may be NULL, or leave its address or its port open. The outcome is
- * CN_EVENT_CONNECTED or CN_EVENT_CLOSED; data may be sent before then.
- * Fails with CN_ERR_INVALID (also for a broadcast or multicast address), CN_ERR_UNSUPPORTED,
- * CN_ERR_NO_ROUTE, CN_ERR_NO_ADDRESS, CN_ERR_IN_USE or CN_ERR_NO_MEMORY. */
+ * CN_EVENT_CONNECTED or CN_EVENT_CLOSED; data may be sent before then. If the next hop does not
+ * answer ARP, that is CN_ERR_HOST_UNREACHABLE after 3 s. Fails with CN_ERR_INVALID (also for a
+ * broadcast or multicast address), CN_ERR_UNSUPPORTED, CN_ERR_NO_ROUTE, CN_ERR_NO_ADDRESS,
+ * CN_ERR_IN_USE or CN_ERR_NO_MEMORY. */
 CN_API enum cn_error cn_tcp_connect(cn_stack *stack, const struct cn_endpoint *local,
                                     const struct cn_endpoint *remote,
                                     const struct cn_tcp_options *options, cn_tcp **tcp);

@@ -38,7 +38,9 @@ static void check_sent(struct wiretap *tap, enum side side, const struct test_pa
 {
     struct tapped_stream *stream = &tap->streams[side];
     uint32_t end = end_of_text(segment);
-    if (segment->flags & TEST_ACK && !(segment->flags & TEST_RST))
+    /* An ACK that has waited for ARP may be out of date. */
+    if (segment->flags & TEST_ACK && !(segment->flags & TEST_RST) &&
+        is_after(segment->ack, tap->streams[!side].expected))
         tap->streams[!side].expected = segment->ack;
     if (segment->flags & TEST_SYN)
         note_syn(stream, segment);

@@ -337,6 +337,18 @@ TEST(a_guess_lapses_ten_minutes_after_it_could_have_been_tested)
     rig_close(rig);
 }
 
+TEST(a_guess_does_not_lapse_while_the_link_is_unknown)
+{
+    guess_a_black_hole(1500, true);
+    probe_fails(1500);
+    wait_for(2 * SEARCH_INTERVAL);
+    assert_ok(cn_route_add(rig->iface, &(struct cn_address){CN_IPV4, {10}}, 8, NULL));
+    acknowledge_all_after(RTT);
+    queue(1460);
+    expect_segment(sent_end, 1460);
+    rig_close(rig);
+}
+
 static void learn_from_icmp(uint32_t mtu)
 {
     uint32_t start = queued;
@@ -505,7 +517,8 @@ TEST(a_report_about_udp_is_not_believed_by_a_lapsing_guess_or_a_new_connection)
     rig_close(rig);
 }
 
-MAIN(RUN(from_the_third_timeout_on_the_size_falls_to_1024_and_then_by_halves_to_296),
+MAIN(RUN(a_guess_does_not_lapse_while_the_link_is_unknown),
+     RUN(from_the_third_timeout_on_the_size_falls_to_1024_and_then_by_halves_to_296),
      RUN(data_that_would_fit_the_smaller_size_suggests_no_black_hole),
      RUN(timeouts_that_icmp_has_explained_suggest_no_black_hole),
      RUN(each_earlier_stall_adds_two_timeouts_up_to_seven),

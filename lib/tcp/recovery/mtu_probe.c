@@ -48,11 +48,13 @@ void mtu_on_timeout(cn_tcp *tcb)
     mtu_search_again_in(tcb, 0);
 }
 
-/* If there is a black hole after all, it costs no more than it would cost a new connection. */
+/* If there is a black hole after all, it costs no more than it would cost a new connection. Only a
+ * fresh path tells how high the link would let us go. */
 void mtu_expire_guess(cn_tcp *tcb)
 {
     struct mtu_search *search = &tcb->mtu;
-    if (!search->is_guess || seq_lt(second_of(tcb), search->next_second + SEARCH_INTERVAL_SECONDS))
+    if (!search->is_guess || !ip_path_fresh(tcb->layer->ip, &tcb->path) ||
+        seq_lt(second_of(tcb), search->next_second + SEARCH_INTERVAL_SECONDS))
         return;
     search->current = search->high =
         path_mtu_limit(tcb->layer->ip, &tcb->flow.remote.address, (uint16_t)mtu_ceiling(tcb), true);
