@@ -93,3 +93,8 @@ uint32_t early_max_text(const cn_early_tcp *tcb)
     return min32(excess(mtu, stack->dialect->format->overhead(&longest)),
                  min32(or_default(tcb->options.max_segment, LONGEST_TEXT), LONGEST_TEXT));
 }
+
+uint32_t early_longest_part(const cn_early_tcp *tcb)
+{
+    return max32(early_max_text(tcb), 1);
+}

@@ -20,9 +20,6 @@ void early_emit_reply(cn_early *stack, const struct early_segment *to, uint32_t 
 uint32_t early_max_text(const cn_early_tcp *tcb);
 
 /* The same for what is already queued, which must go on trying though the route has changed. */
-static inline uint32_t early_longest_part(const cn_early_tcp *tcb)
-{
-    return max32(early_max_text(tcb), 1);
-}
+uint32_t early_longest_part(const cn_early_tcp *tcb);
 
 #endif

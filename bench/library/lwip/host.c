@@ -62,7 +62,9 @@ static err_t on_data(void *context, struct tcp_pcb *pcb, struct pbuf *data, err_
     check(error);
     if (!data) {
         host.ends_seen++;
-        return pcb->state == CLOSE_WAIT ? tcp_close(pcb) : ERR_OK;
+        if (pcb->state == CLOSE_WAIT)
+            check(tcp_close(pcb));
+        return ERR_OK;
     }
     host.received += data->tot_len;
     host.heard = pcb;
