@@ -6,7 +6,7 @@
  * library is too old to know must be zero, or the call fails with CN_ERR_UNSUPPORTED. A field
  * named `reserved` must be zero too. Where the library fills such a struct in, it leaves `size` as
  * it is and zeroes the fields that it does not know. One that it points you at has a `size`
- * of zero, so that your copy of it is safe to pass back.
+ * of zero, unless a contract says otherwise, so that your copy of it is safe to pass back.
  *
  * cn_event, cn_packet, cn_sender, cn_delivery, cn_loss, cn_trace and cn_early_message come from the
  * library, and may also grow at the end. Every other struct is fixed. Any enum may gain values. One

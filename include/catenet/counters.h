@@ -4,7 +4,8 @@
 
 #include <catenet/common.h>
 
-/* New counters of both kinds are added at the end, so tell a drop by its name, not its number. */
+/* New counters of both kinds are added at the end, so tell a drop by its name, not its number.
+ * A super-datagram that a socket sends, or that comes for one, counts as its datagrams. */
 enum cn_counter {
     CN_COUNT_PACKETS_IN,
     CN_COUNT_PACKETS_OUT,

@@ -23,7 +23,10 @@ enum cn_interface_flag {
      * the addresses that were added. */
     CN_INTERFACE_ANY_ADDRESS = 1 << 2,
     /* Send on what arrives here for other hosts (see forwarding.h). Not with the flag above. */
-    CN_INTERFACE_FORWARD = 1 << 3
+    CN_INTERFACE_FORWARD = 1 << 3,
+    /* The link cuts UDP super-datagrams (USO) of up to 64 KiB and 64 datagrams. Implies checksum
+     * offload. Without it the stack cuts them; they may arrive in either case. */
+    CN_INTERFACE_UDP_SEGMENT_OFFLOAD = 1 << 4
 };
 
 struct cn_interface_options {

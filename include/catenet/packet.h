@@ -8,6 +8,8 @@
 #define CN_MAX_PACKET (14 + 65535)
 /* The most slices in one packet. */
 #define CN_MAX_SLICES 17
+/* The most datagrams in one super-datagram. */
+#define CN_MAX_DATAGRAMS 1024
 
 /* The state of a packet's TCP or UDP checksum. */
 enum cn_checksum {
@@ -21,12 +23,16 @@ enum cn_checksum {
 
 /* The work that is done, or left, for a packet. It maps directly to a virtio-net header. Input
  * needs only `checksum` and `segment_size`, and drops a frame with a `checksum` that it does not
- * know, or with anything in `reserved`. */
+ * know, or with anything in `reserved`.
+ *
+ * A UDP packet with a `segment_size` is a super-datagram: its IP and UDP headers give the length of
+ * the whole, and its payload is that of datagrams of this size, of which the last may be shorter.
+ * On output, its `checksum_offset` of 6 tells it from a TCP super-segment, which has 16. */
 struct cn_offload {
     uint8_t checksum;         /* enum cn_checksum */
-    uint8_t family;           /* enum cn_family, for a super-segment (GSO) */
-    uint16_t segment_size;    /* payload in each segment of a TCP super-segment; otherwise 0 */
-    uint16_t header_length;   /* of a super-segment: the bytes to repeat in front of each segment */
+    uint8_t family;           /* enum cn_family, for a super-segment or super-datagram (GSO) */
+    uint16_t segment_size;    /* payload in each segment of one; otherwise 0 */
+    uint16_t header_length;   /* of one: the bytes to repeat in front of each segment */
     uint16_t checksum_start;  /* if partial: sum from here to the end of the packet... */
     uint16_t checksum_offset; /* ...and store the result this far beyond checksum_start */
     uint16_t reserved[3];     /* zero */

@@ -112,7 +112,9 @@ static bool find_unfinished_work(struct transit *transit, enum cn_checksum check
     look_past_extensions(datagram);
     if (checksum == CN_CHECKSUM_PRESENT &&
         !datagram_checksum_good(datagram, datagram->payload.length))
-        return drop(transit->ip->runtime, CN_DROP_TCP_CHECKSUM);
+        return drop(transit->ip->runtime, datagram->header.protocol == PROTOCOL_UDP
+                                              ? CN_DROP_UDP_CHECKSUM
+                                              : CN_DROP_TCP_CHECKSUM);
     return offloaded_plan(&transit->work, &datagram->header, datagram->segment_size) ||
            drop(transit->ip->runtime, CN_DROP_IP_MALFORMED);
 }

@@ -47,8 +47,9 @@ enum cn_error cn_interface_set_flags(cn_interface *iface, uint32_t flags)
         return CN_ERR_UNSUPPORTED;
     if (flags & CN_INTERFACE_ANY_ADDRESS && flags & CN_INTERFACE_FORWARD)
         return CN_ERR_INVALID;
+    uint32_t cutting = CN_INTERFACE_SEGMENT_OFFLOAD | CN_INTERFACE_UDP_SEGMENT_OFFLOAD;
     iface->flags =
-        flags & CN_INTERFACE_SEGMENT_OFFLOAD ? flags | CN_INTERFACE_CHECKSUM_OFFLOAD : flags;
+        flags & cutting & INTERFACE_FLAGS ? flags | CN_INTERFACE_CHECKSUM_OFFLOAD : flags;
     return CN_OK;
 }
 

@@ -20,6 +20,9 @@ void neighbour_cache_init(struct ip_layer *ip);
 /* Finds or makes the entry; NULL without memory. It stays valid while `ip->generation` does. */
 struct neighbour *neighbour_get(cn_interface *iface, const struct cn_address *address);
 
+/* Whether its link address is known. */
+bool neighbour_is_resolved(const struct neighbour *neighbour);
+
 /* Whether a datagram can be sent, or can wait. It asks for the neighbour's address if need be, and
  * counts a drop if the answer is no. */
 bool neighbour_admit(struct neighbour *neighbour, size_t length);

@@ -5,6 +5,7 @@
 #include "ip/output.h"
 #include "ip/path_mtu.h"
 #include "ip/route.h"
+#include "udp/super.h"
 #include "wire/udp.h"
 
 enum { DEFAULT_RECEIVE_BUFFER = 256 << 10 };
@@ -23,6 +24,7 @@ struct cn_udp {
     struct received *lent; /* to the application, until its next cn_udp_receive */
     size_t queued_bytes;
     uint32_t receive_buffer;
+    bool takes_super_datagrams;
 };
 
 static struct ip_layer *ip_of(const cn_udp *udp)
@@ -47,7 +49,8 @@ static enum cn_error bind_socket(struct udp_layer *layer, cn_udp *udp,
         return CN_ERR_INVALID;
     if (!(flags & CN_UDP_ICMP))
         return binding_add(&layer->sockets, &udp->binding, flags & CN_UDP_EVERY_PORT);
-    if (flags & CN_UDP_EVERY_PORT || (local && (local->port || local->address.family)))
+    if (flags & UDP_FLAGS & ~(uint32_t)CN_UDP_ICMP ||
+        (local && (local->port || local->address.family)))
         return CN_ERR_INVALID;
     if (layer->icmp)
         return CN_ERR_IN_USE;
@@ -62,7 +65,7 @@ enum cn_error udp_open(struct udp_layer *layer, const struct cn_endpoint *local,
     struct cn_udp_options wanted;
     enum cn_error error = sized_read(&wanted, sizeof wanted, options,
                                      SIZE_THROUGH(struct cn_udp_options, receive_buffer));
-    if (error || wanted.flags & ~(uint32_t)(CN_UDP_EVERY_PORT | CN_UDP_ICMP))
+    if (error || wanted.flags & ~(uint32_t)UDP_FLAGS)
         return error ? error : CN_ERR_UNSUPPORTED;
     cn_udp *made = memory_allocate_zeroed(memory, sizeof *made, NEED_NEW);
     if (!made)
@@ -74,6 +77,8 @@ enum cn_error udp_open(struct udp_layer *layer, const struct cn_endpoint *local,
     }
     made->layer = layer;
     made->receive_buffer = wanted.receive_buffer;
+    if (HAS_SUPER_DATAGRAMS)
+        made->takes_super_datagrams = wanted.flags & CN_UDP_SUPER_DATAGRAMS;
     made->events.kind = HANDLE_UDP;
     list_init(&made->queue);
     *udp = made;
@@ -167,10 +172,12 @@ static enum cn_error import_datagram(const cn_udp *udp, struct cn_datagram *ours
                                      const struct cn_datagram *theirs)
 {
     const struct cn_endpoint *bound = &udp->binding.pattern.local;
-    enum cn_error error =
-        sized_read(ours, sizeof *ours, theirs, SIZE_THROUGH(struct cn_datagram, tos));
-    if (error || ours->reserved)
+    size_t known = HAS_SUPER_DATAGRAMS ? sizeof *ours : offsetof(struct cn_datagram, reserved);
+    enum cn_error error = sized_read(ours, known, theirs, SIZE_THROUGH(struct cn_datagram, tos));
+    if (error || (HAS_SUPER_DATAGRAMS && (ours->reserved || ours->reserved_too)))
         return error ? error : CN_ERR_UNSUPPORTED;
+    if (HAS_SUPER_DATAGRAMS && ours->segment_size && is_icmp(udp))
+        return CN_ERR_INVALID;
     if (!endpoint_import(&ours->local, &ours->local) ||
         !endpoint_import(&ours->remote, &ours->remote))
         return CN_ERR_INVALID;
@@ -204,12 +211,16 @@ enum cn_error cn_udp_send(cn_udp *udp, const struct cn_datagram *datagram)
         .tos = (uint8_t)wanted.tos,
     };
     uint32_t added = is_icmp(udp) ? 0 : UDP_HEADER;
-    if (wanted.length > IP_LONGEST - added - (is_ipv4(header.source.family) ? IPV4_HEADER : 0U)) {
+    uint32_t pieces = HAS_SUPER_DATAGRAMS ? udp_pieces(wanted.length, wanted.segment_size) : 1;
+    if (wanted.length > IP_LONGEST - added - (is_ipv4(header.source.family) ? IPV4_HEADER : 0U) ||
+        pieces > CN_MAX_DATAGRAMS) {
         count(ip->runtime, CN_DROP_TOO_BIG);
         return CN_ERR_TOO_BIG;
     }
     if (outbox_is_full(ip))
         return CN_ERR_AGAIN;
+    if (pieces > 1)
+        return udp_send_super(ip, &header, &wanted);
     uint16_t length = (uint16_t)(added + wanted.length);
     struct outgoing *out = outgoing_new(ip, ip_header_length(&header) + length, 0, NEED_NEW);
     if (!out)
@@ -232,6 +243,8 @@ enum cn_error cn_udp_refuse(cn_udp *udp, const struct cn_datagram *datagram, enu
     if (error)
         return error;
     struct flow flow = {refused.local, refused.remote};
+    if (HAS_SUPER_DATAGRAMS && refused.segment_size)
+        refused.length = min_size(refused.length, refused.segment_size);
     uint32_t length_and_checksum = (uint32_t)(UDP_HEADER + refused.length) << 16;
     bool sent = !is_icmp(udp) && flow.local.address.family == flow.remote.address.family &&
                 icmp_refuse(ip_of(udp), &flow, PROTOCOL_UDP, length_and_checksum, reason);
@@ -254,20 +267,21 @@ static bool has_room(const cn_udp *udp, size_t size)
            udp->layer->queued_bytes + wanted <= ip_of(udp)->runtime->memory.limit / 4;
 }
 
-static void enqueue(cn_udp *udp, const struct datagram *datagram, const struct flow *flow,
-                    size_t length)
+/* Queues the first `length` bytes of its data. NULL if they are dropped. */
+static struct cn_datagram *enqueue(cn_udp *udp, const struct datagram *datagram,
+                                   const struct flow *flow, size_t length)
 {
     struct runtime *runtime = ip_of(udp)->runtime;
     size_t size = sizeof(struct received) + length;
     if (udp->queued_bytes && !has_room(udp, size)) {
         count(runtime, CN_DROP_UDP_QUEUE_FULL);
-        return;
+        return NULL;
     }
     struct received *received =
         memory_allocate(&runtime->memory, size, udp->queued_bytes ? NEED_BULK : NEED_NEW);
     if (!received) {
         count(runtime, CN_DROP_NO_MEMORY);
-        return;
+        return NULL;
     }
     received->datagram = (struct cn_datagram){
         .data = memcpy(received->bytes, datagram->payload.data + (is_icmp(udp) ? 0 : UDP_HEADER),
@@ -286,6 +300,48 @@ static void enqueue(cn_udp *udp, const struct datagram *datagram, const struct f
     udp->queued_bytes += size;
     udp->layer->queued_bytes += size;
     event_post(runtime, &udp->events, CN_EVENT_READABLE);
+    return &received->datagram;
+}
+
+/* If it does not fit whole, some of its datagrams still may. */
+static void enqueue_super(cn_udp *udp, const struct datagram *datagram, const struct flow *flow,
+                          size_t length)
+{
+    struct runtime *runtime = ip_of(udp)->runtime;
+    size_t size = sizeof(struct received) + length, step = datagram->segment_size;
+    if (!udp->takes_super_datagrams || (udp->queued_bytes && !has_room(udp, size)) ||
+        size > memory_left(&runtime->memory, NEED_BULK)) {
+        struct datagram rest = *datagram;
+        for (size_t at = 0; at < length; at += step) {
+            rest.payload.data = datagram->payload.data + at;
+            (void)enqueue(udp, &rest, flow, min_size(step, length - at));
+        }
+        return;
+    }
+    struct cn_datagram *whole = enqueue(udp, datagram, flow, length);
+    if (!whole) {
+        runtime->counters[CN_DROP_NO_MEMORY] += udp_pieces(length, datagram->segment_size) - 1;
+        return;
+    }
+    whole->size = SIZE_THROUGH(struct cn_datagram, reserved_too);
+    whole->segment_size = datagram->segment_size;
+}
+
+/* The stack has counted one packet. */
+static void count_other_pieces(const struct datagram *datagram, uint32_t others)
+{
+    uint64_t *counters = datagram->iface->ip->runtime->counters;
+    uint32_t headers = (datagram->iface->ethernet ? ETHERNET_HEADER : 0U) +
+                       ip_header_length(&datagram->header) + UDP_HEADER;
+    counters[CN_COUNT_PACKETS_IN] += others;
+    counters[CN_COUNT_BYTES_IN] += (uint64_t)others * headers;
+}
+
+static bool can_be_cut(const struct datagram *datagram, const struct udp_header *header)
+{
+    return HAS_SUPER_DATAGRAMS && header->length == datagram->payload.length &&
+           udp_pieces(header->length - (size_t)UDP_HEADER, datagram->segment_size) <=
+               CN_MAX_DATAGRAMS;
 }
 
 /* IPv4 may leave the checksum out; IPv6 may not (RFC 8200 8.1). */
@@ -302,7 +358,8 @@ NOINLINE void udp_input(struct udp_layer *layer, const struct datagram *datagram
 {
     struct runtime *runtime = layer->sockets.ip->runtime;
     struct udp_header header;
-    if (!udp_parse(datagram->payload.data, datagram->payload.length, &header)) {
+    if (!udp_parse(datagram->payload.data, datagram->payload.length, &header) ||
+        (datagram->segment_size && !can_be_cut(datagram, &header))) {
         count(runtime, CN_DROP_UDP_MALFORMED);
         return;
     }
@@ -312,11 +369,18 @@ NOINLINE void udp_input(struct udp_layer *layer, const struct datagram *datagram
     }
     struct flow flow = datagram_flow(datagram, header.source_port, header.destination_port);
     cn_udp *udp = find(layer, &flow);
-    if (udp) {
-        enqueue(udp, datagram, &flow, header.length - (size_t)UDP_HEADER);
-    } else {
-        count(runtime, CN_DROP_UDP_NO_PORT);
+    size_t length = header.length - (size_t)UDP_HEADER;
+    uint32_t pieces = HAS_SUPER_DATAGRAMS ? udp_pieces(length, datagram->segment_size) : 1;
+    if (pieces > 1)
+        count_other_pieces(datagram, pieces - 1);
+    if (!udp) {
+        while (pieces--)
+            count(runtime, CN_DROP_UDP_NO_PORT);
         icmp_reject(datagram, CN_ERR_REFUSED);
+    } else if (pieces > 1) {
+        enqueue_super(udp, datagram, &flow, length);
+    } else {
+        (void)enqueue(udp, datagram, &flow, length);
     }
 }
 
@@ -324,7 +388,7 @@ NOINLINE void udp_input_icmp(struct udp_layer *layer, const struct datagram *dat
 {
     struct flow flow = datagram_flow(datagram, 0, 0);
     if (layer->icmp)
-        enqueue(layer->icmp, datagram, &flow, datagram->payload.length);
+        (void)enqueue(layer->icmp, datagram, &flow, datagram->payload.length);
     else
         count(layer->sockets.ip->runtime, CN_DROP_ICMP_IGNORED);
 }

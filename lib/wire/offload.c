@@ -5,6 +5,8 @@
 #include "wire/tcp.h"
 #include "wire/udp.h"
 
+#include <catenet/packet.h>
+
 enum { TCP_SEQ_AT = 4, TCP_FLAGS_AT = 13 };
 enum { LEAST_SEGMENT = 32 }; /* or one GSO packet could become tens of thousands */
 
@@ -14,17 +16,29 @@ void offloaded_init(struct offloaded_packet *packet, const uint8_t *bytes, uint3
         (struct offloaded_packet){.bytes = bytes, .length = length, .pieces = 1, .step = length};
 }
 
+/* The length of the transport header, or 0 if the packet cannot be finished as it asks. */
+static uint32_t check_transport(const uint8_t *transport, const struct ip_header *header,
+                                uint16_t segment_size)
+{
+    uint32_t length = header->payload_length;
+    struct tcp_header tcp;
+    if (header->protocol == PROTOCOL_TCP)
+        return segment_size && segment_size < LEAST_SEGMENT ? 0
+                                                            : tcp_parse(transport, length, &tcp);
+    if (header->protocol != PROTOCOL_UDP || length < UDP_HEADER)
+        return 0;
+    bool sound =
+        !segment_size || (load16(transport + UDP_LENGTH_AT) == length &&
+                          udp_pieces(length - UDP_HEADER, segment_size) <= CN_MAX_DATAGRAMS);
+    return sound ? UDP_HEADER : 0;
+}
+
 bool offloaded_plan(struct offloaded_packet *packet, const struct ip_header *header,
                     uint16_t segment_size)
 {
-    uint32_t at = ip_header_length(header), transport_length = 0;
-    struct tcp_header tcp;
-    if (header->protocol == PROTOCOL_TCP)
-        transport_length = tcp_parse(packet->bytes + at, header->payload_length, &tcp);
-    else if (header->protocol == PROTOCOL_UDP && !segment_size &&
-             header->payload_length >= UDP_HEADER)
-        transport_length = UDP_HEADER;
-    if (header->fragment || !transport_length || (segment_size && segment_size < LEAST_SEGMENT))
+    uint32_t at = ip_header_length(header);
+    uint32_t transport_length = check_transport(packet->bytes + at, header, segment_size);
+    if (header->fragment || !transport_length)
         return false;
     packet->transport_at = at;
     packet->header_length = at + transport_length;
@@ -52,7 +66,6 @@ static void number_segment(const struct offloaded_packet *packet, uint32_t index
         tcp[TCP_FLAGS_AT] &= (uint8_t)~TCP_CWR;
     if (index + 1 < packet->pieces)
         tcp[TCP_FLAGS_AT] &= (uint8_t) ~(TCP_FIN | TCP_PSH);
-    ip_make_nth_segment(out, offloaded_length(packet, index), index);
 }
 
 void offloaded_emit(const struct offloaded_packet *packet, uint32_t index, uint8_t *out,
@@ -63,12 +76,17 @@ void offloaded_emit(const struct offloaded_packet *packet, uint32_t index, uint8
     memcpy(out + headers, packet->bytes + headers + (size_t)index * packet->step, length - headers);
     if (!packet->transport_at)
         return;
-    if (packet->pieces > 1)
-        number_segment(packet, index, out);
     uint32_t covered = length - packet->transport_at;
+    bool udp = packet->checksum_at == packet->transport_at + UDP_CHECKSUM_AT;
+    if (packet->pieces > 1) {
+        ip_make_nth_segment(out, length, index);
+        if (udp)
+            store16(out + packet->transport_at + UDP_LENGTH_AT, (uint16_t)covered);
+        else
+            number_segment(packet, index, out);
+    }
     store16(out + packet->checksum_at, 0);
     uint16_t checksum = (uint16_t)~sum_fold((uint64_t)packet->pseudo_sum + covered +
                                             sum(out + packet->transport_at, covered));
-    bool udp = packet->checksum_at == packet->transport_at + UDP_CHECKSUM_AT;
     store16(out + packet->checksum_at, checksum == 0 && udp ? 0xffff : checksum); /* RFC 768 */
 }

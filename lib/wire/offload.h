@@ -1,5 +1,5 @@
 /* Doing what a packet's sender left to the link: completing its checksum, and cutting a TCP
- * super-segment (GSO, TSO) into segments. */
+ * super-segment (GSO, TSO) into segments, or a UDP super-datagram (USO) into datagrams. */
 #ifndef WIRE_OFFLOAD_H
 #define WIRE_OFFLOAD_H
 

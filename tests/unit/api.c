@@ -83,7 +83,7 @@ TEST(a_struct_that_can_grow_has_no_padding_at_its_end)
 {
     ENDS_WITH(cn_account, dropped);
     ENDS_WITH(cn_congestion, on_loss);
-    ENDS_WITH(cn_datagram, reserved);
+    ENDS_WITH(cn_datagram, reserved_too);
     ENDS_WITH(cn_early_net_options, reserved);
     ENDS_WITH(cn_early_options, min_rto_ms);
     ENDS_WITH(cn_early_status, rto_us);
