@@ -6,6 +6,7 @@
 #include "gateway/link_io.h"
 #include "gateway/ports/udp.h"
 #include "gateway/udp/mappings.h"
+#include "gateway/udp/run.h"
 #include "os/log.h"
 #include "wire/icmp.h"
 
@@ -72,6 +73,36 @@ static enum cn_error take_icmp(struct gateway *gateway, const struct cn_datagram
                : udp_mappings_ping(&gateway->udp, message);
 }
 
+static bool take_run(struct udp_run *run, struct cn_datagram *datagram)
+{
+    struct gateway *gateway = CONTAINER_OF(run->context, struct gateway, context);
+    enum cn_error error = take_udp(gateway, datagram);
+    if (error)
+        udp_refuse(run->context, datagram, false, error, 0);
+    return !error;
+}
+
+/* Our own servers take one message at a time. */
+static void receive_udp(struct context *context)
+{
+    struct udp_run run = {.context = context, .take = take_run};
+    for (const struct cn_datagram *datagram; (datagram = cn_udp_receive(context->udp));)
+        if (datagram->local.port == DNS_PORT || datagram->local.port == DHCP_SERVER_PORT)
+            udp_run_add_singly(&run, datagram);
+        else
+            (void)udp_run_add(&run, datagram);
+    udp_run_end(&run);
+}
+
+static void receive_icmp(struct gateway *gateway)
+{
+    for (const struct cn_datagram *message; (message = cn_udp_receive(gateway->context.icmp));) {
+        enum cn_error error = take_icmp(gateway, message);
+        if (error)
+            udp_refuse(&gateway->context, message, true, error, 0);
+    }
+}
+
 /* The stack does not say which datagram the guest has refused; it is most likely the last. */
 static void datagrams_ready(struct handler *handler, const struct cn_event *event)
 {
@@ -81,11 +112,10 @@ static void datagrams_ready(struct handler *handler, const struct cn_event *even
     if (!is_icmp && event->flags & CN_EVENT_TROUBLE && event->error == CN_ERR_REFUSED &&
         published_udp_leads_to(&gateway->published, &context->last_recipient))
         context_hint_closed_port(context, &context->last_recipient);
-    for (const struct cn_datagram *datagram; (datagram = cn_udp_receive(event->udp));) {
-        enum cn_error error = (is_icmp ? take_icmp : take_udp)(gateway, datagram);
-        if (error)
-            udp_refuse(context, datagram, is_icmp, error, 0);
-    }
+    if (is_icmp)
+        receive_icmp(gateway);
+    else
+        receive_udp(context);
 }
 
 static enum cn_error open_datagram_socket(struct gateway *gateway, uint32_t flags, cn_udp **socket)
@@ -122,7 +152,9 @@ static bool create_stack(struct gateway *gateway)
         .msl_ms = 2000,    /* no segment lives long on this link */
     };
     enum cn_error error = cn_stack_create(&memory, seed, &options, &context->stack);
-    if (error || (error = open_datagram_socket(gateway, CN_UDP_EVERY_PORT, &context->udp)) ||
+    if (error ||
+        (error = open_datagram_socket(gateway, CN_UDP_EVERY_PORT | CN_UDP_SUPER_DATAGRAMS,
+                                      &context->udp)) ||
         (error = open_datagram_socket(gateway, CN_UDP_ICMP, &context->icmp)))
         return complain("cannot make a network stack: %s", cn_error_text(error));
     return true;

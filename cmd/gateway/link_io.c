@@ -2,6 +2,7 @@
 
 #include "base/util.h"
 #include "gateway/autoconf/router_advert.h"
+#include "link/virtio_header.h"
 #include "os/log.h"
 #include "wire/ethernet.h"
 #include "wire/offload.h"
@@ -51,34 +52,39 @@ static bool plan_offloads(struct offloaded_packet *work, const struct cn_frame *
     return offloaded_plan(work, &header, frame->offload.segment_size);
 }
 
-/* A path must see each packet as a wire would: one at a time, and with a checksum to spoil. Not
- * every link can have its offloads switched off, so we do what the guest has left undone. */
-static void cut_for_path(struct link_io *io, struct cn_frame *frame)
+/* Not every link can have its offloads switched off, so we do what the guest has left undone. */
+static void cut(struct link_io *io, const struct cn_frame *frame,
+                void (*take)(struct link_io *io, const struct cn_frame *piece))
 {
     size_t ip_at = io->device->ethernet ? ETHERNET_HEADER : 0;
     struct offloaded_packet work;
-    if (frame->offload.checksum == CN_CHECKSUM_VERIFIED)
-        frame->offload.checksum = CN_CHECKSUM_PRESENT;
     if (!plan_offloads(&work, frame, ip_at)) {
-        send_up_path(io, frame);
+        take(io, frame);
         return;
     }
     memcpy(io->segment, frame->data, ip_at);
     for (uint32_t i = 0; i < work.pieces; i++) {
         offloaded_emit(&work, i, io->segment + ip_at, sum_portable);
-        send_up_path(io, &(struct cn_frame){.data = io->segment,
-                                            .length = ip_at + offloaded_length(&work, i)});
+        take(io,
+             &(struct cn_frame){.data = io->segment, .length = ip_at + offloaded_length(&work, i)});
     }
 }
 
+/* A path must see each packet as a wire would: one at a time, and with a checksum to spoil. And in
+ * a capture, nothing would show where the datagrams of a super-datagram end. */
 static void take_from_guest(struct link_io *io, struct cn_frame *frame)
 {
     guest_address_note_frame(&io->context->guest, frame, io->device->ethernet);
     if (shaper_takes(&io->context->shaper, frame->data, frame->length)) {
-        cut_for_path(io, frame);
+        if (frame->offload.checksum == CN_CHECKSUM_VERIFIED)
+            frame->offload.checksum = CN_CHECKSUM_PRESENT;
+        cut(io, frame, send_up_path);
         return;
     }
-    note_leaving_guest(io, frame);
+    if (io->capture && is_super_datagram(&frame->offload))
+        cut(io, frame, note_leaving_guest);
+    else
+        note_leaving_guest(io, frame);
     give_to_stack(io, frame);
 }
 
@@ -212,15 +218,19 @@ static bool has_room(struct link_io *io)
     return !blocked;
 }
 
-/* A machine's firmware may take no GSO, though its kernel does. */
+/* A machine's firmware may take no GSO, though its kernel does. A capture and a report are given
+ * single datagrams. */
 static void follow_offloads(struct link_io *io)
 {
-    bool wanted = io->context->has_gso && io->device->offloads;
-    if (wanted != io->sends_gso)
-        (void)cn_interface_set_flags(io->context->iface,
-                                     CN_INTERFACE_ANY_ADDRESS |
-                                         (wanted ? CN_INTERFACE_SEGMENT_OFFLOAD : 0));
-    io->sends_gso = wanted;
+    struct context *context = io->context;
+    bool tcp = context->has_gso && io->device->offloads;
+    bool udp = tcp && io->device->udp_offloads && !io->capture && !context->recorder;
+    if (tcp != io->sends_gso || udp != context->has_udp_gso)
+        (void)cn_interface_set_flags(
+            context->iface, CN_INTERFACE_ANY_ADDRESS | (tcp ? CN_INTERFACE_SEGMENT_OFFLOAD : 0) |
+                                (udp ? CN_INTERFACE_UDP_SEGMENT_OFFLOAD : 0));
+    io->sends_gso = tcp;
+    context->has_udp_gso = udp;
 }
 
 /* TCP makes its segments only when asked, so not asking is back-pressure. */

@@ -19,7 +19,7 @@ struct link_io {
     bool gone;                           /* it has been deleted, or closed */
     bool broken;                         /* it has failed, and we have complained */
     char spare[DEVICE_BUFFER_SIZE];      /* to read into when the stack is short of memory */
-    uint8_t segment[DEVICE_BUFFER_SIZE]; /* one that is cut for a shaped path */
+    uint8_t segment[DEVICE_BUFFER_SIZE]; /* one that is cut for a shaped path or a capture */
 };
 
 /* Gives the stack its interface, addresses and routes, for `io->device`. Complains on failure. */

@@ -57,10 +57,11 @@ int device_watched_fd(const struct device *device)
                                                          : device->fd;
 }
 
-/* Some emulated cards drop a frame that is too short for a wire. */
+/* Some emulated cards drop a frame that is too short for a wire. The padding of a
+ * super-datagram could pass for more datagrams. */
 static bool write_frame(struct device *device, const struct cn_packet *frame)
 {
-    if (frame->length >= ETHERNET_LEAST_FRAME)
+    if (frame->length >= ETHERNET_LEAST_FRAME || frame->offload.segment_size)
         return device->ops->write(device, frame);
     uint8_t bytes[ETHERNET_LEAST_FRAME] = {0};
     (void)cn_packet_copy(frame, bytes, sizeof bytes);

@@ -40,10 +40,11 @@ enum listener_use {
 /* The first member of each kind's own struct. */
 struct device {
     const struct device_ops *ops;
-    int fd;         /* non-blocking */
-    bool ethernet;  /* or else bare IP */
-    bool offloads;  /* it takes GSO super-segments and partial checksums; reading may change it */
-    bool listening; /* it has no client, and `fd` is the listener */
+    int fd;        /* non-blocking */
+    bool ethernet; /* or else bare IP */
+    bool offloads; /* it takes GSO super-segments and partial checksums; reading may change it */
+    bool udp_offloads; /* it takes super-datagrams (USO) too */
+    bool listening;    /* it has no client, and `fd` is the listener */
     enum listener_use listener_use;
     int listener; /* while there is a client, if it is kept; otherwise -1 */
     bool hides_ethernet;

@@ -22,6 +22,13 @@
 
 #define CLONE_DEVICE "/dev/net/tun"
 
+#ifndef TUN_F_USO4 /* from Linux 6.2 */
+#define TUN_F_USO4 0x20
+#define TUN_F_USO6 0x40
+#endif
+
+static const unsigned long tcp_offloads = TUN_F_CSUM | TUN_F_TSO4 | TUN_F_TSO6;
+
 static int open_clone_device(void)
 {
     int fd = open(CLONE_DEVICE, O_RDWR | O_NONBLOCK | O_CLOEXEC);
@@ -52,9 +59,14 @@ static const char *advice_for(int error)
 bool tap_use_virtio_headers(int tap, bool offloads)
 {
     int header_size = sizeof(struct virtio_net_hdr), present_size = 0;
-    (void)ioctl(tap, TUNSETOFFLOAD, offloads ? TUN_F_CSUM | TUN_F_TSO4 | TUN_F_TSO6 : 0UL);
+    (void)ioctl(tap, TUNSETOFFLOAD, offloads ? tcp_offloads : 0UL);
     return ioctl(tap, TUNSETVNETHDRSZ, &header_size) == 0 ||
            (ioctl(tap, TUNGETVNETHDRSZ, &present_size) == 0 && present_size == header_size);
+}
+
+bool tap_add_udp_offloads(int tap)
+{
+    return ioctl(tap, TUNSETOFFLOAD, tcp_offloads | TUN_F_USO4 | TUN_F_USO6) == 0;
 }
 
 int tap_open(const struct tap_options *options)

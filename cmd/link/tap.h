@@ -24,6 +24,10 @@ bool tap_stop_offloads(int tap);
 /* For a device that was made with IFF_VNET_HDR. False with errno set. */
 bool tap_use_virtio_headers(int tap, bool offloads);
 
+/* For one that has offloads: super-datagrams may pass both ways. False, with nothing changed,
+ * before Linux 6.2. */
+bool tap_add_udp_offloads(int tap);
+
 /* Zeros if it is no such device, or is in another namespace. */
 struct tap_facts {
     uint16_t mtu;

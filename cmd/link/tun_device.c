@@ -47,5 +47,6 @@ struct device *tun_device_new(int fd, bool ethernet, bool virtio)
 {
     static const struct device_ops ops = {read_frame, write_frame, .close = close_tun};
     return device_new(sizeof(struct tun_device),
-                      &(struct device){&ops, fd, .ethernet = ethernet, .offloads = virtio});
+                      &(struct device){&ops, fd, .ethernet = ethernet, .offloads = virtio,
+                                       .udp_offloads = virtio && tap_add_udp_offloads(fd)});
 }

@@ -70,11 +70,13 @@ static int open_far_end(const char *name, int network)
     return made ? veth_socket_open(FAR_INDEX) : -1;
 }
 
-/* A virtio header can describe TCP's segmentation and the Internet checksum. A veth also offers to
- * cut UDP, SCTP and tunnels, to do SCTP's checksum, and to add VLAN tags. */
-static bool is_beyond_us(const char *feature)
+/* A virtio header can describe TCP's segmentation, perhaps UDP's, and the Internet checksum. A veth
+ * also offers to cut SCTP and tunnels, to do SCTP's checksum, and to add VLAN tags. */
+static bool is_beyond_us(const char *feature, bool takes_udp)
 {
     static const char *const kept[] = {"tx-tcp-", "tx-tcp6-", "tx-generic-"};
+    if (strcmp(feature, "tx-udp-segmentation") == 0)
+        return !takes_udp;
     for (size_t i = 0; i < sizeof kept / sizeof *kept; i++)
         if (strncmp(feature, kept[i], strlen(kept[i])) == 0)
             return strstr(feature, "accecn") != NULL;
@@ -84,7 +86,7 @@ static bool is_beyond_us(const char *feature)
 }
 
 /* Features are known by their names, since their numbers differ from kernel to kernel. */
-static void limit_offloads(int fd, const char *name)
+static void limit_offloads(int fd, const char *name, bool takes_udp)
 {
     union {
         struct ethtool_gstrings head;
@@ -110,7 +112,7 @@ static void limit_offloads(int fd, const char *name)
     change.head.cmd = ETHTOOL_SFEATURES;
     change.head.size = (names.head.len + 31) / 32;
     for (uint32_t i = 0; i < names.head.len; i++)
-        if (is_beyond_us((const char *)names.head.data + (size_t)i * ETH_GSTRING_LEN))
+        if (is_beyond_us((const char *)names.head.data + (size_t)i * ETH_GSTRING_LEN, takes_udp))
             change.head.features[i / 32].valid |= 1U << i % 32;
     request.ifr_data = change.room;
     (void)ioctl(fd, SIOCETHTOOL, &request);
@@ -137,7 +139,7 @@ int veth_open(const char *name, int network)
         return -1;
     }
     int any = socket_spare();
-    limit_offloads(any, name);
+    limit_offloads(any, name, veth_socket_takes_super_datagrams(fd));
     close(any);
     return fd;
 }

@@ -9,8 +9,10 @@
 #include <linux/if_ether.h>
 #include <linux/if_packet.h>
 #include <stdatomic.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/utsname.h>
 #include <unistd.h>
 
 /* The socket's own queue is bounded by net.core.rmem_max, which on most machines is room for a few
@@ -26,6 +28,24 @@ struct veth_device {
     size_t next_slot;
     bool has_read; /* since the last time that there was nothing to read */
 };
+
+/* A packet socket knows of them from Linux 6.2, but until 6.5 a veth would fragment those that we
+ * write, in place of cutting them. No call tells of that. */
+static bool kernel_carries_super_datagrams(void)
+{
+    struct utsname system;
+    char *rest;
+    if (uname(&system))
+        return false;
+    unsigned long major = strtoul(system.release, &rest, 10);
+    return major > 6 || (major == 6 && *rest == '.' && strtoul(rest + 1, NULL, 10) >= 5);
+}
+
+/* With a short queue, a burst has more room in the ring, as single datagrams. */
+bool veth_socket_takes_super_datagrams(int fd)
+{
+    return kernel_carries_super_datagrams() && socket_get(fd, SOL_SOCKET, SO_RCVBUF) >= RING_SIZE;
+}
 
 int veth_socket_open(int index)
 {
@@ -128,6 +148,7 @@ struct device *veth_device_new(int fd, int network)
         close(network);
         return NULL;
     }
+    veth->device.udp_offloads = kernel_carries_super_datagrams();
     veth->network = network;
     veth->ring = map_ring(fd);
     veth->device.ops = veth->ring ? &ring_ops : &queue_ops;

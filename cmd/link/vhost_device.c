@@ -53,6 +53,12 @@ static bool takes_gso(const struct back_end *back_end)
            back_end_has(back_end, VIRTIO_NET_F_GUEST_TSO6);
 }
 
+static bool takes_udp_gso(const struct back_end *back_end)
+{
+    return takes_gso(back_end) && back_end_has(back_end, F_GUEST_USO4) &&
+           back_end_has(back_end, F_GUEST_USO6);
+}
+
 static void serve_requests(struct vhost_device *vhost)
 {
     for (int count = 0; count < REQUESTS_AT_ONCE && vhost->fate == DEVICE_EMPTY; count++) {
@@ -66,6 +72,7 @@ static void serve_requests(struct vhost_device *vhost)
             vhost->fate = DEVICE_BROKEN;
         vhost_message_clear(&vhost->request);
         vhost->device.offloads = takes_gso(&vhost->back_end);
+        vhost->device.udp_offloads = takes_udp_gso(&vhost->back_end);
     }
 }
 
@@ -180,7 +187,8 @@ static bool write_frame(struct device *device, const struct cn_packet *packet)
     struct ring *ring = &vhost->back_end.rings[RECEIVE_QUEUE];
     size_t header = header_size(&vhost->back_end), length = header + packet->length;
     if (vhost->fate != DEVICE_EMPTY || !ring_is_started(ring) || !ring->is_enabled ||
-        (packet->offload.checksum == CN_CHECKSUM_PARTIAL && !device->offloads))
+        (packet->offload.checksum == CN_CHECKSUM_PARTIAL && !device->offloads) ||
+        (is_super_datagram(&packet->offload) && !device->udp_offloads))
         return true;
     enum gathered result = gather_room(vhost, &ring->queue, length);
     if (vhost->is_full && result == GATHERED)

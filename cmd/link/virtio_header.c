@@ -1,7 +1,14 @@
 #include "link/virtio_header.h"
 
+#include "wire/udp.h"
+
 #include <catenet/address.h>
 #include <string.h>
+
+bool is_super_datagram(const struct cn_offload *offload)
+{
+    return offload->segment_size && offload->checksum_offset == UDP_CHECKSUM_AT;
+}
 
 struct cn_frame virtio_header_parse(const void *bytes, size_t length)
 {
@@ -10,7 +17,8 @@ struct cn_frame virtio_header_parse(const void *bytes, size_t length)
         return (struct cn_frame){.data = bytes};
     memcpy(&header, bytes, sizeof header);
     unsigned gso = header.gso_type & ~(unsigned)VIRTIO_NET_HDR_GSO_ECN;
-    if (gso && gso != VIRTIO_NET_HDR_GSO_TCPV4 && gso != VIRTIO_NET_HDR_GSO_TCPV6)
+    if (gso && gso != VIRTIO_NET_HDR_GSO_TCPV4 && gso != VIRTIO_NET_HDR_GSO_TCPV6 &&
+        gso != VIRTIO_NET_HDR_GSO_UDP_L4)
         return (struct cn_frame){.data = bytes};
     struct cn_frame frame = {.data = (const char *)bytes + sizeof header,
                              .length = length - sizeof header,
@@ -34,7 +42,9 @@ struct virtio_net_hdr virtio_header_for(const struct cn_offload *offload)
         .csum_start = offload->checksum_start,
         .csum_offset = offload->checksum_offset,
     };
-    if (offload->segment_size)
+    if (is_super_datagram(offload))
+        header.gso_type = VIRTIO_NET_HDR_GSO_UDP_L4;
+    else if (offload->segment_size)
         header.gso_type =
             offload->family == CN_IPV4 ? VIRTIO_NET_HDR_GSO_TCPV4 : VIRTIO_NET_HDR_GSO_TCPV6;
     return header;

@@ -5,13 +5,14 @@
 #include "os/socket.h"
 
 #include <netinet/ip_icmp.h>
+#include <netinet/udp.h>
 #include <sys/socket.h>
 #include <time.h>
 
 #include <linux/errqueue.h> /* needs time.h */
 
 union control {
-    struct cmsghdr alignment;
+    size_t alignment; /* that of a cmsghdr */
     char bytes[256];
 };
 
@@ -31,6 +32,16 @@ void datagram_want_tos(int fd, int family)
 {
     socket_set(fd, family == AF_INET ? IPPROTO_IP : IPPROTO_IPV6,
                family == AF_INET ? IP_RECVTOS : IPV6_RECVTCLASS, 1);
+}
+
+void datagram_want_gro(int fd)
+{
+    socket_set(fd, IPPROTO_UDP, UDP_GRO, 1);
+}
+
+bool datagram_has_gso(int fd)
+{
+    return socket_get(fd, IPPROTO_UDP, UDP_SEGMENT) >= 0;
 }
 
 /* The values of IP_MTU_DISCOVER and IPV6_MTU_DISCOVER are the same. */
@@ -63,14 +74,14 @@ static void add_control(struct msghdr *message, int level, int type, const void 
     message->msg_controllen += (socklen_t)CMSG_SPACE(size);
 }
 
-bool datagram_send(int fd, const void *data, size_t length, const struct datagram_route *route)
+/* All but its data. */
+static struct msghdr address_message(union control *control, const struct datagram_route *route)
 {
-    union control control = {.bytes = {0}};
+    *control = (union control){.bytes = {0}};
     struct msghdr message = {.msg_name = (void *)&route->peer,
                              .msg_namelen = socket_address_length(&route->peer),
-                             .msg_iov = &(struct iovec){(void *)data, length},
                              .msg_iovlen = 1,
-                             .msg_control = &control};
+                             .msg_control = control};
     union socket_address own = socket_address_of(&(struct cn_endpoint){.address = route->own});
     bool names_source = route->own.family || route->device;
     if (names_source && route->peer.any.sa_family == AF_INET)
@@ -82,6 +93,17 @@ bool datagram_send(int fd, const void *data, size_t length, const struct datagra
         add_control(&message, IPPROTO_IPV6, IPV6_PKTINFO,
                     &(struct in6_pktinfo){own.ipv6.sin6_addr, route->device},
                     sizeof(struct in6_pktinfo));
+    return message;
+}
+
+bool datagram_send_super(int fd, struct cn_slice data, uint16_t segment_size,
+                         const struct datagram_route *route)
+{
+    union control control;
+    struct msghdr message = address_message(&control, route);
+    message.msg_iov = &(struct iovec){(void *)data.data, data.length};
+    if (segment_size)
+        add_control(&message, IPPROTO_UDP, UDP_SEGMENT, &segment_size, sizeof segment_size);
     /* An ICMP error for an earlier datagram makes the next send fail, whoever that one is for. */
     for (int attempt = 0; attempt < 2; attempt++)
         if (sendmsg(fd, &message, 0) >= 0)
@@ -89,10 +111,34 @@ bool datagram_send(int fd, const void *data, size_t length, const struct datagra
     return false;
 }
 
-static void read_control(const struct cmsghdr *header, struct datagram_route *route)
+bool datagram_send(int fd, const void *data, size_t length, const struct datagram_route *route)
+{
+    return datagram_send_super(fd, (struct cn_slice){data, length}, 0, route);
+}
+
+uint32_t datagram_send_batch(int fd, struct cn_slice data, uint16_t segment_size,
+                             const struct datagram_route *route)
+{
+    union control control;
+    struct msghdr common = address_message(&control, route);
+    struct mmsghdr messages[DATAGRAM_BATCH];
+    struct iovec pieces[DATAGRAM_BATCH];
+    unsigned count = 0;
+    for (size_t at = 0; at < data.length && count < DATAGRAM_BATCH; at += segment_size, count++) {
+        pieces[count] =
+            (struct iovec){(char *)data.data + at, min_size(segment_size, data.length - at)};
+        messages[count] = (struct mmsghdr){.msg_hdr = common};
+        messages[count].msg_hdr.msg_iov = &pieces[count];
+    }
+    int sent = sendmmsg(fd, messages, count, 0);
+    return sent < 0 ? 0 : (uint32_t)sent;
+}
+
+static void read_control(const struct cmsghdr *header, struct datagram_slot *slot)
 {
     const uint8_t *data = CMSG_DATA(header);
-    int traffic_class;
+    struct datagram_route *route = &slot->route;
+    int value;
     if (header->cmsg_level == IPPROTO_IP && header->cmsg_type == IP_PKTINFO) {
         address_load(&route->own, CN_IPV4, data + offsetof(struct in_pktinfo, ipi_spec_dst));
     } else if (header->cmsg_level == IPPROTO_IPV6 && header->cmsg_type == IPV6_PKTINFO) {
@@ -100,8 +146,11 @@ static void read_control(const struct cmsghdr *header, struct datagram_route *ro
     } else if (header->cmsg_level == IPPROTO_IP && header->cmsg_type == IP_TOS) {
         route->tos = *data;
     } else if (header->cmsg_level == IPPROTO_IPV6 && header->cmsg_type == IPV6_TCLASS) {
-        memcpy(&traffic_class, data, sizeof traffic_class);
-        route->tos = (uint8_t)traffic_class;
+        memcpy(&value, data, sizeof value);
+        route->tos = (uint8_t)value;
+    } else if (header->cmsg_level == IPPROTO_UDP && header->cmsg_type == UDP_GRO) {
+        memcpy(&value, data, sizeof value);
+        slot->segment_size = (uint16_t)value;
     }
 }
 
@@ -115,21 +164,53 @@ static const struct cmsghdr *next_control(const struct msghdr *message, size_t *
     return header;
 }
 
+static struct msghdr prepare_slot(struct datagram_slot *slot, struct iovec *room,
+                                  union control *control)
+{
+    *slot = (struct datagram_slot){.data = room->iov_base};
+    return (struct msghdr){.msg_name = &slot->route.peer,
+                           .msg_namelen = sizeof slot->route.peer,
+                           .msg_iov = room,
+                           .msg_iovlen = 1,
+                           .msg_control = control,
+                           .msg_controllen = sizeof *control};
+}
+
+static void read_controls(const struct msghdr *message, struct datagram_slot *slot)
+{
+    const struct cmsghdr *header;
+    for (size_t at = 0; (header = next_control(message, &at));)
+        read_control(header, slot);
+}
+
 ssize_t datagram_receive(int fd, void *buffer, size_t size, struct datagram_route *route)
 {
     union control control;
-    *route = (struct datagram_route){0};
-    struct msghdr message = {.msg_name = &route->peer,
-                             .msg_namelen = sizeof route->peer,
-                             .msg_iov = &(struct iovec){buffer, size},
-                             .msg_iovlen = 1,
-                             .msg_control = &control,
-                             .msg_controllen = sizeof control};
+    struct datagram_slot slot;
+    struct iovec room = {buffer, size};
+    struct msghdr message = prepare_slot(&slot, &room, &control);
     ssize_t length = recvmsg(fd, &message, 0);
-    const struct cmsghdr *header;
-    for (size_t at = 0; length >= 0 && (header = next_control(&message, &at));)
-        read_control(header, route);
+    if (length >= 0)
+        read_controls(&message, &slot);
+    *route = slot.route;
     return length;
+}
+
+size_t datagram_receive_batch(int fd, struct datagram_slot *slots, size_t count)
+{
+    union control controls[DATAGRAM_BATCH];
+    struct iovec rooms[DATAGRAM_BATCH];
+    struct mmsghdr messages[DATAGRAM_BATCH];
+    for (size_t i = 0; i < count; i++) {
+        rooms[i] = (struct iovec){slots[i].data, DATAGRAM_ROOM};
+        messages[i] = (struct mmsghdr){prepare_slot(&slots[i], &rooms[i], &controls[i]), 0};
+    }
+    int got = recvmmsg(fd, messages, (unsigned)count, 0, NULL);
+    for (int i = 0; i < got; i++) {
+        slots[i].length = messages[i].msg_len;
+        read_controls(&messages[i].msg_hdr, &slots[i]);
+    }
+    return got < 0 ? 0 : (size_t)got;
 }
 
 bool datagram_take_error(int fd, struct datagram_error *error)

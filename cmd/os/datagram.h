@@ -27,9 +27,33 @@ void datagram_want_errors(int fd, int family);
 void datagram_want_own_address(int fd, int family);
 void datagram_want_tos(int fd, int family);
 
-/* These two set errno on failure. */
+/* The socket may then be given super-datagrams, which only datagram_receive_batch tells of. */
+void datagram_want_gro(int fd);
+
+/* Before Linux 4.18 a super-datagram would leave as one datagram, with no error. */
+bool datagram_has_gso(int fd);
+
+/* These three set errno on failure. */
 bool datagram_send(int fd, const void *data, size_t length, const struct datagram_route *route);
 ssize_t datagram_receive(int fd, void *buffer, size_t size, struct datagram_route *route);
+bool datagram_send_super(int fd, struct cn_slice data, uint16_t segment_size,
+                         const struct datagram_route *route);
+
+enum { DATAGRAM_BATCH = 16, DATAGRAM_ROOM = 64 << 10 };
+
+/* Sends up to DATAGRAM_BATCH of a super-datagram's datagrams, each by itself. Returns how many. */
+uint32_t datagram_send_batch(int fd, struct cn_slice data, uint16_t segment_size,
+                             const struct datagram_route *route);
+
+struct datagram_slot {
+    void *data; /* DATAGRAM_ROOM bytes, which the caller provides */
+    size_t length;
+    uint16_t segment_size; /* of a super-datagram; otherwise 0 */
+    struct datagram_route route;
+};
+
+/* Fills up to DATAGRAM_BATCH slots, and returns how many. */
+size_t datagram_receive_batch(int fd, struct datagram_slot *slots, size_t count);
 
 struct datagram_error {
     union socket_address target, router;

@@ -26,6 +26,7 @@ struct context {
     cn_stack *stack;
     cn_interface *iface;
     bool has_gso;       /* on the link, with no shaped path to undo it */
+    bool has_udp_gso;   /* the link is given super-datagrams */
     cn_udp *udp, *icmp; /* for every port, and for what is no UDP */
     const struct gateway_options *options;
     const struct network *network;
@@ -46,6 +47,7 @@ struct context {
     cn_time log_credit_spent_until;
     uint64_t lines_held_back;
     uint8_t buffer[65536 + 512]; /* for one datagram at a time, with any proxy's header */
+    uint8_t joined[65535 - 48];  /* for a run of them; it fits in a packet of either family */
 };
 
 /* How a flow leaves the host. */

@@ -1,6 +1,8 @@
 #include "gateway/ports/udp.h"
 
 #include "gateway/ports/udp_splice.h"
+#include "gateway/udp/receive.h"
+#include "gateway/udp/run.h"
 
 #include <search.h>
 #include <stdlib.h>
@@ -120,17 +122,18 @@ static void note_source(struct published_port *port, const struct cn_datagram *d
         port->global_source = datagram->remote.address;
 }
 
-static void take_from_client(struct udp_socket *host, struct cn_datagram *datagram,
+static bool take_from_client(struct udp_socket *host, struct cn_datagram *datagram,
                              const struct datagram_route *route)
 {
     struct published_port *port = CONTAINER_OF(host, struct published_port, socket);
     if (published_port_splices(port, &route->peer)) {
-        udp_splice_take(port, datagram, route);
-        return;
+        struct cn_datagram first = datagram_part(datagram, 0, 1);
+        udp_splice_take(port, &first, route);
+        return false; /* so that the others follow singly */
     }
     struct udp_client *client = find_or_add(port, route);
     if (!client)
-        return;
+        return false;
     keep_alive(port->all, client);
     datagram->local = client->ends.client;
     datagram->remote = client->ends.guest;
@@ -138,6 +141,7 @@ static void take_from_client(struct udp_socket *host, struct cn_datagram *datagr
         network_is_outside(port->all->context->network, &datagram->local.address))
         datagram->remote.address = port->global_source;
     context_send_datagram(port->all->context, datagram);
+    return true;
 }
 
 static void datagrams_ready(struct watch *watch, uint32_t events)
@@ -172,7 +176,7 @@ bool published_udp_open(struct published_port *port)
     if (!port->publication.from_guest)
         *place_of(port) = port;
     port->socket.watch.ready = datagrams_ready;
-    udp_socket_prepare(&port->socket, family);
+    udp_socket_prepare(&port->socket, all->context, family);
     /* A reply must come from the address that was asked. */
     datagram_want_own_address(port->socket.watch.fd, family);
     return true;

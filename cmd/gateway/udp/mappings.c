@@ -2,7 +2,8 @@
 
 #include "base/bytes.h"
 #include "gateway/proxy/socks_udp.h"
-#include "gateway/udp/socket.h"
+#include "gateway/udp/receive.h"
+#include "gateway/udp/run.h"
 #include "wire/ip.h"
 
 #include <errno.h>
@@ -66,7 +67,7 @@ static void give_to_guest(struct mapping *mapping, struct cn_datagram *datagram)
         (void)cn_udp_send(context->icmp, datagram);
     else
         context_send_datagram(context, datagram);
-    mapping->unanswered -= mapping->unanswered > 0;
+    mapping->unanswered = excess(mapping->unanswered, datagram_count(datagram));
     keep_alive(mapping);
 }
 
@@ -81,15 +82,16 @@ static bool admits(const struct mapping *mapping, const union socket_address *se
     return endpoint_equal(&real, &mapping->latest);
 }
 
-static void take_from_host(struct udp_socket *host, struct cn_datagram *datagram,
+static bool take_from_host(struct udp_socket *host, struct cn_datagram *datagram,
                            const struct datagram_route *route)
 {
     struct mapping *mapping = CONTAINER_OF(host, struct mapping, host);
     if (!admits(mapping, &route->peer, &datagram->local))
-        return;
+        return true;
     if (mapping->key.kind == PING) /* the host's kernel chose its own */
-        store16(mapping->table->context->buffer + ECHO_ID_AT, mapping->key.guest.port);
+        store16((uint8_t *)datagram->data + ECHO_ID_AT, mapping->key.guest.port);
     give_to_guest(mapping, datagram);
+    return true;
 }
 
 /* Resolvers use each port only once. */
@@ -142,7 +144,7 @@ static enum cn_error open_socket(struct mapping *mapping, const union socket_add
             "cannot ping: the host does not let our group (see sysctl net.ipv4.ping_group_range)");
     if (fd < 0 || !loop_watch(context->loop, &mapping->host.watch, EPOLLIN))
         return network_error_of(errno);
-    udp_socket_prepare(&mapping->host, family);
+    udp_socket_prepare(&mapping->host, context, family);
     return CN_OK;
 }
 
@@ -173,11 +175,11 @@ static enum cn_error find_or_create(struct udp_mappings *table, const struct key
     return error;
 }
 
-static void note_sending(struct mapping *mapping, struct cn_endpoint far_end)
+static void note_sending(struct mapping *mapping, struct cn_endpoint far_end, uint32_t count)
 {
     mapping->latest = far_end;
     mapping->only_dns &= far_end.port == DNS_PORT;
-    mapping->unanswered++;
+    mapping->unanswered += count;
     keep_alive(mapping);
 }
 
@@ -203,10 +205,13 @@ static enum cn_error forward_to_host(struct udp_mappings *table, struct key *key
     key->kind = exit.proxied ? PROXIED : key->kind;
     if ((error = find_or_create(table, key, &route.peer, &mapping)))
         return error;
-    note_sending(mapping, datagram->local);
+    note_sending(mapping, datagram->local, datagram_count(datagram));
     if (!mapping->association)
         return udp_socket_send(&mapping->host, context, datagram, &route);
-    socks_udp_send(mapping->association, &exit, datagram);
+    for (uint32_t i = 0; i < datagram_count(datagram); i++) {
+        struct cn_datagram single = datagram_part(datagram, i, 1);
+        socks_udp_send(mapping->association, &exit, &single);
+    }
     return CN_OK;
 }
 
@@ -224,7 +229,7 @@ enum cn_error udp_mappings_send_to_client(struct udp_mappings *table,
     enum cn_error error = find_or_create(table, &key, &client->peer, &mapping);
     if (error)
         return error;
-    note_sending(mapping, endpoint_of(&client->peer));
+    note_sending(mapping, endpoint_of(&client->peer), datagram_count(datagram));
     return udp_socket_send(&mapping->host, table->context, datagram, client);
 }
 

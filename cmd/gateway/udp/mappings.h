@@ -17,7 +17,8 @@ struct udp_mappings {
 void udp_mappings_init(struct udp_mappings *table, struct context *context);
 void udp_mappings_close(struct udp_mappings *table);
 
-/* Each forwards something that the guest has sent, and returns what to tell it if that fails. */
+/* Each forwards something that the guest has sent, and returns what to tell it if that fails.
+ * UDP may be a super-datagram, of which none has then been sent. */
 enum cn_error udp_mappings_send(struct udp_mappings *table, const struct cn_datagram *datagram);
 enum cn_error udp_mappings_ping(struct udp_mappings *table, const struct cn_datagram *echo);
 

@@ -13,12 +13,15 @@ struct udp_socket {
     struct datagram_marks marks;
     bool is_ping;
     bool has_sent;
+    enum { GSO_UNTRIED, GSO_WORKS, GSO_FAILS } gso;
+    uint32_t last_length; /* of what it has received; 0 if nothing */
 };
 
 /* For a socket that has just been opened. */
-void udp_socket_prepare(struct udp_socket *host, int family);
+void udp_socket_prepare(struct udp_socket *host, const struct context *context, int family);
 
-/* Sends the guest's datagram. Returns what the guest is yet to be told, if anything. */
+/* Sends the guest's datagram or super-datagram. Returns what the guest is yet to be told, if
+ * anything; none of it has then been sent. */
 enum cn_error udp_socket_send(struct udp_socket *host, struct context *context,
                               const struct cn_datagram *datagram,
                               const struct datagram_route *route);
@@ -31,10 +34,5 @@ void udp_socket_forward_errors(struct udp_socket *host, struct context *context,
  */
 void udp_refuse(struct context *context, const struct cn_datagram *datagram, bool is_ping,
                 enum cn_error reason, uint32_t mtu);
-
-/* A socket has only so much of each turn, so that a flood on it delays nothing else for long. */
-typedef void datagram_taker(struct udp_socket *host, struct cn_datagram *datagram,
-                            const struct datagram_route *route);
-void udp_socket_receive(struct udp_socket *host, struct context *context, datagram_taker *take);
 
 #endif

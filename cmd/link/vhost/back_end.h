@@ -5,6 +5,9 @@
 #include "link/vhost/message.h"
 #include "link/vhost/virtqueue.h"
 
+/* Features of VIRTIO 1.3, which the headers of Linux have only from 6.2. */
+enum { F_GUEST_USO4 = 54, F_GUEST_USO6 = 55, F_HOST_USO = 56 };
+
 enum { RECEIVE_QUEUE, TRANSMIT_QUEUE, QUEUES }; /* as the guest names them */
 
 struct ring {
