@@ -1,6 +1,7 @@
 #include "link/tap.h"
 
 #include "base/bytes.h"
+#include "base/util.h"
 #include "link/virtio_header.h"
 #include "os/interface.h"
 #include "os/log.h"
@@ -133,16 +134,29 @@ size_t tap_info_length(const void *bytes, size_t length)
                                                                           : 0;
 }
 
-bool tap_read(int tap, void *buffer, struct cn_frame *frame, bool *has_info)
+/* The kernel cuts a frame short to fit, and need not say so. */
+static bool read_up_to(int tap, void *buffer, size_t most, struct cn_frame *frame, bool *has_info)
 {
-    ssize_t length = read(tap, buffer, TAP_BUFFER_SIZE);
+    ssize_t length = read(tap, buffer, min_size(most + 1, TAP_BUFFER_SIZE));
     if (length < 0)
         return false;
-    size_t whole = length > TAP_BUFFER_SIZE ? 0 : (size_t)length;
+    size_t whole = (size_t)length > most ? 0 : (size_t)length;
     size_t info = tap_info_length(buffer, whole);
     *frame = virtio_header_parse((char *)buffer + info, whole - info);
-    *has_info = info > 0;
+    if (whole)
+        *has_info = info > 0;
     return true;
+}
+
+bool tap_read(int tap, void *buffer, struct cn_frame *frame, bool *has_info)
+{
+    return read_up_to(tap, buffer, TAP_BUFFER_SIZE, frame, has_info);
+}
+
+bool tap_read_if_small(int tap, void *buffer, struct cn_frame *frame, bool *has_info)
+{
+    enum { SMALL = 2048 };
+    return read_up_to(tap, buffer, SMALL, frame, has_info);
 }
 
 bool write_packet(int fd, const void *prefix, size_t prefix_length, const struct cn_packet *packet)

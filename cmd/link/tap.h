@@ -42,6 +42,9 @@ size_t tap_info_length(const void *bytes, size_t length);
 /* Reads one packet into TAP_BUFFER_SIZE bytes. False with errno set if there is none. */
 bool tap_read(int tap, void *buffer, struct cn_frame *frame, bool *has_info);
 
+/* The same, but a large packet is dropped without being copied, and gives an empty frame. */
+bool tap_read_if_small(int tap, void *buffer, struct cn_frame *frame, bool *has_info);
+
 /* These write one packet, after a virtio header or another prefix. False with errno set. */
 bool tap_write(int tap, const struct cn_packet *packet);
 bool tap_write_with_info(int tap, bool virtio, const struct cn_packet *packet);

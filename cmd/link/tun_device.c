@@ -1,5 +1,7 @@
 #include "link/tun_device.h"
 
+#include "link/backlog.h"
+
 #include <errno.h>
 #include <unistd.h>
 
@@ -8,14 +10,30 @@
 struct tun_device {
     struct device device;
     bool packet_info;
+    struct backlog backlog;
 };
+
+static enum device_result read_offloaded(struct tun_device *tun, void *buffer,
+                                         struct cn_frame *frame)
+{
+    bool may_drop;
+    do {
+        may_drop = backlog_take_drop(&tun->backlog);
+        if (!(may_drop ? tap_read_if_small : tap_read)(tun->device.fd, buffer, frame,
+                                                       &tun->packet_info)) {
+            tun->backlog = (struct backlog){0};
+            return device_result_of(errno);
+        }
+    } while (may_drop && !frame->length);
+    backlog_note(&tun->backlog, frame);
+    return DEVICE_PACKET;
+}
 
 static enum device_result read_frame(struct device *device, void *buffer, struct cn_frame *frame)
 {
     struct tun_device *tun = (struct tun_device *)device;
     if (device->offloads)
-        return tap_read(device->fd, buffer, frame, &tun->packet_info) ? DEVICE_PACKET
-                                                                      : device_result_of(errno);
+        return read_offloaded(tun, buffer, frame);
     ssize_t length = read(device->fd, buffer, DEVICE_BUFFER_SIZE);
     if (length < 0)
         return device_result_of(errno);
@@ -37,6 +55,11 @@ static bool write_frame(struct device *device, const struct cn_packet *packet)
     return true;
 }
 
+static cn_time next_read(const struct device *device)
+{
+    return backlog_is_suspected(&((const struct tun_device *)device)->backlog) ? 0 : CN_NEVER;
+}
+
 /* The next user of a persistent device may know nothing of offloads. */
 static void close_tun(struct device *device)
 {
@@ -45,7 +68,7 @@ static void close_tun(struct device *device)
 
 struct device *tun_device_new(int fd, bool ethernet, bool virtio)
 {
-    static const struct device_ops ops = {read_frame, write_frame, .close = close_tun};
+    static const struct device_ops ops = {read_frame, write_frame, next_read, .close = close_tun};
     return device_new(sizeof(struct tun_device),
                       &(struct device){&ops, fd, .ethernet = ethernet, .offloads = virtio,
                                        .udp_offloads = virtio && tap_add_udp_offloads(fd)});
