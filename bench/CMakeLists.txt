@@ -32,3 +32,5 @@ add_executable(scale library/scale.c library/hosts.c)
 target_link_libraries(scale PRIVATE test_support catenet_static)
 
 add_executable(tap_copy tap_copy.c)
+add_executable(udp_load udp_load.c)
+target_compile_definitions(udp_load PRIVATE _GNU_SOURCE)

@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""The gateway beside its peers: bulk, requests, published ports, idle flows, and starting up.
+"""The gateway beside its peers: bulk, requests, UDP, DNS, published ports, idle flows, start-up.
 
 The contenders take turns, and each figure is a median.
 """
@@ -7,6 +7,7 @@ import argparse
 import json
 import re
 import resource
+import socket
 import statistics
 import subprocess
 import sys
@@ -18,7 +19,7 @@ from functools import partial
 from pathlib import Path
 
 import lab
-from links import Link, link
+from links import UDP_PORT, Link, link
 
 CONTENDERS = ("veth", "copy", "slirp4netns", "pasta", "catenet", "catenet-veth", "published")
 IDLE_FLOWS = 5000
@@ -67,14 +68,67 @@ def requests(way: Link, seconds: int, flags: str) -> float:
         return request_rate(way, seconds, flags)
 
 
+@contextmanager
+def udp_pair(way: Link) -> Iterator[tuple[socket.socket, socket.socket]]:
+    """The guest's socket and the host's, connected to each other."""
+    with lab.udp_socket_of(way.guest) as inside, socket.socket(type=socket.SOCK_DGRAM) as outside:
+        client, server = (inside, outside) if way.client else (outside, inside)
+        for end in (client, server):
+            end.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4 << 20)
+            end.settimeout(5)
+        server.bind((lab.HOST if way.client else "", UDP_PORT))
+        client.connect((lab.HOST, UDP_PORT))
+        client.send(b"?")
+        server.connect(server.recvfrom(1)[1])
+        server.send(b"!")
+        client.recv(1)
+        for end in (client, server):
+            end.setblocking(True)
+        yield inside, outside
+
+
+def datagrams(way: Link, seconds: int, from_guest: bool, manner: str) -> float:
+    """Thousands that arrive in a second, of 1,200 bytes each."""
+    load = way.build / "bench/udp_load"
+    with udp_pair(way) as ends:
+        sender, counter = (end.fileno() for end in (ends if from_guest else ends[::-1]))
+        with lab.background(load, "send", sender, seconds, manner, keep=[sender]):
+            rate = subprocess.check_output([load, "count", str(counter), str(seconds), manner],
+                                           pass_fds=[counter], timeout=seconds + 30)
+    return float(rate) / 1e3
+
+
+def queries(way: Link, seconds: int) -> float:
+    """Answers in a second, with 32 queries under way. dnsmasq makes up each answer."""
+    names = "".join(f"{number}.bench.test A\n" for number in range(1000))
+    with lab.background("dnsmasq", "--no-daemon", "--conf-file=/dev/null", "--no-resolv",
+                        "--no-hosts", "--bind-interfaces", f"--listen-address={lab.HOST}",
+                        f"--address=/bench.test/{lab.HOST}"), \
+            tempfile.NamedTemporaryFile("w") as file:
+        print(names, end="", file=file, flush=True)
+        lab.wait_for_port(53)
+        report = lab.shell(f"dnsperf -s {way.resolver} -d {file.name} -l {seconds} -c8 -q32 -t0.2",
+                           way.client or way.server)
+    return sum(map(int, re.findall(r"NOERROR (\d+)", report))) / seconds
+
+
 Work = Callable[[Link, int], float]
-WORK: dict[str, Work] = {
+TCP_WORK: dict[str, Work] = {
     "up": partial(stream, from_guest=True),
     "up8": partial(stream, from_guest=True, flows=8),
     "down": partial(stream, from_guest=False),
+    "down8": partial(stream, from_guest=False, flows=8),
     "rr": partial(requests, flags="-c1"),
     "rr64": partial(requests, flags="-c64"),
     "crr": partial(requests, flags="-c16 -H 'Connection: close'"),
+}
+WORK: dict[str, Work] = {
+    **TCP_WORK,
+    "udp-up": partial(datagrams, from_guest=True, manner="plain"),
+    "udp-down": partial(datagrams, from_guest=False, manner="plain"),
+    "gso-up": partial(datagrams, from_guest=True, manner="gso"),
+    "gso-down": partial(datagrams, from_guest=False, manner="gso"),
+    "dns": queries,
 }
 
 
@@ -82,7 +136,7 @@ def sample(kind: str, mtu: int, work: str, options: argparse.Namespace) -> float
     try:
         with link(kind, options.build, mtu) as way:
             return WORK[work](way, options.seconds)
-    except (subprocess.SubprocessError, TimeoutError, KeyError) as error:
+    except (subprocess.SubprocessError, OSError, KeyError) as error:
         print(f"{kind} failed at {work}: {error!r}", file=sys.stderr)
         return None
 
@@ -156,7 +210,7 @@ def main() -> None:
     parser.add_argument("--seconds", type=int, default=1)
     parser.add_argument("--rounds", type=int, default=5)
     options = parser.parse_args()
-    lab.enter()
+    lab.enter(own_resolver=True)
     most_files = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
     resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
     for part in options.part:

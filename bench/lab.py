@@ -1,7 +1,10 @@
 """A network namespace with no way out, and processes that end with the benchmark."""
+import ctypes
 import os
+import socket
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -15,17 +18,37 @@ def shell(script: str, inside: Sequence[str] = ()) -> str:
                           stdout=subprocess.PIPE).stdout
 
 
-def enter() -> None:
+def enter(own_resolver: bool = False) -> None:
     """Starts the program again in the namespace. pasta insists on a default route, so there is one,
-    to nowhere."""
+    to nowhere. With `own_resolver`, resolv.conf names HOST."""
     if INSIDE not in os.environ:
         as_root = ["--map-root-user"] if os.geteuid() else []
-        os.execvpe("unshare", ["unshare", *as_root, "--net", sys.executable, *sys.argv],
+        mounts = ["--mount"] if own_resolver else []
+        os.execvpe("unshare", ["unshare", *as_root, *mounts, "--net", sys.executable, *sys.argv],
                    {**os.environ, INSIDE: "1", "PATH": os.environ["PATH"] + ":/usr/sbin"})
     shell(f"""ip link set lo up; ip address add {HOST} dev lo
               ip link add near up type veth peer name far; ip link set far up
               ip address add 192.0.2.1/24 dev near; ip route add default via 192.0.2.254
               sysctl -q net.ipv4.tcp_tw_reuse=1""")
+    if own_resolver:
+        with tempfile.NamedTemporaryFile("w") as conf:
+            print("nameserver", HOST, file=conf, flush=True)
+            shell(f"chmod 644 {conf.name}; mount --bind {conf.name} /etc/resolv.conf")
+
+
+def join_network(descriptor: int) -> None:
+    if ctypes.CDLL(None, use_errno=True).setns(descriptor, 0):
+        raise OSError(ctypes.get_errno(), "cannot enter a network namespace")
+
+
+def udp_socket_of(pid: int) -> socket.socket:
+    """In the network namespace of that process."""
+    with open("/proc/self/ns/net") as ours, open(f"/proc/{pid}/ns/net") as theirs:
+        join_network(theirs.fileno())
+        try:
+            return socket.socket(type=socket.SOCK_DGRAM)
+        finally:
+            join_network(ours.fileno())
 
 
 @contextmanager

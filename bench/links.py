@@ -4,15 +4,17 @@ import os
 import struct
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from lab import HOST, background, shell, wait_until
 
 PORTS = (5201, 8080)
+UDP_PORT = 5202
+RESOLVER = "10.0.2.3"
 TUNSETIFF, TUNSETOFFLOAD = 0x400454ca, 0x400454d0
-TAP_WITH_VIRTIO_HEADERS, CHECKSUM_AND_TSO = 0x5002, 0x7
+TAP_WITH_VIRTIO_HEADERS, CHECKSUM_AND_TSO, USO = 0x5002, 0x7, 0x60
 
 
 @dataclass
@@ -21,6 +23,9 @@ class Link:
     client: list[str]
     server: list[str]
     gateway: int  # its process
+    guest: int = 0  # a process there
+    resolver: str = RESOLVER  # as the guest knows it
+    build: Path = Path()
 
 
 def open_tap(name: str, cleanup: ExitStack) -> int:
@@ -28,6 +33,8 @@ def open_tap(name: str, cleanup: ExitStack) -> int:
     cleanup.callback(os.close, tap)
     fcntl.ioctl(tap, TUNSETIFF, struct.pack("16sH22x", name.encode(), TAP_WITH_VIRTIO_HEADERS))
     fcntl.ioctl(tap, TUNSETOFFLOAD, CHECKSUM_AND_TSO)
+    with suppress(OSError):  # before Linux 6.2
+        fcntl.ioctl(tap, TUNSETOFFLOAD, CHECKSUM_AND_TSO | USO)
     return tap
 
 
@@ -53,10 +60,11 @@ def start_gateway(kind: str, build: Path, guest: int, mtu: int, cleanup: ExitSta
     commands: dict[str, list[object]] = {
         "slirp4netns": ["slirp4netns", *attach],
         "pasta": ["pasta", "--foreground", "--runas=0", "--config-net", f"--mtu={mtu}",
-                  "--address=192.0.2.2", *(f"-{flag}none" for flag in "tuTU"), guest],
+                  "--address=192.0.2.2", f"--dns-forward={RESOLVER}",
+                  *(f"-{flag}none" for flag in "tuTU"), guest],
         "catenet": [build / "catenet", "attach", *attach],
         "catenet-veth": [build / "catenet", "attach", "--link=veth", *attach],
-        "published": [build / "catenet", "attach",
+        "published": [build / "catenet", "attach", f"--publish={HOST}:{UDP_PORT}:{UDP_PORT}/udp",
                       *(f"--publish={HOST}:{port}:{port}" for port in PORTS), *attach],
     }
     return cleanup.enter_context(background(*commands[kind]))
@@ -72,4 +80,6 @@ def link(kind: str, build: Path, mtu: int) -> Iterator[Link]:
         gateway = start_gateway(kind, build, guest, mtu, cleanup)
         wait_until(lambda: shell("ip route show default", inside))
         time.sleep(0.2)
-        yield Link([], inside, gateway) if kind == "published" else Link(inside, [], gateway)
+        client, server = ([], inside) if kind == "published" else (inside, [])
+        yield Link(client, server, gateway, guest, HOST if kind in ("veth", "copy") else RESOLVER,
+                   build)

@@ -57,7 +57,7 @@ def spliced(folder: str, inward: bool) -> Iterator[Link]:
 
 def loopback(options: argparse.Namespace) -> None:
     works: dict[str, gateway.Work] = {
-        **gateway.WORK, "udp": lambda way, seconds: datagrams(way, seconds, ""),
+        **gateway.TCP_WORK, "udp": lambda way, seconds: datagrams(way, seconds, ""),
         "udp back": lambda way, seconds: datagrams(way, seconds, "--reverse")}
     host, lab.HOST = lab.HOST, "127.0.0.1"
 
