@@ -105,7 +105,11 @@ void fuzz(struct input *input)
     enum capture_link link = device->ethernet ? CAPTURE_ETHERNET : CAPTURE_IP;
     REQUIRE(capture_begin(extras.capture, settings.gateway.via ? CAPTURE_NETWORKS : link));
     extras.recorder->link = device->ethernet ? CN_LINK_ETHERNET : CN_LINK_IP;
-    struct gateway *gateway = gateway_open(&loop, device, &settings.gateway, &extras);
+    /* Super-datagrams go to the guest only if nothing records them. */
+    device->udp_offloads = device->offloads && (setup & 48) == 32;
+    struct gateway *gateway =
+        gateway_open(&loop, device, &settings.gateway,
+                     device->udp_offloads ? &(struct gateway_extras){.seed = 1} : &extras);
     REQUIRE(gateway != NULL);
     play(input, gateway, ends[1], framing,
          device->hides_ethernet ? CN_LINK_ETHERNET : extras.recorder->link);

@@ -30,6 +30,8 @@ static void open_sockets(cn_stack *stack, uint32_t tcp_flags)
     MUST(cn_tcp_listen(stack, &(struct cn_endpoint){.port = 80},
                        &(struct cn_listen_options){.tcp = &options, .backlog = 2}, &listener));
     MUST(cn_udp_open(stack, &(struct cn_endpoint){.port = 53}, NULL, &udp));
+    MUST(cn_udp_open(stack, &(struct cn_endpoint){.port = 80},
+                     &(struct cn_udp_options){.flags = CN_UDP_SUPER_DATAGRAMS}, &udp));
     MUST(cn_udp_open(stack, NULL, &(struct cn_udp_options){.flags = CN_UDP_ICMP}, &udp));
     MUST(cn_tcp_connect(stack, &(struct cn_endpoint){.port = 4000},
                         &(struct cn_endpoint){known_address(false, 0), 80}, &options, &tcp));
@@ -68,7 +70,8 @@ static void give_frame(struct input *input, cn_interface *iface, struct peer *pe
 
 void fuzz(struct input *input)
 {
-    static const uint32_t roles[] = {0, CN_INTERFACE_ANY_ADDRESS, CN_INTERFACE_FORWARD,
+    static const uint32_t roles[] = {0, CN_INTERFACE_ANY_ADDRESS | CN_INTERFACE_UDP_SEGMENT_OFFLOAD,
+                                     CN_INTERFACE_FORWARD,
                                      CN_INTERFACE_FORWARD | CN_INTERFACE_SEGMENT_OFFLOAD};
     uint32_t setup = take_number(input, 1);
     enum cn_link link = setup & 1;

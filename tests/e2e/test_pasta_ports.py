@@ -9,6 +9,7 @@ import subprocess
 
 import pytest
 
+from datagrams import check_super_datagrams, introduce
 from harness import (CATENET, TIMEOUT, Background, abort, ask, execute, output_of, read_all, sh,
                      wait_for)
 from mirrors import (FAR4, OWN4, OWN6, ROUTER4, ROUTER6, check_datagrams, check_stream,
@@ -274,6 +275,17 @@ def test_a_tcp_server_on_both_sides_makes_no_loop_of_udp(world):
     start_daemon(world, CATENET, "pasta", "-4", "-Inet0", "--host-lo-to-ns-lo", holder.pid)
     assert {port for kind, port in listening() | listening(holder.run) if kind == "udp"} == {
         "0.0.0.0:5001"}
+
+
+def test_a_spliced_udp_port_keeps_the_boundaries_of_a_super_datagram(world):
+    holder = world.neighbour(2)
+    holder.run("ip", "link", "set", "lo", "up", check=True)
+    server = holder.listen(5000, "127.0.0.1", socket.SOCK_DGRAM)
+    start_daemon(world, CATENET, "pasta", "-4", "-Inet0", "--host-lo-to-ns-lo", "-u5000",
+                 holder.pid)
+    client = world.bind_udp("127.0.0.1")
+    client.connect(("127.0.0.1", 5000))
+    check_super_datagrams(introduce(client, server))
 
 
 def test_a_client_that_only_writes_hears_of_the_servers_reset(spliced):

@@ -1,4 +1,5 @@
 """vhost-user, against a front end of the tests' own. tests/systems has QEMU's, with Linux."""
+import contextlib
 import fcntl
 import os
 import select
@@ -8,8 +9,9 @@ import threading
 import pytest
 
 import front_end as vu
+from datagrams import expect, need_offloads, pair, send_super
 from front_end import DATA, HALF, INDIRECT, MEMORY, NEXT, SIZE, WRITE, Machine
-from harness import ARP_REQUEST, CATENET, TIMEOUT, execute, need_tun_device
+from harness import ARP_REQUEST, CATENET, HOST4, HOST6, TIMEOUT, execute, need_tun_device
 from machines import (IFF_NO_PI, IFF_TAP, IFF_VNET_HDR, check_traffic, new_machine, open_device,
                       start_tunnel)
 
@@ -228,21 +230,40 @@ def bridge(machine, tap, stop, largest):
             machine.send(data[10:], data[:10])
 
 
-@pytest.mark.parametrize("offloads", [True, False])
-def test_linux_behind_it_gets_gso_only_if_it_has_asked(world, gateway, offloads):
+@contextlib.contextmanager
+def linux_behind(world, gateway, tap_offloads, features):
+    """Gives the guest, and the length of the longest frame each way."""
     need_tun_device()
     guest, stop, largest = new_machine(world), threading.Event(), {"up": 0, "down": 0}
     tap = open_device(world, guest, IFF_TAP | IFF_NO_PI | IFF_VNET_HDR).fileno()
-    fcntl.ioctl(tap, TUNSETOFFLOAD, 7 * offloads)
+    fcntl.ioctl(tap, TUNSETOFFLOAD, tap_offloads)
     guest.run("sh", "-ec", """ip link set net0 up mtu 1280; ip address add 10.0.2.100/24 dev net0
         ip address add fd00::100/64 dev net0 nodad; ip route add default via 10.0.2.2
         ip route add default via fd00::2 metric 1""", check=True)
-    machine = Machine(world, gateway.path, vu.MODERN & ~(0 if offloads else vu.OFFLOADS)).start()
+    machine = Machine(world, gateway.path, features).start()
     thread = threading.Thread(target=bridge, args=(machine, tap, stop, largest))
     thread.start()
     try:
-        check_traffic(guest, size=1 << 20)
+        yield guest, largest
     finally:
         stop.set()
         thread.join()
+
+
+@pytest.mark.parametrize("offloads", [True, False])
+def test_linux_behind_it_gets_gso_only_if_it_has_asked(world, gateway, offloads):
+    features = vu.MODERN & ~(0 if offloads else vu.OFFLOADS)
+    with linux_behind(world, gateway, 7 * offloads, features) as (guest, largest):
+        check_traffic(guest, size=1 << 20)
     assert all((length > 1294) == offloads for length in largest.values())
+
+
+@pytest.mark.parametrize("uso", [True, False])
+def test_linux_behind_it_gets_super_datagrams_only_if_it_has_asked(world, gateway, uso):
+    need_offloads()
+    with linux_behind(world, gateway, 7 | 0x60 * uso, vu.MODERN | vu.USO * uso) as (guest, largest):
+        for host in (HOST4, HOST6):
+            ends = pair(world, guest, host)
+            for sender, receiver in (ends, ends[::-1]):
+                expect(receiver, send_super(sender, 20001, 1000))
+    assert all((length > 1294) == uso for length in largest.values())

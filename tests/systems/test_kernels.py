@@ -13,8 +13,8 @@ BUILDS = {"glibc": ROOT / "build/catenet", "musl": ROOT / "build-static/catenet"
 ROUNDS = ["run glibc tap", "run glibc veth", "run musl tap", "run musl veth", "attach glibc tap",
           "attach musl veth"]
 CONFINED_ROUNDS = ["run confined tap", "run confined veth", "attach confined tap"]
-CHECKS = ["tcp4", "tcp6", "udp4", "udp6", "dns", "ping4", "ping6", "hop-limit", "published",
-          "filtered"]
+CHECKS = ["tcp4", "tcp6", "udp4", "udp6", "gso4", "gso6", "dns", "ping4", "ping6", "hop-limit",
+          "published", "filtered"]
 
 
 def add_program(tree, source, name):

@@ -85,6 +85,29 @@ TEST(only_ipv4_may_leave_the_checksum_out)
     }
 }
 
+TEST(only_the_full_profile_has_super_datagrams)
+{
+    const enum cn_error expected = IS_FULL_PROFILE ? CN_OK : CN_ERR_UNSUPPORTED;
+    struct rig *rig = rig_open((struct rig_plan){0});
+    cn_udp *udp = open_at(rig, rig->local, (struct cn_udp_options){0}), *other;
+    struct cn_udp_options options = {.flags = CN_UDP_SUPER_DATAGRAMS};
+    assert_int_equal(cn_udp_open(rig->stack, NULL, &options, &other), expected);
+    assert_int_equal(cn_interface_set_flags(rig->iface, CN_INTERFACE_UDP_SEGMENT_OFFLOAD),
+                     expected);
+    struct cn_datagram datagram = {sizeof datagram, "ab", 2, .remote = rig->remote,
+                                   .segment_size = 1};
+    assert_int_equal(cn_udp_send(udp, &datagram), expected);
+    uint8_t bytes[100];
+    struct test_packet packet =
+        rig_fill(rig, (struct test_packet){.protocol = TEST_UDP, .payload_length = 2});
+    struct cn_frame frame = {bytes, packet_build(&packet, CN_LINK_IP, bytes),
+                             .offload.segment_size = 1};
+    cn_input(rig->iface, rig->now, &frame, 1);
+    assert_int_equal(cn_udp_receive(udp) != NULL, IS_FULL_PROFILE);
+    rig_expect_count(rig, CN_DROP_UDP_MALFORMED, !IS_FULL_PROFILE);
+    rig_close(rig);
+}
+
 TEST(a_full_queue_drops_and_counts)
 {
     struct rig *rig = rig_open((struct rig_plan){0});
@@ -317,6 +340,7 @@ MAIN(RUN(a_datagram_tells_whether_it_may_be_fragmented),
      RUN(nothing_keeps_a_pointer_to_a_removed_interface), RUN(the_closest_socket_gets_the_datagram),
      RUN(only_ipv4_may_leave_the_checksum_out), RUN(a_full_queue_drops_and_counts),
      RUN(a_host_without_an_address_can_broadcast_and_be_answered),
+     RUN(only_the_full_profile_has_super_datagrams),
      RUN(an_interface_of_another_stack_is_no_way_out), RUN(an_icmp_socket_hears_of_errors),
      RUN(datagrams_that_fill_the_link_share_it_with_tcp),
      RUN(tcp_does_not_believe_what_is_said_of_a_datagram),
