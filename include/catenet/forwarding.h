@@ -15,7 +15,8 @@
 #include <catenet/interface.h>
 
 /* The traffic from one network to another. Bytes are those of whole IP packets. A super-segment
- * (GSO) counts as its segments, and what the gateway itself sends or receives does not count. */
+ * (GSO) or super-datagram counts as its pieces, and what the gateway itself sends or receives does
+ * not count. */
 struct cn_account {
     size_t size;
     uint64_t packets_in, bytes_in;   /* arrived, with a route to the other network */

@@ -66,8 +66,9 @@ CN_API void cn_path_destroy(cn_path *path);
 CN_API enum cn_error cn_path_set_options(cn_path *path, cn_time now,
                                          const struct cn_path_options *options);
 
-/* These two copy a packet into the path. A super-segment (GSO) is treated as one packet, and one
- * whose checksum will not be checked is never corrupted, so for a true picture switch offloads off.
+/* These two copy a packet into the path. A super-segment (GSO) or super-datagram is treated as one
+ * packet, and one whose checksum will not be checked is never corrupted, so for a true picture
+ * switch offloads off.
  */
 CN_API void cn_path_send(cn_path *path, cn_time now, const struct cn_packet *packet);
 CN_API void cn_path_send_frame(cn_path *path, cn_time now, const struct cn_frame *frame);
