@@ -333,7 +333,7 @@
         <var-decl name='on_loss' type-id='a03ecc13' visibility='default'/>
       </data-member>
     </class-decl>
-    <class-decl name='cn_datagram' size-in-bits='704' is-struct='yes' visibility='default' id='f4b144e2'>
+    <class-decl name='cn_datagram' size-in-bits='768' is-struct='yes' visibility='default' id='f4b144e2'>
       <data-member access='public' layout-offset-in-bits='0'>
         <var-decl name='size' type-id='b59d7dce' visibility='default'/>
       </data-member>
@@ -363,6 +363,12 @@
       </data-member>
       <data-member access='public' layout-offset-in-bits='672'>
         <var-decl name='reserved' type-id='8f92235e' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='704'>
+        <var-decl name='segment_size' type-id='8f92235e' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='736'>
+        <var-decl name='reserved_too' type-id='8f92235e' visibility='default'/>
       </data-member>
     </class-decl>
     <class-decl name='cn_delivery' size-in-bits='320' is-struct='yes' visibility='default' id='c8709501'>
