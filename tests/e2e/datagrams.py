@@ -9,7 +9,7 @@ from harness import HOST4, cannot_run
 UDP, UDP_SEGMENT, UDP_GRO = socket.SOCK_DGRAM, 103, 104
 KERNEL = tuple(map(int, re.findall(r"\d+", os.uname().release)[:2]))
 # The length of each super-datagram, and of its datagrams.
-SUPER = [(2, 1), (64, 1), (2400, 1200), (2401, 1200), (57600, 1200), (65000, 1300), (500, 1200)]
+SUPER = [(2, 1), (64, 1), (2400, 1200), (2401, 1200), (57600, 1200), (65507, 1310), (500, 1200)]
 
 
 def need_offloads():
