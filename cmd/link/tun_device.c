@@ -1,6 +1,6 @@
 #include "link/tun_device.h"
 
-#include "link/backlog.h"
+#include "link/shedder.h"
 
 #include <errno.h>
 #include <unistd.h>
@@ -10,7 +10,7 @@
 struct tun_device {
     struct device device;
     bool packet_info;
-    struct backlog backlog;
+    struct shedder shedder;
 };
 
 static enum device_result read_offloaded(struct tun_device *tun, void *buffer,
@@ -18,14 +18,14 @@ static enum device_result read_offloaded(struct tun_device *tun, void *buffer,
 {
     bool may_drop;
     do {
-        may_drop = backlog_take_drop(&tun->backlog);
+        may_drop = shedder_take_drop(&tun->shedder);
         if (!(may_drop ? tap_read_if_small : tap_read)(tun->device.fd, buffer, frame,
                                                        &tun->packet_info)) {
-            tun->backlog = (struct backlog){0};
+            tun->shedder = (struct shedder){0};
             return device_result_of(errno);
         }
     } while (may_drop && !frame->length);
-    backlog_note(&tun->backlog, frame);
+    shedder_note(&tun->shedder, frame);
     return DEVICE_PACKET;
 }
 
@@ -57,7 +57,7 @@ static bool write_frame(struct device *device, const struct cn_packet *packet)
 
 static cn_time next_read(const struct device *device)
 {
-    return backlog_is_suspected(&((const struct tun_device *)device)->backlog) ? 0 : CN_NEVER;
+    return shedder_suspects_queue(&((const struct tun_device *)device)->shedder) ? 0 : CN_NEVER;
 }
 
 /* The next user of a persistent device may know nothing of offloads. */
