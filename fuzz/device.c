@@ -5,10 +5,11 @@
 #include "gateway/gateway.h"
 #include "link/adopt.h"
 #include "link/tun_device.h"
+#include "link/virtio_header.h"
 #include "support/frames.h"
 #include "support/servers.h"
 
-#include <linux/virtio_net.h>
+#include <string.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -23,7 +24,19 @@ static size_t prefix_of(enum framing framing)
                                        : 0;
 }
 
-static void send_frame(struct input *input, int fd, enum framing framing, struct peer *peer)
+/* Chance would seldom make a run of like datagrams, or a sound header for a super-datagram. */
+static void send_more_udp(int fd, enum framing framing, size_t length, uint32_t how)
+{
+    if (framing == FRAMING_VIRTIO && how & 2) {
+        struct cn_offload offload = {.checksum_offset = 6, .segment_size = (uint16_t)(1 + how / 4)};
+        struct virtio_net_hdr header = virtio_header_for(&offload);
+        memcpy(bytes + tap_info_length(bytes, length), &header, sizeof header);
+    }
+    (void)send(fd, bytes, length, MSG_NOSIGNAL);
+}
+
+static void send_frame(struct input *input, int fd, enum framing framing, struct peer *peer,
+                       uint32_t how)
 {
     size_t prefix = prefix_of(framing);
     prefix += framing == FRAMING_VIRTIO && take_below(input, 2) ? 4 : 0; /* packet information */
@@ -33,6 +46,8 @@ static void send_frame(struct input *input, int fd, enum framing framing, struct
     if (framing == FRAMING_LENGTH)
         put_number(bytes, 4, get_number(bytes, 4) ^ (uint32_t)length);
     (void)send(fd, bytes, prefix + length, MSG_NOSIGNAL);
+    if (how && peer->whole.protocol == TEST_UDP)
+        send_more_udp(fd, framing, prefix + length, how);
 }
 
 /* Of a stream, only the first of each read. */
@@ -69,10 +84,11 @@ static void play(struct input *input, struct gateway *gateway, int fd, enum fram
 {
     struct peer peer = {.link = link};
     while (input->length) {
-        if (take_below(input, 2))
+        uint32_t how = take_number(input, 1);
+        if (how % 2)
             servers_answer(input);
         else
-            send_frame(input, fd, framing, &peer);
+            send_frame(input, fd, framing, &peer, how);
         for (int turn = 0; turn < 2; turn++) /* the second sees the outcome of a connect */
             (void)gateway_drain(gateway, 0, &(bool){true});
         overhear_frames(fd, framing, &peer);

@@ -61,7 +61,7 @@ void servers_answer(struct input *input)
     }
     if (server->is_stream)
         (void)send(fd, bytes, kept + tail.length, MSG_NOSIGNAL);
-    else if (got >= 0)
+    for (int copies = how & 128 ? 2 : 1; !server->is_stream && got >= 0 && copies > 0; copies--)
         (void)sendto(fd, bytes, kept + tail.length, 0, &sender.any, sender_length);
     if (how & 32)
         how & 64 ? replace_client(server, -1) : (void)shutdown(server->client, SHUT_WR);
