@@ -11,6 +11,7 @@ set(full_only
     early/.* sim/.* base/address_text stack/names stack/spread
     ip/account ip/forward ip/reassembly ip/record_route wire/ip_rewrite wire/offload
     tcp/cc/bbr.* tcp/cc/cubic tcp/cc/hystart tcp/cc/pacer tcp/cc/delivery_rate tcp/cc/validation
+    wire/simple_segment tcp/fast_.* tcp/receive/fast_ack tcp/send/fast_send
     tcp/core/ip_options tcp/core/fast_open
     tcp/recovery/frto tcp/recovery/mtu_probe tcp/recovery/tail_loss_probe tcp/recovery/undo)
 list(JOIN full_only "|" full_only)

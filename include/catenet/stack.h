@@ -37,7 +37,10 @@ enum cn_stack_flag {
     CN_STACK_SOURCE_ROUTES = 1 << 0,
     /* Send and accept no TCP segment for one MSL after the first time that the stack is given, for
      * a host that has lost all memory of its sequence numbers (RFC 9293 3.4.3). */
-    CN_STACK_QUIET_TIME = 1 << 1
+    CN_STACK_QUIET_TIME = 1 << 1,
+    /* Take no shortcut for the usual TCP segment. The packets and events are the same, only slower
+     * to come: this is for tests, and for ruling the fast path out as the cause of a fault. */
+    CN_STACK_NO_FAST_PATH = 1 << 2
 };
 
 struct cn_stack_options {

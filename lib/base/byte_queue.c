@@ -1,6 +1,7 @@
 #include "base/byte_queue.h"
 
 #include "base/bytes.h"
+#include "base/profile.h"
 #include "base/seq.h"
 #include "base/util.h"
 
@@ -81,14 +82,10 @@ static void keep(struct byte_queue *queue, struct payload payload)
                 payload.length);
 }
 
-uint32_t queue_append(struct byte_queue *queue, struct memory *memory, struct payload payload,
-                      enum need need)
+static HOT NOINLINE uint32_t append_copy(struct byte_queue *queue, struct memory *memory,
+                                     struct payload payload, enum need need)
 {
     uint32_t total = payload.length;
-    if (payload.buffer && !payload.buffer->queued && worth_keeping(payload.buffer, total)) {
-        keep(queue, payload);
-        return total;
-    }
     while (payload.length &&
            (tail_room(queue) || grow(queue, memory, next_capacity(queue, payload.length), need))) {
         uint32_t count = min32(payload.length, tail_room(queue));
@@ -96,6 +93,29 @@ uint32_t queue_append(struct byte_queue *queue, struct memory *memory, struct pa
         payload_skip(&payload, count);
     }
     return total - payload.length;
+}
+
+/* What append_copy would do with a short message for an empty queue. */
+static uint32_t begin_with_copy(struct byte_queue *queue, struct memory *memory,
+                                struct payload payload, enum need need)
+{
+    struct cn_buffer *buffer = queue_new_buffer(queue, memory, SMALLEST_BUFFER, need);
+    if (!buffer)
+        return 0;
+    link_buffer(queue, buffer, 0, payload.length);
+    memmove(buffer->bytes, payload.data, payload.length); /* GCC makes a slow loop of memcpy */
+    return payload.length;
+}
+
+uint32_t queue_append(struct byte_queue *queue, struct memory *memory, struct payload payload,
+                      enum need need)
+{
+    if (HAS_FAST_PATH && !queue->last && payload.length && payload.length <= SMALLEST_BUFFER)
+        return begin_with_copy(queue, memory, payload, need);
+    if (!payload.buffer || payload.buffer->queued || !worth_keeping(payload.buffer, payload.length))
+        return append_copy(queue, memory, payload, need);
+    keep(queue, payload);
+    return payload.length;
 }
 
 void queue_append_buffer(struct byte_queue *queue, struct cn_buffer *buffer, uint32_t length)

@@ -23,6 +23,11 @@ void *memset(void *destination, int value, size_t length);
 int memcmp(const void *a, const void *b, size_t length);
 #endif
 
+/* In a large function, GCC does not always see that four bytes are one word. */
+#if defined(__GNUC__) && !defined(__OPTIMIZE_SIZE__) && __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
+#define SWAPS_WORDS
+#endif
+
 static inline uint16_t load16(const uint8_t *at)
 {
     return (uint16_t)(at[0] << 8 | at[1]);
@@ -30,7 +35,13 @@ static inline uint16_t load16(const uint8_t *at)
 
 static inline uint32_t load32(const uint8_t *at)
 {
+#ifdef SWAPS_WORDS
+    uint32_t value;
+    memcpy(&value, at, sizeof value);
+    return __builtin_bswap32(value);
+#else
     return (uint32_t)at[0] << 24 | (uint32_t)at[1] << 16 | (uint32_t)at[2] << 8 | at[3];
+#endif
 }
 
 static inline void store16(uint8_t *at, uint16_t value)
@@ -41,8 +52,13 @@ static inline void store16(uint8_t *at, uint16_t value)
 
 static inline void store32(uint8_t *at, uint32_t value)
 {
+#ifdef SWAPS_WORDS
+    value = __builtin_bswap32(value);
+    memcpy(at, &value, sizeof value);
+#else
     store16(at, (uint16_t)(value >> 16));
     store16(at + 2, (uint16_t)value);
+#endif
 }
 
 #endif

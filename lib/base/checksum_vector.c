@@ -8,23 +8,43 @@
 
 /* Each 64-bit lane is added whole, and its upper half is also added on its own. The whole sums
  * overflow, but the sum of the lower halves can be had back from the two. */
+struct lanes {
+    __m256i whole, upper;
+};
+
+__attribute__((target("avx2"))) static inline void add_lanes(struct lanes *sum, __m256i a, __m256i b)
+{
+    sum->whole = _mm256_add_epi64(sum->whole, _mm256_add_epi64(a, b));
+    sum->upper = _mm256_add_epi64(
+        sum->upper, _mm256_add_epi64(_mm256_srli_epi64(a, 32), _mm256_srli_epi64(b, 32)));
+}
+
+__attribute__((target("avx2"))) static inline __m256i load_lanes(const uint8_t *at)
+{
+    return _mm256_loadu_si256((const void *)at);
+}
+
 __attribute__((target("avx2"))) static uint16_t sum_avx2(const uint8_t *data, size_t length)
 {
-    if (length < 128) /* too short to repay the adding up of lanes */
+    enum { STEP = 64 };
+    static const uint64_t zeros_then_ones[2 * STEP / 8] = {
+        [STEP / 8] = ~0ULL, ~0ULL, ~0ULL, ~0ULL, ~0ULL, ~0ULL, ~0ULL, ~0ULL};
+    if (length < STEP)
         return sum_finish(0, data, length);
-    __m256i whole = _mm256_setzero_si256(), upper = whole;
-    for (; length >= 64; data += 64, length -= 64) {
-        __m256i a = _mm256_loadu_si256((const void *)data);
-        __m256i b = _mm256_loadu_si256((const void *)(data + 32));
-        whole = _mm256_add_epi64(whole, _mm256_add_epi64(a, b));
-        upper = _mm256_add_epi64(
-            upper, _mm256_add_epi64(_mm256_srli_epi64(a, 32), _mm256_srli_epi64(b, 32)));
+    struct lanes sum = {_mm256_setzero_si256(), _mm256_setzero_si256()};
+    const uint8_t *last = data + (length & ~(size_t)1) - STEP;
+    for (const uint8_t *at = data; at <= last; at += STEP)
+        add_lanes(&sum, load_lanes(at), load_lanes(at + 32));
+    if (length % STEP > 1) { /* a last step that overlaps the one before, with that part masked */
+        const uint8_t *mask = (const uint8_t *)zeros_then_ones + (length & (STEP - 2));
+        add_lanes(&sum, _mm256_and_si256(load_lanes(last), load_lanes(mask)),
+                  _mm256_and_si256(load_lanes(last + 32), load_lanes(mask + 32)));
     }
-    __m256i lower = _mm256_sub_epi64(whole, _mm256_slli_epi64(upper, 32));
-    uint64_t lanes[4];
-    _mm256_storeu_si256((void *)lanes, _mm256_add_epi64(lower, upper));
-    _mm256_zeroupper();
-    return sum_finish(lanes[0] + lanes[1] + lanes[2] + lanes[3], data, length);
+    __m256i four =
+        _mm256_add_epi64(_mm256_sub_epi64(sum.whole, _mm256_slli_epi64(sum.upper, 32)), sum.upper);
+    __m128i two = _mm_add_epi64(_mm256_castsi256_si128(four), _mm256_extracti128_si256(four, 1));
+    uint64_t one = (uint64_t)_mm_cvtsi128_si64(_mm_add_epi64(two, _mm_unpackhi_epi64(two, two)));
+    return sum_swap(sum_fold(length % 2 ? one + data[length - 1] : one));
 }
 
 sum_function *sum_vector(void)

@@ -10,16 +10,22 @@
 #if defined(__GNUC__) && !defined(__OPTIMIZE_SIZE__)
 #define HOT __attribute__((flatten))
 #define NOINLINE __attribute__((noinline))
+#define COLD __attribute__((noinline, cold)) /* and the way to it is laid out as seldom taken */
+#define UNROLLED _Pragma("GCC unroll 16")
+#define likely(condition) __builtin_expect(!!(condition), 1)
 #else
 #define HOT
 #define NOINLINE
+#define COLD
+#define UNROLLED
+#define likely(condition) (condition)
 #endif
 
 /* Asks for all of an object at once, so that its cache misses overlap. */
 static inline void prefetch(const void *object, size_t size)
 {
 #if defined(__GNUC__) && !defined(__OPTIMIZE_SIZE__)
-#pragma GCC unroll 16
+    UNROLLED
     for (size_t at = 0; at < size; at += 64)
         __builtin_prefetch((const char *)object + at);
 #endif

@@ -1,6 +1,7 @@
 #include "base/hash_table.h"
 
 #include "base/bytes.h"
+#include "base/profile.h"
 #include "base/util.h"
 
 enum { MOST_IN_ONLY_HEAD = 4, SMALLEST_ARRAY = 16, MOVES_PER_CHANGE = 8 };
@@ -11,8 +12,14 @@ void hash_key_init(struct hash_key *key, struct random *random)
         key->factors[i] = random_next(random);
 }
 
+/* Breaks up the lattice that consecutive ports would form. */
+static uint32_t scatter(uint64_t sum)
+{
+    return (uint32_t)((sum ^ sum >> 32) * 0x9e3779b97f4a7c15 >> 32);
+}
+
 /* Multilinear hashing is strongly universal: without the key, nobody can choose inputs that
- * collide. The last step only breaks up the lattice that consecutive ports would form. */
+ * collide. */
 uint32_t hash_bytes(const struct hash_key *key, const void *data, size_t length)
 {
     uint64_t sum = key->factors[0];
@@ -21,7 +28,13 @@ uint32_t hash_bytes(const struct hash_key *key, const void *data, size_t length)
         memcpy(&word, (const uint8_t *)data + 4 * i, sizeof word);
         sum += key->factors[i + 1] * word;
     }
-    return (uint32_t)((sum ^ sum >> 32) * 0x9e3779b97f4a7c15 >> 32);
+    return scatter(sum);
+}
+
+uint32_t hash_three_words(const struct hash_key *key, uint32_t a, uint32_t b, uint32_t c)
+{
+    const uint64_t *factors = key->factors;
+    return scatter(factors[0] + factors[1] * a + factors[2] * b + factors[3] * c);
 }
 
 void hash_init(struct hash_table *table, struct memory *memory)
@@ -83,9 +96,8 @@ static uint32_t best_size(const struct hash_table *table)
     return size > SMALLEST_ARRAY && table->count < size / 8 ? size / 2 : size;
 }
 
-static void resize_a_little(struct hash_table *table)
+static COLD void resize_a_little(struct hash_table *table, uint32_t size)
 {
-    uint32_t size = best_size(table);
     if (!table->old.heads && size != table->current.size) {
         struct hash_node **heads =
             memory_allocate(table->memory, size * sizeof(struct hash_node *), NEED_NEW);
@@ -97,6 +109,13 @@ static void resize_a_little(struct hash_table *table)
     }
     for (unsigned i = 0; i < MOVES_PER_CHANGE && table->old.heads; i++)
         move_next_bucket(table);
+}
+
+static void keep_in_shape(struct hash_table *table)
+{
+    uint32_t size = best_size(table);
+    if (!HAS_FAST_PATH || table->old.heads || size != table->current.size)
+        resize_a_little(table, size);
 }
 
 static void reset(struct hash_table *table)
@@ -111,7 +130,7 @@ void hash_add(struct hash_table *table, struct hash_node *node, uint32_t hash)
     node->hash = hash;
     push(head_for(table, hash), node);
     table->count++;
-    resize_a_little(table);
+    keep_in_shape(table);
 }
 
 void hash_remove(struct hash_table *table, struct hash_node *node)
@@ -121,7 +140,7 @@ void hash_remove(struct hash_table *table, struct hash_node *node)
         at = &(*at)->next;
     *at = node->next;
     if (--table->count)
-        resize_a_little(table);
+        keep_in_shape(table);
     else
         reset(table);
 }

@@ -35,6 +35,7 @@ void hash_key_init(struct hash_key *key, struct random *random);
 
 /* `length` is a multiple of 4, up to HASH_MOST_BYTES. */
 uint32_t hash_bytes(const struct hash_key *key, const void *data, size_t length);
+uint32_t hash_three_words(const struct hash_key *key, uint32_t a, uint32_t b, uint32_t c);
 
 /* An empty table holds no memory, so it needs no destroying. */
 void hash_init(struct hash_table *table, struct memory *memory);

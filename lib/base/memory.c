@@ -21,7 +21,7 @@ enum { SMALL_STEP = 32, SMALL_BITS = 10, SMALL_CLASSES = (1 << SMALL_BITS) / SMA
 
 static unsigned class_of(size_t size)
 {
-    if (size <= 1 << SMALL_BITS)
+    if (likely(size <= 1 << SMALL_BITS))
         return (unsigned)(size - 1) / SMALL_STEP;
     unsigned top = highest_bit(size - 1);
     return SMALL_CLASSES + (top - SMALL_BITS) * 8 + (unsigned)((size - 1) >> (top - 3) & 7);
@@ -74,7 +74,7 @@ static void *take_spare(struct memory *memory, unsigned size_class)
 }
 
 /* Largest first, until no more than `keep` bytes are spare. */
-static NOINLINE void release_spares(struct memory *memory, size_t keep)
+static COLD void release_spares(struct memory *memory, size_t keep)
 {
     for (unsigned size_class = SIZE_CLASSES; size_class-- > 0;)
         while (memory->spare[size_class] && memory->spare_bytes > keep)
@@ -93,7 +93,7 @@ static void *allocate_from_source(struct memory *memory, size_t cost)
     return block;
 }
 
-static NOINLINE void *allocate_afresh(struct memory *memory, size_t size, enum need need)
+static COLD void *allocate_afresh(struct memory *memory, size_t size, enum need need)
 {
     size_t cost = cost_of(memory, size);
     if (cost > memory_left(memory, need))
@@ -115,7 +115,7 @@ void *memory_allocate(struct memory *memory, size_t size, enum need need)
     if (size_class >= SIZE_CLASSES || !memory->spare[size_class])
         return allocate_afresh(memory, size, need);
     size_t cost = class_size(size_class);
-    if (cost > memory_left(memory, need))
+    if (!likely(memory->used + cost <= memory_allowed(memory, need)))
         return NULL;
     memory->used += cost;
     void *block = take_spare(memory, size_class);
@@ -129,7 +129,7 @@ void *memory_allocate_zeroed(struct memory *memory, size_t size, enum need need)
     return block ? memset(block, 0, size) : NULL;
 }
 
-static NOINLINE void release_for_good(struct memory *memory, void *block, size_t size)
+static COLD void release_for_good(struct memory *memory, void *block, size_t size)
 {
     size_t cost = cost_of(memory, size);
     ASSERT(cost <= memory->used);
@@ -150,15 +150,15 @@ void memory_release(struct memory *memory, void *block, size_t size)
         return;
     }
     size_t cost = class_size(size_class);
-    /* Make room rather than refuse, or sizes that are no longer wanted would keep their place. */
-    if (memory->spare_bytes + cost > MOST_SPARE)
-        release_spares(memory, MOST_SPARE - MOST_SPARE / 16);
     ASAN_UNPOISON_MEMORY_REGION(block, cost);
     *(void **)block = memory->spare[size_class];
     memory->spare[size_class] = block;
     memory->spare_bytes += cost;
     memory->used -= cost;
     ASAN_POISON_MEMORY_REGION(block, cost);
+    /* Make room rather than refuse, or sizes that are no longer wanted would keep their place. */
+    if (memory->spare_bytes > MOST_SPARE)
+        release_spares(memory, MOST_SPARE - MOST_SPARE / 16);
 }
 
 void memory_release_owner(const struct memory *memory, void *owner, size_t size)

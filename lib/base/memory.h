@@ -38,10 +38,15 @@ void memory_release(struct memory *memory, void *block, size_t size);
 /* Releases the block in which `memory` itself lies. Nothing may be used afterwards. */
 void memory_release_owner(const struct memory *memory, void *owner, size_t size);
 
+static inline size_t memory_allowed(const struct memory *memory, enum need need)
+{
+    return memory->limit / NEED_VITAL * need;
+}
+
 /* How many bytes may still be allocated for this need. */
 static inline size_t memory_left(const struct memory *memory, enum need need)
 {
-    size_t allowed = memory->limit / NEED_VITAL * need;
+    size_t allowed = memory_allowed(memory, need);
     return allowed > memory->used ? allowed - memory->used : 0;
 }
 

@@ -1,8 +1,11 @@
 #include "base/random.h"
 
+#include "base/compiler.h"
+
 static uint64_t load_little_endian(const uint8_t *bytes, size_t count)
 {
     uint64_t value = 0;
+    UNROLLED
     while (count--)
         value = value << 8 | bytes[count];
     return value;
@@ -15,6 +18,7 @@ static uint64_t rotate(uint64_t value, unsigned bits)
 
 static void mix(uint64_t v[4], unsigned rounds)
 {
+    UNROLLED
     while (rounds--) {
         v[0] += v[1];
         v[2] += v[3];
@@ -41,7 +45,7 @@ void random_init(struct random *random, const uint8_t seed[CN_SEED_SIZE])
         (struct random){.key = {load_little_endian(seed, 8), load_little_endian(seed + 8, 8)}};
 }
 
-uint64_t random_keyed(const struct random *random, enum secret_use use, const uint8_t *data,
+HOT NOINLINE uint64_t random_keyed(const struct random *random, enum secret_use use, const uint8_t *data,
                       size_t length)
 {
     uint64_t k0 = random->key[0], k1 = random->key[1] ^ (uint64_t)use << 56;
@@ -59,6 +63,7 @@ uint64_t random_keyed(const struct random *random, enum secret_use use, const ui
 uint64_t random_next(struct random *random)
 {
     uint8_t counter[8];
+    UNROLLED
     for (unsigned i = 0; i < sizeof counter; i++)
         counter[i] = (uint8_t)(random->drawn >> 8 * i);
     random->drawn++;

@@ -1,5 +1,7 @@
 #include "base/range_set.h"
 
+#include "base/compiler.h"
+#include "base/profile.h"
 #include "base/seq.h"
 
 #include <stddef.h>
@@ -21,7 +23,7 @@ static struct range *rotate_left(struct range *top)
 }
 
 /* Brings the range that holds `seq`, or one next to it, to the top (Sleator and Tarjan, 1985). */
-static struct range *splay(struct range *top, uint32_t seq)
+static NOINLINE struct range *splay_from_afar(struct range *top, uint32_t seq)
 {
     struct range *lower = NULL, **lower_edge = &lower;
     struct range *higher = NULL, **higher_edge = &higher;
@@ -47,6 +49,12 @@ static struct range *splay(struct range *top, uint32_t seq)
     top->left = lower;
     top->right = higher;
     return top;
+}
+
+static struct range *splay(struct range *top, uint32_t seq)
+{
+    bool is_there = HAS_FAST_PATH && seq - top->start < top->end - top->start;
+    return is_there ? top : splay_from_afar(top, seq);
 }
 
 struct range *range_find(struct range_set *set, uint32_t seq)

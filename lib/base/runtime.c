@@ -1,6 +1,7 @@
 #include "base/runtime.h"
 
 #include "base/bytes.h"
+#include "base/profile.h"
 
 void runtime_init(struct runtime *runtime, const struct memory *memory,
                   const uint8_t seed[CN_SEED_SIZE])
@@ -13,6 +14,8 @@ void runtime_init(struct runtime *runtime, const struct memory *memory,
     list_init(&runtime->events);
     random_init(&runtime->random, seed);
     hash_key_init(&runtime->hash_key, &runtime->random);
+    if (HAS_FAST_PATH)
+        runtime->jitter = random_keyed(&runtime->random, SECRET_STREAM, seed, 0);
 }
 
 void event_post(struct runtime *runtime, struct event_source *source, unsigned flags)

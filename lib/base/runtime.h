@@ -20,10 +20,13 @@ struct tracer {
 
 struct runtime {
     cn_time now;
+    cn_time millisecond_ends;
+    uint32_t second, millisecond; /* of `now`; they wrap */
     sum_function *sum;
     struct list events; /* of event_source */
     struct hash_key hash_key;
     struct random random;
+    uint64_t jitter; /* the state of a cheap generator, for numbers that need not be secret */
     struct memory memory;
     uint64_t counters[COUNTERS];
     struct timer_wheel timers;
@@ -60,8 +63,21 @@ struct event_source *event_take(struct runtime *runtime, struct cn_event *event)
 
 static inline void runtime_set_time(struct runtime *runtime, cn_time now)
 {
-    if (now > runtime->now && now != CN_NEVER)
-        runtime->now = now;
+    if (now <= runtime->now || now == CN_NEVER)
+        return;
+    runtime->now = now;
+    if (now < runtime->millisecond_ends)
+        return;
+    runtime->millisecond_ends = (now / CN_MILLISECOND + 1) * CN_MILLISECOND;
+    runtime->millisecond = (uint32_t)(now / CN_MILLISECOND);
+    runtime->second = (uint32_t)(now / CN_SECOND);
+}
+
+/* A linear congruential generator, with the constants of Knuth's MMIX. */
+static inline uint32_t runtime_jitter(struct runtime *runtime)
+{
+    runtime->jitter = runtime->jitter * 6364136223846793005 + 1442695040888963407;
+    return (uint32_t)(runtime->jitter >> 32);
 }
 
 static inline uint64_t counter_value(const struct runtime *runtime, enum cn_counter counter)

@@ -1,5 +1,6 @@
 #include "base/timer.h"
 
+#include "base/profile.h"
 #include "base/util.h"
 
 /* Timers in one slot that wheel_deadline will look through for an exact answer. */
@@ -61,11 +62,20 @@ static void unlink_timer(struct timer_wheel *wheel, struct timer *timer)
     timer->previous = NULL;
 }
 
+/* Most deadlines are only put off a little. */
+static bool stays_in_slot(const struct timer_wheel *wheel, const struct timer *timer, cn_time deadline)
+{
+    unsigned slot_bits = HAS_FAST_PATH ? place_for(wheel, timer->deadline).level * WHEEL_BITS : 0;
+    return (deadline ^ timer->deadline) >> slot_bits == 0 && deadline != CN_NEVER;
+}
+
 void timer_set(struct timer_wheel *wheel, struct timer *timer, cn_time deadline)
 {
     if (timer_running(timer)) {
-        if (timer->deadline == deadline)
+        if (stays_in_slot(wheel, timer, deadline)) {
+            timer->deadline = deadline;
             return;
+        }
         unlink_timer(wheel, timer);
     }
     timer->deadline = max64(deadline, wheel->now);
@@ -113,10 +123,22 @@ static bool step(struct timer_wheel *wheel, cn_time now)
     return true;
 }
 
-void wheel_advance(struct timer_wheel *wheel, cn_time now)
+/* False if some are left for the next call. */
+static NOINLINE bool take_steps(struct timer_wheel *wheel, cn_time now)
 {
     for (unsigned steps = 1; step(wheel, now); steps++)
         if (steps == MOST_STEPS)
-            return;
-    wheel->now = max64(wheel->now, now);
+            return false;
+    return true;
+}
+
+void wheel_advance(struct timer_wheel *wheel, cn_time now)
+{
+    /* No slot is reached unless a digit changes, at the lowest level that has any or above. */
+    bool reaches_none =
+        HAS_FAST_PATH && !wheel->descending && !(wheel->occupied_levels & 1) &&
+        (!wheel->occupied_levels ||
+         (now ^ wheel->now) >> lowest_bit(wheel->occupied_levels) * WHEEL_BITS == 0);
+    if (reaches_none || take_steps(wheel, now))
+        wheel->now = max64(wheel->now, now);
 }

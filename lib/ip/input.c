@@ -158,13 +158,40 @@ static bool is_understood(const struct cn_offload *offload)
            !(offload->reserved[0] | offload->reserved[1] | offload->reserved[2]);
 }
 
-bool ip_input(cn_interface *iface, const struct cn_frame *frame, struct datagram *datagram)
+static struct payload contents_of(const cn_interface *iface, const struct cn_frame *frame)
 {
     bool keepable = frame->buffer && frame->buffer->memory == &iface->ip->runtime->memory &&
                     lies_in_buffer(frame);
+    return (struct payload){frame->data, saturate32(frame->length), keepable ? frame->buffer : NULL};
+}
+
+bool ip_unwrap(const cn_interface *iface, const struct cn_frame *frame, struct payload *packet)
+{
+    struct ethernet_header header;
+    *packet = contents_of(iface, frame);
+    if (!iface->ethernet)
+        return is_understood(&frame->offload);
+    if (packet->length <= ETHERNET_HEADER || !ethernet_parse(packet->data, packet->length, &header))
+        return false;
+    payload_skip(packet, ETHERNET_HEADER);
+    return is_understood(&frame->offload) && mac_same(&header.destination, &iface->mac) &&
+           header.type == (packet->data[0] >> 4 == 4 ? ETHERTYPE_IPV4 : ETHERTYPE_IPV6);
+}
+
+HOT NOINLINE bool ip_admits(const cn_interface *iface, const struct flow *flow)
+{
+    const struct cn_address *ours = &flow->local.address, *theirs = &flow->remote.address;
+    if ((address_is_loopback(ours) || address_is_loopback(theirs)) && !interface_has_loopback(iface))
+        return false;
+    return ip_is_host(iface->ip, theirs) &&
+           (ip_has(iface->ip, ours) || (iface->flags & CN_INTERFACE_ANY_ADDRESS &&
+                                        address_is_unicast(ours) && !interface_hears(iface, ours)));
+}
+
+bool ip_input(cn_interface *iface, const struct cn_frame *frame, struct datagram *datagram)
+{
     datagram->iface = iface;
-    datagram->payload =
-        (struct payload){frame->data, saturate32(frame->length), keepable ? frame->buffer : NULL};
+    datagram->payload = contents_of(iface, frame);
     datagram->options = NULL;
     datagram->checksum_trusted = frame->offload.checksum != CN_CHECKSUM_PRESENT;
     datagram->segment_size = frame->offload.segment_size;

@@ -49,6 +49,8 @@ enum cn_error cn_interface_set_flags(cn_interface *iface, uint32_t flags)
         return CN_ERR_INVALID;
     iface->flags =
         flags & CN_INTERFACE_SEGMENT_OFFLOAD ? flags | CN_INTERFACE_CHECKSUM_OFFLOAD : flags;
+    if (HAS_FAST_PATH) /* what ip_admits has said may no longer hold */
+        iface->ip->generation++;
     return CN_OK;
 }
 

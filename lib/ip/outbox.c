@@ -39,8 +39,9 @@ void outgoing_free(struct ip_layer *ip, struct outgoing *out)
 
 void outgoing_free_all(struct ip_layer *ip, struct list *list)
 {
-    for (struct list_node *node; (node = list_pop(list));)
+    LIST_EACH (node, list)
         outgoing_free(ip, CONTAINER_OF(node, struct outgoing, node));
+    list_init(list);
 }
 
 void outbox_init(struct outbox *outbox)

@@ -47,6 +47,17 @@ static inline void outgoing_refer(struct outgoing *out, struct cn_buffer *buffer
     out->packet.length += length;
 }
 
+/* The sum of the slices from `first` on, not yet folded. */
+static inline uint32_t outgoing_sum(const struct ip_layer *ip, const struct outgoing *out, size_t first)
+{
+    uint32_t sum = 0;
+    for (size_t i = first, done = 0; i < out->packet.slice_count; done += out->slices[i++].length) {
+        uint16_t part = ip->runtime->sum(out->slices[i].data, out->slices[i].length);
+        sum += done % 2 ? sum_swap(part) : part;
+    }
+    return sum;
+}
+
 void outbox_init(struct outbox *outbox);
 
 /* TCP makes its packets only when they are asked for. Everything else must heed this. */

@@ -5,7 +5,7 @@
 #include "ip/path_mtu.h"
 #include "ip/route.h"
 
-NOINLINE enum cn_error ip_path_find(struct ip_layer *ip, struct ip_path *path, cn_interface *only,
+HOT NOINLINE enum cn_error ip_path_find(struct ip_layer *ip, struct ip_path *path, cn_interface *only,
                                     const struct cn_address *source,
                                     const struct cn_address *destination)
 {
@@ -39,12 +39,7 @@ void ip_put_checksum(const struct ip_path *path, struct outgoing *out, uint16_t 
         offload->checksum_offset = checksum_at;
         return;
     }
-    sum_function *sum_of = path->iface->ip->runtime->sum;
-    uint32_t sum = pseudo_sum;
-    for (size_t i = 0, done = 0; i < out->packet.slice_count; done += out->slices[i++].length) {
-        uint16_t part = sum_of(out->slices[i].data, out->slices[i].length);
-        sum += done % 2 ? sum_swap(part) : part;
-    }
+    uint32_t sum = pseudo_sum + outgoing_sum(path->iface->ip, out, 0);
     store16(out->front + checksum_at, (uint16_t)~sum_fold(sum));
 }
 

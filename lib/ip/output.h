@@ -13,6 +13,7 @@ struct ip_path {
     cn_interface *iface;
     struct neighbour *neighbour; /* NULL on a bare link, and for broadcast and multicast */
     uint32_t generation;
+    bool is_two_way; /* ip_admits has said that answers may come back by it */
 };
 
 /* Fails with CN_ERR_NO_ROUTE or CN_ERR_NO_MEMORY, and counts a drop. `only` is as for route_find.

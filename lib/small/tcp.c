@@ -1,20 +1,66 @@
 /* In place of the files of lib/tcp that the small profile leaves out. */
+#include "tcp/cc/cubic.h"
 #include "tcp/cc/delivery_rate.h"
 #include "tcp/cc/pacer.h"
 #include "tcp/cc/validation.h"
 #include "tcp/cc/window_based.h"
 #include "tcp/core/fast_open.h"
 #include "tcp/core/ip_options.h"
+#include "tcp/receive/fast_ack.h"
 #include "tcp/recovery/frto.h"
 #include "tcp/recovery/mtu_probe.h"
 #include "tcp/recovery/tail_loss_probe.h"
 #include "tcp/recovery/undo.h"
+#include "tcp/send/fast_send.h"
+#include "tcp/tcp.h"
 
 /* cc/cubic.c */
 
 const struct cn_congestion *congestion_default(void)
 {
     return cn_congestion_reno();
+}
+
+void cubic_on_ack(struct cn_sender *sender, const struct cn_delivery *delivery)
+{
+}
+
+void cubic_on_signal(struct cn_sender *sender, enum cn_congestion_signal signal)
+{
+}
+
+/* fast_input.c, fast_output.c, fast_ack.c and fast_send.c: every packet takes the plain path. */
+
+bool tcp_fast_input(struct tcp_layer *layer, const cn_interface *iface, const struct cn_frame *frame)
+{
+    return false;
+}
+
+bool tcp_fast_turn(cn_tcp *tcb)
+{
+    return false;
+}
+
+bool fast_ack_applies(const cn_tcp *tcb, const struct segment *seg)
+{
+    return false;
+}
+
+void fast_ack_take(cn_tcp *tcb, uint32_t advanced)
+{
+}
+
+bool fast_send_applies(const cn_tcp *tcb)
+{
+    return false;
+}
+
+void fast_send_burst(cn_tcp *tcb, const struct burst *burst)
+{
+}
+
+void fast_send_bare(cn_tcp *tcb, uint32_t seq, unsigned flags)
+{
 }
 
 /* ip_options.c: there are no IPv4 options. */

@@ -106,6 +106,14 @@ static void deliver(cn_stack *stack, const struct datagram *datagram)
     }
 }
 
+static HOT NOINLINE void take_frame(cn_stack *stack, cn_interface *iface, const struct cn_frame *frame)
+{
+    struct datagram datagram;
+    if (ip_input(iface, frame, &datagram))
+        deliver(stack, &datagram);
+    ip_input_done(&datagram);
+}
+
 HOT void cn_input(cn_interface *iface, cn_time now, const struct cn_frame *frames, size_t count)
 {
     cn_stack *stack = CONTAINER_OF(iface->ip, cn_stack, ip);
@@ -114,10 +122,8 @@ HOT void cn_input(cn_interface *iface, cn_time now, const struct cn_frame *frame
         stack->runtime.counters[CN_COUNT_PACKETS_IN]++;
         stack->runtime.counters[CN_COUNT_BYTES_IN] += frame->length;
         trace_set_frame(&stack->runtime, frame);
-        struct datagram datagram;
-        if (ip_input(iface, frame, &datagram))
-            deliver(stack, &datagram);
-        ip_input_done(&datagram);
+        if (!tcp_fast_input(&stack->tcp, iface, frame))
+            take_frame(stack, iface, frame);
     }
     trace_set_frame(&stack->runtime, NULL);
 }
@@ -214,7 +220,7 @@ void cn_interface_remove(cn_interface *iface)
     interface_remove(iface);
 }
 
-enum cn_error cn_tcp_connect(cn_stack *stack, const struct cn_endpoint *local,
+HOT enum cn_error cn_tcp_connect(cn_stack *stack, const struct cn_endpoint *local,
                              const struct cn_endpoint *remote, const struct cn_tcp_options *options,
                              cn_tcp **tcp)
 {

@@ -73,7 +73,7 @@ static bool is_held_keep_alive(const cn_tcp *tcb, const struct segment *seg)
 }
 
 /* Data is always answered, since it may be a retransmission whose ACK was lost. */
-static NOINLINE bool answer_unacceptable(cn_tcp *tcb, const struct segment *seg,
+static COLD bool answer_unacceptable(cn_tcp *tcb, const struct segment *seg,
                                          enum cn_counter reason)
 {
     uint32_t end = seg->header.seq + seg->sent_length;
@@ -195,8 +195,8 @@ static void note_genuine(cn_tcp *tcb, const struct segment *seg)
         timestamp_record(tcb, seg);
     tcb->clocks.heard_at = now_of(tcb);
     tcb->clocks.keep_alives = 0;
-    tcb->rcv.tos = seg->datagram->header.tos;
-    if (seg->datagram->options)
+    tcb->rcv.tos = seg->tos;
+    if (seg->ip_options)
         handshake_follow_route(tcb, seg);
 }
 
@@ -258,7 +258,7 @@ static bool check_answer_to_syn(cn_tcp *tcb, const struct segment *seg)
            reject(tcb, CN_DROP_TCP_FLAGS);
 }
 
-static NOINLINE void arrive_in_syn_sent(cn_tcp *tcb, struct segment *seg)
+static HOT NOINLINE void arrive_in_syn_sent(cn_tcp *tcb, struct segment *seg)
 {
     if (!check_answer_to_syn(tcb, seg))
         return;
@@ -279,6 +279,36 @@ static NOINLINE void arrive_in_syn_sent(cn_tcp *tcb, struct segment *seg)
     take_contents(tcb, seg);
 }
 
+static HOT NOINLINE void arrive_step_by_step(cn_tcp *tcb, struct segment *seg)
+{
+    tcb_wake(tcb);
+    if (tcb->state == CN_TCP_SYN_SENT)
+        arrive_in_syn_sent(tcb, seg);
+    else
+        arrive_in_other_states(tcb, seg);
+}
+
+/* Header prediction (RFC 7323 5.6): the next segment in order, which would pass every check. */
+static bool is_predicted(const cn_tcp *tcb, const struct segment *seg)
+{
+    return uses_fast_path(tcb) && tcb->state == CN_TCP_ESTABLISHED &&
+           (seg->header.flags & ~TCP_PSH) == TCP_ACK && seg->header.seq == tcb->rcv.nxt &&
+           seg->text.length <= receive_window(tcb) && !tcb->rcv.out_of_order &&
+           seq_between(tcb->snd.una, seg->header.ack, tcb->snd.nxt) &&
+           !tcb_has_flag(tcb, CN_TCP_CHECK_PRECEDENCE | CN_TCP_CHECK_SECURITY) &&
+           !timestamp_is_stale(tcb, seg);
+}
+
+static void arrive_as_predicted(cn_tcp *tcb, struct segment *seg)
+{
+    tcb_give_turn(tcb);
+    note_genuine(tcb, seg);
+    ack_process(tcb, seg);
+    take_text(tcb, seg);
+    if (tcb->snd.wnd == 0 || tcb->echo_congestion || seg->ip_options)
+        tcb_wake(tcb);
+}
+
 void segment_arrives(cn_tcp *tcb, struct segment *seg)
 {
     if (tcb->flight && tcb->flight->board.flying.root &&
@@ -287,10 +317,9 @@ void segment_arrives(cn_tcp *tcb, struct segment *seg)
         prefetch(tcb->flight->board.flying.root, sizeof(struct sent));
         prefetch(tcb->snd.queue.first, 1);
     }
-    tcb_wake(tcb);
-    if (tcb->state == CN_TCP_SYN_SENT)
-        arrive_in_syn_sent(tcb, seg);
+    if (likely(is_predicted(tcb, seg)))
+        arrive_as_predicted(tcb, seg);
     else
-        arrive_in_other_states(tcb, seg);
+        arrive_step_by_step(tcb, seg);
     assert_invariants(tcb);
 }

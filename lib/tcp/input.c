@@ -21,7 +21,10 @@ static bool parse(const struct tcp_layer *layer, const struct datagram *datagram
         return drop(runtime, CN_DROP_TCP_BAD_ADDRESS);
     if (runtime->now < layer->quiet_until)
         return drop(runtime, CN_DROP_TCP_QUIET_TIME);
-    seg->datagram = datagram;
+    seg->ip = layer->ip;
+    seg->ip_options = datagram->options;
+    seg->segment_size = datagram->segment_size;
+    seg->tos = datagram->header.tos;
     seg->flow = datagram_flow(datagram, seg->header.source_port, seg->header.destination_port);
     seg->text = datagram->payload;
     payload_skip(&seg->text, header_length);
@@ -30,7 +33,7 @@ static bool parse(const struct tcp_layer *layer, const struct datagram *datagram
     return true;
 }
 
-static NOINLINE void arrive_without_connection(struct tcp_layer *layer, struct segment *seg)
+static HOT NOINLINE void arrive_without_connection(struct tcp_layer *layer, struct segment *seg)
 {
     struct time_wait *predecessor = time_wait_find(layer, &seg->flow);
     cn_listener *listener = listener_find(layer, &seg->flow);

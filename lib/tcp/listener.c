@@ -72,7 +72,7 @@ static cn_tcp *spawn(cn_listener *listener, const struct segment *syn, enum cn_t
 }
 
 /* The SYN-ACK is made by a TCB that lives only for this call. */
-static void send_cookie(cn_listener *listener, const struct segment *syn)
+static NOINLINE void send_cookie(cn_listener *listener, const struct segment *syn)
 {
     cn_tcp scratch;
     tcb_init(&scratch, listener->layer, &syn->flow, &listener->options);
@@ -80,7 +80,7 @@ static void send_cookie(cn_listener *listener, const struct segment *syn)
     scratch.passive = true;
     scratch.ip_options = listener->ip_options;
     struct ip_options own; /* for a way back (MUST-53), which is not the listener's to keep */
-    if (HAS_IP_OPTIONS && syn->datagram->options) {
+    if (HAS_IP_OPTIONS && syn->ip_options) {
         own = listener->ip_options ? *listener->ip_options : (struct ip_options){0};
         scratch.ip_options = &own;
         handshake_follow_route(&scratch, syn);
@@ -112,7 +112,7 @@ static void open_from_cookie(cn_listener *listener, const struct segment *syn, s
 }
 
 /* False if the segment has nothing to do with a cookie of ours. */
-static bool take_cookie(cn_listener *listener, struct segment *ack)
+static NOINLINE bool take_cookie(cn_listener *listener, struct segment *ack)
 {
     struct runtime *runtime = listener->layer->runtime;
     struct segment syn;
@@ -127,7 +127,7 @@ static bool take_cookie(cn_listener *listener, struct segment *ack)
 }
 
 /* RFC 7413 4.2.2. */
-static void try_fast_open(cn_listener *listener, cn_tcp *tcb, struct segment *syn)
+static NOINLINE void try_fast_open(cn_listener *listener, cn_tcp *tcb, struct segment *syn)
 {
     tcb->offer_cookie = !fast_open_cookie_valid(tcb, &syn->header.cookie);
     if (tcb->offer_cookie || syn->text.length == 0 ||

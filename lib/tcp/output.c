@@ -63,17 +63,23 @@ static void retire(cn_tcp *tcb)
         list_append(&tcb->layer->ended, &tcb->in_layer);
 }
 
-bool tcp_output(struct tcp_layer *layer)
+static HOT NOINLINE void take_any_turn(cn_tcp *tcb)
 {
-    struct list_node *node = list_pop(&layer->awake);
-    if (!node)
-        return false;
-    cn_tcp *tcb = CONTAINER_OF(node, cn_tcp, in_layer);
     if (!has_ended(tcb))
         timeouts_run(tcb);
     if (has_ended(tcb))
         retire(tcb);
     else
         take_turn(tcb);
+}
+
+bool tcp_output(struct tcp_layer *layer)
+{
+    struct list_node *node = list_pop(&layer->awake);
+    if (!node)
+        return false;
+    cn_tcp *tcb = CONTAINER_OF(node, cn_tcp, in_layer);
+    if (!tcp_fast_turn(tcb))
+        take_any_turn(tcb);
     return true;
 }

@@ -20,6 +20,7 @@ static struct tcp_settings settings_from(const struct cn_stack_options *options,
         .timestamp_tick = or_default(options->timestamp_tick_us, CN_MILLISECOND),
         .msl = or_default(options->msl_ms, 30000) * CN_MILLISECOND,
         .orphan_timeout = or_default(options->orphan_timeout_ms, 60000) * CN_MILLISECOND,
+        .fast_path = HAS_FAST_PATH && !(options->flags & CN_STACK_NO_FAST_PATH),
     };
 }
 

@@ -25,8 +25,15 @@ enum cn_error tcp_listen(struct tcp_layer *layer, const struct cn_endpoint *loca
 /* input.c */
 void tcp_input(struct tcp_layer *layer, const struct datagram *datagram);
 
+/* fast_input.c: false, with nothing done, if the frame must take the way through ip_input. */
+bool tcp_fast_input(struct tcp_layer *layer, const cn_interface *iface,
+                    const struct cn_frame *frame);
+
 /* icmp_error.c */
 void tcp_icmp_error(struct tcp_layer *layer, const struct ip_report *report);
+
+/* fast_output.c: false, with nothing done, if the connection needs output.c's turn. */
+bool tcp_fast_turn(cn_tcp *tcb);
 
 /* output.c: gives the next connection that is awake a turn. False if there is none. */
 bool tcp_output(struct tcp_layer *layer);

@@ -2,7 +2,8 @@
  *
  * For each seed, every byte must arrive once and in order unless an application is told of a
  * failure; only a harsh link or a user who quits may cause one; nothing may stall; and all memory
- * must come back. wiretap.c checks what is on the link. A single seed is run with a trace of its
+ * must come back. wiretap.c checks what is on the link. Each seed is then run again without the fast
+ * path, and must give the same packets, events and counts. A single seed is run with a trace of its
  * segments. */
 #include "simulation/chatter.h"
 #include "simulation/user.h"
@@ -155,6 +156,7 @@ static bool step(struct run *run)
     cn_time end = run->start + LONGEST_RUN;
     const struct cn_event *event = cn_sim_run(run->pair.sim, until < end ? until : end);
     cn_time now = cn_sim_now(run->pair.sim);
+    wiretap_mix(&run->tap, event ? now << 16 | event->flags : 0);
     if (event && event->listener)
         accept_connection(run);
     else if (event && event->udp)
@@ -232,15 +234,41 @@ static cn_time choose_start(const struct scenario *scenario)
     return 4 * (cn_time)(scenario->wanted_iss - stream->first_iss);
 }
 
+static const char *play(struct run *run, const struct scenario *scenario, cn_time start, bool tracing)
+{
+    begin(run, scenario, start, tracing);
+    uint32_t steps = 0;
+    while (step(run) && ++steps < MOST_STEPS)
+        continue;
+    for (enum side side = 0; side < SIDES; side++)
+        for (enum cn_counter counter = 0; cn_counter_name(counter); counter++)
+            wiretap_mix(&run->tap, cn_counter_value(run->pair.hosts[side].stack, counter));
+    return finish(run, true);
+}
+
+static const char *compare_with_plain_path(struct scenario scenario, cn_time start, uint64_t digest,
+                                           bool tracing)
+{
+    static struct run run;
+    for (enum side side = 0; side < SIDES; side++)
+        scenario.plan.hosts[side].stack.flags |= CN_STACK_NO_FAST_PATH;
+    if (!play(&run, &scenario, start, false) && run.tap.digest == digest)
+        return NULL;
+    if (tracing) {
+        puts("Without the fast path:");
+        (void)play(&run, &scenario, start, true);
+    }
+    return "the fast path and the plain one differ";
+}
+
 static bool passes(uint64_t seed, bool tracing)
 {
     static struct run run;
     struct scenario scenario = scenario_draw(seed);
-    begin(&run, &scenario, choose_start(&scenario), tracing);
-    uint32_t steps = 0;
-    while (step(&run) && ++steps < MOST_STEPS)
-        continue;
-    const char *fault = finish(&run, true);
+    cn_time start = choose_start(&scenario);
+    const char *fault = play(&run, &scenario, start, tracing);
+    if (!fault)
+        fault = compare_with_plain_path(scenario, start, run.tap.digest, tracing);
     if (fault)
         printf("seed %" PRIu64
                ": %s (client: %s; server: %s). Replay it with: simulation 1 %" PRIu64 "\n",

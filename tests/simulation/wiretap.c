@@ -3,6 +3,7 @@
 #include "support/packet.h"
 
 #include <stdio.h>
+#include <string.h>
 
 enum { ARP = 0x0806, ETHERNET_HEADER = 14, TCP_HEADER = 20 };
 
@@ -99,6 +100,23 @@ static void forget_if_early(struct tapped_stream *stream, const struct cn_packet
                                         NULL, 0));
 }
 
+void wiretap_mix(struct wiretap *tap, uint64_t value)
+{
+    tap->digest = (tap->digest ^ tap->digest >> 29 ^ value) * 0x9e3779b97f4a7c15;
+}
+
+/* The first slice has the headers. The users check the text. */
+static void mix_packet(struct wiretap *tap, cn_time now, const struct cn_packet *packet)
+{
+    uint64_t offload[2];
+    memcpy(offload, &packet->offload, sizeof offload);
+    const uint64_t facts[] = {now, packet->length, packet->slice_count, offload[0], offload[1]};
+    for (size_t i = 0; i < sizeof facts / sizeof *facts; i++)
+        wiretap_mix(tap, facts[i]);
+    for (size_t i = 0; i < packet->slices[0].length; i++)
+        wiretap_mix(tap, ((const uint8_t *)packet->slices[0].data)[i]);
+}
+
 void wiretap_observe(void *context, cn_time now, enum cn_sim_moment moment,
                      const struct cn_packet *packet)
 {
@@ -106,6 +124,8 @@ void wiretap_observe(void *context, cn_time now, enum cn_sim_moment moment,
     struct wiretap *tap = context;
     enum cn_link link = tap->scenario->plan.link;
     enum side side = packet->iface == tap->pair->hosts[CLIENT].iface ? CLIENT : SERVER;
+    if (moment == CN_SIM_LEAVING)
+        mix_packet(tap, now, packet);
     if (link == CN_LINK_ETHERNET &&
         get_number((const uint8_t *)packet->slices[0].data + ETHERNET_HEADER - 2, 2) == ARP)
         return;

@@ -23,7 +23,10 @@ struct wiretap {
     bool tracing;
     struct tapped_stream streams[SIDES];
     const char *fault;
+    uint64_t digest; /* of every packet that left, and its time */
 };
+
+void wiretap_mix(struct wiretap *tap, uint64_t value);
 
 cn_sim_observer wiretap_observe;
 

@@ -1,7 +1,9 @@
 #include "tcp/cc/congestion.h"
 
+#include "tcp/cc/cubic.h"
 #include "tcp/cc/delivery_rate.h"
 #include "tcp/cc/validation.h"
+#include "tcp/cc/window_based.h"
 #include "tcp/core/rtt.h"
 
 /* A window that is not being used must not grow (RFC 9438 4.6). In slow start it doubles in a round
@@ -47,12 +49,13 @@ static void adopt(cn_tcp *tcb, const struct cn_sender *sender)
         rate_mark_app_limited(tcb);
 }
 
-void congestion_signal(cn_tcp *tcb, enum cn_congestion_signal signal)
+HOT NOINLINE void congestion_signal(cn_tcp *tcb, enum cn_congestion_signal signal)
 {
     struct cn_sender sender;
     show(tcb, &sender);
     if (signal == CN_SIGNAL_START)
-        sender.random = (uint32_t)random_next(&runtime_of(tcb)->random);
+        sender.random = HAS_FAST_PATH ? runtime_jitter(runtime_of(tcb))
+                                      : (uint32_t)random_next(&runtime_of(tcb)->random);
     tcb->options->congestion->on_signal(&sender, signal);
     adopt(tcb, &sender);
     validation_on_signal(tcb, signal);
@@ -73,12 +76,31 @@ void congestion_hand_over(cn_tcp *tcb)
         congestion_signal(tcb, CN_SIGNAL_START);
 }
 
-void congestion_on_ack(cn_tcp *tcb, const struct cn_delivery *delivery, bool may_grow)
+/* A call by name lets the compiler leave out all of `show` that CUBIC does not read. */
+static bool calls_cubic_by_name(const cn_tcp *tcb)
+{
+    return uses_fast_path(tcb) && tcb->options->congestion == congestion_default();
+}
+
+static HOT NOINLINE void tell_any_algorithm(cn_tcp *tcb, const struct cn_delivery *delivery, bool may_grow)
 {
     struct cn_sender sender;
     show(tcb, &sender);
     sender.cwnd_limited &= may_grow;
     tcb->options->congestion->on_ack(&sender, delivery);
+    adopt(tcb, &sender);
+}
+
+void congestion_on_ack(cn_tcp *tcb, const struct cn_delivery *delivery, bool may_grow)
+{
+    if (!calls_cubic_by_name(tcb)) {
+        tell_any_algorithm(tcb, delivery, may_grow);
+        return;
+    }
+    struct cn_sender sender;
+    show(tcb, &sender);
+    sender.cwnd_limited &= may_grow;
+    cubic_on_ack(&sender, delivery);
     adopt(tcb, &sender);
 }
 
@@ -113,7 +135,15 @@ void congestion_restart(cn_tcp *tcb)
         cc->ssthresh = max32(cc->ssthresh, cc->cwnd / 4 * 3); /* RFC 2861 3 */
         cc->cwnd = initial_window(tcb);
     }
-    congestion_signal(tcb, CN_SIGNAL_RESTART);
+    if (!calls_cubic_by_name(tcb)) {
+        congestion_signal(tcb, CN_SIGNAL_RESTART);
+        return;
+    }
+    struct cn_sender sender;
+    show(tcb, &sender);
+    cubic_on_signal(&sender, CN_SIGNAL_RESTART);
+    adopt(tcb, &sender);
+    validation_on_signal(tcb, CN_SIGNAL_RESTART);
 }
 
 void congestion_note_usage(cn_tcp *tcb, bool blocked)

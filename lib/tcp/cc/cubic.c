@@ -1,4 +1,6 @@
 /* CUBIC (RFC 9438). Windows are in bytes, and time in ticks of 1/1024 s. */
+#include "tcp/cc/cubic.h"
+
 #include "tcp/cc/hystart.h"
 #include "tcp/cc/window_based.h"
 
@@ -90,7 +92,7 @@ static void skip_idle_time(struct cubic *cubic, cn_time now)
     cubic->last_ack = now;
 }
 
-static void cubic_on_ack(struct cn_sender *sender, const struct cn_delivery *delivery)
+void cubic_on_ack(struct cn_sender *sender, const struct cn_delivery *delivery)
 {
     struct cubic *cubic = sender->state;
     if (sender->ssthresh == UINT32_MAX) {
@@ -120,7 +122,7 @@ static void reduce(struct cubic *cubic, struct cn_sender *sender, bool timeout)
     sender->ssthresh = (uint32_t)(cwnd * BETA_TENTHS / 10);
 }
 
-static void cubic_on_signal(struct cn_sender *sender, enum cn_congestion_signal signal)
+void cubic_on_signal(struct cn_sender *sender, enum cn_congestion_signal signal)
 {
     struct cubic *cubic = sender->state;
     if (signal == CN_SIGNAL_ECN || signal == CN_SIGNAL_LOSS || signal == CN_SIGNAL_TIMEOUT) {

@@ -49,9 +49,14 @@ static cn_time earliest_start(const cn_tcp *tcb)
     return now_of(tcb) - min64(credit, now_of(tcb));
 }
 
+bool pacer_is_ready(const cn_tcp *tcb)
+{
+    return tcb->cc.paced_until <= now_of(tcb) + SLACK;
+}
+
 uint32_t pacer_allowance(cn_tcp *tcb, uint32_t wanted)
 {
-    tcb->cc.awaits_pacer = tcb->cc.paced_until > now_of(tcb) + SLACK;
+    tcb->cc.awaits_pacer = !pacer_is_ready(tcb);
     if (tcb->cc.awaits_pacer)
         return 0;
     uint32_t least = max32(2U * tcb->snd.mss, unpaced(tcb)); /* draft-ietf-ccwg-bbr 5.6.3 */

@@ -24,4 +24,7 @@ cn_time pacer_deadline(const cn_tcp *tcb);
 /* A new flight may begin with a burst, as a new connection does. */
 void pacer_restart(cn_tcp *tcb);
 
+/* Whether a burst may leave now. */
+bool pacer_is_ready(const cn_tcp *tcb);
+
 #endif

@@ -6,7 +6,7 @@ enum { LEAST_SAMPLING_PERIOD_MS = 1000, NON_VALIDATED_PERIOD_SECONDS = 300 };
 
 static uint32_t millisecond_of(const cn_tcp *tcb)
 {
-    return (uint32_t)(now_of(tcb) / CN_MILLISECOND);
+    return runtime_of(tcb)->millisecond;
 }
 
 /* 4.2: a sample counts for one sampling period. */

@@ -41,7 +41,7 @@ void ack_in_order(cn_tcp *tcb, const struct segment *seg)
     struct acks *acks = &tcb->acks;
     uint32_t full =
         tcb->rcv.mss - (tcb_uses(tcb, CN_FEATURE_TIMESTAMPS) ? TCP_TIMESTAMPS_LENGTH : 0U);
-    uint32_t segment = min32(or_default(seg->datagram->segment_size, UINT16_MAX), seg->text.length);
+    uint32_t segment = min32(or_default(seg->segment_size, UINT16_MAX), seg->text.length);
     tcb->rcv.peer_segment = (uint16_t)max32(tcb->rcv.peer_segment, min32(segment, full));
     if (!tcb_uses(tcb, CN_FEATURE_SACK))
         acks->duplicates_owed = 0; /* they would repeat an ACK that the peer has not seen */

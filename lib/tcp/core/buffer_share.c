@@ -43,6 +43,15 @@ uint32_t share_for_sending(const cn_tcp *tcb)
                  QUEUE_PROGRESS_BUFFER);
 }
 
+/* Without a division, and perhaps too cautious: it takes all that were ever counted to be busy. */
+bool share_covers_window(const cn_tcp *tcb, uint32_t window)
+{
+    const struct census *census = &tcb->layer->receivers;
+    uint64_t for_all = (uint64_t)window * (1 + census->latest + census->before);
+    return for_all <= UINT32_MAX &&
+           memory_of(tcb)->used + 2 * for_all <= memory_allowed(memory_of(tcb), NEED_BULK);
+}
+
 /* A window is a promise, and the data may come in buffers that are half empty. */
 uint32_t share_for_window(const cn_tcp *tcb)
 {

@@ -15,4 +15,7 @@ void share_note_received(cn_tcp *tcb, uint32_t length);
 uint32_t share_for_sending(const cn_tcp *tcb);
 uint32_t share_for_window(const cn_tcp *tcb);
 
+/* If true, share_for_window is at least `window`. */
+bool share_covers_window(const cn_tcp *tcb, uint32_t window);
+
 #endif

@@ -180,6 +180,23 @@ bool board_take(struct scoreboard *board, struct memory *memory, uint32_t start,
     return true;
 }
 
+cn_time board_take_front(struct scoreboard *board, struct memory *memory, uint32_t start,
+                         uint32_t end, struct arrived *last)
+{
+    struct sent *sent = board_find(&board->flying, start);
+    cn_time first_sent = sent->stamp.time;
+    for (; seq_lt(sent->range.end, end); sent = board_find(&board->flying, start)) {
+        start = sent->range.end;
+        delete_record(board, memory, sent);
+    }
+    *last = (struct arrived){start, end, sent->stamp};
+    if (sent->range.end == end)
+        delete_record(board, memory, sent);
+    else
+        resize(board, sent, end, sent->range.end);
+    return first_sent;
+}
+
 void board_mark_lost(struct scoreboard *board, struct sent *sent)
 {
     leave(board, sent);

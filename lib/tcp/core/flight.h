@@ -161,6 +161,11 @@ struct sent *board_isolate(struct scoreboard *board, struct memory *memory, stru
 bool board_take(struct scoreboard *board, struct memory *memory, uint32_t start, uint32_t end,
                 uint32_t most_records, struct arrived *arrived);
 
+/* Takes all of [start, end), which must be flying, with no record before it. Returns when its first
+ * part was sent, and gives the last. */
+cn_time board_take_front(struct scoreboard *board, struct memory *memory, uint32_t start,
+                         uint32_t end, struct arrived *last);
+
 void board_mark_lost(struct scoreboard *board, struct sent *sent);
 void board_mark_all_lost(struct scoreboard *board);
 void board_unmark_all(struct scoreboard *board, uint32_t snd_una);

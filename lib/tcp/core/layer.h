@@ -11,6 +11,7 @@ struct tcp_settings {
     uint32_t initial_buffer;
     uint32_t rto_margin, ack_delay, timestamp_tick; /* in microseconds */
     cn_time msl, orphan_timeout;
+    bool fast_path;
 };
 
 struct time_wait_table {
@@ -47,13 +48,20 @@ struct tcp_layer {
     cn_time quiet_until;
 };
 
+/* `ports` is the remote port and then ours, as in a segment that arrives. */
+static inline uint32_t flow_hash_ipv4(const struct tcp_layer *layer, const uint8_t *local,
+                                      const uint8_t *remote, uint32_t ports)
+{
+    const struct hash_key *key = &layer->runtime->hash_key;
+    return hash_three_words(key, load32(local), load32(remote), ports);
+}
+
 static inline uint32_t flow_hash(const struct tcp_layer *layer, const struct flow *flow)
 {
     if (!is_ipv4(flow->local.address.family))
         return hash_bytes(&layer->runtime->hash_key, flow, sizeof *flow);
-    uint32_t words[] = {load32(flow->local.address.bytes), load32(flow->remote.address.bytes),
-                        (uint32_t)flow->local.port << 16 | flow->remote.port};
-    return hash_bytes(&layer->runtime->hash_key, words, sizeof words);
+    return flow_hash_ipv4(layer, flow->local.address.bytes, flow->remote.address.bytes,
+                          (uint32_t)flow->remote.port << 16 | flow->local.port);
 }
 
 static inline bool flow_same(const struct flow *a, const struct flow *b)

@@ -11,7 +11,10 @@ struct segment {
     struct tcp_header header; /* seq and flags follow the text when that is trimmed */
     struct payload text;
     struct flow flow;
-    const struct datagram *datagram;
+    struct ip_layer *ip;
+    const struct ipv4_options *ip_options; /* NULL if it has none */
+    uint16_t segment_size;                 /* if it is a super-segment (GSO) */
+    uint8_t tos;
     bool was_syn;         /* it had a SYN, so its window is not scaled */
     uint32_t sent_length; /* SEG.LEN, as it was before any trimming */
 };

@@ -20,7 +20,7 @@ void tcb_init(cn_tcp *tcb, struct tcp_layer *layer, const struct flow *flow,
     tcb->options = options;
     tcb->tos = options ? options->tos : 0;
     tcb->timer.expire = wake_on_timer;
-    tcb->acks.due_at = CN_NEVER;
+    tcb->timer.deadline = tcb->acks.due_at = CN_NEVER;
     tcb->clocks.retransmit_at = tcb->clocks.retry_at = tcb->clocks.waiting_since = CN_NEVER;
     tcb->clocks.sent_at = CN_NEVER;
     tcb->snd.counted_in = tcb->rcv.counted_in = (uint8_t)(second_of(tcb) - 1);
@@ -88,6 +88,13 @@ cn_tcp *tcb_find(const struct tcp_layer *layer, const struct flow *flow)
 
 void tcb_wake(cn_tcp *tcb)
 {
+    if (HAS_FAST_PATH)
+        tcb->calm = false;
+    tcb_give_turn(tcb);
+}
+
+void tcb_give_turn(cn_tcp *tcb)
+{
     if (!list_is_linked(&tcb->in_layer))
         list_append(&tcb->layer->awake, &tcb->in_layer);
 }
@@ -98,7 +105,7 @@ void tcb_settle_fast_open(cn_tcp *tcb)
     tcb->fast_open_unvalidated = false;
 }
 
-NOINLINE void tcb_end(cn_tcp *tcb, enum cn_tcp_state state, enum cn_error error)
+HOT NOINLINE void tcb_end(cn_tcp *tcb, enum cn_tcp_state state, enum cn_error error)
 {
     if (has_ended(tcb))
         return;
@@ -129,7 +136,7 @@ void tcb_report(cn_tcp *tcb, enum cn_error error)
         event_post_error(runtime_of(tcb), &tcb->events, CN_EVENT_TROUBLE, error);
 }
 
-NOINLINE void tcb_destroy(cn_tcp *tcb)
+HOT NOINLINE void tcb_destroy(cn_tcp *tcb)
 {
     struct memory *memory = memory_of(tcb);
     list_remove(&tcb->in_layer);

@@ -176,6 +176,7 @@ struct cn_tcp {
     bool ecn_withdrawn : 1; /* a SYN without ECN went one way or the other (6.1.1.1) */
     bool dsack_seen : 1;
     bool path_duplicates : 1; /* the network copies packets (RFC 3708 3, A.4) */
+    bool calm : 1; /* fast_output.c has found nothing unusual, and nobody has called tcb_wake since */
     bool ready : 1;           /* which of the backlog's lists it is in */
 
     struct send_space snd;
@@ -219,7 +220,12 @@ static inline cn_time now_of(const cn_tcp *tcb)
 
 static inline uint32_t second_of(const cn_tcp *tcb)
 {
-    return (uint32_t)(now_of(tcb) / CN_SECOND);
+    return tcb->layer->runtime->second;
+}
+
+static inline bool uses_fast_path(const cn_tcp *tcb)
+{
+    return HAS_FAST_PATH && tcb->layer->settings.fast_path;
 }
 
 static inline bool tcb_uses(const cn_tcp *tcb, enum cn_tcp_feature feature)
@@ -344,6 +350,9 @@ bool tcb_set_options(cn_tcp *tcb, const struct cn_tcp_options *options);
 
 /* Has output.c look at it during the next cn_output. */
 void tcb_wake(cn_tcp *tcb);
+
+/* The same, after a change that leaves a calm connection calm: data has come or gone in order. */
+void tcb_give_turn(cn_tcp *tcb);
 
 /* Enters CLOSED or TIME-WAIT, and tells the user. Received data can still be read. */
 void tcb_end(cn_tcp *tcb, enum cn_tcp_state state, enum cn_error error);

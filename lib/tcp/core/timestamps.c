@@ -7,14 +7,14 @@ enum { RECENT_LIFETIME_SECONDS = 24 * 24 * 60 * 60 }; /* RFC 7323 5.5 */
 
 static uint32_t ticks_at(const struct tcp_layer *layer, cn_time time)
 {
-    uint32_t tick = layer->settings.timestamp_tick;
-    /* To divide by a constant is only a multiplication. */
-    return (uint32_t)(tick == CN_MILLISECOND ? time / CN_MILLISECOND : time / tick);
+    return (uint32_t)(time / layer->settings.timestamp_tick);
 }
 
 uint32_t timestamp_clock(const struct tcp_layer *layer, uint32_t offset)
 {
-    return offset + ticks_at(layer, layer->runtime->now);
+    const struct runtime *runtime = layer->runtime;
+    bool usual = layer->settings.timestamp_tick == CN_MILLISECOND; /* which saves a division */
+    return offset + (usual ? runtime->millisecond : ticks_at(layer, runtime->now));
 }
 
 uint32_t timestamp_at(const cn_tcp *tcb, cn_time time)

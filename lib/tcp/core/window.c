@@ -32,6 +32,8 @@ static uint32_t available(const cn_tcp *tcb, uint8_t scale)
 {
     const struct receive_space *rcv = &tcb->rcv;
     uint32_t unit = UINT32_C(1) << scale;
+    if (uses_fast_path(tcb) && likely(rcv->queue.length == 0 && rcv->buffer >= unit && share_covers_window(tcb, rcv->buffer)))
+        return min32(rcv->buffer >> scale, UINT16_MAX) << scale;
     uint32_t room = min32(excess(rcv->buffer, rcv->queue.length), share_for_window(tcb));
     if (rcv->queue.length == 0)
         room = max32(room, max32(min32(rcv->buffer, QUEUE_PROGRESS_BUFFER), unit));

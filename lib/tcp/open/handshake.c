@@ -28,7 +28,7 @@ void handshake_set_iss(cn_tcp *tcb, uint32_t iss)
     snd->queue.start = iss + 1;
 }
 
-enum cn_error handshake_prepare(cn_tcp *tcb)
+HOT NOINLINE enum cn_error handshake_prepare(cn_tcp *tcb)
 {
     enum cn_error error = send_find_path(tcb);
     if (error)
@@ -58,7 +58,7 @@ void handshake_take_syn(cn_tcp *tcb, const struct segment *seg)
     rcv->irs = header->seq;
     rcv->nxt = rcv->queue.start = rcv->up = rcv->push = tcb->tuning.from = header->seq + 1;
     rcv->edge = rcv->nxt + offered;
-    rcv->tos = seg->datagram->header.tos;
+    rcv->tos = seg->tos;
 
     tcb->features &= (header->has_window_scale ? CN_FEATURE_WINDOW_SCALE : 0) |
                      (header->has_timestamps ? CN_FEATURE_TIMESTAMPS : 0) |
@@ -76,9 +76,9 @@ void handshake_take_syn(cn_tcp *tcb, const struct segment *seg)
     ack_policy_start(tcb);
 }
 
-NOINLINE void handshake_follow_route(cn_tcp *tcb, const struct segment *seg)
+COLD void handshake_follow_route(cn_tcp *tcb, const struct segment *seg)
 {
-    const struct ipv4_options *options = seg->datagram->options;
+    const struct ipv4_options *options = seg->ip_options;
     if (!tcb->passive || !options || !options->has_route ||
         !ip_options_reverse_route(memory_of(tcb), &tcb->ip_options, &options->route,
                                   &tcb->flow.remote.address))
@@ -89,7 +89,7 @@ NOINLINE void handshake_follow_route(cn_tcp *tcb, const struct segment *seg)
 }
 
 /* RFC 7413 4.2.2: only the first SYN or SYN-ACK has anything to do with Fast Open. */
-NOINLINE void handshake_send_syn(cn_tcp *tcb)
+HOT NOINLINE void handshake_send_syn(cn_tcp *tcb)
 {
     struct fast_open_cookie cookie;
     uint32_t length = 0;
@@ -123,7 +123,7 @@ static void measure_handshake(cn_tcp *tcb, const struct segment *seg)
         rtt_assume_slow_path(tcb);
 }
 
-NOINLINE void handshake_complete(cn_tcp *tcb, const struct segment *seg)
+HOT NOINLINE void handshake_complete(cn_tcp *tcb, const struct segment *seg)
 {
     measure_handshake(tcb, seg);
     tcb->clocks.sent_at = tcb->tuning.since = now_of(tcb);

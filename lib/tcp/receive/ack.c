@@ -4,6 +4,7 @@
 #include "tcp/cc/validation.h"
 #include "tcp/core/rtt.h"
 #include "tcp/core/timestamps.h"
+#include "tcp/receive/fast_ack.h"
 #include "tcp/recovery/ack_info.h"
 #include "tcp/recovery/mtu_probe.h"
 #include "tcp/recovery/rack.h"
@@ -129,9 +130,10 @@ static void take_rtt(cn_tcp *tcb, struct ack_info *ack, const struct timing *tim
         rtt_sample(tcb, echoed);
 }
 
-static void take_for_flight(cn_tcp *tcb, struct ack_info *ack)
+static HOT NOINLINE void take_for_flight(cn_tcp *tcb, struct ack_info *ack)
 {
     struct timing timing = {0};
+    tcb_wake(tcb);
     ack->prior_fack = tcb->flight->rack.fack;
     if (ack->advanced)
         take_range(tcb, (struct sack_block){tcb->snd.una - ack->advanced, tcb->snd.una}, false, ack,
@@ -159,20 +161,23 @@ static void take_for_flight(cn_tcp *tcb, struct ack_info *ack)
 void ack_process(cn_tcp *tcb, const struct segment *seg)
 {
     const struct tcp_header *header = &seg->header;
+    uint32_t advanced = seq_ahead(tcb->snd.una, header->ack);
     bool repeats = header->ack == tcb->snd.una && seg->sent_length == 0 &&
                    segment_window(seg, tcb->snd.scale) == tcb->snd.wnd;
-    struct ack_info ack = {
-        .seg = seg,
-        .advanced = seq_ahead(tcb->snd.una, header->ack),
-        .repeats = repeats,
-        .is_duplicate = repeats && flight_size(tcb) && tcb->snd.wnd,
-    };
+    bool is_fast = tcb->flight && !repeats && fast_ack_applies(tcb, seg);
     if (tcb->flight)
         rate_check_app_limited(tcb);
-    if (ack.advanced)
+    if (advanced)
         ack_advance(tcb, header->ack);
     if (header->ack == tcb->snd.una)
-        update_window(tcb, seg, ack.advanced);
-    if (tcb->flight)
-        take_for_flight(tcb, &ack);
+        update_window(tcb, seg, advanced);
+    if (likely(is_fast))
+        fast_ack_take(tcb, advanced);
+    else if (tcb->flight)
+        take_for_flight(tcb, &(struct ack_info){
+                                 .seg = seg,
+                                 .advanced = advanced,
+                                 .repeats = repeats,
+                                 .is_duplicate = repeats && flight_size(tcb) && tcb->snd.wnd,
+                             });
 }

@@ -23,13 +23,13 @@ static void take_ecn(cn_tcp *tcb, const struct segment *seg)
 {
     if (segment_has(seg, TCP_CWR))
         tcb->echo_congestion = false;
-    if ((seg->datagram->header.tos & ECN_MASK) == ECN_CE && !tcb->echo_congestion) {
+    if ((seg->tos & ECN_MASK) == ECN_CE && !tcb->echo_congestion) {
         tcb->echo_congestion = true;
         ack_now(tcb);
     }
 }
 
-static NOINLINE void take_out_of_order(cn_tcp *tcb, struct segment *seg)
+static COLD void take_out_of_order(cn_tcp *tcb, struct segment *seg)
 {
     struct insertion insertion =
         out_of_order_add(memory_of(tcb), &tcb->rcv.out_of_order, seg->header.seq, seg->text,

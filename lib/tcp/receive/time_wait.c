@@ -36,7 +36,7 @@ static void destroy(struct tcp_layer *layer, struct time_wait *record)
     set_timer(layer);
 }
 
-static void expire_time_wait(struct timer *timer)
+static HOT void expire_time_wait(struct timer *timer)
 {
     struct tcp_layer *layer = CONTAINER_OF(timer, struct tcp_layer, time_wait.timer);
     destroy(layer, oldest(layer));
@@ -99,7 +99,7 @@ static struct time_wait *allocate(struct tcp_layer *layer)
     return memory_allocate(memory, sizeof *record, NEED_SEND);
 }
 
-NOINLINE void time_wait_enter(cn_tcp *tcb)
+HOT NOINLINE void time_wait_enter(cn_tcp *tcb)
 {
     struct tcp_layer *layer = tcb->layer;
     tcb_end(tcb, CN_TCP_TIME_WAIT, CN_OK);
@@ -151,7 +151,7 @@ static void acknowledge(struct tcp_layer *layer, const struct time_wait *record)
 }
 
 /* RFC 9293 3.10.7.4, as far as it applies to this state. */
-void time_wait_input(struct tcp_layer *layer, struct time_wait *record, const struct segment *seg)
+NOINLINE void time_wait_input(struct tcp_layer *layer, struct time_wait *record, const struct segment *seg)
 {
     const struct tcp_header *header = &seg->header;
     bool in_window = header->seq - record->rcv_nxt < max32(record->window, 1);

@@ -12,6 +12,15 @@ static bool sent_before_rack(const struct rack *rack, uint32_t order, uint32_t e
            (order == rack->order ? seq_lt(end, rack->end_seq) : seq_lt(order, rack->order));
 }
 
+static void follow_latest(struct rack *rack, const struct arrived *arrived)
+{
+    if (sent_before_rack(rack, arrived->stamp.order, arrived->end))
+        return;
+    rack->has_segment = true;
+    rack->order = arrived->stamp.order;
+    rack->end_seq = arrived->end;
+}
+
 /* The ACK of retransmitted data may really be for the original. Only a cumulative ACK echoes the
  * timestamp of the segment that caused it. */
 static bool ambiguous(const cn_tcp *tcb, const struct arrived *arrived, bool selective,
@@ -37,11 +46,15 @@ void rack_note_arrival(cn_tcp *tcb, const struct arrived *arrived, bool selectiv
     /* 6.2, step 2: even a segment that was overtaken sets RACK.rtt. */
     rack->rtt = ack->rack_rtt =
         min32(or_default(ack->rack_rtt, UINT32_MAX), rtt_since(tcb, arrived->stamp.time));
-    if (sent_before_rack(rack, arrived->stamp.order, arrived->end))
-        return;
-    rack->has_segment = true;
-    rack->order = arrived->stamp.order;
-    rack->end_seq = arrived->end;
+    follow_latest(rack, arrived);
+}
+
+void rack_note_in_order(cn_tcp *tcb, const struct arrived *last, uint32_t rtt)
+{
+    struct rack *rack = &tcb->flight->rack;
+    rack->fack = last->end;
+    rack->rtt = rtt;
+    follow_latest(rack, last);
 }
 
 /* A D-SACK shows that we did not wait long enough; each round trip with one widens the window. */

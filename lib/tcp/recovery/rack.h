@@ -11,6 +11,9 @@
 void rack_note_arrival(cn_tcp *tcb, const struct arrived *arrived, bool selective,
                        struct ack_info *ack);
 
+/* The same for an ACK whose parts all came in order, and were sent once: only the last matters. */
+void rack_note_in_order(cn_tcp *tcb, const struct arrived *last, uint32_t rtt);
+
 /* Steps 4 and 5 of 6.2, which mark data lost: after an ACK or when the reordering timer expires. */
 void rack_detect_loss(cn_tcp *tcb, struct ack_info *ack);
 

@@ -222,3 +222,17 @@ bool recovery_is_idle(const cn_tcp *tcb)
            !flight->tail.outstanding && !flight->tail.needs_rtt_sample &&
            !(flight->undo.possible && flight->undo.unexplained && tcb_uses(tcb, CN_FEATURE_SACK));
 }
+
+bool recovery_is_untroubled(const cn_tcp *tcb)
+{
+    const struct flight *flight = tcb->flight;
+    const struct recovery *recovery = &flight->recovery;
+    const struct rack *rack = &flight->rack;
+    return flight->board.flying_bytes == flight_size(tcb) && !flight->board.retransmitting_bytes &&
+           recovery->phase == CN_PHASE_OPEN && !recovery->has_point && !recovery->duplicates &&
+           !recovery->duplicate_bytes && !flight->undo.possible && flight->frto.step == FRTO_OFF &&
+           !flight->tail.due && !flight->tail.outstanding && !flight->tail.needs_rtt_sample &&
+           !flight->probe_length && !rack->in_dsack_round && !rack->sacked_segments &&
+           rack->timer_at == CN_NEVER &&
+           (!tcb_uses(tcb, CN_FEATURE_SACK) || seq_le(rack->fack, tcb->snd.una));
+}

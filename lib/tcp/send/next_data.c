@@ -181,6 +181,14 @@ static bool send_new(cn_tcp *tcb)
     return true;
 }
 
+bool send_short_segment(cn_tcp *tcb, uint32_t length)
+{
+    if (!begin_flight(tcb) || !send_fresh(tcb, length, tcb->snd.mss))
+        return false;
+    tlp_schedule(tcb);
+    return true;
+}
+
 /* RFC 8985 7.3: new data if there is any, or else the last segment again; cwnd does not apply. */
 static NOINLINE bool send_tail_probe(cn_tcp *tcb)
 {

@@ -8,4 +8,8 @@
 /* Sends one burst, of up to 64 KiB. False if nothing may be sent now. */
 bool send_next_data(cn_tcp *tcb);
 
+/* For the fast path: sends the last `length` sequence numbers, which the caller knows may go. False
+ * if that has to wait for memory. */
+bool send_short_segment(cn_tcp *tcb, uint32_t length);
+
 #endif

@@ -6,6 +6,7 @@
 #include "tcp/core/mtu.h"
 #include "tcp/core/timestamps.h"
 #include "tcp/core/window.h"
+#include "tcp/send/fast_send.h"
 #include "tcp/send/transmit.h"
 
 static const struct cn_address *first_hop(const cn_tcp *tcb)
@@ -112,17 +113,6 @@ uint32_t send_syn(cn_tcp *tcb, const struct fast_open_cookie *cookie, uint32_t l
     return text.length;
 }
 
-/* Flags that only some of a burst's segments have. */
-static unsigned flags_for(const cn_tcp *tcb, const struct burst *burst, uint32_t seq,
-                          uint32_t length)
-{
-    bool fin = fin_queued(tcb) && burst->seq + burst->length == send_end(tcb) &&
-               seq + length == queue_end(&tcb->snd.queue);
-    bool push = seq_gt(tcb->snd.push, seq) && seq_le(tcb->snd.push, seq + length);
-    bool reduced = tcb->cwr_due && burst->is_new && length; /* RFC 3168 6.1.2 */
-    return (fin ? TCP_FIN : 0U) | (push ? TCP_PSH : 0U) | (reduced ? TCP_CWR : 0U);
-}
-
 static void send_segments(cn_tcp *tcb, const struct burst *burst, struct envelope *envelope,
                           struct tcp_header *header)
 {
@@ -148,7 +138,7 @@ static void send_segments(cn_tcp *tcb, const struct burst *burst, struct envelop
     } while (text.position != end);
 }
 
-void send_burst(cn_tcp *tcb, const struct burst *burst)
+static HOT NOINLINE void send_any_burst(cn_tcp *tcb, const struct burst *burst)
 {
     struct tcp_header header;
     begin_ack(tcb, &header, burst->seq);
@@ -157,12 +147,18 @@ void send_burst(cn_tcp *tcb, const struct burst *burst)
                        min32(option_room(&header), excess(burst->segment_size, burst->length)), 0);
     struct envelope envelope;
     if (address_envelope(tcb, &envelope)) {
-        /* RFC 3168 6.1.4 and 6.1.5: only new data may be marked. */
-        if (invites_ecn(tcb) && burst->is_new && burst->seq != queue_end(&tcb->snd.queue) &&
-            !(tcb->options->congestion->flags & CN_CONGESTION_NO_ECN))
+        if (is_ecn_capable(tcb, burst))
             envelope.ip.tos |= ECN_ECT0;
         send_segments(tcb, burst, &envelope, &header);
     }
+}
+
+void send_burst(cn_tcp *tcb, const struct burst *burst)
+{
+    if (likely(fast_send_applies(tcb)))
+        fast_send_burst(tcb, burst);
+    else
+        send_any_burst(tcb, burst);
     ack_was_sent(tcb, true);
 }
 
@@ -174,7 +170,7 @@ static uint32_t acceptable_seq(const cn_tcp *tcb)
     return shrunk ? edge : tcb->snd.nxt;
 }
 
-static void send_bare(cn_tcp *tcb, uint32_t seq, uint32_t older)
+static NOINLINE void send_bare(cn_tcp *tcb, uint32_t seq, uint32_t older)
 {
     struct tcp_header header;
     begin_ack(tcb, &header, seq);
@@ -184,9 +180,12 @@ static void send_bare(cn_tcp *tcb, uint32_t seq, uint32_t older)
     send_header(tcb, &header, NULL);
 }
 
-NOINLINE void send_ack(cn_tcp *tcb, uint32_t older)
+HOT NOINLINE void send_ack(cn_tcp *tcb, uint32_t older)
 {
-    send_bare(tcb, acceptable_seq(tcb), older);
+    if (fast_send_applies(tcb))
+        fast_send_bare(tcb, acceptable_seq(tcb), TCP_ACK);
+    else
+        send_bare(tcb, acceptable_seq(tcb), older);
     ack_was_sent(tcb, false);
 }
 

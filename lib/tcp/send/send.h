@@ -3,17 +3,7 @@
 #ifndef TCP_SEND_SEND_H
 #define TCP_SEND_SEND_H
 
-#include "tcp/core/tcb.h"
-#include "wire/tcp.h"
-
-/* Consecutive segments. */
-struct burst {
-    struct queue_cursor *cursor;
-    uint32_t seq;
-    uint32_t length; /* in sequence numbers, so a FIN counts */
-    uint32_t segment_size;
-    bool is_new;
-};
+#include "tcp/send/burst.h"
 
 /* Brings tcb->path up to date, and the segment size with it. */
 enum cn_error send_find_path(cn_tcp *tcb);

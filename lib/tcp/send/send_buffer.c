@@ -20,6 +20,16 @@ uint32_t send_buffer_room(const cn_tcp *tcb)
     return excess(send_buffer_limit(tcb), tcb->snd.queue.length);
 }
 
+uint32_t send_buffer_takes(const cn_tcp *tcb, size_t length)
+{
+    const struct tcp_settings *settings = &tcb->layer->settings;
+    size_t wanted = tcb->snd.queue.length + min_size(length, QUEUE_PROGRESS_BUFFER + 1);
+    bool is_little = uses_fast_path(tcb) && wanted <= QUEUE_PROGRESS_BUFFER &&
+                     wanted <= settings->max_send_buffer && !tcb->options->send_buffer &&
+                     !tcb->options->unsent_limit; /* so no limit can be as low */
+    return (uint32_t)(is_little ? length : min_size(length, send_buffer_room(tcb)));
+}
+
 void send_buffer_offer_room(cn_tcp *tcb)
 {
     if (!tcb->snd.wants_room || tcb->snd.starved)

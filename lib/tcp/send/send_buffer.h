@@ -10,6 +10,9 @@ uint32_t send_buffer_limit(const cn_tcp *tcb);
 /* How much more it takes now. */
 uint32_t send_buffer_room(const cn_tcp *tcb);
 
+/* As much of `length` as there is room for. */
+uint32_t send_buffer_takes(const cn_tcp *tcb, size_t length);
+
 /* Tells a user who is waiting, once there is enough room to be worth the wake-up. */
 void send_buffer_offer_room(cn_tcp *tcb);
 

@@ -141,7 +141,7 @@ static void choose_main_timer(cn_tcp *tcb)
     clocks->purpose = (uint8_t)purpose;
 }
 
-static NOINLINE void run_due(cn_tcp *tcb)
+static COLD void run_due(cn_tcp *tcb)
 {
     cn_time now = now_of(tcb);
     if (give_up_at(tcb) <= now) {
@@ -177,7 +177,7 @@ static cn_time main_timeout(const cn_tcp *tcb)
                                       tcb->clocks.probes); /* SHLD-29, SHLD-30 */
 }
 
-void timeouts_arm(cn_tcp *tcb)
+HOT NOINLINE void timeouts_arm(cn_tcp *tcb)
 {
     struct clocks *clocks = &tcb->clocks;
     choose_main_timer(tcb);
@@ -197,5 +197,33 @@ void timeouts_arm(cn_tcp *tcb)
         min64(min64(earliest, pacer_deadline(tcb)), min64(give_up_at(tcb), keep_alive_at(tcb)));
     if (tcb->flight)
         earliest = min64(earliest, min64(tcb->flight->rack.timer_at, tcb->flight->tail.timer_at));
+    timer_set(&runtime_of(tcb)->timers, &tcb->timer, earliest);
+}
+
+bool timeouts_are_usual(const cn_tcp *tcb)
+{
+    const struct clocks *clocks = &tcb->clocks;
+    return clocks->retry_at == CN_NEVER && !tcb->snd.starved && clocks->probes == 0 &&
+           (flight_size(tcb) == 0 ||
+            (clocks->purpose == FOR_RETRANSMISSION && clocks->retransmit_at != CN_NEVER));
+}
+
+void timeouts_arm_usual(cn_tcp *tcb)
+{
+    struct clocks *clocks = &tcb->clocks;
+    cn_time earliest = tcb->acks.due_at;
+    if (flight_size(tcb)) {
+        earliest = min64(earliest, min64(clocks->retransmit_at, tcb->flight->tail.timer_at));
+    } else {
+        clocks->purpose = FOR_SWS_OVERRIDE;
+        clocks->retransmit_at = CN_NEVER;
+        earliest = min64(earliest, keep_alive_at(tcb));
+    }
+    if (flight_size(tcb) || tcb->orphan) {
+        clocks->waiting_since = min64(clocks->waiting_since, now_of(tcb));
+        earliest = min64(earliest, give_up_at(tcb));
+    } else {
+        clocks->waiting_since = CN_NEVER;
+    }
     timer_set(&runtime_of(tcb)->timers, &tcb->timer, earliest);
 }

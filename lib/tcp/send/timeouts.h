@@ -10,4 +10,10 @@ void timeouts_run(cn_tcp *tcb);
 /* Starts and stops timers to suit what is outstanding, and sets the wheel for the earliest. */
 void timeouts_arm(cn_tcp *tcb);
 
+/* Whether the only timers that matter are those for retransmission, a tail probe, a delayed ACK,
+ * a keep-alive and giving up. Then, with all data sent and the window open, timeouts_arm_usual does
+ * what timeouts_arm would. */
+bool timeouts_are_usual(const cn_tcp *tcb);
+void timeouts_arm_usual(cn_tcp *tcb);
+
 #endif

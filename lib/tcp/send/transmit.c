@@ -32,7 +32,7 @@ void text_locate(struct text_source *text)
     text->length = min32(text->length, covered);
 }
 
-static void attach_text(struct outgoing *out, const struct text_source *text)
+void text_attach(struct outgoing *out, const struct text_source *text)
 {
     struct cn_buffer *buffer = text->cursor->buffer;
     uint32_t skip = text->position - buffer->position;
@@ -62,7 +62,7 @@ void transmit_segment(struct envelope *envelope, const struct tcp_header *header
     if (!out)
         return;
     if (length) {
-        attach_text(out, text);
+        text_attach(out, text);
         if (text->segment_size && length > text->segment_size) {
             out->packet.offload.segment_size = text->segment_size;
             out->packet.offload.family = (uint8_t)envelope->ip.source.family;
@@ -103,5 +103,5 @@ NOINLINE void transmit_reset_for(const struct segment *seg)
         reset.flags |= TCP_ACK;
         reset.ack = seg->header.seq + segment_length(seg);
     }
-    transmit_reply(seg->datagram->iface->ip, &seg->flow, &reset, 0, 0);
+    transmit_reply(seg->ip, &seg->flow, &reset, 0, 0);
 }

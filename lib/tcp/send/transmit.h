@@ -28,6 +28,9 @@ void envelope_init(struct envelope *envelope, const struct ip_path *path, const 
 /* Finds the text in its queue, and shortens it to what one packet can refer to. */
 void text_locate(struct text_source *text);
 
+/* Makes the packet refer to text that has been located. */
+void text_attach(struct outgoing *out, const struct text_source *text);
+
 /* `text` is NULL, or has been located. Without memory the segment is lost, as it might be on the
  * wire. */
 void transmit_segment(struct envelope *envelope, const struct tcp_header *header,

@@ -28,8 +28,9 @@ static void note_queued(cn_tcp *tcb, uint32_t length, uint32_t flags)
     if (flags & CN_SEND_URGENT) {
         tcb->snd.up = queue_end(&tcb->snd.queue);
         tcb->probe_due |= is_synchronized(tcb) && tcb->snd.wnd == 0; /* the pointer need not wait */
+        tcb_wake(tcb);
     }
-    tcb_wake(tcb);
+    tcb_give_turn(tcb);
 }
 
 HOT ptrdiff_t cn_tcp_send(cn_tcp *tcb, const void *data, size_t length, uint32_t flags)
@@ -39,7 +40,7 @@ HOT ptrdiff_t cn_tcp_send(cn_tcp *tcb, const void *data, size_t length, uint32_t
     if (error)
         return error;
     rate_check_app_limited(tcb);
-    struct payload payload = {data, (uint32_t)min_size(length, send_buffer_room(tcb)), NULL};
+    struct payload payload = {data, send_buffer_takes(tcb, length), NULL};
     uint32_t taken = queue_append(&tcb->snd.queue, memory_of(tcb), payload, NEED_SEND);
     if (taken < length)
         wait_for_room(tcb, taken < payload.length);
