@@ -42,6 +42,12 @@ function(add_single_test name objects)
   endif()
 endfunction()
 
+# The usual segment takes the fast path, so the plain one is tested apart, as plain_NAME.
+function(add_plain_test name)
+  add_test(NAME plain_${name} COMMAND ${ARGN})
+  set_tests_properties(plain_${name} PROPERTIES ENVIRONMENT CATENET_TEST_PLAIN=1 TIMEOUT 300)
+endfunction()
+
 file(GLOB simulation_sources CONFIGURE_DEPENDS simulation/*.c)
 add_library(simulation_objects OBJECT ${simulation_sources})
 target_link_libraries(simulation_objects PUBLIC test_support)
@@ -53,6 +59,7 @@ add_single_test(simulation simulation_objects)
 file(GLOB_RECURSE scripts CONFIGURE_DEPENDS scripts/*.pkt)
 add_test(NAME scripts COMMAND drill ${scripts})
 add_single_test(scripts drill_objects ${scripts})
+add_plain_test(scripts drill ${scripts})
 
 # Tests of lib/base reach inside the library; all the others use it as an embedder does.
 add_library(test_rig STATIC unit/rig.c unit/early_rig.c unit/cc_rig.c unit/spy_rig.c)
@@ -82,6 +89,9 @@ foreach(source ${units})
     if(NOT (unit STREQUAL tcp_paths AND CATENET_COMMAND)) # slow: only where nothing else is tested
       add_single_test(${unit} ${unit}_objects)
     endif()
+  endif()
+  if(unit MATCHES "^(tcp_|ip_)" AND NOT unit MATCHES "_paths?$")
+    add_plain_test(${unit} ${unit})
   endif()
   add_test(NAME ${unit} COMMAND ${unit})
   set_tests_properties(${unit} PROPERTIES TIMEOUT 300)

@@ -83,7 +83,7 @@ static void keep(struct byte_queue *queue, struct payload payload)
 }
 
 static HOT NOINLINE uint32_t append_copy(struct byte_queue *queue, struct memory *memory,
-                                     struct payload payload, enum need need)
+                                         struct payload payload, enum need need)
 {
     uint32_t total = payload.length;
     while (payload.length &&

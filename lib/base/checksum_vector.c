@@ -12,7 +12,8 @@ struct lanes {
     __m256i whole, upper;
 };
 
-__attribute__((target("avx2"))) static inline void add_lanes(struct lanes *sum, __m256i a, __m256i b)
+__attribute__((target("avx2"))) static inline void add_lanes(struct lanes *sum, __m256i a,
+                                                             __m256i b)
 {
     sum->whole = _mm256_add_epi64(sum->whole, _mm256_add_epi64(a, b));
     sum->upper = _mm256_add_epi64(

@@ -45,8 +45,8 @@ void random_init(struct random *random, const uint8_t seed[CN_SEED_SIZE])
         (struct random){.key = {load_little_endian(seed, 8), load_little_endian(seed + 8, 8)}};
 }
 
-HOT NOINLINE uint64_t random_keyed(const struct random *random, enum secret_use use, const uint8_t *data,
-                      size_t length)
+HOT NOINLINE uint64_t random_keyed(const struct random *random, enum secret_use use,
+                                   const uint8_t *data, size_t length)
 {
     uint64_t k0 = random->key[0], k1 = random->key[1] ^ (uint64_t)use << 56;
     uint64_t v[4] = {k0 ^ 0x736f6d6570736575, k1 ^ 0x646f72616e646f6d, k0 ^ 0x6c7967656e657261,

@@ -1,7 +1,6 @@
 #include "base/runtime.h"
 
 #include "base/bytes.h"
-#include "base/profile.h"
 
 void runtime_init(struct runtime *runtime, const struct memory *memory,
                   const uint8_t seed[CN_SEED_SIZE])

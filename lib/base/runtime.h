@@ -5,6 +5,7 @@
 #include "base/checksum.h"
 #include "base/hash_table.h"
 #include "base/list.h"
+#include "base/profile.h"
 #include "base/timer.h"
 
 #include <catenet/counters.h>
@@ -66,9 +67,10 @@ static inline void runtime_set_time(struct runtime *runtime, cn_time now)
     if (now <= runtime->now || now == CN_NEVER)
         return;
     runtime->now = now;
-    if (now < runtime->millisecond_ends)
+    if (HAS_FAST_PATH && likely(now < runtime->millisecond_ends))
         return;
-    runtime->millisecond_ends = (now / CN_MILLISECOND + 1) * CN_MILLISECOND;
+    if (HAS_FAST_PATH)
+        runtime->millisecond_ends = (now / CN_MILLISECOND + 1) * CN_MILLISECOND;
     runtime->millisecond = (uint32_t)(now / CN_MILLISECOND);
     runtime->second = (uint32_t)(now / CN_SECOND);
 }

@@ -63,7 +63,8 @@ static void unlink_timer(struct timer_wheel *wheel, struct timer *timer)
 }
 
 /* Most deadlines are only put off a little. */
-static bool stays_in_slot(const struct timer_wheel *wheel, const struct timer *timer, cn_time deadline)
+static bool stays_in_slot(const struct timer_wheel *wheel, const struct timer *timer,
+                          cn_time deadline)
 {
     unsigned slot_bits = HAS_FAST_PATH ? place_for(wheel, timer->deadline).level * WHEEL_BITS : 0;
     return (deadline ^ timer->deadline) >> slot_bits == 0 && deadline != CN_NEVER;

@@ -162,7 +162,8 @@ static struct payload contents_of(const cn_interface *iface, const struct cn_fra
 {
     bool keepable = frame->buffer && frame->buffer->memory == &iface->ip->runtime->memory &&
                     lies_in_buffer(frame);
-    return (struct payload){frame->data, saturate32(frame->length), keepable ? frame->buffer : NULL};
+    return (struct payload){frame->data, saturate32(frame->length),
+                            keepable ? frame->buffer : NULL};
 }
 
 bool ip_unwrap(const cn_interface *iface, const struct cn_frame *frame, struct payload *packet)
@@ -181,7 +182,8 @@ bool ip_unwrap(const cn_interface *iface, const struct cn_frame *frame, struct p
 HOT NOINLINE bool ip_admits(const cn_interface *iface, const struct flow *flow)
 {
     const struct cn_address *ours = &flow->local.address, *theirs = &flow->remote.address;
-    if ((address_is_loopback(ours) || address_is_loopback(theirs)) && !interface_has_loopback(iface))
+    if ((address_is_loopback(ours) || address_is_loopback(theirs)) &&
+        !interface_has_loopback(iface))
         return false;
     return ip_is_host(iface->ip, theirs) &&
            (ip_has(iface->ip, ours) || (iface->flags & CN_INTERFACE_ANY_ADDRESS &&

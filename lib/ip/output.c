@@ -5,9 +5,9 @@
 #include "ip/path_mtu.h"
 #include "ip/route.h"
 
-HOT NOINLINE enum cn_error ip_path_find(struct ip_layer *ip, struct ip_path *path, cn_interface *only,
-                                    const struct cn_address *source,
-                                    const struct cn_address *destination)
+HOT NOINLINE enum cn_error ip_path_find(struct ip_layer *ip, struct ip_path *path,
+                                        cn_interface *only, const struct cn_address *source,
+                                        const struct cn_address *destination)
 {
     struct hop hop;
     *path = (struct ip_path){0};

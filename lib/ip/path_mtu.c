@@ -3,7 +3,8 @@
 uint16_t path_mtu_limit(const struct ip_layer *ip, const struct cn_address *destination,
                         uint16_t link_mtu, bool only_proven)
 {
-    for (size_t i = 0; i < PATH_MTU_ENTRIES; i++) {
+    /* Entries are taken in order, so the first that was never used ends the search. */
+    for (size_t i = 0; i < PATH_MTU_ENTRIES && ip->path_mtus[i].expires; i++) {
         const struct path_mtu *entry = &ip->path_mtus[i];
         if (entry->expires > ip->runtime->now && (entry->proven || !only_proven) &&
             address_same(&entry->destination, destination))

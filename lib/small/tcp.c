@@ -1,4 +1,5 @@
 /* In place of the files of lib/tcp that the small profile leaves out. */
+#include "tcp/tcp.h"
 #include "tcp/cc/cubic.h"
 #include "tcp/cc/delivery_rate.h"
 #include "tcp/cc/pacer.h"
@@ -12,7 +13,6 @@
 #include "tcp/recovery/tail_loss_probe.h"
 #include "tcp/recovery/undo.h"
 #include "tcp/send/fast_send.h"
-#include "tcp/tcp.h"
 
 /* cc/cubic.c */
 
@@ -31,9 +31,10 @@ void cubic_on_signal(struct cn_sender *sender, enum cn_congestion_signal signal)
 
 /* fast_input.c, fast_output.c, fast_ack.c and fast_send.c: every packet takes the plain path. */
 
-bool tcp_fast_input(struct tcp_layer *layer, const cn_interface *iface, const struct cn_frame *frame)
+size_t tcp_fast_input(struct tcp_layer *layer, const cn_interface *iface,
+                      const struct cn_frame *frames, size_t count)
 {
-    return false;
+    return 0;
 }
 
 bool tcp_fast_turn(cn_tcp *tcb)
@@ -48,6 +49,11 @@ bool fast_ack_applies(const cn_tcp *tcb, const struct segment *seg)
 
 void fast_ack_take(cn_tcp *tcb, uint32_t advanced)
 {
+}
+
+bool segments_are_simple(const cn_tcp *tcb)
+{
+    return false;
 }
 
 bool fast_send_applies(const cn_tcp *tcb)
@@ -164,6 +170,11 @@ uint64_t pacer_rate(const cn_tcp *tcb)
 
 void pacer_begin_turn(cn_tcp *tcb)
 {
+}
+
+bool pacer_is_ready(const cn_tcp *tcb)
+{
+    return true;
 }
 
 uint32_t pacer_allowance(cn_tcp *tcb, uint32_t wanted)

@@ -106,7 +106,8 @@ static void deliver(cn_stack *stack, const struct datagram *datagram)
     }
 }
 
-static HOT NOINLINE void take_frame(cn_stack *stack, cn_interface *iface, const struct cn_frame *frame)
+static HOT NOINLINE void take_frame(cn_stack *stack, cn_interface *iface,
+                                    const struct cn_frame *frame)
 {
     struct datagram datagram;
     if (ip_input(iface, frame, &datagram))
@@ -118,12 +119,15 @@ HOT void cn_input(cn_interface *iface, cn_time now, const struct cn_frame *frame
 {
     cn_stack *stack = CONTAINER_OF(iface->ip, cn_stack, ip);
     set_time(stack, now);
-    for (const struct cn_frame *frame = frames; count > 0; frame++, count--) {
-        stack->runtime.counters[CN_COUNT_PACKETS_IN]++;
-        stack->runtime.counters[CN_COUNT_BYTES_IN] += frame->length;
-        trace_set_frame(&stack->runtime, frame);
-        if (!tcp_fast_input(&stack->tcp, iface, frame))
-            take_frame(stack, iface, frame);
+    for (size_t taken; count > 0; frames += taken, count -= taken) {
+        trace_set_frame(&stack->runtime, frames);
+        taken = tcp_fast_input(&stack->tcp, iface, frames, count);
+        if (taken == 0) {
+            take_frame(stack, iface, frames);
+            taken = 1;
+        }
+        stack->runtime.counters[CN_COUNT_PACKETS_IN] += taken;
+        stack->runtime.counters[CN_COUNT_BYTES_IN] += taken * frames->length; /* all as long */
     }
     trace_set_frame(&stack->runtime, NULL);
 }
@@ -138,11 +142,9 @@ static bool give_tcp_a_turn(cn_stack *stack)
     return taken;
 }
 
-HOT size_t cn_output(cn_stack *stack, cn_time now, const struct cn_packet **packets, size_t max)
+static HOT NOINLINE size_t make_packets(cn_stack *stack, const struct cn_packet **packets,
+                                        size_t max)
 {
-    set_time(stack, now);
-    outbox_reclaim(&stack->ip);
-    wheel_advance(&stack->runtime.timers, stack->runtime.now);
     for (struct ip_report report; icmp_next_undelivered(&stack->ip, &report);)
         deliver_report(stack, &report);
     size_t made = 0;
@@ -155,6 +157,18 @@ HOT size_t cn_output(cn_stack *stack, cn_time now, const struct cn_packet **pack
         }
     }
     return made;
+}
+
+HOT size_t cn_output(cn_stack *stack, cn_time now, const struct cn_packet **packets, size_t max)
+{
+    set_time(stack, now);
+    outbox_reclaim(&stack->ip);
+    wheel_advance(&stack->runtime.timers, stack->runtime.now);
+    if (!HAS_FAST_PATH || stack->ip.outbox.count || !list_empty(&stack->tcp.awake) ||
+        !list_empty(&stack->ip.neighbours.undelivered))
+        return make_packets(stack, packets, max);
+    stack->packets_until_turn = max ? 1 : stack->packets_until_turn; /* as after an empty turn */
+    return 0;
 }
 
 cn_time cn_deadline(const cn_stack *stack)
@@ -221,8 +235,8 @@ void cn_interface_remove(cn_interface *iface)
 }
 
 HOT enum cn_error cn_tcp_connect(cn_stack *stack, const struct cn_endpoint *local,
-                             const struct cn_endpoint *remote, const struct cn_tcp_options *options,
-                             cn_tcp **tcp)
+                                 const struct cn_endpoint *remote,
+                                 const struct cn_tcp_options *options, cn_tcp **tcp)
 {
     return tcp_connect(&stack->tcp, local, remote, options, tcp);
 }

@@ -73,8 +73,7 @@ static bool is_held_keep_alive(const cn_tcp *tcb, const struct segment *seg)
 }
 
 /* Data is always answered, since it may be a retransmission whose ACK was lost. */
-static COLD bool answer_unacceptable(cn_tcp *tcb, const struct segment *seg,
-                                         enum cn_counter reason)
+static COLD bool answer_unacceptable(cn_tcp *tcb, const struct segment *seg, enum cn_counter reason)
 {
     uint32_t end = seg->header.seq + seg->sent_length;
     if (segment_has(seg, TCP_RST))
@@ -309,7 +308,7 @@ static void arrive_as_predicted(cn_tcp *tcb, struct segment *seg)
         tcb_wake(tcb);
 }
 
-void segment_arrives(cn_tcp *tcb, struct segment *seg)
+bool segment_arrives(cn_tcp *tcb, struct segment *seg)
 {
     if (tcb->flight && tcb->flight->board.flying.root &&
         tcb->snd.queue.first) { /* what an ACK will touch */
@@ -317,9 +316,11 @@ void segment_arrives(cn_tcp *tcb, struct segment *seg)
         prefetch(tcb->flight->board.flying.root, sizeof(struct sent));
         prefetch(tcb->snd.queue.first, 1);
     }
-    if (likely(is_predicted(tcb, seg)))
+    bool predicted = is_predicted(tcb, seg);
+    if (likely(predicted))
         arrive_as_predicted(tcb, seg);
     else
         arrive_step_by_step(tcb, seg);
     assert_invariants(tcb);
+    return predicted;
 }

@@ -5,7 +5,8 @@
 #include "tcp/core/segment.h"
 #include "tcp/core/tcb.h"
 
-void segment_arrives(cn_tcp *tcb, struct segment *seg);
+/* Returns whether it was the next in order, and had nothing unusual about it. */
+bool segment_arrives(cn_tcp *tcb, struct segment *seg);
 
 /* Cuts off what lies outside the receive window. */
 void arrive_trim(cn_tcp *tcb, struct segment *seg);

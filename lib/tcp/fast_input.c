@@ -2,14 +2,15 @@
  * connection's own leave. It stands for ip/input.c and input.c, and leaves every drop to them. */
 #include "ip/input.h"
 #include "tcp/arrive.h"
+#include "tcp/receive/text.h"
 #include "tcp/tcp.h"
 #include "wire/simple_segment.h"
 
 static bool is_for(const cn_tcp *tcb, const struct simple_segment *simple)
 {
     const struct flow *flow = &tcb->flow;
-    return flow->local.port == (uint16_t)simple->ports && flow->remote.port == simple->ports >> 16 &&
-           is_ipv4(flow->local.address.family) &&
+    return flow->local.port == (uint16_t)simple->ports &&
+           flow->remote.port == simple->ports >> 16 && is_ipv4(flow->local.address.family) &&
            memcmp(flow->local.address.bytes, simple->destination, 4) == 0 &&
            memcmp(flow->remote.address.bytes, simple->source, 4) == 0;
 }
@@ -59,26 +60,79 @@ static void describe(struct segment *seg, const struct simple_segment *simple)
     seg->sent_length = simple->text_length + (simple->flags & TCP_FIN);
 }
 
-bool tcp_fast_input(struct tcp_layer *layer, const cn_interface *iface, const struct cn_frame *frame)
+/* MUST-3. `sum` is of all but the text. */
+static bool has_good_checksum(const struct tcp_layer *layer, const struct cn_frame *frame,
+                              const struct payload *text, uint64_t sum)
+{
+    return frame->offload.checksum != CN_CHECKSUM_PRESENT ||
+           sum_fold(sum + (text->length ? layer->runtime->sum(text->data, text->length) : 0)) ==
+               0xffff;
+}
+
+/* The first segment of a run, after it has been taken. */
+struct run {
+    const struct cn_frame *frame;
+    const uint8_t *packet;
+    struct simple_segment simple;
+    uint64_t sum;
+};
+
+/* Whether its like would tell the connection nothing new, but for the text. A trace point must be
+ * able to name each frame. */
+static bool may_join(const cn_tcp *tcb, const struct simple_segment *first)
+{
+    return !tcb->flight && tcb->snd.wl1 == first->seq && tcb->snd.wl2 == first->ack &&
+           !is_tracing(runtime_of(tcb));
+}
+
+/* Like GRO, but that each segment's text is queued by itself. Returns how many frames it took. */
+static HOT NOINLINE size_t take_rest_of_run(cn_tcp *tcb, struct segment *seg, const struct run *run,
+                                            const struct cn_frame *frames, size_t count)
+{
+    uint32_t length = run->simple.text_length, headers = simple_header_length(&run->simple);
+    size_t taken = 0;
+    for (const struct cn_frame *frame = frames; taken < count; frame++, taken++) {
+        uint64_t sum = run->sum;
+        if (tcb->rcv.nxt != seg->header.seq + length || length > receive_window(tcb) ||
+            frame->length != run->frame->length ||
+            frame->offload.segment_size != seg->segment_size ||
+            !ip_unwrap(tcb->path.iface, frame, &seg->text) ||
+            !simple_follows(seg->text.data, run->packet, &run->simple, tcb->rcv.nxt, &sum))
+            break;
+        seg->text = (struct payload){seg->text.data + headers, length, seg->text.buffer};
+        if (!has_good_checksum(tcb->layer, frame, &seg->text, sum))
+            break;
+        seg->header.seq = tcb->snd.wl1 = tcb->rcv.nxt;
+        take_text(tcb, seg);
+    }
+    return taken;
+}
+
+size_t tcp_fast_input(struct tcp_layer *layer, const cn_interface *iface,
+                      const struct cn_frame *frames, size_t count)
 {
     struct simple_segment simple;
     struct segment seg;
+    struct payload packet;
     uint64_t sum;
-    if (!layer->settings.fast_path || !ip_unwrap(iface, frame, &seg.text) ||
-        !(seg.text.data = simple_parse(seg.text.data, seg.text.length, &simple, &sum)))
-        return false;
+    if (!layer->settings.fast_path || !ip_unwrap(iface, frames, &packet) ||
+        !(seg.text.data = simple_parse(packet.data, packet.length, &simple, &sum)))
+        return 0;
     describe(&seg, &simple);
+    seg.text.buffer = packet.buffer;
     cn_tcp *tcb = find_connection(layer, &simple);
-    if (!tcb || !is_admitted(tcb, iface))
-        return false;
-    if (frame->offload.checksum == CN_CHECKSUM_PRESENT) { /* MUST-3 */
-        sum += seg.text.length ? layer->runtime->sum(seg.text.data, seg.text.length) : 0;
-        if (sum_fold(sum) != 0xffff)
-            return false;
-    }
+    if (!tcb || !is_admitted(tcb, iface) || !has_good_checksum(layer, frames, &seg.text, sum))
+        return 0;
     seg.flow = tcb->flow;
     seg.ip = layer->ip;
-    seg.segment_size = frame->offload.segment_size;
-    segment_arrives(tcb, &seg);
-    return true;
+    seg.segment_size = frames->offload.segment_size;
+    if (!segment_arrives(tcb, &seg) || count == 1 || seg.sent_length == 0 ||
+        frames[1].length != frames->length)
+        return 1;
+    /* Parsing again costs less than keeping all that through the common case of a lone segment. */
+    struct run run = {.frame = frames, .packet = packet.data};
+    (void)simple_parse(packet.data, packet.length, &run.simple, &run.sum);
+    return 1 + (may_join(tcb, &run.simple)
+                    ? take_rest_of_run(tcb, &seg, &run, frames + 1, count - 1)
+                    : 0);
 }

@@ -58,7 +58,7 @@ void tcp_input(struct tcp_layer *layer, const struct datagram *datagram)
         return;
     cn_tcp *tcb = tcb_find(layer, &seg.flow);
     if (tcb && tcb->state != CN_TCP_LISTEN)
-        segment_arrives(tcb, &seg);
+        (void)segment_arrives(tcb, &seg);
     else if (!tcb || !held_syn_input(tcb, &seg))
         arrive_without_connection(layer, &seg);
 }

@@ -108,7 +108,7 @@ static void open_from_cookie(cn_listener *listener, const struct segment *syn, s
     handshake_set_iss(tcb, ack->header.ack - 1);
     tcb->snd.nxt++;
     (void)window_offer_in_syn(tcb);
-    segment_arrives(tcb, ack);
+    (void)segment_arrives(tcb, ack);
 }
 
 /* False if the segment has nothing to do with a cookie of ours. */

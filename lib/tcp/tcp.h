@@ -25,9 +25,11 @@ enum cn_error tcp_listen(struct tcp_layer *layer, const struct cn_endpoint *loca
 /* input.c */
 void tcp_input(struct tcp_layer *layer, const struct datagram *datagram);
 
-/* fast_input.c: false, with nothing done, if the frame must take the way through ip_input. */
-bool tcp_fast_input(struct tcp_layer *layer, const cn_interface *iface,
-                    const struct cn_frame *frame);
+/* fast_input.c: takes the first of `count` frames and perhaps some of its length that follow, and
+ * returns how many. That is 0, with nothing done, if the first must take the way through ip_input.
+ */
+size_t tcp_fast_input(struct tcp_layer *layer, const cn_interface *iface,
+                      const struct cn_frame *frames, size_t count);
 
 /* icmp_error.c */
 void tcp_icmp_error(struct tcp_layer *layer, const struct ip_report *report);

@@ -59,18 +59,18 @@ static uint32_t parse_simple_ipv6(const uint8_t *data, size_t length,
 const uint8_t *simple_parse(const uint8_t *data, size_t length, struct simple_segment *segment,
                             uint64_t *sum)
 {
-    if (length < IPV4_HEADER + TCP_HEADER)
+    size_t ip_length = length && data[0] == PLAIN_IPV4 ? IPV4_HEADER : IPV6_HEADER;
+    if (length < ip_length + TCP_HEADER || data[ip_length + 13] & (TCP_SYN | TCP_RST | TCP_URG))
         return NULL;
-    uint32_t tcp_length = data[0] == PLAIN_IPV4 ? parse_simple_ipv4(data, length, segment)
-                                                : parse_simple_ipv6(data, length, segment);
+    uint32_t tcp_length = ip_length == IPV4_HEADER ? parse_simple_ipv4(data, length, segment)
+                                                   : parse_simple_ipv6(data, length, segment);
     if (tcp_length < TCP_HEADER)
         return NULL;
-    const uint8_t *tcp = data + (segment->is_ipv4 ? IPV4_HEADER : IPV6_HEADER);
+    const uint8_t *tcp = data + ip_length;
     uint32_t control = load32(tcp + 12), header_length = control >> 28 << 2;
     segment->flags = (uint8_t)(control >> 16);
     segment->has_timestamps = header_length != TCP_HEADER;
-    if (segment->flags & (TCP_SYN | TCP_RST | TCP_URG) || header_length > tcp_length ||
-        header_length != simple_tcp_length(segment) ||
+    if (header_length > tcp_length || header_length != simple_tcp_length(segment) ||
         (segment->has_timestamps && load32(tcp + TCP_HEADER) != TIMESTAMPS_PREFIX))
         return NULL;
     segment->ports = load32(tcp);
@@ -83,6 +83,28 @@ const uint8_t *simple_parse(const uint8_t *data, size_t length, struct simple_se
     *sum = sum_addresses(segment) + PROTOCOL_TCP + tcp_length + sum_tcp_header(segment, control) +
            load32(tcp + TCP_CHECKSUM_AT);
     return tcp + header_length;
+}
+
+static bool same_ipv4_header(const uint8_t *a, const uint8_t *b)
+{
+    uint32_t sum = (uint32_t)load16(a + 4) + load16(a + 10),
+             wanted = (uint32_t)load16(b + 4) + load16(b + 10);
+    return memcmp(a, b, 4) == 0 && memcmp(a + 6, b + 6, 4) == 0 && memcmp(a + 12, b + 12, 8) == 0 &&
+           (sum == wanted || sum_fold(sum) == sum_fold(wanted));
+}
+
+bool simple_follows(const uint8_t *data, const uint8_t *first, const struct simple_segment *segment,
+                    uint32_t seq, uint64_t *sum)
+{
+    if (segment->is_ipv4 ? !same_ipv4_header(data, first) : memcmp(data, first, IPV6_HEADER) != 0)
+        return false;
+    size_t at = segment->is_ipv4 ? IPV4_HEADER : IPV6_HEADER;
+    const uint8_t *a = data + at, *b = first + at;
+    *sum +=
+        (uint64_t)seq + load32(a + TCP_CHECKSUM_AT) - segment->seq - load32(b + TCP_CHECKSUM_AT);
+    return memcmp(a, b, 4) == 0 && load32(a + 4) == seq && memcmp(a + 8, b + 8, 8) == 0 &&
+           (!segment->has_timestamps ||
+            memcmp(a + TCP_HEADER, b + TCP_HEADER, TCP_TIMESTAMPS_LENGTH) == 0);
 }
 
 static void emit_simple_ipv4(uint8_t *out, const struct simple_segment *segment, uint32_t length,

@@ -32,6 +32,12 @@ static inline uint32_t simple_header_length(const struct simple_segment *segment
 const uint8_t *simple_parse(const uint8_t *data, size_t length, struct simple_segment *segment,
                             uint64_t *sum);
 
+/* Whether the packet at `data` has the same headers as the one at `first`, which was parsed to
+ * `segment`, but for its IPv4 identification, its checksums and its sequence number, which must be
+ * `seq`. Both must be as long. `sum` is changed from that of the first. */
+bool simple_follows(const uint8_t *data, const uint8_t *first, const struct simple_segment *segment,
+                    uint32_t seq, uint64_t *sum);
+
 /* Writes simple_header_length bytes, with DF. `text_sum` is NULL if the link is to complete the
  * checksum. */
 void simple_emit(uint8_t *out, const struct simple_segment *segment, const uint32_t *text_sum);

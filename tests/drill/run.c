@@ -218,10 +218,9 @@ static void open_world(struct world *world)
     world->remote.port = 50000;
     MUST(cn_address_parse(options->ipv6 ? "2001:db8::1" : "192.0.2.1", &world->local.address));
     MUST(cn_address_parse(options->ipv6 ? "2001:db8::2" : "192.0.2.2", &world->remote.address));
-    MUST(
-        cn_stack_create(&memory, (const uint8_t[CN_SEED_SIZE]){"packet scripts"},
-                        &(struct cn_stack_options){.timestamp_tick_us = options->tcp_ts_tick_usecs},
-                        &world->stack));
+    world->stack =
+        stack_for_test(&memory, (const uint8_t[CN_SEED_SIZE]){"packet scripts"},
+                       (struct cn_stack_options){.timestamp_tick_us = options->tcp_ts_tick_usecs});
     MUST(cn_interface_add(world->stack,
                           &(struct cn_interface_options){.mtu = (uint16_t)options->mtu},
                           &world->iface));

@@ -2,9 +2,9 @@
  *
  * For each seed, every byte must arrive once and in order unless an application is told of a
  * failure; only a harsh link or a user who quits may cause one; nothing may stall; and all memory
- * must come back. wiretap.c checks what is on the link. Each seed is then run again without the fast
- * path, and must give the same packets, events and counts. A single seed is run with a trace of its
- * segments. */
+ * must come back. wiretap.c checks what is on the link. Each seed is then run again without the
+ * fast path, and must give the same packets, events and counts. A single seed is run with a trace
+ * of its segments. */
 #include "simulation/chatter.h"
 #include "simulation/user.h"
 #include "simulation/wiretap.h"
@@ -234,7 +234,8 @@ static cn_time choose_start(const struct scenario *scenario)
     return 4 * (cn_time)(scenario->wanted_iss - stream->first_iss);
 }
 
-static const char *play(struct run *run, const struct scenario *scenario, cn_time start, bool tracing)
+static const char *play(struct run *run, const struct scenario *scenario, cn_time start,
+                        bool tracing)
 {
     begin(run, scenario, start, tracing);
     uint32_t steps = 0;

@@ -13,6 +13,15 @@ ptrdiff_t must_succeed(ptrdiff_t result, const char *call)
     return result;
 }
 
+cn_stack *stack_for_test(const struct cn_memory *memory, const uint8_t seed[CN_SEED_SIZE],
+                         struct cn_stack_options options)
+{
+    cn_stack *stack;
+    options.flags |= getenv("CATENET_TEST_PLAIN") ? CN_STACK_NO_FAST_PATH : 0;
+    MUST(cn_stack_create(memory, seed, &options, &stack));
+    return stack;
+}
+
 static void open_host(struct host *host, enum side side, const struct pair_plan *plan)
 {
     const struct host_plan *own = &plan->hosts[side];
@@ -23,7 +32,7 @@ static void open_host(struct host *host, enum side side, const struct pair_plan 
                                     .block = host->block = malloc(own->memory_limit)};
     uint8_t seed[CN_SEED_SIZE];
     pattern_fill(seed, (plan->seed * SIDES + side) * sizeof seed, sizeof seed);
-    MUST(cn_stack_create(&memory, seed, &own->stack, &host->stack));
+    host->stack = stack_for_test(&memory, seed, own->stack);
     host->empty_size = cn_memory_used(host->stack);
 
     struct cn_interface_options iface = own->iface;

@@ -45,6 +45,10 @@ struct pair {
 #define MUST(call) must_succeed((call), #call)
 ptrdiff_t must_succeed(ptrdiff_t result, const char *call);
 
+/* cn_stack_create. With CATENET_TEST_PLAIN in the environment, the stack has no fast path. */
+cn_stack *stack_for_test(const struct cn_memory *memory, const uint8_t seed[CN_SEED_SIZE],
+                         struct cn_stack_options options);
+
 void pair_open(struct pair *pair, const struct pair_plan *plan);
 
 /* False if either stack kept any memory, or ever had more than its limit. */

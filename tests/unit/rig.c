@@ -22,8 +22,7 @@ struct rig *rig_open(struct rig_plan plan)
     struct cn_memory memory = ledger_memory(&rig->ledger, plan.memory_limit);
     struct cn_interface_options iface = {
         .link = plan.link, .flags = plan.interface_flags, .mtu = plan.mtu, .mac = STACK_MAC};
-    assert_ok(
-        cn_stack_create(&memory, (uint8_t[CN_SEED_SIZE]){plan.seed}, &plan.stack, &rig->stack));
+    rig->stack = stack_for_test(&memory, (uint8_t[CN_SEED_SIZE]){plan.seed}, plan.stack);
     assert_ok(cn_interface_add(rig->stack, &iface, &rig->iface));
     assert_ok(cn_address_add(rig->iface, &rig->local.address, plan.ipv6 ? 64 : 24));
     rig_expect_nothing(rig);

@@ -82,7 +82,8 @@ static bool calls_cubic_by_name(const cn_tcp *tcb)
     return uses_fast_path(tcb) && tcb->options->congestion == congestion_default();
 }
 
-static HOT NOINLINE void tell_any_algorithm(cn_tcp *tcb, const struct cn_delivery *delivery, bool may_grow)
+static HOT NOINLINE void tell_any_algorithm(cn_tcp *tcb, const struct cn_delivery *delivery,
+                                            bool may_grow)
 {
     struct cn_sender sender;
     show(tcb, &sender);

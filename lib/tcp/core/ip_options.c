@@ -31,6 +31,9 @@ enum cn_error ip_options_import(struct ip_options *ip_options,
                                 const struct cn_ipv4_options *options,
                                 const struct cn_address *remote, bool routes_allowed)
 {
+    *ip_options = (struct ip_options){0};
+    if (!options)
+        return CN_OK;
     struct cn_ipv4_options wanted;
     enum cn_error error =
         sized_read(&wanted, sizeof wanted, options, SIZE_THROUGH(struct cn_ipv4_options, reserved));
@@ -38,7 +41,6 @@ enum cn_error ip_options_import(struct ip_options *ip_options,
         return error;
     if (wanted.reserved[0] || wanted.reserved[1])
         return CN_ERR_UNSUPPORTED;
-    *ip_options = (struct ip_options){0};
     memcpy(ip_options->options.security, wanted.security, sizeof wanted.security);
     if (wanted.route_length && (!remote || !routes_allowed || wanted.route_length > IPV4_MOST_HOPS))
         return CN_ERR_INVALID;

@@ -176,8 +176,9 @@ struct cn_tcp {
     bool ecn_withdrawn : 1; /* a SYN without ECN went one way or the other (6.1.1.1) */
     bool dsack_seen : 1;
     bool path_duplicates : 1; /* the network copies packets (RFC 3708 3, A.4) */
-    bool calm : 1; /* fast_output.c has found nothing unusual, and nobody has called tcb_wake since */
-    bool ready : 1;           /* which of the backlog's lists it is in */
+    bool calm : 1;  /* fast_output.c has found nothing unusual, and nobody has called tcb_wake since
+                     */
+    bool ready : 1; /* which of the backlog's lists it is in */
 
     struct send_space snd;
     struct receive_space rcv;

@@ -20,10 +20,7 @@ uint8_t window_scale_needed(const cn_tcp *tcb)
 {
     uint32_t largest =
         or_default(tcb->options->receive_buffer, tcb->layer->settings.max_receive_buffer);
-    uint8_t scale = 0;
-    while ((largest - 1) >> scale > UINT16_MAX) /* LARGEST_BUFFER needs MOST_WINDOW_SCALE */
-        scale++;
-    return scale;
+    return (uint8_t)(highest_bit((largest - 1) | UINT16_MAX) - 15); /* at most MOST_WINDOW_SCALE */
 }
 
 /* What the buffer and the budget would allow, in whole units of the scale. A connection that holds
@@ -32,7 +29,8 @@ static uint32_t available(const cn_tcp *tcb, uint8_t scale)
 {
     const struct receive_space *rcv = &tcb->rcv;
     uint32_t unit = UINT32_C(1) << scale;
-    if (uses_fast_path(tcb) && likely(rcv->queue.length == 0 && rcv->buffer >= unit && share_covers_window(tcb, rcv->buffer)))
+    if (uses_fast_path(tcb) && likely(rcv->queue.length == 0 && rcv->buffer >= unit &&
+                                      share_covers_window(tcb, rcv->buffer)))
         return min32(rcv->buffer >> scale, UINT16_MAX) << scale;
     uint32_t room = min32(excess(rcv->buffer, rcv->queue.length), share_for_window(tcb));
     if (rcv->queue.length == 0)

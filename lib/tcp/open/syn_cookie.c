@@ -51,8 +51,8 @@ enum cookie_verdict cookie_check(const struct tcp_layer *layer, const struct seg
 {
     uint32_t cookie = ack->header.ack - 1;
     uint8_t options = cookie & OPTION_MASK, scale = options >> SCALE_SHIFT & NO_SCALE;
-    *syn = (struct segment){
-        .flow = ack->flow, .ip = ack->ip, .ip_options = ack->ip_options, .tos = ack->tos};
+    *syn = *ack; /* for how it came */
+    syn->text.length = syn->sent_length = 0;
     syn->header = (struct tcp_header){
         .seq = ack->header.seq - 1,
         .flags = TCP_SYN,

@@ -20,8 +20,8 @@ void fast_ack_take(cn_tcp *tcb, uint32_t advanced)
     if (advanced == 0)
         return;
     struct arrived latest;
-    cn_time first_sent =
-        board_take_front(&tcb->flight->board, memory_of(tcb), tcb->snd.una - advanced, tcb->snd.una, &latest);
+    cn_time first_sent = board_take_front(&tcb->flight->board, memory_of(tcb),
+                                          tcb->snd.una - advanced, tcb->snd.una, &latest);
     struct cn_delivery delivery = {.acked = advanced, .rtt_us = rtt_since(tcb, latest.stamp.time)};
     if (tcb_uses(tcb, CN_FEATURE_SACK))
         rack_note_in_order(tcb, &latest, delivery.rtt_us);

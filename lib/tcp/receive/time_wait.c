@@ -151,7 +151,8 @@ static void acknowledge(struct tcp_layer *layer, const struct time_wait *record)
 }
 
 /* RFC 9293 3.10.7.4, as far as it applies to this state. */
-NOINLINE void time_wait_input(struct tcp_layer *layer, struct time_wait *record, const struct segment *seg)
+NOINLINE void time_wait_input(struct tcp_layer *layer, struct time_wait *record,
+                              const struct segment *seg)
 {
     const struct tcp_header *header = &seg->header;
     bool in_window = header->seq - record->rcv_nxt < max32(record->window, 1);

@@ -20,7 +20,8 @@ void recovery_on_source_quench(cn_tcp *tcb);
 /* Whether the flight holds nothing worth keeping. */
 bool recovery_is_idle(const cn_tcp *tcb);
 
-/* Whether all of the flight is on its first way, with no loss, probe or reduction left to settle. */
+/* Whether all of the flight is on its first way, with no loss, probe or reduction left to settle.
+ */
 bool recovery_is_untroubled(const cn_tcp *tcb);
 
 #endif

@@ -15,7 +15,7 @@ struct burst {
 
 /* Flags that only some of a burst's segments have. */
 static inline unsigned flags_for(const cn_tcp *tcb, const struct burst *burst, uint32_t seq,
-                          uint32_t length)
+                                 uint32_t length)
 {
     bool fin = fin_queued(tcb) && burst->seq + burst->length == send_end(tcb) &&
                seq + length == queue_end(&tcb->snd.queue);

@@ -66,7 +66,8 @@ static void send_text(const cn_tcp *tcb, const struct simple_segment *segment,
                       const struct text_source *text)
 {
     struct ip_layer *ip = tcb->layer->ip;
-    struct outgoing *out = outgoing_new(ip, simple_header_length(segment), text->slices, NEED_VITAL);
+    struct outgoing *out =
+        outgoing_new(ip, simple_header_length(segment), text->slices, NEED_VITAL);
     if (!out)
         return;
     text_attach(out, text);
@@ -124,7 +125,8 @@ HOT NOINLINE void fast_send_bare(cn_tcp *tcb, uint32_t seq, unsigned flags)
     struct simple_segment segment = template_for(tcb);
     segment.seq = seq;
     segment.flags = (uint8_t)flags;
-    struct outgoing *out = outgoing_new(tcb->layer->ip, simple_header_length(&segment), 0, NEED_VITAL);
+    struct outgoing *out =
+        outgoing_new(tcb->layer->ip, simple_header_length(&segment), 0, NEED_VITAL);
     if (out)
         finish_simple(tcb, &segment, out, link_sums(tcb) ? NULL : &(uint32_t){0});
 }

@@ -180,7 +180,7 @@ static NOINLINE void send_bare(cn_tcp *tcb, uint32_t seq, uint32_t older)
     send_header(tcb, &header, NULL);
 }
 
-HOT NOINLINE void send_ack(cn_tcp *tcb, uint32_t older)
+void send_ack(cn_tcp *tcb, uint32_t older)
 {
     if (fast_send_applies(tcb))
         fast_send_bare(tcb, acceptable_seq(tcb), TCP_ACK);
