@@ -144,28 +144,36 @@ static struct progress remove_acknowledged(cn_early_tcp *tcb, uint32_t ack)
     return progress;
 }
 
+/* When copies keep bringing only themselves, the receiver has kept nothing. */
+static void count_lone_copy(cn_early_tcp *tcb, bool is_lone)
+{
+    tcb->clocks.lone_copies = is_lone ? tcb->clocks.lone_copies + 1 : 0;
+    if (tcb->clocks.lone_copies >= MOST_LONE_COPIES)
+        go_back_to(tcb, pieces_first(&tcb->snd.flight)->seq, 0);
+}
+
 /* The oldest segment timed out, and is now acknowledged. If the ACK came a round trip after the
  * copy, the original was lost, and so is whatever else is older than the copy. If not, the path may
  * only be slow, and the rest gets as long again and more; the same goes for the first text, whose
- * round trip a SYN does not foretell. When copies keep bringing only themselves, the receiver has
- * kept nothing, and the sender goes back. Returns whether the next oldest is a hole of its own. */
+ * round trip a SYN does not foretell. If the rest times out even so, it was lost, and the round
+ * trip has changed: copies cannot measure that, and each hole would wait longer than the last.
+ * Returns whether the next oldest is a hole of its own. */
 static bool learn_from_timeout(cn_early_tcp *tcb, const struct progress *progress)
 {
     struct early_clocks *clocks = &tcb->clocks;
     const struct piece *next = pieces_first(&tcb->snd.flight);
     cn_time now = early_now(tcb), delay = now - progress->oldest_sent_at;
     bool is_too_soon = delay < clocks->min_rtt / 2;
-    bool was_lost = !is_too_soon && delay <= timeout_measured(tcb) && !progress->is_first_of_text;
+    bool is_on_time = !is_too_soon && delay <= timeout_measured(tcb) && !progress->is_first_of_text;
+    bool waited_in_vain = clocks->was_given_longer, was_lost = is_on_time || waited_in_vain;
     bool is_overtaken = next && next->sent_at < progress->oldest_sent_at;
-    bool is_lone = is_overtaken && progress->pieces <= 1 && !is_too_soon;
-    clocks->lone_copies = is_lone ? clocks->lone_copies + 1 : 0;
-    if (is_lone && clocks->lone_copies >= MOST_LONE_COPIES)
-        go_back_to(tcb, next->seq, 0);
-    cn_time waited = now - min64(clocks->waiting_since, now);
-    if (!was_lost) /* each copy may hold a slow line for as long as the original did */
+    count_lone_copy(tcb, is_overtaken && progress->pieces <= 1 && (was_lost || !is_too_soon));
+    cn_time waited = waited_in_vain ? delay : now - min64(clocks->waiting_since, now);
+    if (!is_on_time) /* each copy may hold a slow line for as long as the original did */
         timeout_be_patient(tcb, waited * clocks->tries + waited * 3 / 2);
     else if (!is_overtaken)
         timeout_be_patient(tcb, 2 * max64(clocks->patience, timeout_measured(tcb)));
+    clocks->was_given_longer = is_overtaken && (waited_in_vain || !is_on_time);
     return was_lost && is_overtaken && !tcb->snd.is_going_back;
 }
 
@@ -174,10 +182,12 @@ static void restart_clocks(cn_early_tcp *tcb, const struct progress *progress)
     struct early_clocks *clocks = &tcb->clocks;
     const struct piece *oldest = pieces_first(&tcb->snd.flight);
     bool is_hole = false;
-    if (clocks->tries && early_room(tcb, tcb->snd.una)) /* and so was no probe */
+    if (clocks->tries && early_room(tcb, tcb->snd.una)) { /* and so was no probe */
         is_hole = learn_from_timeout(tcb, progress);
-    else
+    } else {
         clocks->lone_copies = 0;
+        clocks->was_given_longer = false;
+    }
     if (progress->pieces && !progress->copies)
         timeout_take_sample(tcb, early_now(tcb) - progress->newest_sent_at);
     clocks->tries = 0;

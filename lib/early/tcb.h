@@ -59,10 +59,11 @@ struct early_clocks {
     cn_time resend_at;     /* the oldest segment */
     cn_time waiting_since; /* for the peer's answer, or for the end of TIME-WAIT */
     uint32_t srtt, rttvar, min_rtt;
-    uint32_t patience;    /* the least timeout for a first try, until a round trip is measured */
-    uint32_t tries;       /* timeouts of the oldest segment */
-    uint32_t unsampled;   /* timeouts since the last measurement, in this flight */
-    uint32_t lone_copies; /* in a row, whose ACKs covered nothing that was sent after them */
+    uint32_t patience;     /* the least timeout for a first try, until a round trip is measured */
+    uint32_t tries;        /* timeouts of the oldest segment */
+    uint32_t unsampled;    /* timeouts since the last measurement, in this flight */
+    uint32_t lone_copies;  /* in a row, whose ACKs covered nothing that was sent after them */
+    bool was_given_longer; /* the oldest segment, or a hole before it, in case the path is slow */
 };
 
 enum { WIDEST_WINDOW_1974 = 32767 }; /* under half of its sequence numbers */

@@ -10,6 +10,7 @@ struct transfer {
     struct cn_path_options later; /* from a third of the way on, if it has a delay */
     bool keeps_nothing_early;
     uint32_t lost_segment; /* counting from 1 */
+    uint32_t lost_later; /* a bit for each of the first segments that are sent on the later path */
 };
 
 struct result {
@@ -27,10 +28,13 @@ static bool is_discarded(const struct transfer *plan, const struct early_bytes *
            (++*segments == plan->lost_segment || (plan->keeps_nothing_early && is_early));
 }
 
-static void send_into(cn_path *path, struct site *from)
+/* Each packet uses up a bit of `losses`. */
+static void send_into(cn_path *path, struct site *from, uint32_t *losses)
 {
-    for (const struct cn_packet *packet; cn_early_output(from->stack, from->now, &packet, 1);)
-        cn_path_send(path, from->now, packet);
+    for (const struct cn_packet *packet; cn_early_output(from->stack, from->now, &packet, 1);
+         *losses >>= 1)
+        if (!(*losses & 1))
+            cn_path_send(path, from->now, packet);
     (void)site_events(from);
 }
 
@@ -68,10 +72,11 @@ static struct result run(unsigned year, struct transfer plan)
         size_t left = plan.size - sent;
         ptrdiff_t length = cn_early_send(A.tcp, text, left < sizeof text ? left : sizeof text, 0);
         sent += length > 0 ? (uint32_t)length : 0;
-        for (size_t way = 0; way < 2 && plan.later.delay && received > plan.size / 3; way++)
+        bool is_later = plan.later.delay && received > plan.size / 3;
+        for (size_t way = 0; way < 2 && is_later; way++)
             assert_ok(cn_path_set_options(paths[way], A.now, &plan.later));
-        send_into(paths[0], &A);
-        send_into(paths[1], &B);
+        send_into(paths[0], &A, is_later ? &plan.lost_later : &(uint32_t){0});
+        send_into(paths[1], &B, &(uint32_t){0});
         advance(paths);
         for (struct early_bytes packet; has_arrived(paths[0], &packet);)
             if (!is_discarded(&plan, &packet, &segments))
@@ -152,9 +157,24 @@ TEST(and_on_one_that_becomes_so)
         }
 }
 
+/* No answer to a copy then comes when it is expected, and nothing can be timed. */
+TEST(many_losses_as_the_round_trip_changes_cost_only_a_few_timeouts)
+{
+    const cn_time delays[][2] = {{12 * MS, 50}, {50 * MS, MS}, {MS, 15 * MS}, {MS, 40 * MS}};
+    const uint32_t losses[] = {0x3fffffff, 0x15555555, 0x1b6db6db, 0x09249249};
+    EACH_YEAR_FROM (1974)
+        for (size_t i = 0; i < sizeof delays / sizeof *delays; i++)
+            for (size_t j = 0; j < sizeof losses / sizeof *losses; j++) {
+                struct transfer plan = {100000, 536, .path.delay = delays[i][0],
+                                        .later.delay = delays[i][1], .lost_later = losses[j]};
+                assert_in_range(run(year, plan).duration, 0, 3 * CN_SECOND);
+            }
+}
+
 MAIN(RUN(one_loss_costs_a_receiver_that_keeps_no_early_segments_about_a_second),
      RUN(many_losses_and_small_segments_do_not_stall_it_either),
      RUN(one_loss_costs_any_other_receiver_one_segment),
      RUN(a_queue_that_is_shorter_than_the_window_does_not_stall_it),
      RUN(under_5_percent_is_resent_on_a_slow_or_long_path_that_loses_nothing),
-     RUN(and_on_one_that_becomes_so))
+     RUN(and_on_one_that_becomes_so),
+     RUN(many_losses_as_the_round_trip_changes_cost_only_a_few_timeouts))

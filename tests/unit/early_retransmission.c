@@ -225,6 +225,35 @@ TEST(an_answer_that_is_too_soon_does_not_count_towards_resending_everything)
     sites_close();
 }
 
+TEST(a_segment_that_outlasts_the_longer_try_was_lost_however_soon_its_copy_is_answered)
+{
+    EACH_YEAR_FROM (1974) {
+        sender_open(year, 10, 1000);
+        site_send(&A, 0, 50, CN_SEND_MORE);
+        expect_sent(&A, "1:10, 11:10, 21:10, 31:10, 41:10");
+        expect_sent_after(&A, 250 * MS, "1:10");
+        acknowledge_after(2 * MS, 11);
+        expect_sent_after(&A, 630 * MS, "11:10");
+        acknowledge_after(2 * MS, 21);
+        expect_sent(&A, "21:10");
+        expect_times(100000, 100000, 500000);
+        acknowledge_after(2 * MS, 31);
+        expect_sent(&A, "31:10, 41:10");
+        expect_times(100000, 100000, 250000);
+        sites_close();
+    }
+}
+
+TEST(an_answer_in_time_lets_the_path_be_taken_for_slow_again)
+{
+    lose_the_first(1980, 2 * MS, 11);
+    acknowledge_after(100 * MS, 16);
+    expect_sent_after(&A, 630 * MS, "16:5");
+    acknowledge_after(2 * MS, 21);
+    expect_sent_after(&A, 1580 * MS, "21:10");
+    sites_close();
+}
+
 TEST(the_first_text_may_be_much_slower_than_the_syn_was)
 {
     sites_open(1980);
@@ -338,6 +367,8 @@ MAIN(RUN(the_timeout_is_the_smoothed_round_trip_and_four_deviations_or_half_as_m
      RUN(a_rel_is_resent_with_the_rest),
      RUN(an_answer_that_is_too_soon_or_too_late_for_the_copy_shows_that_the_path_is_slow),
      RUN(an_answer_that_is_too_soon_does_not_count_towards_resending_everything),
+     RUN(a_segment_that_outlasts_the_longer_try_was_lost_however_soon_its_copy_is_answered),
+     RUN(an_answer_in_time_lets_the_path_be_taken_for_slow_again),
      RUN(the_first_text_may_be_much_slower_than_the_syn_was),
      RUN(a_long_wait_is_remembered_up_to_half_of_the_user_timeout),
      RUN(the_timeout_stays_doubled_until_a_round_trip_is_measured),
