@@ -154,7 +154,8 @@ static bool wait_and_transfer(struct progress *progress, int signals)
                              {reads ? STDIN_FILENO : -1, POLLIN, 0},
                              {is_empty(&progress->output) ? -1 : STDOUT_FILENO, POLLOUT, 0},
                              {signals, POLLIN, 0}};
-    bool drains = with->transport.was_refused && !with->transport.peer_is_gone;
+    bool drains = with->transport.has_backlog ||
+                  (with->transport.was_refused && !with->transport.peer_is_gone);
     cn_time now = monotonic_now();
     cn_time deadline = drains ? now : any_deadline(&with->stack);
     cn_time left = deadline > now ? deadline - now : 0;

@@ -70,7 +70,8 @@ uint16_t transport_overhead(const struct transport *transport)
 }
 
 /* To connect a socket that is bound to any address lets the route choose one, which the peer may
- * not be talking to. The port stays open throughout, or the peer would take us for gone. */
+ * not be talking to. The port stays open throughout, or the peer would take us for gone.
+ * The peer's first window may be waiting in the old socket already. */
 static void narrow_to_own_address(struct transport *transport)
 {
     union socket_address own =
@@ -80,10 +81,15 @@ static void narrow_to_own_address(struct transport *transport)
     int fd = socket(own.any.sa_family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
     socket_set(transport->fd, SOL_SOCKET, SO_REUSEADDR, 1);
     socket_set(fd, SOL_SOCKET, SO_REUSEADDR, 1);
-    if (bind(fd, &own.any, socket_address_length(&own)) == 0)
-        (void)dup3(fd, transport->fd, O_CLOEXEC);
+    transport->has_backlog = bind(fd, &own.any, socket_address_length(&own)) == 0;
     socket_set(transport->fd, SOL_SOCKET, SO_REUSEADDR, 0);
-    close(fd);
+    socket_set(fd, SOL_SOCKET, SO_REUSEADDR, 0);
+    if (transport->has_backlog) {
+        transport->backlog_fd = transport->fd;
+        transport->fd = fd;
+    } else {
+        close(fd);
+    }
 }
 
 void transport_settle(struct transport *transport)
@@ -108,11 +114,29 @@ static bool unwrap(struct transport *transport, struct cn_frame *frame)
     return true;
 }
 
+/* A stranger's datagram ends it too, or the socket could be kept open for ever. */
+static ssize_t read_backlog(struct transport *transport)
+{
+    struct datagram_route route;
+    ssize_t length = datagram_receive(transport->backlog_fd, transport->buffer,
+                                      sizeof transport->buffer, &route);
+    if (length >= 0) {
+        struct cn_endpoint sender = endpoint_of(&route.peer), peer = endpoint_of(&transport->peer);
+        if (endpoint_equal(&sender, &peer))
+            return length;
+    }
+    close(transport->backlog_fd);
+    transport->has_backlog = false;
+    return -1;
+}
+
 static ssize_t read_datagram(struct transport *transport)
 {
     struct datagram_route route;
-    ssize_t length =
-        datagram_receive(transport->fd, transport->buffer, sizeof transport->buffer, &route);
+    ssize_t length = transport->has_backlog ? read_backlog(transport) : -1;
+    if (length >= 0)
+        return length;
+    length = datagram_receive(transport->fd, transport->buffer, sizeof transport->buffer, &route);
     if (length >= 0 && !transport->is_settled) {
         transport->peer = route.peer;
         transport->own = route.own;

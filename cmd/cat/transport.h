@@ -15,6 +15,8 @@ struct transport {
     uint16_t port; /* of UDP */
     union socket_address peer; /* until it is settled, whoever sent last */
     bool is_settled;
+    bool has_backlog; /* it has left a socket on any address, which is yet to be read out: */
+    int backlog_fd;
     bool was_refused;  /* its UDP port is closed */
     bool peer_is_gone; /* and all that it sent has been read */
     uint8_t buffer[TAP_BUFFER_SIZE];

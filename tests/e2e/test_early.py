@@ -168,6 +168,39 @@ def test_cat_on_any_address_answers_from_the_one_that_was_asked(world, year):
     expect_output(server, up)
 
 
+def stop(process):
+    process.send_signal(signal.SIGSTOP)
+    os.waitpid(process.pid, os.WUNTRACED)
+
+
+def unread(port):
+    """The memory that datagrams take in the socket with that local or remote port."""
+    return int(sh(f"ss -Huan {port}").split()[1])
+
+
+@pytest.mark.parametrize("year", [1978, 1980, "modern"])
+@pytest.mark.parametrize("any_address, asked", [("0.0.0.0", "127.0.0.2"), ("::", HOST6)])
+def test_cat_on_any_address_keeps_what_came_behind_the_handshake(world, year, any_address, asked):
+    up = os.urandom(100000)
+    server, output = cat(world, year, "server", b"", "--listen", any_address, 7000)
+    wait_for_port(7000)
+    stop(server)
+    client = cat(world, year, "client", up, asked, 7000)[0]
+    wait_for(lambda: unread("sport = :7000"), "the SYN")
+    stop(client)
+    server.send_signal(signal.SIGCONT)
+    wait_for(lambda: unread("dport = :7000"), "its answer")
+    stop(server)
+    client.send_signal(signal.SIGCONT)
+    wait_for(lambda: unread("sport = :7000") > 12000, "several segments")
+    stop(client)  # so that it cannot resend
+    server.send_signal(signal.SIGCONT)
+    wait_for(lambda: output.stat().st_size > 2000, "the server to write them")
+    client.send_signal(signal.SIGCONT)
+    assert client.wait(TIMEOUT) == 0
+    expect_output((server, output), up)
+
+
 @YEARS
 def test_a_line_can_be_a_letter(world, year):
     lines = b"one\n\n" + bytes(5000) + b"\nno end"
@@ -272,8 +305,7 @@ def test_cat_reads_what_its_peer_sent_before_it_went(world):
     server.terminate()
     reset = next(packet for packet in iter(from_server, None)
                  if packet[(packet[0] & 15) * 4 + 13] & 4)  # the RST flag
-    client.send_signal(signal.SIGSTOP)
-    os.waitpid(client.pid, os.WUNTRACED)
+    stop(client)
     for packet in [answer] * 80 + [reset]:  # more than it takes before it answers
         relay.sendto(packet, client_address)
     relay.close()
