@@ -16,8 +16,13 @@ if(CMAKE_C_COMPILER_ID STREQUAL "GNU" AND CMAKE_BUILD_TYPE MATCHES "Rel" AND NOT
   elseif(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
     # By default it clears small structs with `rep stos`, and reads fresh fields two at a time. Both
     # stall the processor.
-    list(APPEND join_flags -mmemset-strategy=vector_loop:512:noalign,libcall:-1:noalign)
+    list(APPEND join_flags -mmemset-strategy=vector_loop:512:noalign,libcall:-1:noalign
+         -mmemcpy-strategy=vector_loop:512:noalign,libcall:-1:noalign)
     target_compile_options(catenet_objects PRIVATE -fno-tree-vectorize)
+    # It guesses that what lies behind many tests is seldom reached, and would make that small and slow.
+    set(all_is_hot --param=hot-bb-frequency-fraction=1000000000)
+    list(APPEND join_flags ${all_is_hot})
+    target_compile_options(catenet_objects PRIVATE ${all_is_hot})
   endif()
 endif()
 if(CMAKE_C_COMPILER_TARGET)

@@ -1,6 +1,7 @@
 #include "base/sized.h"
 
 #include "base/bytes.h"
+#include "base/profile.h"
 #include "base/util.h"
 
 /* No struct will come near this: a larger size is an uninitialised one. */
@@ -27,7 +28,10 @@ enum cn_error sized_read(void *ours, size_t our_size, const void *theirs, size_t
     for (size_t i = our_size; i < size; i++)
         if (((const uint8_t *)theirs)[i])
             return CN_ERR_UNSUPPORTED;
-    memcpy(ours, theirs, min_size(size, our_size));
+    if (HAS_FAST_PATH && likely(size == our_size)) /* a copy of a known size is inlined well */
+        memcpy(ours, theirs, our_size);
+    else
+        memcpy(ours, theirs, min_size(size, our_size));
     return CN_OK;
 }
 

@@ -103,13 +103,25 @@ void outbox_forget_interface(const cn_interface *iface)
     }
 }
 
+/* Headers are short enough for two fixed moves, which may overlap, and cost less than a call. */
+static void copy_slice(uint8_t *to, const uint8_t *from, size_t length)
+{
+    enum { MOVE = 32 };
+    if (HAS_FAST_PATH && length >= MOVE && length - MOVE <= MOVE) {
+        memcpy(to, from, MOVE);
+        memcpy(to + length - MOVE, from + length - MOVE, MOVE);
+    } else {
+        memcpy(to, from, length);
+    }
+}
+
 size_t cn_packet_copy(const struct cn_packet *packet, void *destination, size_t size)
 {
     if (packet->length > size)
         return 0;
     uint8_t *at = destination;
     for (size_t i = 0; i < packet->slice_count; i++) {
-        memcpy(at, packet->slices[i].data, packet->slices[i].length);
+        copy_slice(at, packet->slices[i].data, packet->slices[i].length);
         at += packet->slices[i].length;
     }
     return packet->length;

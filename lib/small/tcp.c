@@ -259,6 +259,10 @@ void rate_sample(cn_tcp *tcb, const struct arrived *latest, struct cn_delivery *
 {
 }
 
+void rate_restart(cn_tcp *tcb)
+{
+}
+
 void rate_mark_app_limited(cn_tcp *tcb)
 {
 }

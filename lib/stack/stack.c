@@ -122,7 +122,7 @@ HOT void cn_input(cn_interface *iface, cn_time now, const struct cn_frame *frame
     for (size_t taken; count > 0; frames += taken, count -= taken) {
         trace_set_frame(&stack->runtime, frames);
         taken = tcp_fast_input(&stack->tcp, iface, frames, count);
-        if (taken == 0) {
+        if (!likely(taken)) {
             take_frame(stack, iface, frames);
             taken = 1;
         }

@@ -303,14 +303,15 @@ static void arrive_as_predicted(cn_tcp *tcb, struct segment *seg)
     tcb_give_turn(tcb);
     note_genuine(tcb, seg);
     ack_process(tcb, seg);
-    take_text(tcb, seg);
+    if (seg->text.length)
+        take_next_text(tcb, seg);
     if (tcb->snd.wnd == 0 || tcb->echo_congestion || seg->ip_options)
         tcb_wake(tcb);
 }
 
 bool segment_arrives(cn_tcp *tcb, struct segment *seg)
 {
-    if (tcb->flight && tcb->flight->board.flying.root &&
+    if (is_worth_prefetching(tcb->layer) && tcb->flight && tcb->flight->board.flying.root &&
         tcb->snd.queue.first) { /* what an ACK will touch */
         prefetch(tcb->flight, sizeof *tcb->flight);
         prefetch(tcb->flight->board.flying.root, sizeof(struct sent));

@@ -17,7 +17,7 @@ static bool is_for(const cn_tcp *tcb, const struct simple_segment *simple)
 
 static cn_tcp *find_connection(const struct tcp_layer *layer, const struct simple_segment *simple)
 {
-    if (!simple->is_ipv4) {
+    if (!likely(simple->is_ipv4)) {
         struct flow flow = {.local.port = (uint16_t)simple->ports,
                             .remote.port = (uint16_t)(simple->ports >> 16)};
         address_load(&flow.local.address, CN_IPV6, simple->destination);
@@ -29,7 +29,8 @@ static cn_tcp *find_connection(const struct tcp_layer *layer, const struct simpl
     if (!node)
         return NULL;
     cn_tcp *tcb = CONTAINER_OF(node, cn_tcp, in_table);
-    prefetch(tcb, sizeof *tcb);
+    if (is_worth_prefetching(layer))
+        prefetch(tcb, sizeof *tcb);
     return is_for(tcb, simple) ? tcb : NULL;
 }
 
@@ -39,7 +40,7 @@ static bool is_admitted(cn_tcp *tcb, const cn_interface *iface)
     if (path->iface != iface || !ip_path_fresh(iface->ip, path) || tcb->state == CN_TCP_LISTEN ||
         now_of(tcb) < tcb->layer->quiet_until)
         return false;
-    if (!path->is_two_way)
+    if (!likely(path->is_two_way))
         path->is_two_way = ip_admits(iface, &tcb->flow);
     return path->is_two_way;
 }
@@ -103,7 +104,7 @@ static HOT NOINLINE size_t take_rest_of_run(cn_tcp *tcb, struct segment *seg, co
         if (!has_good_checksum(tcb->layer, frame, &seg->text, sum))
             break;
         seg->header.seq = tcb->snd.wl1 = tcb->rcv.nxt;
-        take_text(tcb, seg);
+        take_next_text(tcb, seg);
     }
     return taken;
 }

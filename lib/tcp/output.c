@@ -79,7 +79,7 @@ bool tcp_output(struct tcp_layer *layer)
     if (!node)
         return false;
     cn_tcp *tcb = CONTAINER_OF(node, cn_tcp, in_layer);
-    if (!tcp_fast_turn(tcb))
+    if (!likely(tcp_fast_turn(tcb)))
         take_any_turn(tcb);
     return true;
 }

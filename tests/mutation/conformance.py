@@ -123,7 +123,8 @@ class Bench:
         if self.linked.get(test.program) != code:
             self.link(test.program, path, code)
         result = subprocess.run([*LIMITED, self.scratch / test.program, *test.scripts],
-                                env={"ONLY": test.name}, text=True, errors="replace",
+                                env={"ONLY": test.name, "CATENET_TEST_PLAIN": "1"},
+                                text=True, errors="replace",
                                 stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
         return result.returncode, result.stdout
 

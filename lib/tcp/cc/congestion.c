@@ -72,14 +72,16 @@ void congestion_start(cn_tcp *tcb)
 void congestion_hand_over(cn_tcp *tcb)
 {
     tcb->cc.pacing_rate = 0;
-    if (tcb->cc.cwnd)
-        congestion_signal(tcb, CN_SIGNAL_START);
+    if (tcb->cc.cwnd == 0)
+        return;
+    rate_restart(tcb);
+    congestion_signal(tcb, CN_SIGNAL_START);
 }
 
 /* A call by name lets the compiler leave out all of `show` that CUBIC does not read. */
 static bool calls_cubic_by_name(const cn_tcp *tcb)
 {
-    return uses_fast_path(tcb) && tcb->options->congestion == congestion_default();
+    return likely(uses_fast_path(tcb) && tcb->options->congestion == congestion_default());
 }
 
 static HOT NOINLINE void tell_any_algorithm(cn_tcp *tcb, const struct cn_delivery *delivery,
@@ -95,7 +97,8 @@ static HOT NOINLINE void tell_any_algorithm(cn_tcp *tcb, const struct cn_deliver
 void congestion_on_ack(cn_tcp *tcb, const struct cn_delivery *delivery, bool may_grow)
 {
     if (!calls_cubic_by_name(tcb)) {
-        tell_any_algorithm(tcb, delivery, may_grow);
+        struct cn_delivery copy = *delivery; /* so the original, too, need not be whole */
+        tell_any_algorithm(tcb, &copy, may_grow);
         return;
     }
     struct cn_sender sender;

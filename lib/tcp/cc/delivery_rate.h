@@ -16,4 +16,7 @@ void rate_mark_app_limited(cn_tcp *tcb);
 /* Marks the connection if it has run out of data with room to spare. */
 void rate_check_app_limited(cn_tcp *tcb);
 
+/* For a new algorithm: the last one may have had no rates kept. */
+void rate_restart(cn_tcp *tcb);
+
 #endif

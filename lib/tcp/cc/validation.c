@@ -13,8 +13,9 @@ static uint32_t millisecond_of(const cn_tcp *tcb)
 static uint32_t pipe_ack(const cn_tcp *tcb)
 {
     const struct validation *validation = &tcb->cc.validation;
-    uint32_t period = max32(3 * tcb->rtt.srtt / 1000, LEAST_SAMPLING_PERIOD_MS);
-    return millisecond_of(tcb) - validation->sampled_ms <= period ? validation->pipe_ack : 0;
+    uint32_t age = millisecond_of(tcb) - validation->sampled_ms;
+    bool counts = likely(age <= LEAST_SAMPLING_PERIOD_MS) || age <= 3 * tcb->rtt.srtt / 1000;
+    return counts ? validation->pipe_ack : 0;
 }
 
 /* 4.3 */

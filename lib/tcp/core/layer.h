@@ -64,6 +64,12 @@ static inline uint32_t flow_hash(const struct tcp_layer *layer, const struct flo
                           (uint32_t)flow->remote.port << 16 | flow->local.port);
 }
 
+/* With few connections, all that they have is in the processor's cache anyway. */
+static inline bool is_worth_prefetching(const struct tcp_layer *layer)
+{
+    return layer->connections.count > 64;
+}
+
 static inline bool flow_same(const struct flow *a, const struct flow *b)
 {
     return memcmp(a, b, sizeof *a) == 0;

@@ -31,7 +31,9 @@ const struct cn_tcp_options *options_share(struct tcp_layer *layer,
         shared = memory_allocate(&layer->runtime->memory, sizeof *shared, NEED_VITAL);
         if (!shared)
             return NULL;
-        *shared = (struct shared_options){.options = *options};
+        shared->options = *options;
+        shared->node = (struct list_node){0};
+        shared->users = 0;
     }
     shared->users++;
     list_remove(&shared->node);

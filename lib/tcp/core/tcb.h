@@ -1,8 +1,9 @@
 /* The transmission control block (RFC 9293 3.3.1), and its life from creation to release.
  *
  * Input, user calls and timers change a TCB and wake it. What it sends and when its timer next runs
- * are decided in output.c; only the last segment of a connection that ends is made on the spot.
- * Times that are not set are CN_NEVER. Each part below names the files that mainly write it. */
+ * are decided in its turn (output.c); only the last segment of a connection that ends is made on
+ * the spot. Times that are not set are CN_NEVER. Each part below names the files that mainly write
+ * it. */
 #ifndef TCP_CORE_TCB_H
 #define TCP_CORE_TCB_H
 
@@ -226,7 +227,7 @@ static inline uint32_t second_of(const cn_tcp *tcb)
 
 static inline bool uses_fast_path(const cn_tcp *tcb)
 {
-    return HAS_FAST_PATH && tcb->layer->settings.fast_path;
+    return HAS_FAST_PATH && likely(tcb->layer->settings.fast_path);
 }
 
 static inline bool tcb_uses(const cn_tcp *tcb, enum cn_tcp_feature feature)

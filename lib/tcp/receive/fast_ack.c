@@ -17,13 +17,13 @@ bool fast_ack_applies(const cn_tcp *tcb, const struct segment *seg)
 
 void fast_ack_take(cn_tcp *tcb, uint32_t advanced)
 {
-    if (advanced == 0)
+    if (!likely(advanced))
         return;
     struct arrived latest;
     cn_time first_sent = board_take_front(&tcb->flight->board, memory_of(tcb),
                                           tcb->snd.una - advanced, tcb->snd.una, &latest);
     struct cn_delivery delivery = {.acked = advanced, .rtt_us = rtt_since(tcb, latest.stamp.time)};
-    if (tcb_uses(tcb, CN_FEATURE_SACK))
+    if (likely(tcb_uses(tcb, CN_FEATURE_SACK)))
         rack_note_in_order(tcb, &latest, delivery.rtt_us);
     rtt_sample_minimum(tcb, delivery.rtt_us);
     rtt_sample(tcb, rtt_since(tcb, first_sent));
@@ -31,7 +31,9 @@ void fast_ack_take(cn_tcp *tcb, uint32_t advanced)
     rate_sample(tcb, &latest, &delivery);
     validation_on_ack(tcb, &delivery, 0);
     congestion_on_ack(tcb, &delivery, true);
-    if (flight_size(tcb))
+    tcb->flight->tail.timer_at = CN_NEVER;
+    if (flight_size(tcb)) {
         tcb->clocks.retransmit_at = now_of(tcb) + rtt_timeout(tcb);
-    tlp_schedule(tcb);
+        tlp_schedule(tcb);
+    }
 }

@@ -93,6 +93,14 @@ void take_text(cn_tcp *tcb, struct segment *seg)
         take_in_order(tcb, seg);
 }
 
+void take_next_text(cn_tcp *tcb, struct segment *seg)
+{
+    ASSERT(!tcb->orphan && !tcb->rcv.closed && seg->header.seq == tcb->rcv.nxt);
+    if (tcb_uses(tcb, CN_FEATURE_ECN))
+        take_ecn(tcb, seg);
+    take_in_order(tcb, seg);
+}
+
 /* Eighth step. */
 void take_fin(cn_tcp *tcb, const struct segment *seg)
 {

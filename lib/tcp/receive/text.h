@@ -11,6 +11,9 @@ void take_urgent(cn_tcp *tcb, const struct segment *seg);
 /* Leaves the segment's FIN flag set only if a FIN is now next in sequence. */
 void take_text(cn_tcp *tcb, struct segment *seg);
 
+/* The same for text at RCV.NXT in ESTABLISHED, which has an owner and no FIN from the peer. */
+void take_next_text(cn_tcp *tcb, struct segment *seg);
+
 void take_fin(cn_tcp *tcb, const struct segment *seg);
 
 #endif

@@ -26,8 +26,8 @@ static struct simple_segment template_for(cn_tcp *tcb)
     return (struct simple_segment){
         .source = flow->local.address.bytes,
         .destination = flow->remote.address.bytes,
-        .is_ipv4 = is_ipv4(flow->local.address.family),
-        .has_timestamps = tcb_uses(tcb, CN_FEATURE_TIMESTAMPS),
+        .is_ipv4 = likely(is_ipv4(flow->local.address.family)),
+        .has_timestamps = likely(tcb_uses(tcb, CN_FEATURE_TIMESTAMPS)),
         .tos = tcb->tos & (uint8_t)~ECN_MASK,
         .ttl = (uint8_t)or_default(tcb->options->ttl, IP_DEFAULT_TTL),
         .flags = TCP_ACK,

@@ -113,12 +113,11 @@ static bool send_fresh(cn_tcp *tcb, uint32_t length, uint32_t segment_size)
         board_add(&tcb->flight->board, memory_of(tcb), seq, seq + length, &stamp, may_join);
     if (!sent)
         return wait_for_memory(tcb);
-    if (text && sent->range.start == seq) {
-        (void)queue_seek(&snd->queue, &tcb->flight->cursor, seq);
-        sent->cursor = tcb->flight->cursor;
-    }
+    if (text && sent->range.start == seq)
+        sent->cursor =
+            (struct queue_cursor){queue_seek(&snd->queue, &tcb->flight->cursor, seq), seq};
     snd->nxt += length;
-    if (text % segment_size)
+    if (text < segment_size ? text : text % segment_size)
         snd->small_end = snd->nxt;
     snd->override = false;
     launch(tcb, &(struct burst){&tcb->flight->cursor, seq, length, segment_size, true});
