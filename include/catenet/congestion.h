@@ -55,7 +55,7 @@ enum cn_congestion_signal {
 struct cn_delivery {
     uint32_t acked;  /* newly, by ACK or SACK, unless CN_CONGESTION_CUMULATIVE; never 0 */
     uint32_t rtt_us; /* 0 if there is no sample */
-    uint64_t rate;   /* bytes a second; 0 if there is no sample */
+    uint64_t rate;   /* bytes a second; 0 if there is no sample, as for what CUBIC sent */
     uint64_t delivered_at_send;
     uint32_t in_flight_at_send;
     uint32_t lost_since_send;

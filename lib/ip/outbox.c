@@ -44,6 +44,16 @@ void outgoing_free_all(struct ip_layer *ip, struct list *list)
     list_init(list);
 }
 
+uint32_t outgoing_sum(const struct ip_layer *ip, const struct outgoing *out, size_t first)
+{
+    uint32_t sum = 0;
+    for (size_t i = first, done = 0; i < out->packet.slice_count; done += out->slices[i++].length) {
+        uint16_t part = ip->runtime->sum(out->slices[i].data, out->slices[i].length);
+        sum += done % 2 ? sum_swap(part) : part;
+    }
+    return sum;
+}
+
 void outbox_init(struct outbox *outbox)
 {
     list_init(&outbox->waiting);

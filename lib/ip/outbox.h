@@ -48,16 +48,7 @@ static inline void outgoing_refer(struct outgoing *out, struct cn_buffer *buffer
 }
 
 /* The sum of the slices from `first` on, not yet folded. */
-static inline uint32_t outgoing_sum(const struct ip_layer *ip, const struct outgoing *out,
-                                    size_t first)
-{
-    uint32_t sum = 0;
-    for (size_t i = first, done = 0; i < out->packet.slice_count; done += out->slices[i++].length) {
-        uint16_t part = ip->runtime->sum(out->slices[i].data, out->slices[i].length);
-        sum += done % 2 ? sum_swap(part) : part;
-    }
-    return sum;
-}
+uint32_t outgoing_sum(const struct ip_layer *ip, const struct outgoing *out, size_t first);
 
 void outbox_init(struct outbox *outbox);
 

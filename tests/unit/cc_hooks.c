@@ -80,6 +80,22 @@ TEST(a_new_algorithm_starts_with_the_old_window_but_not_the_old_pace)
     spy_close();
 }
 
+TEST(what_cubic_sent_gives_its_successor_no_rate)
+{
+    open_with(0, 0, 0);
+    change_to(spy.tcp, cn_congestion_cubic());
+    assert_int_equal(spy_write(4000), 4000);
+    spy_wait(50 * MS);
+    change_to(spy.tcp, &spy_algorithm);
+    assert_int_equal(spy_write(4000), 4000);
+    spy_ack(50 * MS, 4000);
+    assert_int_equal(spy.delivery.rate, 0);
+    assert_true(spy.delivery.app_limited);
+    spy_ack(50 * MS, 8000);
+    assert_int_equal(spy.delivery.rate, 8000 * CN_SECOND / (100 * MS));
+    spy_close();
+}
+
 TEST(an_ack_shows_the_sender_as_it_has_left_it)
 {
     open_with(0, 0, 0);
@@ -262,6 +278,7 @@ MAIN(RUN(the_start_shows_the_initial_window_and_the_handshake),
      RUN(a_handshake_that_lost_more_than_one_segment_starts_with_one),
      RUN(answers_are_kept_within_bounds),
      RUN(a_new_algorithm_starts_with_the_old_window_but_not_the_old_pace),
+     RUN(what_cubic_sent_gives_its_successor_no_rate),
      RUN(an_ack_shows_the_sender_as_it_has_left_it),
      RUN(sacked_data_counts_once_either_at_once_or_cumulatively),
      RUN(the_ack_that_ends_a_recovery_is_heard_after_its_signal),
