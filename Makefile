@@ -121,6 +121,7 @@ lint:
 	@clang-format --dry-run --Werror $(SOURCES)
 	@printf '%s\n' $(filter %.c,$(SOURCES)) | xargs -P $(JOBS) -n 1 clang-tidy -p build-lint --quiet \
 	    --extra-arg=-fno-caret-diagnostics --extra-arg=-Wno-ignored-optimization-argument \
+	    --extra-arg=-Wno-unused-command-line-argument \
 	    $(addprefix --extra-arg=,-Xclang -analyzer-config -Xclang max-nodes=$(LINT_NODES))
 	$(PYTHON) -m flake8
 	$(PYTHON) -m mypy --strict --cache-dir=build-lint/mypy bench tests/mutation

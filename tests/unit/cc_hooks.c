@@ -86,6 +86,7 @@ TEST(what_cubic_sent_gives_its_successor_no_rate)
     change_to(spy.tcp, cn_congestion_cubic());
     assert_int_equal(spy_write(4000), 4000);
     spy_wait(50 * MS);
+    assert_int_equal(spy_output(), 0);
     change_to(spy.tcp, &spy_algorithm);
     assert_int_equal(spy_write(4000), 4000);
     spy_ack(50 * MS, 4000);

@@ -3,8 +3,6 @@
  * answer alike. */
 #include "unit/rig.h"
 
-#include <string.h>
-
 enum { FAST, PLAIN, TWINS };
 enum { BATCH = 6, TEXT = 1200, MTU = 1500, ETHERNET = 14, LONGEST = ETHERNET + MTU };
 
@@ -131,6 +129,7 @@ static ptrdiff_t compare(struct kind kind, struct oddity oddity)
         observe(&twin, &outcomes[which]);
         assert_true(pair_close(&twin.pair, &plan));
     }
+    /* NOLINTNEXTLINE(bugprone-suspicious-memory-comparison): observe clears the padding */
     if (memcmp(&outcomes[FAST], &outcomes[PLAIN], sizeof *outcomes) != 0)
         fail_msg("frame %zu, byte %zu, bits %#x, hidden %d", oddity.frame, oddity.at, oddity.bits,
                  oddity.hidden);
@@ -173,6 +172,23 @@ TEST(a_frame_that_is_cut_short_is_dropped)
                              2 * TEXT);
 }
 
+TEST(a_run_ends_at_the_edge_of_the_window)
+{
+    static struct wire wire;
+    static struct outcome outcome;
+    struct twin wide, narrow;
+    struct pair_plan plan = plan_for(kind_number(0), FAST);
+    open_twin(&wide, kind_number(0), FAST, &wire);
+    pair_open(&narrow.pair, &plan);
+    pair_connect(&narrow.pair,
+                 &(struct cn_tcp_options){.receive_buffer = 4000, .flags = CN_TCP_NO_TIMESTAMPS},
+                 narrow.ends);
+    give_frames(&narrow, &wire, CN_CHECKSUM_PRESENT);
+    observe(&narrow, &outcome);
+    assert_int_equal(outcome.length, 4000);
+    assert_true(pair_close(&wide.pair, &plan) && pair_close(&narrow.pair, &plan));
+}
+
 static void deliver_without_address(uint32_t flags_before, uint32_t flags_after, ptrdiff_t expected)
 {
     static struct wire wire;
@@ -205,5 +221,5 @@ TEST(a_connection_hears_only_while_its_address_is_ours)
 }
 
 MAIN(RUN(a_clean_run_arrives_whole), RUN(any_bit_of_the_headers_has_the_same_effect_on_both_paths),
-     RUN(a_frame_that_is_cut_short_is_dropped),
+     RUN(a_run_ends_at_the_edge_of_the_window), RUN(a_frame_that_is_cut_short_is_dropped),
      RUN(a_connection_hears_only_while_its_address_is_ours))

@@ -117,7 +117,7 @@ static bool send_fresh(cn_tcp *tcb, uint32_t length, uint32_t segment_size)
         sent->cursor =
             (struct queue_cursor){queue_seek(&snd->queue, &tcb->flight->cursor, seq), seq};
     snd->nxt += length;
-    if (text < segment_size ? text : text % segment_size)
+    if (text % segment_size)
         snd->small_end = snd->nxt;
     snd->override = false;
     launch(tcb, &(struct burst){&tcb->flight->cursor, seq, length, segment_size, true});
