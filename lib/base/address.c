@@ -24,7 +24,7 @@ bool cn_address_in_prefix(const struct cn_address *address, const struct cn_addr
 {
     if (address->family != prefix->family || length > size_in_any_build(prefix) * 8)
         return false;
-    if (HAS_FAST_PATH && prefix->family == CN_IPV4)
+    if (FAVOURS_SPEED && prefix->family == CN_IPV4)
         return (uint64_t)(load32(address->bytes) ^ load32(prefix->bytes)) >> (32 - length) == 0;
     unsigned whole = length / 8, bits = length % 8;
     for (unsigned i = 0; i < whole; i++)

@@ -110,7 +110,7 @@ static uint32_t begin_with_copy(struct byte_queue *queue, struct memory *memory,
 uint32_t queue_append(struct byte_queue *queue, struct memory *memory, struct payload payload,
                       enum need need)
 {
-    if (HAS_FAST_PATH && !queue->last && payload.length && payload.length <= SMALLEST_BUFFER)
+    if (FAVOURS_SPEED && !queue->last && payload.length && payload.length <= SMALLEST_BUFFER)
         return begin_with_copy(queue, memory, payload, need);
     if (!payload.buffer || payload.buffer->queued || !worth_keeping(payload.buffer, payload.length))
         return append_copy(queue, memory, payload, need);

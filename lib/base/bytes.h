@@ -37,7 +37,7 @@ static inline uint32_t load32(const uint8_t *at)
 {
 #ifdef SWAPS_WORDS
     uint32_t value;
-    memcpy(&value, at, sizeof value);
+    __builtin_memcpy(&value, at, sizeof value);
     return __builtin_bswap32(value);
 #else
     return (uint32_t)at[0] << 24 | (uint32_t)at[1] << 16 | (uint32_t)at[2] << 8 | at[3];
@@ -54,7 +54,7 @@ static inline void store32(uint8_t *at, uint32_t value)
 {
 #ifdef SWAPS_WORDS
     value = __builtin_bswap32(value);
-    memcpy(at, &value, sizeof value);
+    __builtin_memcpy(at, &value, sizeof value);
 #else
     store16(at, (uint16_t)(value >> 16));
     store16(at + 2, (uint16_t)value);

@@ -114,7 +114,7 @@ static COLD void resize_a_little(struct hash_table *table, uint32_t size)
 static void keep_in_shape(struct hash_table *table)
 {
     uint32_t size = best_size(table);
-    if (!HAS_FAST_PATH || table->old.heads || size != table->current.size)
+    if (!FAVOURS_SPEED || table->old.heads || size != table->current.size)
         resize_a_little(table, size);
 }
 

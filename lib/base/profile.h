@@ -14,6 +14,7 @@ enum { IN_FULL = ~0 };
 #endif
 
 enum {
+    FAVOURS_SPEED = IN_FULL != 0, /* over size, where the two conflict */
     HAS_FAST_PATH = IN_FULL != 0,
     HAS_IPV6 = IN_FULL != 0,
     HAS_IP_OPTIONS = IN_FULL != 0,

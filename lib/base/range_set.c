@@ -53,7 +53,7 @@ static NOINLINE struct range *splay_from_afar(struct range *top, uint32_t seq)
 
 static struct range *splay(struct range *top, uint32_t seq)
 {
-    bool is_there = HAS_FAST_PATH && seq - top->start < top->end - top->start;
+    bool is_there = FAVOURS_SPEED && seq - top->start < top->end - top->start;
     return is_there ? top : splay_from_afar(top, seq);
 }
 

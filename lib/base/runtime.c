@@ -13,7 +13,7 @@ void runtime_init(struct runtime *runtime, const struct memory *memory,
     list_init(&runtime->events);
     random_init(&runtime->random, seed);
     hash_key_init(&runtime->hash_key, &runtime->random);
-    if (HAS_FAST_PATH)
+    if (FAVOURS_SPEED)
         runtime->jitter = random_keyed(&runtime->random, SECRET_STREAM, seed, 0);
 }
 

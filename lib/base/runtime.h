@@ -67,9 +67,9 @@ static inline void runtime_set_time(struct runtime *runtime, cn_time now)
     if (now <= runtime->now || now == CN_NEVER)
         return;
     runtime->now = now;
-    if (HAS_FAST_PATH && likely(now < runtime->millisecond_ends))
+    if (FAVOURS_SPEED && likely(now < runtime->millisecond_ends))
         return;
-    if (HAS_FAST_PATH)
+    if (FAVOURS_SPEED)
         runtime->millisecond_ends = (now / CN_MILLISECOND + 1) * CN_MILLISECOND;
     runtime->millisecond = (uint32_t)(now / CN_MILLISECOND);
     runtime->second = (uint32_t)(now / CN_SECOND);

@@ -28,7 +28,7 @@ enum cn_error sized_read(void *ours, size_t our_size, const void *theirs, size_t
     for (size_t i = our_size; i < size; i++)
         if (((const uint8_t *)theirs)[i])
             return CN_ERR_UNSUPPORTED;
-    if (HAS_FAST_PATH && likely(size == our_size)) /* a copy of a known size is inlined well */
+    if (FAVOURS_SPEED && likely(size == our_size)) /* a copy of a known size is inlined well */
         memcpy(ours, theirs, our_size);
     else
         memcpy(ours, theirs, min_size(size, our_size));

@@ -62,11 +62,13 @@ static void unlink_timer(struct timer_wheel *wheel, struct timer *timer)
     timer->previous = NULL;
 }
 
-/* Most deadlines are only put off a little. */
+/* Most deadlines move only a little, and the timers in a slot are in no order. */
 static bool stays_in_slot(const struct timer_wheel *wheel, const struct timer *timer,
                           cn_time deadline)
 {
-    unsigned slot_bits = HAS_FAST_PATH ? place_for(wheel, timer->deadline).level * WHEEL_BITS : 0;
+    if (!FAVOURS_SPEED)
+        return deadline == timer->deadline;
+    unsigned slot_bits = place_for(wheel, timer->deadline).level * WHEEL_BITS;
     return (deadline ^ timer->deadline) >> slot_bits == 0 && deadline != CN_NEVER;
 }
 
@@ -135,9 +137,10 @@ static NOINLINE bool take_steps(struct timer_wheel *wheel, cn_time now)
 
 void wheel_advance(struct timer_wheel *wheel, cn_time now)
 {
-    /* No slot is reached unless a digit changes, at the lowest level that has any or above. */
+    /* Above level 0, a timer's digit is ahead of the wheel's. So none is reached while the time
+     * keeps its digits, from the lowest level in use upwards. */
     bool reaches_none =
-        HAS_FAST_PATH && !wheel->descending && !(wheel->occupied_levels & 1) &&
+        FAVOURS_SPEED && !wheel->descending && !(wheel->occupied_levels & 1) &&
         (!wheel->occupied_levels ||
          (now ^ wheel->now) >> lowest_bit(wheel->occupied_levels) * WHEEL_BITS == 0);
     if (reaches_none || take_steps(wheel, now))

@@ -117,7 +117,7 @@ void outbox_forget_interface(const cn_interface *iface)
 static void copy_slice(uint8_t *to, const uint8_t *from, size_t length)
 {
     enum { MOVE = 32 };
-    if (HAS_FAST_PATH && length >= MOVE && length - MOVE <= MOVE) {
+    if (FAVOURS_SPEED && length >= MOVE && length - MOVE <= MOVE) {
         memcpy(to, from, MOVE);
         memcpy(to + length - MOVE, from + length - MOVE, MOVE);
     } else {

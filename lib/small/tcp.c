@@ -21,6 +21,11 @@ const struct cn_congestion *congestion_default(void)
     return cn_congestion_reno();
 }
 
+bool is_cubic(const struct cn_congestion *algorithm)
+{
+    return false;
+}
+
 void cubic_on_ack(struct cn_sender *sender, const struct cn_delivery *delivery)
 {
 }

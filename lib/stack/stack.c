@@ -164,7 +164,7 @@ HOT size_t cn_output(cn_stack *stack, cn_time now, const struct cn_packet **pack
     set_time(stack, now);
     outbox_reclaim(&stack->ip);
     wheel_advance(&stack->runtime.timers, stack->runtime.now);
-    if (!HAS_FAST_PATH || stack->ip.outbox.count || !list_empty(&stack->tcp.awake) ||
+    if (!FAVOURS_SPEED || stack->ip.outbox.count || !list_empty(&stack->tcp.awake) ||
         !list_empty(&stack->ip.neighbours.undelivered))
         return make_packets(stack, packets, max);
     stack->packets_until_turn = max ? 1 : stack->packets_until_turn; /* as after an empty turn */

@@ -305,6 +305,7 @@ static void arrive_as_predicted(cn_tcp *tcb, struct segment *seg)
     ack_process(tcb, seg);
     if (seg->text.length)
         take_next_text(tcb, seg);
+    /* The only things by which it can end the calm that fast_output.c relies on. */
     if (tcb->snd.wnd == 0 || tcb->echo_congestion || seg->ip_options)
         tcb_wake(tcb);
 }

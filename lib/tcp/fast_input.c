@@ -78,8 +78,9 @@ struct run {
     uint64_t sum;
 };
 
-/* Whether its like would tell the connection nothing new, but for the text. A trace point must be
- * able to name each frame. */
+/* Whether more segments like the first would bring nothing new but their text. With no flight their
+ * ACKs mean nothing, and since the first has set the window, they would only move SND.WL1. A trace
+ * point must be able to name each frame. */
 static bool may_join(const cn_tcp *tcb, const struct simple_segment *first)
 {
     return !tcb->flight && tcb->snd.wl1 == first->seq && tcb->snd.wl2 == first->ack &&
@@ -94,13 +95,15 @@ static HOT NOINLINE size_t take_rest_of_run(cn_tcp *tcb, struct segment *seg, co
     size_t taken = 0;
     for (const struct cn_frame *frame = frames; taken < count; frame++, taken++) {
         uint64_t sum = run->sum;
-        if (tcb->rcv.nxt != seg->header.seq + length || length > receive_window(tcb) ||
+        struct payload packet;
+        bool last_was_queued = tcb->rcv.nxt == seg->header.seq + length;
+        if (!last_was_queued || length > receive_window(tcb) ||
             frame->length != run->frame->length ||
             frame->offload.segment_size != seg->segment_size ||
-            !ip_unwrap(tcb->path.iface, frame, &seg->text) ||
-            !simple_follows(seg->text.data, run->packet, &run->simple, tcb->rcv.nxt, &sum))
+            !ip_unwrap(tcb->path.iface, frame, &packet) ||
+            !simple_follows(packet.data, run->packet, &run->simple, tcb->rcv.nxt, &sum))
             break;
-        seg->text = (struct payload){seg->text.data + headers, length, seg->text.buffer};
+        seg->text = (struct payload){packet.data + headers, length, packet.buffer};
         if (!has_good_checksum(tcb->layer, frame, &seg->text, sum))
             break;
         seg->header.seq = tcb->snd.wl1 = tcb->rcv.nxt;

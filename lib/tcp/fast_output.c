@@ -13,6 +13,7 @@
 #include "tcp/send/timeouts.h"
 #include "tcp/tcp.h"
 
+/* Whatever changes one of these must call tcb_wake, which clears `calm`. */
 static bool is_calm(const cn_tcp *tcb)
 {
     return is_synchronized(tcb) && !has_ended(tcb) && !tcb->syn_due && !tcb->probe_due &&
@@ -30,26 +31,32 @@ static bool leaves_at_once(const cn_tcp *tcb, uint32_t length)
            (snd->closed || (nagle_allows && snd->push == snd->nxt + length)) && pacer_is_ready(tcb);
 }
 
-bool tcp_fast_turn(cn_tcp *tcb)
+static bool applies(cn_tcp *tcb, uint32_t length)
 {
     ASSERT(!tcb->calm || is_calm(tcb));
-    if (!likely(tcb->calm) && !(tcb->calm = uses_fast_path(tcb) && is_calm(tcb)))
-        return false;
+    return (likely(tcb->calm) || (uses_fast_path(tcb) && is_calm(tcb))) &&
+           tcb->timer.deadline > now_of(tcb) && ip_path_fresh(tcb->layer->ip, &tcb->path) &&
+           (length == 0 || leaves_at_once(tcb, length));
+}
+
+bool tcp_fast_turn(cn_tcp *tcb)
+{
     uint32_t length = send_end(tcb) - tcb->snd.nxt;
-    if (tcb->timer.deadline <= now_of(tcb) || !ip_path_fresh(tcb->layer->ip, &tcb->path) ||
-        (length && !leaves_at_once(tcb, length)))
-        return tcb->calm = false;
-    if (length && !send_short_segment(tcb, length))
-        tcb->calm = false;
+    tcb->calm = applies(tcb, length);
+    if (!tcb->calm)
+        return false;
+    bool all_sent = length == 0 || send_short_segment(tcb, length);
     if (ack_is_due(tcb))
         send_ack(tcb, 0);
-    if (tcb->calm && flight_size(tcb) == 0)
+    if (all_sent && flight_size(tcb) == 0)
         flight_destroy(memory_of(tcb), &tcb->flight);
     send_buffer_offer_room(tcb);
-    if (likely(tcb->calm))
+    if (likely(all_sent)) {
         timeouts_arm_usual(tcb);
-    else
+    } else { /* it waits for memory */
+        tcb->calm = false;
         timeouts_arm(tcb);
+    }
     assert_invariants(tcb);
     return true;
 }

@@ -85,6 +85,7 @@ const uint8_t *simple_parse(const uint8_t *data, size_t length, struct simple_se
     return tcp + header_length;
 }
 
+/* If all else is equal, a's checksum is as good as b's when it and the ID add up to the same. */
 static bool same_ipv4_header(const uint8_t *a, const uint8_t *b)
 {
     uint32_t sum = (uint32_t)load16(a + 4) + load16(a + 10),

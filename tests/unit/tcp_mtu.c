@@ -377,6 +377,19 @@ TEST(a_reported_size_is_tested_after_ten_minutes_if_three_segments_can_follow)
     rig_close(rig);
 }
 
+TEST(a_short_segment_does_not_begin_a_new_search)
+{
+    open_link(1500, true);
+    learn_from_icmp(1280);
+    wait_for(2 * SEARCH_INTERVAL);
+    send_data(10);
+    report_too_big(1400);
+    acknowledge_all_after(RTT);
+    queue(1460 + 3 * 1240);
+    expect_segment(sent_end, 1460);
+    rig_close(rig);
+}
+
 TEST(a_report_replaces_a_guess_and_does_not_lapse)
 {
     guess_a_black_hole(1500, true);
@@ -535,6 +548,7 @@ MAIN(RUN(a_guess_does_not_lapse_while_the_link_is_unknown),
      RUN(there_is_no_probe_while_a_sack_shows_a_hole),
      RUN(a_guess_lapses_ten_minutes_after_it_could_have_been_tested),
      RUN(a_reported_size_is_tested_after_ten_minutes_if_three_segments_can_follow),
+     RUN(a_short_segment_does_not_begin_a_new_search),
      RUN(a_report_replaces_a_guess_and_does_not_lapse),
      RUN(a_guess_that_lapses_gives_way_to_a_recent_report),
      RUN(a_report_about_a_probe_bounds_the_search),

@@ -3,7 +3,6 @@
 #include "tcp/cc/cubic.h"
 #include "tcp/cc/delivery_rate.h"
 #include "tcp/cc/validation.h"
-#include "tcp/cc/window_based.h"
 #include "tcp/core/rtt.h"
 
 /* A window that is not being used must not grow (RFC 9438 4.6). In slow start it doubles in a round
@@ -54,7 +53,7 @@ HOT NOINLINE void congestion_signal(cn_tcp *tcb, enum cn_congestion_signal signa
     struct cn_sender sender;
     show(tcb, &sender);
     if (signal == CN_SIGNAL_START)
-        sender.random = HAS_FAST_PATH ? runtime_jitter(runtime_of(tcb))
+        sender.random = FAVOURS_SPEED ? runtime_jitter(runtime_of(tcb))
                                       : (uint32_t)random_next(&runtime_of(tcb)->random);
     tcb->options->congestion->on_signal(&sender, signal);
     adopt(tcb, &sender);
@@ -81,7 +80,7 @@ void congestion_hand_over(cn_tcp *tcb)
 /* A call by name lets the compiler leave out all of `show` that CUBIC does not read. */
 static bool calls_cubic_by_name(const cn_tcp *tcb)
 {
-    return likely(uses_fast_path(tcb) && tcb->options->congestion == congestion_default());
+    return likely(uses_fast_path(tcb) && is_cubic(tcb->options->congestion));
 }
 
 static HOT NOINLINE void tell_any_algorithm(cn_tcp *tcb, const struct cn_delivery *delivery,

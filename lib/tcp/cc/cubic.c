@@ -148,6 +148,11 @@ const struct cn_congestion *cn_congestion_cubic(void)
     return &cubic;
 }
 
+bool is_cubic(const struct cn_congestion *algorithm)
+{
+    return algorithm == cn_congestion_cubic();
+}
+
 const struct cn_congestion *congestion_default(void)
 {
     return cn_congestion_cubic();

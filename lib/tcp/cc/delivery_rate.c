@@ -1,11 +1,11 @@
 #include "tcp/cc/delivery_rate.h"
 
-#include "tcp/cc/window_based.h"
+#include "tcp/cc/cubic.h"
 
 /* CUBIC reads no rates. Should another algorithm take over, what CUBIC sent gives it no sample. */
 static bool wants_rates(const cn_tcp *tcb)
 {
-    return !likely(tcb->options->congestion == congestion_default());
+    return !likely(is_cubic(tcb->options->congestion));
 }
 
 void rate_stamp(cn_tcp *tcb, uint32_t start, struct stamp *stamp)

@@ -43,7 +43,7 @@ uint32_t share_for_sending(const cn_tcp *tcb)
                  QUEUE_PROGRESS_BUFFER);
 }
 
-/* Without a division, and perhaps too cautious: it takes all that were ever counted to be busy. */
+/* Without a division, and perhaps too cautious: it takes the last census to be still true. */
 bool share_covers_window(const cn_tcp *tcb, uint32_t window)
 {
     const struct census *census = &tcb->layer->receivers;

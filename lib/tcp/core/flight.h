@@ -18,7 +18,7 @@ struct stamp {
     bool retransmitted;
     /* For delivery rates (draft-ietf-ccwg-bbr 4.1.2.1.2): */
     bool app_limited;
-    bool gives_no_rate;
+    bool gives_no_rate;      /* rate_stamp has the reasons */
     uint32_t in_flight_base; /* add the end of any part, to get what was in flight with that part */
     uint32_t lost;
     uint64_t delivered;

@@ -58,7 +58,7 @@ static inline uint32_t flow_hash_ipv4(const struct tcp_layer *layer, const uint8
 
 static inline uint32_t flow_hash(const struct tcp_layer *layer, const struct flow *flow)
 {
-    if (!HAS_FAST_PATH || !is_ipv4(flow->local.address.family))
+    if (!FAVOURS_SPEED || !is_ipv4(flow->local.address.family))
         return hash_bytes(&layer->runtime->hash_key, flow, sizeof *flow);
     return flow_hash_ipv4(layer, flow->local.address.bytes, flow->remote.address.bytes,
                           (uint32_t)flow->remote.port << 16 | flow->local.port);

@@ -133,7 +133,7 @@ static void take_rtt(cn_tcp *tcb, struct ack_info *ack, const struct timing *tim
 static HOT NOINLINE void take_for_flight(cn_tcp *tcb, struct ack_info *ack)
 {
     struct timing timing = {0};
-    tcb_wake(tcb);
+    tcb_wake(tcb); /* whatever follows may end its calm */
     ack->prior_fack = tcb->flight->rack.fack;
     if (ack->advanced)
         take_range(tcb, (struct sack_block){tcb->snd.una - ack->advanced, tcb->snd.una}, false, ack,

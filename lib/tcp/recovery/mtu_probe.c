@@ -88,7 +88,7 @@ uint32_t mtu_probe_wanted(cn_tcp *tcb)
     const struct flight *flight = tcb->flight;
     if (search->current >= mtu_ceiling(tcb) || seq_lt(second_of(tcb), search->next_second) ||
         flight->probe_length || congestion_phase(tcb) != CN_PHASE_OPEN ||
-        flight->board.flying_bytes != flight_size(tcb))
+        flight->board.flying_bytes != flight_size(tcb) || unsent_bytes(tcb) <= tcb->snd.mss)
         return 0;
     if (search->current + MTU_CLOSE_ENOUGH >
         search->high) { /* 7.3: the path may have widened since */
