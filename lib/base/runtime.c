@@ -13,6 +13,8 @@ void runtime_init(struct runtime *runtime, const struct memory *memory,
     list_init(&runtime->events);
     random_init(&runtime->random, seed);
     hash_key_init(&runtime->hash_key, &runtime->random);
+    if (FAVOURS_SPEED)
+        runtime->jitter = random_keyed(&runtime->random, SECRET_STREAM, seed, 0);
 }
 
 void event_post(struct runtime *runtime, struct event_source *source, unsigned flags)

@@ -50,6 +50,8 @@ enum cn_error cn_interface_set_flags(cn_interface *iface, uint32_t flags)
     uint32_t cutting = CN_INTERFACE_SEGMENT_OFFLOAD | CN_INTERFACE_UDP_SEGMENT_OFFLOAD;
     iface->flags =
         flags & cutting & INTERFACE_FLAGS ? flags | CN_INTERFACE_CHECKSUM_OFFLOAD : flags;
+    if (HAS_FAST_PATH) /* what ip_admits has said may no longer hold */
+        iface->ip->generation++;
     return CN_OK;
 }
 

@@ -39,8 +39,19 @@ void outgoing_free(struct ip_layer *ip, struct outgoing *out)
 
 void outgoing_free_all(struct ip_layer *ip, struct list *list)
 {
-    for (struct list_node *node; (node = list_pop(list));)
+    LIST_EACH (node, list)
         outgoing_free(ip, CONTAINER_OF(node, struct outgoing, node));
+    list_init(list);
+}
+
+uint32_t outgoing_sum(const struct ip_layer *ip, const struct outgoing *out, size_t first)
+{
+    uint32_t sum = 0;
+    for (size_t i = first, done = 0; i < out->packet.slice_count; done += out->slices[i++].length) {
+        uint16_t part = ip->runtime->sum(out->slices[i].data, out->slices[i].length);
+        sum += done % 2 ? sum_swap(part) : part;
+    }
+    return sum;
 }
 
 void outbox_init(struct outbox *outbox)
@@ -102,13 +113,25 @@ void outbox_forget_interface(const cn_interface *iface)
     }
 }
 
+/* Headers are short enough for two fixed moves, which may overlap, and cost less than a call. */
+static void copy_slice(uint8_t *to, const uint8_t *from, size_t length)
+{
+    enum { MOVE = 32 };
+    if (FAVOURS_SPEED && length >= MOVE && length - MOVE <= MOVE) {
+        memcpy(to, from, MOVE);
+        memcpy(to + length - MOVE, from + length - MOVE, MOVE);
+    } else {
+        memcpy(to, from, length);
+    }
+}
+
 size_t cn_packet_copy(const struct cn_packet *packet, void *destination, size_t size)
 {
     if (packet->length > size)
         return 0;
     uint8_t *at = destination;
     for (size_t i = 0; i < packet->slice_count; i++) {
-        memcpy(at, packet->slices[i].data, packet->slices[i].length);
+        copy_slice(at, packet->slices[i].data, packet->slices[i].length);
         at += packet->slices[i].length;
     }
     return packet->length;

@@ -47,6 +47,9 @@ static inline void outgoing_refer(struct outgoing *out, struct cn_buffer *buffer
     out->packet.length += length;
 }
 
+/* The sum of the slices from `first` on, not yet folded. */
+uint32_t outgoing_sum(const struct ip_layer *ip, const struct outgoing *out, size_t first);
+
 void outbox_init(struct outbox *outbox);
 
 /* TCP makes its packets only when they are asked for. Everything else must heed this. */

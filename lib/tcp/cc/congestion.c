@@ -1,5 +1,6 @@
 #include "tcp/cc/congestion.h"
 
+#include "tcp/cc/cubic.h"
 #include "tcp/cc/delivery_rate.h"
 #include "tcp/cc/validation.h"
 #include "tcp/core/rtt.h"
@@ -47,12 +48,13 @@ static void adopt(cn_tcp *tcb, const struct cn_sender *sender)
         rate_mark_app_limited(tcb);
 }
 
-void congestion_signal(cn_tcp *tcb, enum cn_congestion_signal signal)
+HOT NOINLINE void congestion_signal(cn_tcp *tcb, enum cn_congestion_signal signal)
 {
     struct cn_sender sender;
     show(tcb, &sender);
     if (signal == CN_SIGNAL_START)
-        sender.random = (uint32_t)random_next(&runtime_of(tcb)->random);
+        sender.random = FAVOURS_SPEED ? runtime_jitter(runtime_of(tcb))
+                                      : (uint32_t)random_next(&runtime_of(tcb)->random);
     tcb->options->congestion->on_signal(&sender, signal);
     adopt(tcb, &sender);
     validation_on_signal(tcb, signal);
@@ -69,16 +71,39 @@ void congestion_start(cn_tcp *tcb)
 void congestion_hand_over(cn_tcp *tcb)
 {
     tcb->cc.pacing_rate = 0;
-    if (tcb->cc.cwnd)
-        congestion_signal(tcb, CN_SIGNAL_START);
+    if (tcb->cc.cwnd == 0)
+        return;
+    rate_restart(tcb);
+    congestion_signal(tcb, CN_SIGNAL_START);
 }
 
-void congestion_on_ack(cn_tcp *tcb, const struct cn_delivery *delivery, bool may_grow)
+/* A call by name lets the compiler leave out all of `show` that CUBIC does not read. */
+static bool calls_cubic_by_name(const cn_tcp *tcb)
+{
+    return likely(uses_fast_path(tcb) && is_cubic(tcb->options->congestion));
+}
+
+static HOT NOINLINE void tell_any_algorithm(cn_tcp *tcb, const struct cn_delivery *delivery,
+                                            bool may_grow)
 {
     struct cn_sender sender;
     show(tcb, &sender);
     sender.cwnd_limited &= may_grow;
     tcb->options->congestion->on_ack(&sender, delivery);
+    adopt(tcb, &sender);
+}
+
+void congestion_on_ack(cn_tcp *tcb, const struct cn_delivery *delivery, bool may_grow)
+{
+    if (!calls_cubic_by_name(tcb)) {
+        struct cn_delivery copy = *delivery; /* so the original, too, need not be whole */
+        tell_any_algorithm(tcb, &copy, may_grow);
+        return;
+    }
+    struct cn_sender sender;
+    show(tcb, &sender);
+    sender.cwnd_limited &= may_grow;
+    cubic_on_ack(&sender, delivery);
     adopt(tcb, &sender);
 }
 
@@ -113,7 +138,15 @@ void congestion_restart(cn_tcp *tcb)
         cc->ssthresh = max32(cc->ssthresh, cc->cwnd / 4 * 3); /* RFC 2861 3 */
         cc->cwnd = initial_window(tcb);
     }
-    congestion_signal(tcb, CN_SIGNAL_RESTART);
+    if (!calls_cubic_by_name(tcb)) {
+        congestion_signal(tcb, CN_SIGNAL_RESTART);
+        return;
+    }
+    struct cn_sender sender;
+    show(tcb, &sender);
+    cubic_on_signal(&sender, CN_SIGNAL_RESTART);
+    adopt(tcb, &sender);
+    validation_on_signal(tcb, CN_SIGNAL_RESTART);
 }
 
 void congestion_note_usage(cn_tcp *tcb, bool blocked)

@@ -18,7 +18,7 @@ struct stamp {
     bool retransmitted;
     /* For delivery rates (draft-ietf-ccwg-bbr 4.1.2.1.2): */
     bool app_limited;
-    bool behind_hole; /* data had arrived that a peer without SACK could not yet acknowledge */
+    bool gives_no_rate;      /* rate_stamp has the reasons */
     uint32_t in_flight_base; /* add the end of any part, to get what was in flight with that part */
     uint32_t lost;
     uint64_t delivered;
@@ -160,6 +160,11 @@ struct sent *board_isolate(struct scoreboard *board, struct memory *memory, stru
  * there is memory, and fewer than `most_records`, to split that. */
 bool board_take(struct scoreboard *board, struct memory *memory, uint32_t start, uint32_t end,
                 uint32_t most_records, struct arrived *arrived);
+
+/* Takes all of [start, end), which must be flying, with no record before it. Returns when its first
+ * part was sent, and gives the last. */
+cn_time board_take_front(struct scoreboard *board, struct memory *memory, uint32_t start,
+                         uint32_t end, struct arrived *last);
 
 void board_mark_lost(struct scoreboard *board, struct sent *sent);
 void board_mark_all_lost(struct scoreboard *board);

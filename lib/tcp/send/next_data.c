@@ -113,10 +113,9 @@ static bool send_fresh(cn_tcp *tcb, uint32_t length, uint32_t segment_size)
         board_add(&tcb->flight->board, memory_of(tcb), seq, seq + length, &stamp, may_join);
     if (!sent)
         return wait_for_memory(tcb);
-    if (text && sent->range.start == seq) {
-        (void)queue_seek(&snd->queue, &tcb->flight->cursor, seq);
-        sent->cursor = tcb->flight->cursor;
-    }
+    if (text && sent->range.start == seq)
+        sent->cursor =
+            (struct queue_cursor){queue_seek(&snd->queue, &tcb->flight->cursor, seq), seq};
     snd->nxt += length;
     if (text % segment_size)
         snd->small_end = snd->nxt;
@@ -176,6 +175,14 @@ static bool send_new(cn_tcp *tcb)
     uint32_t length = probe ? probe : network_allows(tcb, tcb->snd.nxt, wanted);
     if (length == 0 ||
         !(probe ? send_mtu_probe(tcb, probe) : send_fresh(tcb, length, tcb->snd.mss)))
+        return false;
+    tlp_schedule(tcb);
+    return true;
+}
+
+bool send_short_segment(cn_tcp *tcb, uint32_t length)
+{
+    if (!begin_flight(tcb) || !send_fresh(tcb, length, tcb->snd.mss))
         return false;
     tlp_schedule(tcb);
     return true;
