@@ -134,13 +134,13 @@ struct neighbour *neighbour_get(cn_interface *iface, const struct cn_address *ad
     return neighbour ? neighbour : create(iface, address);
 }
 
-/* The queues share a quarter of the budget. One that is empty takes a datagram of any size. After
- * that it may hold no more than it leaves free, so an absent host cannot shut out the others. */
 bool neighbour_is_resolved(const struct neighbour *neighbour)
 {
     return neighbour->state != INCOMPLETE;
 }
 
+/* The queues share a quarter of the budget. One that is empty takes a datagram of any size. After
+ * that it may hold no more than it leaves free, so an absent host cannot shut out the others. */
 bool neighbour_admit(struct neighbour *neighbour, size_t length)
 {
     struct ip_layer *ip = neighbour->iface->ip;
