@@ -17,6 +17,7 @@ struct attempt {
     struct watch watch;
     struct lookup *lookup;
     union socket_address server;
+    struct query_socket *socket; /* over UDP: it lends the watch its descriptor */
     size_t sent, received; /* over TCP, into `reply` */
     uint8_t *reply;
 };
@@ -37,6 +38,9 @@ struct lookup {
 
 static void end_attempt(struct attempt *attempt)
 {
+    if (attempt->socket)
+        query_socket_give_back(attempt->socket);
+    attempt->socket = NULL;
     loop_drop(attempt->lookup->upstream->context->loop, &attempt->watch);
     free(attempt->reply);
     attempt->reply = NULL;
@@ -66,16 +70,15 @@ static void finish(struct lookup *lookup, const struct cn_slice *reply)
 static bool begin_attempt(struct attempt *attempt)
 {
     struct lookup *lookup = attempt->lookup;
-    struct context *context = lookup->upstream->context;
-    attempt->watch.fd =
-        context_connect(context, &attempt->server, lookup->over_tcp ? SOCK_STREAM : SOCK_DGRAM, 0);
-    if (attempt->watch.fd < 0)
-        return false;
-    if (lookup->over_tcp)
-        return (attempt->reply = malloc(PREFIX + LONGEST_MESSAGE)) &&
-               loop_watch(context->loop, &attempt->watch, EPOLLIN | EPOLLOUT | EPOLLET);
-    return send(attempt->watch.fd, lookup->prefixed_query + PREFIX, lookup->length, 0) >= 0 &&
-           loop_watch(context->loop, &attempt->watch, EPOLLIN);
+    struct upstream *upstream = lookup->upstream;
+    if (lookup->over_tcp) {
+        attempt->watch.fd = context_connect(upstream->context, &attempt->server, SOCK_STREAM, 0);
+        return attempt->watch.fd >= 0 && (attempt->reply = malloc(PREFIX + LONGEST_MESSAGE)) &&
+               loop_watch(upstream->context->loop, &attempt->watch, EPOLLIN | EPOLLOUT | EPOLLET);
+    }
+    attempt->socket = query_socket_borrow(&upstream->sockets, &attempt->server, &attempt->watch);
+    return attempt->socket &&
+           send(attempt->watch.fd, lookup->prefixed_query + PREFIX, lookup->length, 0) >= 0;
 }
 
 /* False if no server is left to wait for. */
@@ -170,6 +173,14 @@ static size_t first_to_ask(const struct upstream *upstream)
     return 0;
 }
 
+/* The queries of one turn have come together, so one look at the file serves them all. */
+static void follow_resolv_conf(struct upstream *upstream)
+{
+    if (upstream->conf_checked_at != upstream->context->loop->now)
+        context_refresh_resolv_conf(upstream->context);
+    upstream->conf_checked_at = upstream->context->loop->now;
+}
+
 struct lookup *lookup_start(struct upstream *upstream, struct cn_slice query, bool over_tcp,
                             lookup_done *done, void *asker)
 {
@@ -177,7 +188,7 @@ struct lookup *lookup_start(struct upstream *upstream, struct cn_slice query, bo
         context_begin_flow(upstream->context, sizeof *lookup + PREFIX + query.length);
     if (!lookup)
         return NULL;
-    context_refresh_resolv_conf(upstream->context);
+    follow_resolv_conf(upstream);
     *lookup = (struct lookup){.upstream = upstream,
                               .done = done,
                               .asker = asker,
@@ -218,16 +229,19 @@ void upstream_expire(struct upstream *upstream, cn_time now)
             finish(lookup, NULL);
     for (struct lookup *lookup; (lookup = take_due(&upstream->lingering, now));)
         finish(lookup, NULL);
+    query_sockets_expire(&upstream->sockets, now);
 }
 
 cn_time upstream_deadline(const struct upstream *upstream)
 {
-    return min64(first_deadline(&upstream->hurrying), first_deadline(&upstream->lingering));
+    return min64(min64(first_deadline(&upstream->hurrying), first_deadline(&upstream->lingering)),
+                 query_sockets_deadline(&upstream->sockets));
 }
 
 void upstream_init(struct upstream *upstream, struct context *context)
 {
     upstream->context = context;
+    query_sockets_init(&upstream->sockets, context);
     list_init(&upstream->hurrying);
     list_init(&upstream->lingering);
 }

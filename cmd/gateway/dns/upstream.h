@@ -5,10 +5,12 @@
 
 #include "base/list.h"
 #include "dns/message.h"
-#include "gateway/core/context.h"
+#include "gateway/dns/query_sockets.h"
 
 struct upstream {
     struct context *context;
+    struct query_sockets sockets;
+    cn_time conf_checked_at;
     union socket_address favourite; /* it answered when an earlier one did not */
     cn_time favourite_until;
     /* Lookups with servers left to try, and with none; by deadline. */
