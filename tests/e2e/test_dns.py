@@ -1,5 +1,6 @@
 """The guest's name server."""
 import os
+import signal
 import socket
 import struct
 from pathlib import Path
@@ -171,3 +172,107 @@ def test_an_idle_connection_to_the_resolver_is_closed(world):
     connection = world.guest("--udp-timeout=200ms").connect("10.0.2.3", 53)
     connection.send(b"\0")
     assert connection.recv(1) == b""
+
+
+class Burst:
+    """One query stays unanswered, so that the gateway has a reason to keep the others' sockets."""
+
+    def __init__(self, world, *flags, address="127.0.0.53", server=None, **options):
+        world.write_resolv_conf(f"nameserver {address}\n")
+        self.server, self.guest = server or world.bind_udp(address, 53), world.guest(*flags, **options)
+        self.inside = self.guest.connect("10.0.2.3", 53, UDP)
+        self.unanswered = self.ask(b"un" + QUERY[2:])
+
+    def ask(self, query=QUERY):
+        """Returns where it came from. Its ID must be the one that the guest drew."""
+        self.inside.send(query)
+        passed_on, sender = self.server.recvfrom(100)
+        assert passed_on == query
+        return sender
+
+    def answer(self, sender, query=QUERY):
+        self.server.sendto(reply_to(query), sender)
+        assert self.inside.recv(100) == reply_to(query)
+
+
+def socket_at(port):
+    """The inode of the host's socket with that port, if there is one."""
+    rows = [line.split() for name in ("udp", "udp6")
+            for line in Path("/proc/thread-self/net", name).read_text().splitlines()[1:]]
+    return next((row[9] for row in rows if row[1].endswith(f":{port:04X}")), None)
+
+
+@pytest.mark.parametrize("address", ["127.0.0.53", HOST6])
+def test_a_socket_that_is_used_again_has_a_new_random_port(world, address):
+    burst, ports, sockets = Burst(world, address=address), [], set()
+    for _ in range(400):
+        query = os.urandom(2) + QUERY[2:]
+        sender = burst.ask(query)
+        ports.append(sender[1])
+        sockets.add(socket_at(sender[1]))
+        burst.answer(sender, query)
+        assert not socket_at(sender[1])
+    steps = {after - before for before, after in zip(ports, ports[1:])}
+    assert len(sockets) < 200
+    assert len(set(ports)) > 370 and len(steps) > 370 and max(ports) - min(ports) > 20000
+
+
+@pytest.mark.parametrize("early", [False, True], ids=["late", "queued"])
+def test_what_comes_to_an_old_port_answers_no_later_query(world, early):
+    burst, stale = Burst(world), reply_to(QUERY, code=3)
+    for _ in range(20):
+        old = burst.ask()
+        os.kill(burst.guest.gateway.pid, signal.SIGSTOP)
+        wait_for(lambda: "T (stopped)" in Path(f"/proc/{burst.guest.gateway.pid}/status").read_text(),
+                 "the gateway to stop")
+        for reply in [reply_to(QUERY)] + [stale] * 2 * early:
+            burst.server.sendto(reply, old)
+        burst.inside.send(QUERY)  # so that it is taken in the same turn as the reply
+        os.kill(burst.guest.gateway.pid, signal.SIGCONT)
+        new = burst.server.recvfrom(100)[1]
+        assert burst.inside.recv(100) == reply_to(QUERY)
+        if new != old:
+            burst.server.sendto(stale, old)
+        burst.answer(new)
+
+
+def test_a_socket_that_is_used_again_hears_only_its_server(world):
+    burst = Burst(world)
+    for stranger in world.bind_udp("127.0.0.54", 53), world.bind_udp("127.0.0.53", 54):
+        burst.answer(burst.ask())
+        sender = burst.ask()
+        stranger.sendto(reply_to(QUERY, code=3), sender)
+        burst.answer(sender)
+
+
+def test_a_socket_that_is_used_again_follows_a_change_of_server(world):
+    burst = Burst(world)
+    for address in HOST4, HOST6, "::1", "127.0.0.54":
+        server = world.bind_udp(address, 53)
+        burst.answer(burst.ask())
+        world.write_resolv_conf(f"nameserver {address}\n")
+        burst.server = server
+        assert burst.ask()[0] == address.replace(".54", ".1")
+
+
+def test_few_sockets_are_kept_after_a_burst_and_not_for_long(world):
+    burst = Burst(world)
+    before = burst.guest.descriptors()
+    for sender in [burst.ask() for _ in range(200)]:
+        burst.answer(sender)
+    assert burst.guest.descriptors() <= before + 64
+    burst.answer(burst.unanswered, b"un" + QUERY[2:])
+    wait_for(lambda: burst.guest.descriptors() == before - 1, "the sockets to be closed")
+
+
+def test_every_query_of_a_burst_leaves_by_the_outbound_interface(world):
+    """The routes prefer the first neighbour, and both have the server's address."""
+    servers = []
+    for number in 1, 2:
+        with in_network_of(world.neighbour(number).pid):
+            sh("ip address add 203.0.113.53/32 dev eth0")
+            servers.append(world.bind_udp("203.0.113.53", 53))
+        sh(f"ip route add 203.0.113.53 via 192.168.{number}.2 metric {number}")
+    burst = Burst(world, "--outbound-interface=to2", address="203.0.113.53", server=servers[1])
+    for _ in range(5):
+        burst.answer(burst.ask())
