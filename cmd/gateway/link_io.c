@@ -10,7 +10,7 @@
 
 /* One ACK answers a whole turn's reading, so more is cheaper; but what is read should still be in
  * the cache when it is written to the host. */
-enum { FRAMES_PER_TURN = 64, BYTES_PER_TURN = 256 << 10 };
+enum { FRAMES_PER_TURN = 64, BYTES_PER_TURN = 512 << 10 };
 
 static void record(const struct context *context, enum cn_sim_moment moment,
                    const struct cn_frame *frame)

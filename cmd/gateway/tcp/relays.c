@@ -10,6 +10,10 @@
 
 enum { BACKLOG = 4096, GUEST_ANSWER_MS = 60 * 1000 };
 
+/* A download is read only so far ahead of the link, so that it is still in the cache when it is
+ * written. It is a little less than four super-segments, or a fifth would carry the rest. */
+enum { DOWNLOAD_MOST_UNSENT = 254 << 10 };
+
 static void mark_ready(struct relay *relay)
 {
     if (!list_is_linked(&relay->in_ready))
@@ -138,6 +142,7 @@ static struct cn_tcp_options options_for(const struct context *context)
     return (struct cn_tcp_options){.size = sizeof(struct cn_tcp_options),
                                    .congestion = context->options->congestion,
                                    .max_segment = context->has_gso ? UPLOAD_LARGEST_SEGMENT : 0,
+                                   .unsent_limit = context->has_gso ? DOWNLOAD_MOST_UNSENT : 0,
                                    .flags = CN_TCP_NO_DELAY | CN_TCP_NO_QUICK_ACK |
                                             CN_TCP_NO_REPORTS | CN_TCP_HOLD_KEEP_ALIVES};
 }
