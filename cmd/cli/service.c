@@ -125,6 +125,7 @@ static struct sandbox_needs needs_of(const struct service *service, pid_t child)
 {
     const struct settings *settings = service->settings;
     const struct gateway_options *options = &settings->gateway;
+    const struct write_ring *ring = gateway_context(service->gateway)->ring;
     return (struct sandbox_needs){
         .child = child,
         .low_ports =
@@ -133,6 +134,7 @@ static struct sandbox_needs needs_of(const struct service *service, pid_t child)
         .splices = thread_inside(service)->is_running,
         .is_daemon = options->network.mirrors_host,
         .takes_descriptors = settings->is_vhost_user,
+        .ring = ring,
         .truncates_file = settings->pasta.daemon.log_path,
         .outbound_interface =
             (options->outbound_ipv4.index ? &options->outbound_ipv4 : &options->outbound_ipv6)

@@ -163,6 +163,7 @@ struct gateway *gateway_open(struct loop *loop, struct device *device,
     }
     struct context *context = &gateway->context;
     context->loop = loop;
+    context->ring = device_open_ring(device);
     context->options = options;
     context->network = &options->network;
     guest_address_init(&context->guest, context->network);
@@ -260,6 +261,7 @@ static bool take_turn(struct gateway *gateway, cn_time limit)
         ((struct handler *)event->context)->on_event(event->context, event);
     tcp_relays_pump(&gateway->tcp);
     expire(gateway);
+    upstream_send(&gateway->forwarder.upstream);
     link_io_send(&gateway->io);
     if (gateway->context.recorder)
         tcp_relays_record(&gateway->tcp);

@@ -134,6 +134,11 @@ bool device_flush(struct device *device)
     return !device->ops->flush || device->listening || device->ops->flush(device);
 }
 
+struct write_ring *device_open_ring(struct device *device)
+{
+    return device->ops->open_ring ? device->ops->open_ring(device) : NULL;
+}
+
 bool device_accept(struct device *device)
 {
     int fd = accept4(device->fd, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);

@@ -5,6 +5,7 @@
 
 #include "link/proxy_arp.h"
 #include "link/tap.h"
+#include "os/write_ring.h"
 
 /* No framing is longer than a TAP device's. */
 enum { DEVICE_BUFFER_SIZE = TAP_BUFFER_SIZE };
@@ -24,6 +25,7 @@ struct device_ops {
     bool (*write)(struct device *device, const struct cn_packet *packet);
     cn_time (*next_read)(const struct device *device);
     bool (*flush)(struct device *device);
+    struct write_ring *(*open_ring)(struct device *device);
     int (*watched_fd)(const struct device *device);  /* if that is not `fd` */
     bool (*begin_connection)(struct device *device); /* `fd` is a new client's */
     void (*end_connection)(struct device *device);
@@ -77,9 +79,13 @@ cn_time device_next_read(const struct device *device);
  * it has no room yet: then offer the packet again when its descriptor has been readable. */
 bool device_write(struct device *device, const struct cn_packet *packet);
 
-/* A socket keeps what is written until it is flushed. False if its reader is not keeping up: then
- * write no more until the descriptor is writable. */
+/* A device may keep what is written until it is flushed. False if a socket's reader is not keeping
+ * up: then write no more until the descriptor is writable. */
 bool device_flush(struct device *device);
+
+/* Has it write through an io_uring, if it can. Others may use that too, until the device is closed,
+ * and the sandbox must know of it. NULL if there is none. */
+struct write_ring *device_open_ring(struct device *device);
 
 /* While it is listening: takes the client if there is one, and `fd` is then the client's. Complains
  * on failure. */

@@ -1,5 +1,7 @@
 #include "link/tun_device.h"
 
+#include "link/frame_batch.h"
+
 #include <errno.h>
 #include <unistd.h>
 
@@ -8,6 +10,8 @@
 struct tun_device {
     struct device device;
     bool packet_info;
+    struct write_ring ring;
+    struct frame_batch batch;
 };
 
 static enum device_result read_frame(struct device *device, void *buffer, struct cn_frame *frame)
@@ -26,9 +30,26 @@ static enum device_result read_frame(struct device *device, void *buffer, struct
     return DEVICE_PACKET;
 }
 
+static struct write_ring *open_ring(struct device *device)
+{
+    struct write_ring *ring = &((struct tun_device *)device)->ring;
+    return device->offloads && write_ring_open(ring) ? ring : NULL;
+}
+
+static bool flush(struct device *device)
+{
+    struct tun_device *tun = (struct tun_device *)device;
+    frame_batch_write(&tun->batch, device->fd, &tun->ring);
+    return true;
+}
+
 static bool write_frame(struct device *device, const struct cn_packet *packet)
 {
-    if (((struct tun_device *)device)->packet_info)
+    struct tun_device *tun = (struct tun_device *)device;
+    if (tun->ring.works && !tun->packet_info && frame_batch_add(&tun->batch, packet))
+        return true;
+    (void)flush(device);
+    if (tun->packet_info)
         (void)tap_write_with_info(device->fd, device->offloads, packet);
     else if (device->offloads)
         (void)tap_write(device->fd, packet);
@@ -41,11 +62,13 @@ static bool write_frame(struct device *device, const struct cn_packet *packet)
 static void close_tun(struct device *device)
 {
     (void)tap_stop_offloads(device->fd);
+    write_ring_close(&((struct tun_device *)device)->ring);
 }
 
 struct device *tun_device_new(int fd, bool ethernet, bool virtio)
 {
-    static const struct device_ops ops = {read_frame, write_frame, .close = close_tun};
+    static const struct device_ops ops = {read_frame, write_frame, .flush = flush,
+                                          .open_ring = open_ring, .close = close_tun};
     return device_new(sizeof(struct tun_device),
                       &(struct device){&ops, fd, .ethernet = ethernet, .offloads = virtio});
 }

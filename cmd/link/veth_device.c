@@ -1,6 +1,7 @@
 #include "link/veth_device.h"
 
 #include "base/util.h"
+#include "link/frame_batch.h"
 #include "link/virtio_header.h"
 #include "os/socket.h"
 
@@ -24,6 +25,7 @@ struct veth_device {
     int network;
     uint8_t *ring; /* NULL if the kernel gave none */
     size_t next_slot;
+    struct frame_batch batch;
     bool has_read; /* since the last time that there was nothing to read */
 };
 
@@ -84,8 +86,17 @@ static enum device_result read_ring(struct device *device, void *buffer, struct 
     return result;
 }
 
+static bool flush(struct device *device)
+{
+    frame_batch_send(&((struct veth_device *)device)->batch, device->fd);
+    return true;
+}
+
 static bool write_frame(struct device *device, const struct cn_packet *packet)
 {
+    if (frame_batch_add(&((struct veth_device *)device)->batch, packet))
+        return true;
+    (void)flush(device);
     (void)tap_write(device->fd, packet);
     return true;
 }
@@ -120,8 +131,10 @@ static uint8_t *map_ring(int fd)
 
 struct device *veth_device_new(int fd, int network)
 {
-    static const struct device_ops ring_ops = {read_ring, write_frame, .close = close_veth},
-                                   queue_ops = {read_queue, write_frame, .close = close_veth};
+    static const struct device_ops ring_ops = {read_ring, write_frame, .flush = flush,
+                                               .close = close_veth},
+                                   queue_ops = {read_queue, write_frame, .flush = flush,
+                                                .close = close_veth};
     struct veth_device *veth =
         device_new(sizeof *veth, &(struct device){.fd = fd, .ethernet = true, .offloads = true});
     if (!veth) {

@@ -67,7 +67,7 @@ static const int plain_calls[] = {
     SCMP_SYS(bind), SCMP_SYS(listen), SCMP_SYS(accept4), SCMP_SYS(connect), SCMP_SYS(shutdown),
     SCMP_SYS(getsockname), SCMP_SYS(getpeername), SCMP_SYS(getsockopt), SCMP_SYS(setsockopt),
     SCMP_SYS(send), SCMP_SYS(sendto), SCMP_SYS(sendmsg), SCMP_SYS(recv), SCMP_SYS(recvfrom),
-    SCMP_SYS(recvmsg),
+    SCMP_SYS(recvmsg), SCMP_SYS(sendmmsg), SCMP_SYS(recvmmsg), SCMP_SYS(recvmmsg_time64),
 
     SCMP_SYS(brk), SCMP_SYS(munmap), SCMP_SYS(mremap), SCMP_SYS(madvise), SCMP_SYS(futex),
     SCMP_SYS(futex_time64),
@@ -112,6 +112,8 @@ static int allow_limited_calls(scmp_filter_ctx filter, const struct sandbox_need
         {SCMP_SYS(dup3), 1, all & ~3U, 0, needs->is_daemon},
         {SCMP_SYS(ftruncate), 1, all, 0, needs->truncates_file},
         {SCMP_SYS(ftruncate64), 1, all, 0, needs->truncates_file},
+        {SCMP_SYS(io_uring_enter), 0, all, needs->ring ? (uint32_t)needs->ring->fd : 0,
+         needs->ring != NULL},
         {SCMP_SYS(openat), 2, writing, 0, true},
         {SCMP_SYS(open), 1, writing, 0, true},
         {SCMP_SYS(mmap), 2, PROT_EXEC, 0, true},

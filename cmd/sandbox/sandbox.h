@@ -2,6 +2,8 @@
 #ifndef SANDBOX_SANDBOX_H
 #define SANDBOX_SANDBOX_H
 
+#include "os/write_ring.h"
+
 #include <stdbool.h>
 #include <sys/types.h>
 
@@ -12,6 +14,7 @@ struct sandbox_needs {
     bool splices, is_daemon, takes_descriptors;
     bool truncates_file;            /* one that is open for writing */
     const char *outbound_interface; /* to bind sockets to; may be empty */
+    const struct write_ring *ring;  /* the one io_uring that may be entered; may be NULL */
 };
 
 /* Drops the calling thread's capabilities for good, forbids tracing us, and allows only the system

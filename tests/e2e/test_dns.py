@@ -177,9 +177,9 @@ def test_an_idle_connection_to_the_resolver_is_closed(world):
 class Burst:
     """One query stays unanswered, so that the gateway has a reason to keep the others' sockets."""
 
-    def __init__(self, world, *flags, address="127.0.0.53", server=None, **options):
+    def __init__(self, world, *flags, address="127.0.0.53", server=None):
         world.write_resolv_conf(f"nameserver {address}\n")
-        self.server, self.guest = server or world.bind_udp(address, 53), world.guest(*flags, **options)
+        self.server, self.guest = server or world.bind_udp(address, 53), world.guest(*flags)
         self.inside = self.guest.connect("10.0.2.3", 53, UDP)
         self.unanswered = self.ask(b"un" + QUERY[2:])
 
@@ -222,13 +222,11 @@ def test_what_comes_to_an_old_port_answers_no_later_query(world, early):
     burst, stale = Burst(world), reply_to(QUERY, code=3)
     for _ in range(20):
         old = burst.ask()
-        os.kill(burst.guest.gateway.pid, signal.SIGSTOP)
-        wait_for(lambda: "T (stopped)" in Path(f"/proc/{burst.guest.gateway.pid}/status").read_text(),
-                 "the gateway to stop")
+        burst.guest.gateway.send_signal(signal.SIGSTOP)
         for reply in [reply_to(QUERY)] + [stale] * 2 * early:
             burst.server.sendto(reply, old)
         burst.inside.send(QUERY)  # so that it is taken in the same turn as the reply
-        os.kill(burst.guest.gateway.pid, signal.SIGCONT)
+        burst.guest.gateway.send_signal(signal.SIGCONT)
         new = burst.server.recvfrom(100)[1]
         assert burst.inside.recv(100) == reply_to(QUERY)
         if new != old:
@@ -276,3 +274,23 @@ def test_every_query_of_a_burst_leaves_by_the_outbound_interface(world):
     burst = Burst(world, "--outbound-interface=to2", address="203.0.113.53", server=servers[1])
     for _ in range(5):
         burst.answer(burst.ask())
+
+
+@pytest.mark.parametrize("link", ["--link=tap", "--link=veth"])
+def test_queries_that_come_together_and_cannot_be_sent_go_to_the_next_server(world, link):
+    """Had the first seemed silent rather than failed, it would not be asked in the second round."""
+    sh("nft 'add table ip t; add chain ip t c { type filter hook output priority 0; };"
+       " add rule ip t c ip daddr 127.0.0.54 counter drop'")
+    world.write_resolv_conf("nameserver 127.0.0.54\nnameserver 127.0.0.53\n")
+    server, guest = world.bind_udp("127.0.0.53", 53), world.guest(link)
+    inside = guest.connect("10.0.2.3", 53, UDP)
+    queries = [b"%02d" % number + QUERY[2:] for number in range(50)]
+    for _ in range(2):
+        guest.gateway.send_signal(signal.SIGSTOP)
+        for query in queries:
+            inside.send(query)
+        guest.gateway.send_signal(signal.SIGCONT)
+        for query, sender in [server.recvfrom(100) for _ in queries]:
+            server.sendto(reply_to(query), sender)
+        assert sorted(inside.recv(100) for _ in queries) == [reply_to(query) for query in queries]
+    assert "packets 100 " in sh("nft list table ip t")

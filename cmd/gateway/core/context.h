@@ -12,6 +12,7 @@
 #include "os/listeners.h"
 #include "os/loop.h"
 #include "os/socket.h"
+#include "os/write_ring.h"
 #include "report/recorder.h"
 
 #include <catenet/catenet.h>
@@ -23,6 +24,7 @@ struct handler {
 
 struct context {
     struct loop *loop;
+    struct write_ring *ring; /* the device's; may be NULL */
     cn_stack *stack;
     cn_interface *iface;
     bool has_gso;       /* on the link, with no shaped path to undo it */

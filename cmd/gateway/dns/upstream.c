@@ -18,6 +18,7 @@ struct attempt {
     struct lookup *lookup;
     union socket_address server;
     struct query_socket *socket; /* over UDP: it lends the watch its descriptor */
+    struct list_node in_unsent;
     size_t sent, received; /* over TCP, into `reply` */
     uint8_t *reply;
 };
@@ -41,6 +42,7 @@ static void end_attempt(struct attempt *attempt)
     if (attempt->socket)
         query_socket_give_back(attempt->socket);
     attempt->socket = NULL;
+    list_remove(&attempt->in_unsent);
     loop_drop(attempt->lookup->upstream->context->loop, &attempt->watch);
     free(attempt->reply);
     attempt->reply = NULL;
@@ -77,8 +79,9 @@ static bool begin_attempt(struct attempt *attempt)
                loop_watch(upstream->context->loop, &attempt->watch, EPOLLIN | EPOLLOUT | EPOLLET);
     }
     attempt->socket = query_socket_borrow(&upstream->sockets, &attempt->server, &attempt->watch);
-    return attempt->socket &&
-           send(attempt->watch.fd, lookup->prefixed_query + PREFIX, lookup->length, 0) >= 0;
+    if (attempt->socket)
+        list_append(&upstream->unsent, &attempt->in_unsent);
+    return attempt->socket != NULL;
 }
 
 /* False if no server is left to wait for. */
@@ -104,6 +107,31 @@ static void attempt_failed(struct attempt *attempt)
     lookup->failed++;
     if (!try_next(lookup))
         finish(lookup, NULL);
+}
+
+/* A failure ends no other attempt of the batch, since a lookup lasts until all have failed. */
+static void send_batch(struct upstream *upstream)
+{
+    struct attempt *attempts[WRITE_RING_SIZE];
+    struct ring_write writes[WRITE_RING_SIZE];
+    unsigned count = 0;
+    for (; count < WRITE_RING_SIZE && !list_empty(&upstream->unsent); count++) {
+        attempts[count] = CONTAINER_OF(list_pop(&upstream->unsent), struct attempt, in_unsent);
+        struct lookup *lookup = attempts[count]->lookup;
+        writes[count] =
+            (struct ring_write){.bytes = {lookup->prefixed_query + PREFIX, lookup->length},
+                                .fd = attempts[count]->watch.fd};
+    }
+    write_ring_write(upstream->context->ring, writes, count);
+    for (unsigned i = 0; i < count; i++)
+        if (writes[i].error)
+            attempt_failed(attempts[i]);
+}
+
+void upstream_send(struct upstream *upstream)
+{
+    while (!list_empty(&upstream->unsent))
+        send_batch(upstream);
 }
 
 /* The host's own resolver would go on to the next server after these three. */
@@ -244,4 +272,5 @@ void upstream_init(struct upstream *upstream, struct context *context)
     query_sockets_init(&upstream->sockets, context);
     list_init(&upstream->hurrying);
     list_init(&upstream->lingering);
+    list_init(&upstream->unsent);
 }

@@ -15,6 +15,7 @@ struct upstream {
     cn_time favourite_until;
     /* Lookups with servers left to try, and with none; by deadline. */
     struct list hurrying, lingering;
+    struct list unsent; /* this turn's attempts over UDP */
 };
 
 struct lookup;
@@ -30,6 +31,9 @@ void upstream_init(struct upstream *upstream, struct context *context);
 struct lookup *lookup_start(struct upstream *upstream, struct cn_slice query, bool over_tcp,
                             lookup_done *done, void *asker);
 void lookup_cancel(struct lookup *lookup);
+
+/* At the end of each turn: sends its datagrams together, so that a server wakes once. */
+void upstream_send(struct upstream *upstream);
 
 /* With CN_NEVER, it ends every lookup. */
 void upstream_expire(struct upstream *upstream, cn_time now);

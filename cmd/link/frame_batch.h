@@ -1,0 +1,29 @@
+/* Short frames, each behind its virtio header, that wait to be written by one system call. That
+ * also lets the guest's program wake once for them all. They are copies, since a packet need not
+ * outlive device_write. */
+#ifndef LINK_FRAME_BATCH_H
+#define LINK_FRAME_BATCH_H
+
+#include "os/write_ring.h"
+
+#include <catenet/packet.h>
+
+enum { BATCH_FRAMES = WRITE_RING_SIZE, BATCH_LONGEST_FRAME = 2048 };
+
+/* Zeroed, it is empty. */
+struct frame_batch {
+    unsigned count;
+    size_t used;
+    struct ring_write frames[BATCH_FRAMES];
+    uint8_t bytes[BATCH_FRAMES * BATCH_LONGEST_FRAME];
+};
+
+/* False if the packet is too long to be worth copying, or the batch is full. Then the batch must be
+ * written before the packet is. */
+bool frame_batch_add(struct frame_batch *batch, const struct cn_packet *packet);
+
+/* Each empties the batch. A frame that the device refuses is lost. */
+void frame_batch_write(struct frame_batch *batch, int tap, struct write_ring *ring);
+void frame_batch_send(struct frame_batch *batch, int socket);
+
+#endif
