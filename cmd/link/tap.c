@@ -1,6 +1,7 @@
 #include "link/tap.h"
 
 #include "base/bytes.h"
+#include "base/util.h"
 #include "link/virtio_header.h"
 #include "os/interface.h"
 #include "os/log.h"
@@ -21,6 +22,13 @@
 #include <unistd.h>
 
 #define CLONE_DEVICE "/dev/net/tun"
+
+#ifndef TUN_F_USO4 /* from Linux 6.2 */
+#define TUN_F_USO4 0x20
+#define TUN_F_USO6 0x40
+#endif
+
+static const unsigned long tcp_offloads = TUN_F_CSUM | TUN_F_TSO4 | TUN_F_TSO6;
 
 static int open_clone_device(void)
 {
@@ -52,9 +60,14 @@ static const char *advice_for(int error)
 bool tap_use_virtio_headers(int tap, bool offloads)
 {
     int header_size = sizeof(struct virtio_net_hdr), present_size = 0;
-    (void)ioctl(tap, TUNSETOFFLOAD, offloads ? TUN_F_CSUM | TUN_F_TSO4 | TUN_F_TSO6 : 0UL);
+    (void)ioctl(tap, TUNSETOFFLOAD, offloads ? tcp_offloads : 0UL);
     return ioctl(tap, TUNSETVNETHDRSZ, &header_size) == 0 ||
            (ioctl(tap, TUNGETVNETHDRSZ, &present_size) == 0 && present_size == header_size);
+}
+
+bool tap_add_udp_offloads(int tap)
+{
+    return ioctl(tap, TUNSETOFFLOAD, tcp_offloads | TUN_F_USO4 | TUN_F_USO6) == 0;
 }
 
 int tap_open(const struct tap_options *options)
@@ -121,16 +134,29 @@ size_t tap_info_length(const void *bytes, size_t length)
                                                                           : 0;
 }
 
-bool tap_read(int tap, void *buffer, struct cn_frame *frame, bool *has_info)
+/* The kernel cuts a frame short to fit, and need not say so. */
+static bool read_up_to(int tap, void *buffer, size_t most, struct cn_frame *frame, bool *has_info)
 {
-    ssize_t length = read(tap, buffer, TAP_BUFFER_SIZE);
+    ssize_t length = read(tap, buffer, min_size(most + 1, TAP_BUFFER_SIZE));
     if (length < 0)
         return false;
-    size_t whole = length > TAP_BUFFER_SIZE ? 0 : (size_t)length;
+    size_t whole = (size_t)length > most ? 0 : (size_t)length;
     size_t info = tap_info_length(buffer, whole);
     *frame = virtio_header_parse((char *)buffer + info, whole - info);
-    *has_info = info > 0;
+    if (whole)
+        *has_info = info > 0;
     return true;
+}
+
+bool tap_read(int tap, void *buffer, struct cn_frame *frame, bool *has_info)
+{
+    return read_up_to(tap, buffer, TAP_BUFFER_SIZE, frame, has_info);
+}
+
+bool tap_read_if_small(int tap, void *buffer, struct cn_frame *frame, bool *has_info)
+{
+    enum { SMALL = 2048 };
+    return read_up_to(tap, buffer, SMALL, frame, has_info);
 }
 
 bool write_packet(int fd, const void *prefix, size_t prefix_length, const struct cn_packet *packet)

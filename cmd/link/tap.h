@@ -24,6 +24,10 @@ bool tap_stop_offloads(int tap);
 /* For a device that was made with IFF_VNET_HDR. False with errno set. */
 bool tap_use_virtio_headers(int tap, bool offloads);
 
+/* For one that has offloads: super-datagrams may pass both ways. False, with nothing changed,
+ * before Linux 6.2. */
+bool tap_add_udp_offloads(int tap);
+
 /* Zeros if it is no such device, or is in another namespace. */
 struct tap_facts {
     uint16_t mtu;
@@ -37,6 +41,9 @@ size_t tap_info_length(const void *bytes, size_t length);
 
 /* Reads one packet into TAP_BUFFER_SIZE bytes. False with errno set if there is none. */
 bool tap_read(int tap, void *buffer, struct cn_frame *frame, bool *has_info);
+
+/* The same, but a large packet is dropped without being copied, and gives an empty frame. */
+bool tap_read_if_small(int tap, void *buffer, struct cn_frame *frame, bool *has_info);
 
 /* These write one packet, after a virtio header or another prefix. False with errno set. */
 bool tap_write(int tap, const struct cn_packet *packet);
