@@ -2,15 +2,23 @@
 
 #include "link/virtio_header.h"
 
+#include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
+void frame_batch_free(struct frame_batch *batch)
+{
+    free(batch->bytes);
+}
+
 bool frame_batch_add(struct frame_batch *batch, const struct cn_packet *packet)
 {
     size_t length = sizeof(struct virtio_net_hdr) + packet->length;
     if (length > BATCH_LONGEST_FRAME || batch->count == BATCH_FRAMES)
+        return false;
+    if (!batch->bytes && !(batch->bytes = malloc((size_t)BATCH_FRAMES * BATCH_LONGEST_FRAME)))
         return false;
     struct virtio_net_hdr header = virtio_header_for(&packet->offload);
     uint8_t *frame = batch->bytes + batch->used;

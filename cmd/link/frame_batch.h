@@ -15,10 +15,12 @@ struct frame_batch {
     unsigned count;
     size_t used;
     struct ring_write frames[BATCH_FRAMES];
-    uint8_t bytes[BATCH_FRAMES * BATCH_LONGEST_FRAME];
+    uint8_t *bytes; /* not zeroed, so that only the pages in use take memory */
 };
 
-/* False if the packet is too long to be worth copying, or the batch is full. Then the batch must be
+void frame_batch_free(struct frame_batch *batch);
+
+/* False if the packet is too long to be worth copying, or there is no room. Then the batch must be
  * written before the packet is. */
 bool frame_batch_add(struct frame_batch *batch, const struct cn_packet *packet);
 

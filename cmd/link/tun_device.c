@@ -61,8 +61,10 @@ static bool write_frame(struct device *device, const struct cn_packet *packet)
 /* The next user of a persistent device may know nothing of offloads. */
 static void close_tun(struct device *device)
 {
+    struct tun_device *tun = (struct tun_device *)device;
     (void)tap_stop_offloads(device->fd);
-    write_ring_close(&((struct tun_device *)device)->ring);
+    write_ring_close(&tun->ring);
+    frame_batch_free(&tun->batch);
 }
 
 struct device *tun_device_new(int fd, bool ethernet, bool virtio)

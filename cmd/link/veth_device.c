@@ -107,6 +107,7 @@ static void close_veth(struct device *device)
     if (veth->ring)
         munmap(veth->ring, RING_SIZE);
     close(veth->network);
+    frame_batch_free(&veth->batch);
 }
 
 static bool set_ring(int fd, struct tpacket_req request)
