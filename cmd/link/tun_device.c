@@ -1,5 +1,6 @@
 #include "link/tun_device.h"
 
+#include "link/frame_batch.h"
 #include "link/shedder.h"
 
 #include <errno.h>
@@ -10,6 +11,8 @@
 struct tun_device {
     struct device device;
     bool packet_info;
+    struct write_ring ring;
+    struct frame_batch batch;
     struct shedder shedder;
 };
 
@@ -44,9 +47,26 @@ static enum device_result read_frame(struct device *device, void *buffer, struct
     return DEVICE_PACKET;
 }
 
+static struct write_ring *open_ring(struct device *device)
+{
+    struct write_ring *ring = &((struct tun_device *)device)->ring;
+    return device->offloads && write_ring_open(ring) ? ring : NULL;
+}
+
+static bool flush(struct device *device)
+{
+    struct tun_device *tun = (struct tun_device *)device;
+    frame_batch_write(&tun->batch, device->fd, &tun->ring);
+    return true;
+}
+
 static bool write_frame(struct device *device, const struct cn_packet *packet)
 {
-    if (((struct tun_device *)device)->packet_info)
+    struct tun_device *tun = (struct tun_device *)device;
+    if (tun->ring.works && !tun->packet_info && frame_batch_add(&tun->batch, packet))
+        return true;
+    (void)flush(device);
+    if (tun->packet_info)
         (void)tap_write_with_info(device->fd, device->offloads, packet);
     else if (device->offloads)
         (void)tap_write(device->fd, packet);
@@ -63,12 +83,20 @@ static cn_time next_read(const struct device *device)
 /* The next user of a persistent device may know nothing of offloads. */
 static void close_tun(struct device *device)
 {
+    struct tun_device *tun = (struct tun_device *)device;
     (void)tap_stop_offloads(device->fd);
+    write_ring_close(&tun->ring);
+    frame_batch_free(&tun->batch);
 }
 
 struct device *tun_device_new(int fd, bool ethernet, bool virtio)
 {
-    static const struct device_ops ops = {read_frame, write_frame, next_read, .close = close_tun};
+    static const struct device_ops ops = {.read = read_frame,
+                                          .write = write_frame,
+                                          .next_read = next_read,
+                                          .flush = flush,
+                                          .open_ring = open_ring,
+                                          .close = close_tun};
     return device_new(sizeof(struct tun_device),
                       &(struct device){&ops, fd, .ethernet = ethernet, .offloads = virtio,
                                        .udp_offloads = virtio && tap_add_udp_offloads(fd)});

@@ -112,6 +112,8 @@ static int allow_limited_calls(scmp_filter_ctx filter, const struct sandbox_need
         {SCMP_SYS(dup3), 1, all & ~3U, 0, needs->is_daemon},
         {SCMP_SYS(ftruncate), 1, all, 0, needs->truncates_file},
         {SCMP_SYS(ftruncate64), 1, all, 0, needs->truncates_file},
+        {SCMP_SYS(io_uring_enter), 0, all, needs->ring ? (uint32_t)needs->ring->fd : 0,
+         needs->ring != NULL},
         {SCMP_SYS(openat), 2, writing, 0, true},
         {SCMP_SYS(open), 1, writing, 0, true},
         {SCMP_SYS(mmap), 2, PROT_EXEC, 0, true},

@@ -17,6 +17,8 @@ struct attempt {
     struct watch watch;
     struct lookup *lookup;
     union socket_address server;
+    struct query_socket *socket; /* over UDP: it lends the watch its descriptor */
+    struct list_node in_unsent;
     size_t sent, received; /* over TCP, into `reply` */
     uint8_t *reply;
 };
@@ -37,6 +39,10 @@ struct lookup {
 
 static void end_attempt(struct attempt *attempt)
 {
+    if (attempt->socket)
+        query_socket_give_back(attempt->socket);
+    attempt->socket = NULL;
+    list_remove(&attempt->in_unsent);
     loop_drop(attempt->lookup->upstream->context->loop, &attempt->watch);
     free(attempt->reply);
     attempt->reply = NULL;
@@ -66,16 +72,16 @@ static void finish(struct lookup *lookup, const struct cn_slice *reply)
 static bool begin_attempt(struct attempt *attempt)
 {
     struct lookup *lookup = attempt->lookup;
-    struct context *context = lookup->upstream->context;
-    attempt->watch.fd =
-        context_connect(context, &attempt->server, lookup->over_tcp ? SOCK_STREAM : SOCK_DGRAM, 0);
-    if (attempt->watch.fd < 0)
-        return false;
-    if (lookup->over_tcp)
-        return (attempt->reply = malloc(PREFIX + LONGEST_MESSAGE)) &&
-               loop_watch(context->loop, &attempt->watch, EPOLLIN | EPOLLOUT | EPOLLET);
-    return send(attempt->watch.fd, lookup->prefixed_query + PREFIX, lookup->length, 0) >= 0 &&
-           loop_watch(context->loop, &attempt->watch, EPOLLIN);
+    struct upstream *upstream = lookup->upstream;
+    if (lookup->over_tcp) {
+        attempt->watch.fd = context_connect(upstream->context, &attempt->server, SOCK_STREAM, 0);
+        return attempt->watch.fd >= 0 && (attempt->reply = malloc(PREFIX + LONGEST_MESSAGE)) &&
+               loop_watch(upstream->context->loop, &attempt->watch, EPOLLIN | EPOLLOUT | EPOLLET);
+    }
+    attempt->socket = query_socket_borrow(&upstream->sockets, &attempt->server, &attempt->watch);
+    if (attempt->socket)
+        list_append(&upstream->unsent, &attempt->in_unsent);
+    return attempt->socket != NULL;
 }
 
 /* False if no server is left to wait for. */
@@ -101,6 +107,31 @@ static void attempt_failed(struct attempt *attempt)
     lookup->failed++;
     if (!try_next(lookup))
         finish(lookup, NULL);
+}
+
+/* A failure ends no other attempt of the batch, since a lookup lasts until all have failed. */
+static void send_batch(struct upstream *upstream)
+{
+    struct attempt *attempts[WRITE_RING_SIZE];
+    struct ring_write writes[WRITE_RING_SIZE];
+    unsigned count = 0;
+    for (; count < WRITE_RING_SIZE && !list_empty(&upstream->unsent); count++) {
+        attempts[count] = CONTAINER_OF(list_pop(&upstream->unsent), struct attempt, in_unsent);
+        struct lookup *lookup = attempts[count]->lookup;
+        writes[count] =
+            (struct ring_write){.bytes = {lookup->prefixed_query + PREFIX, lookup->length},
+                                .fd = attempts[count]->watch.fd};
+    }
+    write_ring_write(upstream->context->ring, writes, count);
+    for (unsigned i = 0; i < count; i++)
+        if (writes[i].error)
+            attempt_failed(attempts[i]);
+}
+
+void upstream_send(struct upstream *upstream)
+{
+    while (!list_empty(&upstream->unsent))
+        send_batch(upstream);
 }
 
 /* The host's own resolver would go on to the next server after these three. */
@@ -170,6 +201,14 @@ static size_t first_to_ask(const struct upstream *upstream)
     return 0;
 }
 
+/* The queries of one turn have come together, so one look at the file serves them all. */
+static void follow_resolv_conf(struct upstream *upstream)
+{
+    if (upstream->conf_checked_at != upstream->context->loop->now)
+        context_refresh_resolv_conf(upstream->context);
+    upstream->conf_checked_at = upstream->context->loop->now;
+}
+
 struct lookup *lookup_start(struct upstream *upstream, struct cn_slice query, bool over_tcp,
                             lookup_done *done, void *asker)
 {
@@ -177,7 +216,7 @@ struct lookup *lookup_start(struct upstream *upstream, struct cn_slice query, bo
         context_begin_flow(upstream->context, sizeof *lookup + PREFIX + query.length);
     if (!lookup)
         return NULL;
-    context_refresh_resolv_conf(upstream->context);
+    follow_resolv_conf(upstream);
     *lookup = (struct lookup){.upstream = upstream,
                               .done = done,
                               .asker = asker,
@@ -218,16 +257,20 @@ void upstream_expire(struct upstream *upstream, cn_time now)
             finish(lookup, NULL);
     for (struct lookup *lookup; (lookup = take_due(&upstream->lingering, now));)
         finish(lookup, NULL);
+    query_sockets_expire(&upstream->sockets, now);
 }
 
 cn_time upstream_deadline(const struct upstream *upstream)
 {
-    return min64(first_deadline(&upstream->hurrying), first_deadline(&upstream->lingering));
+    return min64(min64(first_deadline(&upstream->hurrying), first_deadline(&upstream->lingering)),
+                 query_sockets_deadline(&upstream->sockets));
 }
 
 void upstream_init(struct upstream *upstream, struct context *context)
 {
     upstream->context = context;
+    query_sockets_init(&upstream->sockets, context);
     list_init(&upstream->hurrying);
     list_init(&upstream->lingering);
+    list_init(&upstream->unsent);
 }
