@@ -64,6 +64,15 @@ static uint32_t datagrams_per_packet(const struct ip_path *path, const struct ip
     return link_cuts ? min32(UDP_MOST_SEGMENTS, (IP_LONGEST - headers) / segment_size) : 1;
 }
 
+/* Sending has counted one drop. */
+static void count_other_drops(struct ip_layer *ip, enum cn_error error, size_t length,
+                              uint32_t segment_size)
+{
+    enum cn_counter reason =
+        error == CN_ERR_AGAIN ? CN_DROP_NEIGHBOUR_UNRESOLVED : CN_DROP_NO_MEMORY;
+    ip->runtime->counters[reason] += udp_pieces(length, segment_size) - 1;
+}
+
 /* Once a part has been taken, to fail would have the caller send that part again. */
 enum cn_error udp_send_super(struct ip_layer *ip, const struct ip_header *header,
                              const struct cn_datagram *datagram)
@@ -81,6 +90,9 @@ enum cn_error udp_send_super(struct ip_layer *ip, const struct ip_header *header
         struct ip_header own = *header; /* which sending changes */
         error = part.length > datagram->segment_size ? send_joined(&path, &own, datagram, part)
                                                      : send_single(ip, &own, datagram, part);
+        if (error)
+            count_other_drops(ip, error, at ? part.length : datagram->length,
+                              datagram->segment_size);
         if (error && at == 0)
             return error;
     }

@@ -225,6 +225,26 @@ TEST(datagrams_that_wait_for_arp_are_not_counted_as_sent)
     rig_close(rig);
 }
 
+TEST(each_datagram_is_counted_as_sent_or_as_dropped)
+{
+    cn_udp *udp;
+    struct rig *rig =
+        open_rig((struct rig_plan){.memory_limit = 256 << 10,
+                                   .interface_flags = CN_INTERFACE_UDP_SEGMENT_OFFLOAD},
+                 (struct cn_udp_options){0}, &udp);
+    enum cn_error error = CN_OK;
+    uint64_t offered = 0;
+    while (!error && offered < 10000) {
+        error = send_super(rig, udp, 64000, 100);
+        offered += 640;
+    }
+    assert_int_equal(error, CN_ERR_NO_MEMORY);
+    (void)rig_discard(rig);
+    rig_expect_count(rig, CN_DROP_NO_MEMORY,
+                     offered - cn_counter_value(rig->stack, CN_COUNT_PACKETS_OUT));
+    rig_close(rig);
+}
+
 TEST(calls_that_make_no_sense_fail)
 {
     cn_udp *udp, *icmp;
@@ -302,6 +322,7 @@ MAIN(RUN(a_socket_that_has_not_asked_gets_single_datagrams),
      RUN(a_link_that_cuts_is_given_up_to_64_datagrams_at_once),
      RUN(no_packet_is_longer_than_the_longest),
      RUN(datagrams_that_are_too_big_for_the_link_are_each_fragmented),
-     RUN(datagrams_that_wait_for_arp_are_not_counted_as_sent), RUN(calls_that_make_no_sense_fail),
+     RUN(datagrams_that_wait_for_arp_are_not_counted_as_sent),
+     RUN(each_datagram_is_counted_as_sent_or_as_dropped), RUN(calls_that_make_no_sense_fail),
      RUN(what_lies_beyond_an_older_struct_is_not_read), RUN(a_refusal_quotes_the_first_datagram),
      RUN(a_gateway_forwards_its_datagrams))
