@@ -208,6 +208,16 @@ def test_a_published_port_carries_them(world, host):
         expect(receiver, send_burst(guest, sender, MIXED))
 
 
+def test_a_super_datagram_too_long_for_ipv4_reaches_an_ipv4_guest(world):
+    need_offloads()
+    sh("ip link set lo gso_max_size 131072")  # or a new kernel cuts it before we see it
+    guest = world.guest("--mtu=1279", f"--publish=[{HOST6}]:7000:7/udp")  # too narrow for IPv6
+    outside = world.keep(socket.socket(socket.AF_INET6, UDP))
+    outside.connect((HOST6, 7000))
+    outside, inside = introduce(outside, guest.listen(7, "", UDP))
+    expect(inside, send_super(outside, 65527, 1200))
+
+
 def test_a_proxy_is_given_single_datagrams(world):
     inside, outside = pair(world, world.guest(f"--proxy={world.proxy('socks5')}"))
     expect(outside, send_super(inside, 5001, 1000))

@@ -62,7 +62,9 @@ static void take_slot(struct reading *reading, const struct datagram_slot *slot)
     uint32_t size = or_default(slot->segment_size, (uint32_t)slot->length);
     uint32_t room = context->network->mtu - (uint32_t)UDP_HEADER -
                     (slot->route.peer.any.sa_family == AF_INET ? IPV4_HEADER : IPV6_HEADER);
-    if (context->has_udp_gso && !reading->host->is_ping && size <= room) {
+    /* What has come by IPv6 may be too long, as a whole, for a guest's IPv4. */
+    bool fits = size <= room && slot->length <= IP_LONGEST - IPV4_HEADER - UDP_HEADER;
+    if (context->has_udp_gso && !reading->host->is_ping && fits) {
         reading->packets += !udp_run_add(&reading->run, &datagram);
     } else {
         udp_run_add_singly(&reading->run, &datagram);
