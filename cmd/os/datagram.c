@@ -4,6 +4,7 @@
 #include "base/util.h"
 #include "os/socket.h"
 
+#include <errno.h>
 #include <netinet/ip_icmp.h>
 #include <netinet/udp.h>
 #include <sys/socket.h>
@@ -104,9 +105,10 @@ bool datagram_send_super(int fd, struct cn_slice data, uint16_t segment_size,
     message.msg_iov = &(struct iovec){(void *)data.data, data.length};
     if (segment_size)
         add_control(&message, IPPROTO_UDP, UDP_SEGMENT, &segment_size, sizeof segment_size);
-    /* An ICMP error for an earlier datagram makes the next send fail, whoever that one is for. */
+    /* An ICMP error for an earlier datagram makes the next send fail, whoever that one is for.
+     * A full queue may have dropped only a super-datagram's end, so that counts as sent. */
     for (int attempt = 0; attempt < 2; attempt++)
-        if (sendmsg(fd, &message, 0) >= 0)
+        if (sendmsg(fd, &message, 0) >= 0 || (segment_size && errno == ENOBUFS))
             return true;
     return false;
 }

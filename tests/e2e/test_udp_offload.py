@@ -262,6 +262,18 @@ def test_a_host_that_does_not_cut_udp_is_sent_batches(world, real_root, fault, t
     assert len(re.findall(r"^sendmsg.*SOL_UDP", log.read_text(), re.M)) == tries
 
 
+def test_a_run_that_the_hosts_queue_dropped_is_not_sent_again(world, real_root):
+    """Some of its datagrams may have left before the one that was dropped."""
+    need_offloads()
+    guest = world.guest("--link=tap", program=PLAIN_CATENET)
+    inside, outside = pair(world, guest)
+    tracer = world.start("strace", "-o", os.devnull, "--inject=sendmsg:error=ENOBUFS:when=1",
+                         "-p", guest.gateway.pid, stderr=subprocess.PIPE)
+    assert "attached" in tracer.stderr.readline()
+    send_super(inside, 2400, 1200)
+    expect(outside, send_super(inside, 2000, 1000))
+
+
 def test_a_tap_that_does_not_cut_udp(world):
     """So it was before Linux 6.2."""
     log = world.directory / "calls"
