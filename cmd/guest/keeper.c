@@ -84,6 +84,7 @@ static _Noreturn void keep(const struct gateway_options *options, int fds[DESCRI
     static char unheard[LOG_LONGEST];
     log_divert(unheard);
     descriptors_close_all_but(fds, DESCRIPTORS);
+    (void)channel_send(fds[LIFELINE], -1);
     prctl(PR_SET_DUMPABLE, 0);
     prctl(PR_SET_NAME, "catenet-keeper");
     (void)signal(SIGCHLD, SIG_IGN);
@@ -122,6 +123,8 @@ struct keeper keeper_start(const struct gateway_options *options, pid_t guest)
         fds[LIFELINE] = keeper.lifeline;
         keep(options, fds);
     }
+    if (keeper.pid > 0) /* until it has closed its copies, our sockets would outlive us */
+        (void)channel_receive(keeper.lifeline, NULL);
     for (size_t i = MOUNTS; i < DESCRIPTORS; i++)
         close(fds[i]);
     return keeper;

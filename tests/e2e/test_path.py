@@ -13,8 +13,8 @@ from pathlib import Path
 
 import pytest
 
-from harness import (CATENET, HOST4, HOST6, TIMEOUT, Background, abort, ask, execute, output_of,
-                     read_all, tshark, wait_for)
+from harness import (CATENET, HOST4, HOST6, PLAIN_CATENET, TIMEOUT, Background, abort, ask, execute,
+                     output_of, read_all, tshark, wait_for)
 
 UDP = socket.SOCK_DGRAM
 BOTH_WAYS = pytest.mark.parametrize("way", [1, -1], ids=["up", "down"])
@@ -217,6 +217,14 @@ def test_a_bad_request_is_refused_and_changes_nothing(world, request_text, compl
     client.sendall(request_text[1:].encode())
     assert complaint in json.loads(client.recv(4096))["error"]["desc"]
     assert change_path(api)["up"]["loss_percent"] == 0
+
+
+def test_only_the_gateway_holds_the_api_socket_once_the_program_runs(world, real_root):
+    """Or it would outlive a gateway that is killed. The delay is in listing what to close."""
+    api = world.directory / "api"
+    world.guest("--api-socket", api, program=PLAIN_CATENET,
+                prefix=("strace", "-fo", "/dev/null", "--inject=getdents64:delay_enter=200ms"))
+    assert output_of("ss", "-Hxlp", "src", api).count("pid=") == 1
 
 
 def test_the_api_socket_is_private_and_takes_no_other_files_place(world):

@@ -129,7 +129,7 @@ static ptrdiff_t compare(struct kind kind, struct oddity oddity)
         observe(&twin, &outcomes[which]);
         assert_true(pair_close(&twin.pair, &plan));
     }
-    /* NOLINTNEXTLINE(bugprone-suspicious-memory-comparison): observe clears the padding */
+    /* NOLINTNEXTLINE(bugprone-suspicious-memory-comparison,cert-*): observe clears the padding */
     if (memcmp(&outcomes[FAST], &outcomes[PLAIN], sizeof *outcomes) != 0)
         fail_msg("frame %zu, byte %zu, bits %#x, hidden %d", oddity.frame, oddity.at, oddity.bits,
                  oddity.hidden);
