@@ -172,7 +172,7 @@ static bool learn_from_timeout(cn_early_tcp *tcb, const struct progress *progres
     if (!is_on_time) /* each copy may hold a slow line for as long as the original did */
         timeout_be_patient(tcb, waited * clocks->tries + waited * 3 / 2);
     else if (!is_overtaken)
-        timeout_be_patient(tcb, 2 * max64(clocks->patience, timeout_measured(tcb)));
+        timeout_lengthen(tcb);
     clocks->was_given_longer = is_overtaken && (waited_in_vain || !is_on_time);
     return was_lost && is_overtaken && !tcb->snd.is_going_back;
 }

@@ -56,3 +56,12 @@ void timeout_be_patient(cn_early_tcp *tcb, cn_time patience)
 {
     tcb->clocks.patience = saturate32(patience);
 }
+
+/* An ACK that came in time for a copy can have been for the original only if the round trip is at
+ * most one timeout longer than the wait was. To go on doubling would make a run of losses, with no
+ * measurement between them, take minutes. */
+void timeout_lengthen(cn_early_tcp *tcb)
+{
+    cn_time measured = timeout_measured(tcb), waited = max64(tcb->clocks.patience, measured);
+    timeout_be_patient(tcb, waited + min64(waited, 2 * measured));
+}

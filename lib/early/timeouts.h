@@ -23,4 +23,7 @@ void timeout_take_sample(cn_early_tcp *tcb, cn_time round_trip);
 /* Until the next sample, a segment has at least this long for its first try. */
 void timeout_be_patient(cn_early_tcp *tcb, cn_time patience);
 
+/* Gives first tries longer, after a loss that was repaired as expected. */
+void timeout_lengthen(cn_early_tcp *tcb);
+
 #endif

@@ -307,6 +307,23 @@ TEST(the_timeout_stays_doubled_until_a_round_trip_is_measured)
     sites_close();
 }
 
+TEST(a_run_of_losses_with_no_measurement_lengthens_it_only_by_steps)
+{
+    static const uint32_t timeouts_ms[] = {250, 500, 1000, 1500, 2000, 2500};
+    EACH_YEAR_FROM (1974) {
+        sender_open(year, 0, 1000);
+        for (size_t i = 0; i < sizeof timeouts_ms / sizeof *timeouts_ms; i++) {
+            site_send(&A, 0, 1, 0);
+            (void)site_take(&A, NULL);
+            cn_time sent_at = A.now;
+            (void)site_await(&A, NULL);
+            assert_int_equal(A.now - sent_at, timeouts_ms[i] * MS);
+            acknowledge_after(100 * MS, early_status_of(A.tcp).send_next);
+        }
+        sites_close();
+    }
+}
+
 TEST(probes_say_nothing_about_the_round_trip)
 {
     sender_open(1980, 0, 0);
@@ -372,6 +389,7 @@ MAIN(RUN(the_timeout_is_the_smoothed_round_trip_and_four_deviations_or_half_as_m
      RUN(the_first_text_may_be_much_slower_than_the_syn_was),
      RUN(a_long_wait_is_remembered_up_to_half_of_the_user_timeout),
      RUN(the_timeout_stays_doubled_until_a_round_trip_is_measured),
+     RUN(a_run_of_losses_with_no_measurement_lengthens_it_only_by_steps),
      RUN(probes_say_nothing_about_the_round_trip),
      RUN(after_32_timeouts_with_no_measurement_new_text_waits_for_the_flight_to_end),
      RUN(a_released_connection_is_not_kept_by_a_closed_window))
