@@ -194,6 +194,26 @@ def test_a_stream_that_is_cut_by_our_death_does_not_look_whole(spliced):
         pytest.raises(ConnectionResetError, end.recv, 1)
 
 
+@pytest.mark.parametrize("way", ["spliced", "relayed"])
+def test_nor_does_one_that_has_only_just_been_connected(world, real_root, way):
+    """Each setsockopt is held up, so that any which follows the connect is still to come."""
+    guest = pasta(world, "-t8080:80", "--map-host-loopback", ROUTER4)
+    tracer = world.start("strace", "-o", os.devnull, "--inject=setsockopt:delay_enter=300ms",
+                         "-p", guest.gateway.pid, stderr=subprocess.PIPE)
+    assert "attached" in tracer.stderr.readline()
+    if way == "spliced":
+        ends = join(world, ("127.0.0.1", 8080), guest.listen(80))
+    else:
+        listener, client = world.listen("127.0.0.1", 81), guest.make_socket(ROUTER4)
+        client.setblocking(False)
+        client.connect_ex((ROUTER4, 81))
+        ends = [world.keep(listener.accept()[0])]
+    os.kill(guest.gateway.pid, signal.SIGKILL)
+    guest.gateway.status = exit_status(guest.gateway.pid)
+    for end in ends:
+        pytest.raises(ConnectionResetError, end.recv, 1)
+
+
 def test_urgent_data_arrives_in_line_and_ends_nothing(spliced):
     client, server, guest = spliced
     os.kill(guest.gateway.pid, signal.SIGSTOP)

@@ -240,6 +240,8 @@ int context_connect(struct context *context, const union socket_address *to, int
         return -1;
     if (tos)
         socket_set_tos(fd, to->any.sa_family, tos);
+    if (type == SOCK_STREAM) /* from the start, since we may be killed at any time */
+        socket_reset_on_close(fd, true);
     if (connect(fd, &to->any, socket_address_length(to)) && errno != EINPROGRESS)
         return socket_give_up(fd);
     own_sockets_note(&context->own_sockets, fd);

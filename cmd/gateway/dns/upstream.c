@@ -75,6 +75,7 @@ static bool begin_attempt(struct attempt *attempt)
     struct upstream *upstream = lookup->upstream;
     if (lookup->over_tcp) {
         attempt->watch.fd = context_connect(upstream->context, &attempt->server, SOCK_STREAM, 0);
+        socket_reset_on_close(attempt->watch.fd, false); /* a query says how long it is */
         return attempt->watch.fd >= 0 && (attempt->reply = malloc(PREFIX + LONGEST_MESSAGE)) &&
                loop_watch(upstream->context->loop, &attempt->watch, EPOLLIN | EPOLLOUT | EPOLLET);
     }

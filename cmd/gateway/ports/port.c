@@ -82,6 +82,8 @@ int published_port_dial(struct published_port *port, const union socket_address 
         return -1;
     if (port->publication.udp)
         (void)bind(fd, &from.any, socket_address_length(&from));
+    else /* from the start, since we may be killed at any time */
+        socket_reset_on_close(fd, true);
     return connect(fd, &to.any, socket_address_length(&to)) == 0 || errno == EINPROGRESS
                ? fd
                : socket_give_up(fd);

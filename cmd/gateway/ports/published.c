@@ -21,7 +21,6 @@ static void turn_away(struct published_port *port)
     int fd = accept4(port->socket.watch.fd, NULL, NULL, SOCK_CLOEXEC);
     if (fd >= 0)
         context_lack_descriptors(all->context);
-    socket_reset_on_close(fd, true);
     close(fd);
     all->spare_fd = socket_spare();
 }
@@ -35,7 +34,6 @@ static void splice_client(struct published_port *port, int fd, const union socke
         tcp_splices_join(&port->all->tcp_splices, fd, server, from_guest);
         return;
     }
-    socket_reset_on_close(fd, true);
     close(fd);
 }
 
@@ -83,8 +81,10 @@ static bool open_port(struct published_port *port)
         return false;
     if (family == AF_INET6)
         socket_set(fd, IPPROTO_IPV6, IPV6_V6ONLY, 1);
-    if (!publication->udp)
+    if (!publication->udp) {
         socket_set(fd, SOL_SOCKET, SO_REUSEADDR, 1);
+        socket_reset_on_close(fd, true); /* each client's socket inherits that */
+    }
     if (port->all->context->options->binds_freely)
         socket_set(fd, IPPROTO_IP, IP_FREEBIND, 1); /* IPv6 obeys it too */
     return tie_to_device(fd, publication) &&

@@ -213,7 +213,6 @@ static void prepare(int fd)
 {
     socket_set(fd, IPPROTO_TCP, TCP_NODELAY, 1);
     socket_set(fd, SOL_SOCKET, SO_OOBINLINE, 1);
-    socket_reset_on_close(fd, true);
 }
 
 void tcp_splices_join(struct tcp_splices *splices, int client, int server, bool from_guest)

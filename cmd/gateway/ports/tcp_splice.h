@@ -23,7 +23,8 @@ void tcp_splices_init(struct tcp_splices *splices, struct tcp_relays *relays);
 /* Resets whatever is unfinished. */
 void tcp_splices_close(struct tcp_splices *splices);
 
-/* Takes over a client's socket, and one that is connecting to its server. */
+/* Takes over a client's socket, and one that is connecting to its server. Both must reset on close.
+ */
 void tcp_splices_join(struct tcp_splices *splices, int client, int server, bool from_guest);
 
 /* Adds theirs. */

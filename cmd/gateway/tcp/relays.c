@@ -53,8 +53,8 @@ static void refuse(struct relay *relay, enum cn_error reason)
     destroy(relay);
 }
 
-/* The socket resets when it is closed, until its stream is known to be whole. So even if we are
- * killed, the far end is not told of a clean end that the guest never sent. */
+/* The socket was made to reset when it is closed, and does until its stream is known to be whole.
+ * So even if we are killed, the far end is not told of a clean end that the guest never sent. */
 static void prepare_host(struct relay *relay)
 {
     int fd = relay->host.watch.fd;
@@ -62,7 +62,6 @@ static void prepare_host(struct relay *relay)
     socket_set(fd, SOL_SOCKET, SO_OOBINLINE, 1); /* or an urgent byte would be dropped */
     socket_set(fd, SOL_SOCKET, SO_KEEPALIVE, 1); /* even if the guest sends none */
     socket_set(fd, IPPROTO_TCP, TCP_NOTSENT_LOWAT, UPLOAD_MOST_UNSENT);
-    socket_reset_on_close(fd, true);
 }
 
 /* Returns whether the relay is now connected. */
@@ -229,7 +228,6 @@ void tcp_relays_adopt(struct tcp_relays *relays, int fd, const struct cn_endpoin
     struct context *context = relays->context;
     struct relay *relay = create(relays, RELAY_AWAITING_GUEST, fd);
     if (!relay) {
-        socket_reset_on_close(fd, true);
         close(fd);
         return;
     }
