@@ -8,7 +8,9 @@
 #include <netinet/ip_icmp.h>
 #include <netinet/udp.h>
 #include <sys/socket.h>
+#include <sys/syscall.h>
 #include <time.h>
+#include <unistd.h>
 
 #include <linux/errqueue.h> /* needs time.h */
 
@@ -132,7 +134,8 @@ uint32_t datagram_send_batch(int fd, struct cn_slice data, uint16_t segment_size
         messages[count] = (struct mmsghdr){.msg_hdr = common};
         messages[count].msg_hdr.msg_iov = &pieces[count];
     }
-    int sent = sendmmsg(fd, messages, count, 0);
+    /* On 64-bit targets, sendmmsg in musl is a loop over sendmsg. */
+    long sent = syscall(SYS_sendmmsg, fd, messages, count, 0);
     return sent < 0 ? 0 : (uint32_t)sent;
 }
 
