@@ -31,11 +31,18 @@ class Ring:
         self.kick, self.call = (machine.keep_fd(os.eventfd(0, os.EFD_NONBLOCK)) for _ in range(2))
         self.added = self.taken = 0
 
+    def store(self, at, value):
+        """In one piece, as the device may be reading it. struct.pack_into would first zero it."""
+        memoryview(self.memory).cast("H")[at // 2] = value
+
+    def load(self, at):
+        return memoryview(self.memory).cast("H")[at // 2]
+
     def start(self, base=0):
         self.memory[self.descriptors:self.descriptors + 0x3000] = bytes(0x3000)
         self.added = self.taken = base
         for at in (self.available + 2, self.used + 2, self.used + 4 + 8 * SIZE):
-            struct.pack_into("<H", self.memory, at, base)
+            self.store(at, base)
         self.want_interrupt()
         tell, index = self.machine.tell, self.index
         tell(SET_VRING_NUM, struct.pack("II", index, SIZE))
@@ -53,21 +60,20 @@ class Ring:
 
     def offer(self, head):
         """It kicks only if the device has asked for that."""
-        struct.pack_into("<H", self.memory, self.available + 4 + 2 * (self.added % SIZE), head)
+        self.store(self.available + 4 + 2 * (self.added % SIZE), head)
         before, self.added = self.added, (self.added + 1) % 0x10000
-        struct.pack_into("<H", self.memory, self.available + 2, self.added)
+        self.store(self.available + 2, self.added)
         os.sched_yield()  # Python has no memory barrier, but a system call has
-        flags, event = (struct.unpack_from("<H", self.memory, self.used + at)[0]
-                        for at in (0, 4 + 8 * SIZE))
+        flags, event = self.load(self.used), self.load(self.used + 4 + 8 * SIZE)
         if event == before if self.machine.features & EVENT_IDX else not flags & 1:
             os.eventfd_write(self.kick, 1)
 
     def want_interrupt(self):
-        struct.pack_into("<H", self.memory, self.available + 4 + 2 * SIZE, self.taken)
+        self.store(self.available + 4 + 2 * SIZE, self.taken)
         os.sched_yield()
 
     def has_used(self):
-        return struct.unpack_from("<H", self.memory, self.used + 2)[0] != self.taken
+        return self.load(self.used + 2) != self.taken
 
     def take(self):
         """The next used buffer's head and length. It sleeps until it is interrupted."""

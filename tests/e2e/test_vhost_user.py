@@ -52,6 +52,18 @@ def test_frames_pass_while_the_indices_wrap(world, gateway, features):
         assert len(await_arp_reply(machine)) == 60
 
 
+def test_no_frame_is_missed_while_the_ring_is_being_read(world, gateway):
+    """The driver offers more without waiting for what it has offered, so the two sides race."""
+    machine = Machine(world, gateway.path).start()
+    ring = machine.transmit
+    for number in range(SIZE):
+        ring.describe(number, DATA, 1500)
+    for count in range(60000):
+        if count >= SIZE:
+            assert ring.take() == (count % SIZE, 0)
+        ring.offer(count % SIZE)
+
+
 def test_a_frame_may_be_in_pieces_indirect_and_across_regions(world, gateway):
     machine = Machine(world, gateway.path).start()
     check_arp(machine)
@@ -124,7 +136,7 @@ def receiving(*fields):
 
 
 def too_many(machine):
-    struct.pack_into("<H", machine.memory, machine.transmit.available + 2, SIZE + 1)
+    machine.transmit.store(machine.transmit.available + 2, SIZE + 1)
     os.eventfd_write(machine.transmit.kick, 1)
 
 
