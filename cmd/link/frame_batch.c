@@ -1,12 +1,11 @@
 #include "link/frame_batch.h"
 
+#include "base/util.h"
 #include "link/virtio_header.h"
+#include "os/socket.h"
 
 #include <stdlib.h>
 #include <string.h>
-#include <sys/socket.h>
-#include <sys/syscall.h>
-#include <unistd.h>
 
 void frame_batch_free(struct frame_batch *batch)
 {
@@ -37,7 +36,7 @@ void frame_batch_write(struct frame_batch *batch, int tap, struct write_ring *ri
     batch->used = batch->count = 0;
 }
 
-/* musl's sendmmsg would make a call for each. The kernel's stops at a frame that fails. */
+/* The kernel stops at a frame that fails. */
 void frame_batch_send(struct frame_batch *batch, int socket)
 {
     struct mmsghdr messages[BATCH_FRAMES];
@@ -46,9 +45,7 @@ void frame_batch_send(struct frame_batch *batch, int socket)
         messages[i].msg_hdr.msg_iov = &batch->frames[i].bytes;
         messages[i].msg_hdr.msg_iovlen = 1;
     }
-    for (unsigned done = 0; done < batch->count;) {
-        long sent = syscall(SYS_sendmmsg, socket, messages + done, batch->count - done, 0);
-        done += sent > 0 ? (unsigned)sent : 1;
-    }
+    for (unsigned done = 0; done < batch->count;)
+        done += max32(socket_send_many(socket, messages + done, batch->count - done), 1);
     batch->used = batch->count = 0;
 }

@@ -8,7 +8,6 @@
 #include <netinet/ip_icmp.h>
 #include <netinet/udp.h>
 #include <sys/socket.h>
-#include <sys/syscall.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -134,9 +133,7 @@ uint32_t datagram_send_batch(int fd, struct cn_slice data, uint16_t segment_size
         messages[count] = (struct mmsghdr){.msg_hdr = common};
         messages[count].msg_hdr.msg_iov = &pieces[count];
     }
-    /* On 64-bit targets, sendmmsg in musl is a loop over sendmsg. */
-    long sent = syscall(SYS_sendmmsg, fd, messages, count, 0);
-    return sent < 0 ? 0 : (uint32_t)sent;
+    return socket_send_many(fd, messages, count);
 }
 
 static void read_control(const struct cmsghdr *header, struct datagram_slot *slot)

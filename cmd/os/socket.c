@@ -5,6 +5,7 @@
 #include <errno.h>
 #include <netinet/tcp.h>
 #include <sys/syscall.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 enum { LARGE_BUFFER = 16 << 20, DISCARD_PORT = 9 };
@@ -36,6 +37,13 @@ void socket_enlarge_buffers(int fd)
 {
     socket_set(fd, SOL_SOCKET, SO_RCVBUF, LARGE_BUFFER);
     socket_set(fd, SOL_SOCKET, SO_SNDBUF, LARGE_BUFFER);
+}
+
+/* On 64-bit targets, musl's own is a loop over sendmsg. */
+unsigned socket_send_many(int fd, struct mmsghdr *messages, unsigned count)
+{
+    long sent = syscall(SYS_sendmmsg, fd, messages, count, 0);
+    return sent < 0 ? 0 : (unsigned)sent;
 }
 
 void socket_reset_on_close(int fd, bool reset)

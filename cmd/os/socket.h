@@ -17,6 +17,9 @@ void socket_set_tos(int fd, int family, uint8_t tos);
 /* Room for a burst of datagrams each way, as far as net.core.rmem_max and wmem_max allow. */
 void socket_enlarge_buffers(int fd);
 
+/* sendmmsg(2), in one system call with any libc. Returns how many were sent. */
+unsigned socket_send_many(int fd, struct mmsghdr *messages, unsigned count);
+
 void socket_reset_on_close(int fd, bool reset);
 
 /* A descriptor to close when there is no other to be had. */
