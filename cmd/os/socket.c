@@ -5,7 +5,6 @@
 #include <errno.h>
 #include <netinet/tcp.h>
 #include <sys/syscall.h>
-#include <sys/syscall.h>
 #include <unistd.h>
 
 enum { LARGE_BUFFER = 16 << 20, DISCARD_PORT = 9 };

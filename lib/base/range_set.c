@@ -53,8 +53,9 @@ static NOINLINE struct range *splay_from_afar(struct range *top, uint32_t seq)
 
 static struct range *splay(struct range *top, uint32_t seq)
 {
-    bool is_there = FAVOURS_SPEED && seq - top->start < top->end - top->start;
-    return is_there ? top : splay_from_afar(top, seq);
+    bool stays = FAVOURS_SPEED && (seq - top->start < top->end - top->start ||
+                                   !(seq_lt(seq, top->start) ? top->left : top->right));
+    return stays ? top : splay_from_afar(top, seq);
 }
 
 struct range *range_find(struct range_set *set, uint32_t seq)

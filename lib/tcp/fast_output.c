@@ -16,10 +16,10 @@
 /* Whatever changes one of these must call tcb_wake, which clears `calm`. */
 static bool is_calm(const cn_tcp *tcb)
 {
-    return is_synchronized(tcb) && !has_ended(tcb) && !tcb->syn_due && !tcb->probe_due &&
-           tcb->snd.wnd && !tcb->mtu.is_guess && !tcb->cc.awaits_pacer && !tcb->cc.behind_pace &&
-           segments_are_simple(tcb) && timeouts_are_usual(tcb) &&
-           (!tcb->flight || recovery_is_untroubled(tcb));
+    return (!tcb->flight || recovery_is_untroubled(tcb)) && is_synchronized(tcb) &&
+           !has_ended(tcb) && !tcb->syn_due && !tcb->probe_due && tcb->snd.wnd &&
+           !tcb->mtu.is_guess && !tcb->cc.awaits_pacer && !tcb->cc.behind_pace &&
+           segments_are_simple(tcb) && timeouts_are_usual(tcb);
 }
 
 /* Whether next_data.c would send all that is left, now and as one segment. */

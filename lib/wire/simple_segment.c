@@ -60,17 +60,18 @@ const uint8_t *simple_parse(const uint8_t *data, size_t length, struct simple_se
                             uint64_t *sum)
 {
     size_t ip_length = length && data[0] == PLAIN_IPV4 ? IPV4_HEADER : IPV6_HEADER;
-    if (length < ip_length + TCP_HEADER || data[ip_length + 13] & (TCP_SYN | TCP_RST | TCP_URG))
-        return NULL;
-    uint32_t tcp_length = ip_length == IPV4_HEADER ? parse_simple_ipv4(data, length, segment)
-                                                   : parse_simple_ipv6(data, length, segment);
-    if (tcp_length < TCP_HEADER)
+    if (length < ip_length + TCP_HEADER)
         return NULL;
     const uint8_t *tcp = data + ip_length;
     uint32_t control = load32(tcp + 12), header_length = control >> 28 << 2;
     segment->flags = (uint8_t)(control >> 16);
     segment->has_timestamps = header_length != TCP_HEADER;
-    if (header_length > tcp_length || header_length != simple_tcp_length(segment) ||
+    if (header_length != simple_tcp_length(segment) ||
+        segment->flags & (TCP_SYN | TCP_RST | TCP_URG))
+        return NULL;
+    uint32_t tcp_length = ip_length == IPV4_HEADER ? parse_simple_ipv4(data, length, segment)
+                                                   : parse_simple_ipv6(data, length, segment);
+    if (header_length > tcp_length ||
         (segment->has_timestamps && load32(tcp + TCP_HEADER) != TIMESTAMPS_PREFIX))
         return NULL;
     segment->ports = load32(tcp);
