@@ -14,6 +14,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import cycle, islice
 from pathlib import Path
 
 import gateway
@@ -55,20 +56,23 @@ def spliced(folder: str, inward: bool) -> Iterator[Link]:
             yield Link([], inside, pid) if inward else Link(inside, [], pid)
 
 
+WORK: dict[str, gateway.Work] = {
+    **gateway.TCP_WORK, "udp": lambda way, seconds: datagrams(way, seconds, ""),
+    "udp-back": lambda way, seconds: datagrams(way, seconds, "--reverse")}
+
+
 def loopback(options: argparse.Namespace) -> None:
-    works: dict[str, gateway.Work] = {
-        **gateway.TCP_WORK, "udp": lambda way, seconds: datagrams(way, seconds, ""),
-        "udp back": lambda way, seconds: datagrams(way, seconds, "--reverse")}
     host, lab.HOST = lab.HOST, "127.0.0.1"
 
     def sample(folder: str, inward: bool, work: gateway.Work) -> float:
         with spliced(folder, inward) as way:
             return work(way, options.seconds)
     lab.print_heading("Work", "Port", "pasta", "catenet", "Ratio")
-    for name, work in works.items():
+    for name in options.work:
         for inward in (True, False):
-            rounds = [[sample(folder, inward, work) for folder in PROGRAMS.values()]
-                      for _ in range(options.rounds)]
+            rounds = [[sample(folder, inward, WORK[name])
+                       for folder in list(PROGRAMS.values())[::order]][::order]
+                      for order in islice(cycle((1, -1)), options.rounds)]
             lab.print_row(name, "-t" if inward else "-T", *map(gateway.summary, zip(*rounds)),
                           f"{statistics.median(ours / theirs for theirs, ours in rounds):.2f}")
     lab.HOST = host
@@ -156,6 +160,7 @@ def main() -> None:
     parts = {"loopback": loopback, "machines": machines}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--part", nargs="+", choices=parts, default=parts)
+    parser.add_argument("--work", nargs="+", choices=WORK, default=WORK, help="on the loopback")
     parser.add_argument("--seconds", type=int, default=1)
     parser.add_argument("--rounds", type=int, default=5)
     options = parser.parse_args()
